@@ -1,0 +1,99 @@
+//! The one error type. Each message names the file, the place, the cause and the remedy.
+
+use std::fmt;
+use std::io;
+use std::path::Path;
+
+/// The result of a fallible tinpack call.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Where in an input something is wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Place {
+    /// The input as a whole.
+    Whole,
+    /// A line of text, counted from 1.
+    Line(u64),
+    /// A byte offset, counted from 0.
+    Byte(u64),
+    /// A vertex, by its source id.
+    Vertex(u64),
+    /// A face, by its source id.
+    Face(u64),
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Whole => Ok(()),
+            Self::Line(n) => write!(f, ", line {n}"),
+            Self::Byte(n) => write!(f, ", byte {n}"),
+            Self::Vertex(n) => write!(f, ", vertex {n}"),
+            Self::Face(n) => write!(f, ", face {n}"),
+        }
+    }
+}
+
+/// Why a call failed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An input is malformed or past a limit.
+    #[error("{name}{place}: {cause}; {remedy}")]
+    #[non_exhaustive]
+    Input {
+        /// The file, or the name of the source.
+        name: String,
+        /// Where in it.
+        place: Place,
+        /// What is wrong.
+        cause: String,
+        /// What to do about it.
+        remedy: String,
+    },
+    /// The operating system refused a read or a write.
+    #[error("{name}: cannot {action}: {source}; {}", io_remedy(source))]
+    #[non_exhaustive]
+    Io {
+        /// The file.
+        name: String,
+        /// What was being done to it.
+        action: &'static str,
+        /// The system's reason.
+        source: io::Error,
+    },
+    /// The options make no sense, alone or for this input.
+    #[error("{0}")]
+    Options(String),
+}
+
+impl Error {
+    /// An error about malformed input, for readers and other [`Source`](crate::Source)s.
+    pub fn input(
+        name: impl Into<String>,
+        place: Place,
+        cause: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Self {
+        Self::Input { name: name.into(), place, cause: cause.into(), remedy: remedy.into() }
+    }
+
+    /// Makes the closure that `map_err` wants for a failed `action` on `path`.
+    pub(crate) fn io(path: &Path, action: &'static str) -> impl FnOnce(io::Error) -> Self {
+        move |source| Self::Io { name: path.display().to_string(), action, source }
+    }
+}
+
+fn io_remedy(error: &io::Error) -> &'static str {
+    use io::ErrorKind as Kind;
+    match error.kind() {
+        Kind::NotFound => "check the path",
+        Kind::PermissionDenied | Kind::ReadOnlyFilesystem => "check the permissions",
+        Kind::IsADirectory => "name a file, not a folder",
+        Kind::StorageFull | Kind::QuotaExceeded | Kind::FileTooLarge => {
+            "free some space or use another disk"
+        }
+        _ => "check the file and its device, then try again",
+    }
+}

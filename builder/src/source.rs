@@ -1,0 +1,59 @@
+//! What the builder asks of an input: a stream of vertices and faces.
+//!
+//! Readers implement [`Source`] and know nothing of the blob. The builder implements [`Sink`]
+//! and knows nothing of file formats.
+
+use crate::Result;
+
+/// Source ids of vertices and faces stay below this.
+pub(crate) const MAX_SOURCE_ID: u64 = 1 << 44;
+/// The most corners that one face may have.
+pub(crate) const MAX_CORNERS: usize = 4096;
+/// The most columns that vertices, or faces, may have.
+pub(crate) const MAX_COLUMNS: usize = 1024;
+
+/// What a source's vertices and faces carry.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Schema {
+    /// The names of the values at each vertex. A height or depth is called `z`.
+    pub vertex_columns: Vec<String>,
+    /// The names of the values on each face.
+    pub face_columns: Vec<String>,
+    /// The format holds only plane meshes, so this is never taken for a closed surface.
+    pub planar: bool,
+    /// The format repeats a vertex for each face that uses it, so equal points are one vertex.
+    pub weld: bool,
+    /// The coordinate reference system, in the source's own words.
+    pub crs: Option<String>,
+    /// The numbers of vertices and faces that the source announces, for progress and estimates.
+    pub announced: Option<(u64, u64)>,
+}
+
+/// Receives a mesh. Call [`begin`](Self::begin) once, then the others in any order.
+pub trait Sink {
+    /// Declares the columns.
+    fn begin(&mut self, schema: &Schema) -> Result<()>;
+
+    /// Adds a vertex under the id that faces know it by, with one value for each vertex column.
+    fn vertex(&mut self, id: u64, position: [f64; 2], values: &[f64]) -> Result<()>;
+
+    /// Adds a face of three or more corners, with one value for each face column. `id` is the
+    /// source's own element id, or else the face's position from 0.
+    fn face(&mut self, id: u64, corners: &[u64], values: &[f64]) -> Result<()>;
+}
+
+/// A mesh that can be streamed once.
+pub trait Source {
+    /// What messages call this source: its path, if it has one.
+    fn name(&self) -> String;
+
+    /// Sends the whole mesh to `sink`.
+    fn stream(&mut self, sink: &mut dyn Sink) -> Result<()>;
+
+    /// Bytes that change whenever the content does, so that an interrupted build may resume.
+    /// A source without them is always read afresh.
+    fn fingerprint(&self) -> Option<Vec<u8>> {
+        None
+    }
+}

@@ -1,0 +1,2 @@
+//! Reads tinpack blobs.
+#![no_std]
