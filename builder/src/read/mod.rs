@@ -1,1 +1,22 @@
 //! Streaming readers for mesh files.
+//!
+//! Bytes flow from `input` (file, pipe, gzip) through `lines` (encodings, line ends) and `tokens`
+//! (words, numbers, comments) to one module for each format. No reader's memory grows with its
+//! file, and none allocates from a count that the file gives.
+
+mod adcirc;
+mod format;
+mod input;
+mod limits;
+mod lines;
+mod mesh_file;
+mod number;
+mod obj;
+mod off;
+mod ply;
+mod stl;
+mod tokens;
+mod widen;
+
+pub use format::Format;
+pub use mesh_file::MeshFile;

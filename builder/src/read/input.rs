@@ -1,0 +1,181 @@
+//! The bytes of a file or of standard input, unzipped if need be, behind a window that looks ahead.
+
+use std::fs::File;
+use std::io::{self, Cursor, ErrorKind, Read};
+use std::mem;
+use std::path::Path;
+
+use flate2::read::MultiGzDecoder;
+
+use crate::{Error, Place, Result};
+
+const WINDOW: usize = 128 << 10;
+const GZIP_MAGIC: &[u8] = &[0x1f, 0x8b, 8];
+
+/// The remedy for a file that stops early or holds less than it announces.
+pub(super) const CUT_SHORT: &str =
+    "copy or export the file again if it was cut short, or else correct its counts";
+
+pub(super) type Stream = Box<dyn Read + Send>;
+
+pub(super) fn is_stdin(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// What messages call the input at `path`.
+pub(super) fn name_of(path: &Path) -> String {
+    if is_stdin(path) { "standard input".into() } else { path.display().to_string() }
+}
+
+/// A stream of bytes, of which `window[start..end]` are read but not yet consumed.
+pub(super) struct Input {
+    name: String,
+    stream: Stream,
+    window: Vec<u8>,
+    start: usize,
+    end: usize,
+    /// The offset in the stream of the window's first byte.
+    base: u64,
+    length: Option<u64>,
+    gzip: bool,
+    ended: bool,
+}
+
+impl Input {
+    pub fn open(path: &Path) -> Result<Self> {
+        let (stream, length): (Stream, _) = if is_stdin(path) {
+            (Box::new(io::stdin()), None)
+        } else {
+            let file = File::open(path).map_err(Error::io(path, "open"))?;
+            let metadata = file.metadata().map_err(Error::io(path, "open"))?;
+            (Box::new(file), metadata.is_file().then_some(metadata.len()))
+        };
+        let mut input =
+            Self { name: name_of(path), stream, length, ended: false, ..Self::from_bytes(&[]) };
+        if input.peek(GZIP_MAGIC.len())?.starts_with(GZIP_MAGIC) {
+            input.filter(|stream| Box::new(MultiGzDecoder::new(stream)));
+            input.gzip = true;
+            input.length = None;
+        }
+        Ok(input)
+    }
+
+    /// A nameless input over a copy of `bytes`, for trying a reader on the start of a file.
+    pub fn from_bytes(bytes: &[u8]) -> Self {
+        Self {
+            name: String::new(),
+            stream: Box::new(io::empty()),
+            window: bytes.to_vec(),
+            start: 0,
+            end: bytes.len(),
+            base: 0,
+            length: Some(bytes.len() as u64),
+            gzip: false,
+            ended: true,
+        }
+    }
+
+    /// Passes all that is not yet consumed through a decoder.
+    pub fn filter(&mut self, decoder: impl FnOnce(Stream) -> Stream) {
+        let seen = Cursor::new(self.window[self.start..self.end].to_vec());
+        let mut rest = mem::replace(&mut self.stream, Box::new(io::empty()));
+        if self.ended {
+            // A terminal would wait for a second end of file.
+            rest = Box::new(io::empty());
+        }
+        self.stream = decoder(Box::new(seen.chain(rest)));
+        (self.end, self.ended) = (self.start, false);
+    }
+
+    /// The size of the whole file, unless it is a pipe or zipped.
+    pub fn length(&self) -> Option<u64> {
+        self.length
+    }
+
+    /// How many bytes have been consumed.
+    pub fn offset(&self) -> u64 {
+        self.base + self.start as u64
+    }
+
+    /// The next bytes: at least `wanted` of them, unless the input ends first.
+    #[inline]
+    pub fn peek(&mut self, wanted: usize) -> Result<&[u8]> {
+        if self.end - self.start < wanted {
+            self.refill(wanted)?;
+        }
+        Ok(&self.window[self.start..self.end])
+    }
+
+    /// Moves past `count` bytes that [`peek`](Self::peek) has shown.
+    #[inline]
+    pub fn consume(&mut self, count: usize) {
+        self.start += count;
+    }
+
+    /// Consumes the next `N` bytes, if there are so many.
+    #[inline]
+    pub fn take<const N: usize>(&mut self) -> Result<Option<[u8; N]>> {
+        let bytes = self.peek(N)?.first_chunk().copied();
+        if bytes.is_some() {
+            self.consume(N);
+        }
+        Ok(bytes)
+    }
+
+    /// Passes over `count` bytes, and tells whether there were so many.
+    pub fn skip(&mut self, mut count: u64) -> Result<bool> {
+        while count > 0 {
+            let step = count.min(self.peek(1)?.len() as u64);
+            if step == 0 {
+                return Ok(false);
+            }
+            self.consume(step as usize);
+            count -= step;
+        }
+        Ok(true)
+    }
+
+    /// Reads a stream to its end, so that gzip's checksum is checked and a pipe's writer can finish.
+    pub fn finish(&mut self) -> Result<()> {
+        if self.length.is_none() {
+            self.skip(u64::MAX)?;
+        }
+        Ok(())
+    }
+
+    pub fn error(&self, place: Place, cause: impl Into<String>, remedy: &str) -> Error {
+        Error::input(&self.name, place, cause, remedy)
+    }
+
+    #[cold]
+    fn refill(&mut self, wanted: usize) -> Result<()> {
+        if self.ended {
+            return Ok(());
+        }
+        self.window.copy_within(self.start..self.end, 0);
+        self.base = self.offset();
+        (self.start, self.end) = (0, self.end - self.start);
+        self.window.resize(self.window.len().max(wanted).max(WINDOW), 0);
+        while self.end < wanted && !self.ended {
+            match self.stream.read(&mut self.window[self.end..]) {
+                Ok(0) => self.ended = true,
+                Ok(count) => self.end += count,
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) => return Err(self.read_error(error)),
+            }
+        }
+        Ok(())
+    }
+
+    fn read_error(&self, error: io::Error) -> Error {
+        if !self.gzip || error.raw_os_error().is_some() {
+            return Error::Io { name: self.name.clone(), action: "read", source: error };
+        }
+        let cause = match error.kind() {
+            ErrorKind::UnexpectedEof => "the gzip data is cut short".into(),
+            _ => format!("the gzip data is damaged ({error})"),
+        };
+        let place = Place::Byte(self.base + self.end as u64);
+        self.error(place, cause, "copy or download the file again")
+    }
+}

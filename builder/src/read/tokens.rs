@@ -1,0 +1,184 @@
+//! The tokenizer that the text mesh formats share: lines of words, read one word at a time.
+//!
+//! Blank lines are skipped, and `#`, `!` or `//` starts a comment.
+
+use std::ops::Range;
+
+use super::input::{CUT_SHORT, Input};
+use super::limits::{self, Fault, NOT_FINITE};
+use super::lines::{Lines, quote};
+use super::number;
+use crate::{Error, Result};
+
+/// What a format adds to words between blanks.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Syntax {
+    Plain,
+    /// Commas also part words, as in Fortran's list-directed input.
+    Commas,
+    /// A backslash at the end of a line joins the next one to it.
+    Continuation,
+}
+
+pub(super) struct Tokens {
+    lines: Lines,
+    syntax: Syntax,
+    /// The word last read. The next is looked for from its end.
+    word: Range<usize>,
+    repeat: bool,
+}
+
+impl Tokens {
+    pub fn new(input: Input, syntax: Syntax) -> Result<Self> {
+        Ok(Self { lines: Lines::new(input)?, syntax, word: 0..0, repeat: false })
+    }
+
+    /// Moves to the next line that has a word, and tells whether there is one.
+    pub fn next_line(&mut self) -> Result<bool> {
+        loop {
+            self.word = 0..0;
+            if !std::mem::take(&mut self.repeat) && !self.lines.advance()? {
+                return Ok(false);
+            }
+            while self.syntax == Syntax::Continuation && self.blank_backslash() {
+                self.lines.append()?;
+            }
+            let found = self.word().is_some();
+            self.word = 0..0;
+            if found {
+                return Ok(true);
+            }
+        }
+    }
+
+    /// Moves to the line of record `index`, from 0, of the `count` that were announced.
+    pub fn record(&mut self, what: &str, index: u64, count: u64) -> Result<()> {
+        if self.next_line()? {
+            return Ok(());
+        }
+        Err(self.error(format!("the file ends after {index} of {count} {what}"), CUT_SHORT))
+    }
+
+    /// Makes the next move stay on this line, at its start.
+    pub fn repeat_line(&mut self) {
+        self.repeat = true;
+    }
+
+    /// The next word of this line.
+    #[inline]
+    pub fn word(&mut self) -> Option<&[u8]> {
+        let line = self.lines.line();
+        let commas = self.syntax == Syntax::Commas;
+        let parts = |byte: u8| (1..=b' ').contains(&byte) || (commas && byte == b',');
+        let mut at = self.word.end;
+        while line.get(at).is_some_and(|&byte| parts(byte)) {
+            at += 1;
+        }
+        let start = at;
+        if !line[start..].starts_with(b"//") {
+            while line.get(at).is_some_and(|&b| b > b',' || !(parts(b) || b == b'#' || b == b'!')) {
+                at += 1;
+            }
+        }
+        self.word = start..at;
+        (start < at).then(|| &line[start..at])
+    }
+
+    /// The word last read, which is empty if the line had no more.
+    #[inline]
+    pub fn current(&self) -> &[u8] {
+        &self.lines.line()[self.word.clone()]
+    }
+
+    /// Whether the word last read is `keyword`, in any letter case.
+    #[inline]
+    pub fn is(&self, keyword: &str) -> bool {
+        self.current().eq_ignore_ascii_case(keyword.as_bytes())
+    }
+
+    /// Reads a word and tells whether it is `keyword`.
+    pub fn next_is(&mut self, keyword: &str) -> bool {
+        self.word().is_some() && self.is(keyword)
+    }
+
+    /// The rest of this line as it stands, with any comment.
+    pub fn rest(&self) -> &[u8] {
+        self.lines.line()[self.word.end..].trim_ascii()
+    }
+
+    /// Reads numbers for as long as they come, and counts them.
+    pub fn count_numbers(&mut self) -> usize {
+        std::iter::from_fn(|| self.word().and_then(number::float)).count()
+    }
+
+    /// Reads a finite number, which messages call `what`.
+    #[inline]
+    pub fn float(&mut self, what: &str) -> Result<f64> {
+        match self.word().and_then(number::float) {
+            Some(value) if value.is_finite() => Ok(value),
+            Some(_) => Err(self.error(format!("{what} is {}", quote(self.current())), NOT_FINITE)),
+            None => Err(self.expected(&format!("a number for {what}"))),
+        }
+    }
+
+    /// Reads x, y and z.
+    pub fn point(&mut self) -> Result<[f64; 3]> {
+        Ok([self.float("x")?, self.float("y")?, self.float("z")?])
+    }
+
+    /// Reads a whole number that is not negative.
+    #[inline]
+    pub fn whole(&mut self, what: &str) -> Result<u64> {
+        let value = self.word().and_then(number::whole);
+        value.ok_or_else(|| self.expected(&format!("a whole number for {what}")))
+    }
+
+    /// Checks a count of lines that each have at least `words` words.
+    pub fn check_count(&mut self, what: &str, count: u64, words: u64) -> Result<()> {
+        let length = self.lines.input().length();
+        limits::count(what, count, 2 * words, length).map_err(|fault| self.fault(fault))
+    }
+
+    /// The error for a last word that is not `wanted`.
+    #[cold]
+    pub fn expected(&self, wanted: &str) -> Error {
+        let word = self.current();
+        if word.is_empty() {
+            let remedy = "complete the line, or copy the file again if it was cut short";
+            return self.error(format!("expected {wanted}, but the line ends"), remedy);
+        }
+        let remedy = if word.contains(&b',') && number::respelled(word, b',').is_some() {
+            "write numbers with a decimal point and no commas"
+        } else {
+            "correct the line, or export the mesh again"
+        };
+        self.error(format!("expected {wanted}, found {}", quote(word)), remedy)
+    }
+
+    pub fn error(&self, cause: impl Into<String>, remedy: &str) -> Error {
+        self.lines.error(cause, remedy)
+    }
+
+    pub fn fault(&self, (cause, remedy): Fault) -> Error {
+        self.error(cause, remedy)
+    }
+
+    pub fn lines(&self) -> &Lines {
+        &self.lines
+    }
+
+    pub fn into_input(self) -> Result<Input> {
+        self.lines.into_input()
+    }
+
+    /// Blanks a backslash that ends the line outside a comment, and tells whether there was one.
+    fn blank_backslash(&mut self) -> bool {
+        let line = self.lines.line_mut();
+        let length = line.trim_ascii_end().len();
+        let found = line[..length].ends_with(b"\\") && memchr::memchr(b'#', line).is_none();
+        if found {
+            line[length - 1] = b' ';
+        }
+        found
+    }
+}
