@@ -12,6 +12,9 @@ use crate::{Error, Place, Result};
 /// The most bytes in a line.
 pub(super) const MAX_LINE: usize = 1 << 20;
 
+/// The no-break space, which comes with text pasted from the web.
+pub(super) const NO_BREAK: &[u8] = "\u{a0}".as_bytes();
+
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 /// How many bytes tell whether text without a mark is UTF-16.
 const PROBE: usize = 128;
@@ -61,8 +64,7 @@ impl Lines {
             self.after_cr = bytes.get(length) == Some(&b'\r');
             self.input.consume(length + usize::from(end.is_some()));
             if self.line.len() > MAX_LINE {
-                let cause = format!("the line is longer than {MAX_LINE} bytes");
-                return Err(self.error(cause, "check that the file is text with line breaks"));
+                return Err(self.too_long());
             }
             if end.is_some() || length == 0 {
                 return Ok(true);
@@ -104,6 +106,11 @@ impl Lines {
 
     pub fn error_on(&self, line: u64, cause: impl Into<String>, remedy: &str) -> Error {
         self.input.error(Place::Line(line.max(1)), cause, remedy)
+    }
+
+    pub fn too_long(&self) -> Error {
+        let cause = format!("the line is longer than {MAX_LINE} bytes");
+        self.error(cause, "check that the file is text with line breaks")
     }
 
     fn skip_lf(&mut self) -> Result<bool> {

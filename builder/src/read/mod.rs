@@ -1,4 +1,4 @@
-//! Streaming readers for mesh files.
+//! Streaming readers for mesh files and for tables of query points.
 //!
 //! Bytes flow from `input` (file, pipe, gzip) through `lines` (encodings, line ends) and `tokens`
 //! (words, numbers, comments) to one module for each format. No reader's memory grows with its
@@ -14,9 +14,11 @@ mod number;
 mod obj;
 mod off;
 mod ply;
+mod points;
 mod stl;
 mod tokens;
 mod widen;
 
 pub use format::Format;
 pub use mesh_file::MeshFile;
+pub use points::{PointBatch, PointFile};

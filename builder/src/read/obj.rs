@@ -3,6 +3,7 @@
 use super::input::Input;
 use super::tokens::{Syntax, Tokens};
 use super::{limits, number};
+use crate::source::MAX_SOURCE_ID;
 use crate::{Result, Schema, Sink};
 
 pub(super) fn recognise(head: &[u8]) -> Result<bool> {
@@ -60,7 +61,7 @@ fn corner(tokens: &Tokens, vertices: u64) -> Result<u64> {
     let size = number::whole(backwards.unwrap_or(index))
         .ok_or_else(|| tokens.expected("a vertex index"))?;
     match backwards {
-        None if (1..crate::source::MAX_SOURCE_ID).contains(&size) => Ok(size),
+        None if (1..MAX_SOURCE_ID).contains(&size) => Ok(size),
         Some(_) if (1..=vertices).contains(&size) => Ok(vertices + 1 - size),
         _ => Err(tokens.fault(limits::no_such_vertex(index.escape_ascii(), vertices, 1))),
     }

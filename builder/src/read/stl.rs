@@ -12,7 +12,7 @@ use super::input::{CUT_SHORT, Input};
 use super::limits::{self, LEFT_OVER, NOT_FINITE};
 use super::tokens::{Syntax, Tokens};
 use super::widen::widen;
-use crate::{Place, Result, Schema, Sink};
+use crate::{Error, Place, Result, Schema, Sink};
 
 const HEADER: usize = 84;
 const FACET: usize = 50;
@@ -158,7 +158,7 @@ fn ascii_facet(tokens: &mut Tokens) -> Result<[[f64; 3]; 3]> {
     Ok(points)
 }
 
-fn ends_before(tokens: &Tokens, keyword: &str) -> crate::Error {
+fn ends_before(tokens: &Tokens, keyword: &str) -> Error {
     let remedy = "copy or export the file again if it was cut short, or else add that line";
     tokens.error(format!("the file ends before {keyword}"), remedy)
 }

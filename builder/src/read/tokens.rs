@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::input::{CUT_SHORT, Input};
 use super::limits::{self, Fault, NOT_FINITE};
-use super::lines::{Lines, quote};
+use super::lines::{Lines, NO_BREAK, quote};
 use super::number;
 use crate::{Error, Result};
 
@@ -43,6 +43,7 @@ impl Tokens {
             while self.syntax == Syntax::Continuation && self.blank_backslash() {
                 self.lines.append()?;
             }
+            self.blank_no_break_spaces();
             let found = self.word().is_some();
             self.word = 0..0;
             if found {
@@ -169,6 +170,18 @@ impl Tokens {
 
     pub fn into_input(self) -> Result<Input> {
         self.lines.into_input()
+    }
+
+    fn blank_no_break_spaces(&mut self) {
+        let line = self.lines.line_mut();
+        if line.is_ascii() {
+            return;
+        }
+        for at in 0..line.len() {
+            if line[at..].starts_with(NO_BREAK) {
+                line[at..at + NO_BREAK.len()].fill(b' ');
+            }
+        }
     }
 
     /// Blanks a backslash that ends the line outside a comment, and tells whether there was one.

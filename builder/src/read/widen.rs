@@ -19,11 +19,11 @@ pub(super) fn widen(value: f32) -> f64 {
         return by_printing(value);
     }
     let places = (shift as usize * 1233) >> 12; // floor(shift * log10(2))
-    let (coarse, fine) = (TENS[places], TENS[places + 1]);
+    let coarse = TENS[places];
     let half_gap = f64::from_bits(((1022 - shift) as u64) << 52);
     let round = |scaled: f64| scaled + ROUNDER - ROUNDER;
     let fits = (round(exact * coarse) - exact * coarse).abs() < half_gap * coarse;
-    let scale = if fits { coarse } else { fine };
+    let scale = TENS[places + usize::from(!fits)];
     round(exact * scale) / scale
 }
 

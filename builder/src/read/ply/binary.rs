@@ -79,6 +79,35 @@ impl<const BIG_ENDIAN: bool> Values for Binary<BIG_ENDIAN> {
     }
 
     #[inline]
+    fn usual_corners(
+        &mut self,
+        types: [Scalar; 2],
+        vertices: u64,
+        corners: &mut Vec<u64>,
+    ) -> Result<bool> {
+        let limit = match types {
+            [Scalar::U8, Scalar::U32] => vertices,
+            [Scalar::U8, Scalar::I32] => vertices.min(1 << 31),
+            _ => return Ok(false),
+        };
+        let [count @ 3..=u8::MAX, rest @ ..] = self.input.peek(1 + 4 * 255)? else {
+            return Ok(false);
+        };
+        let Some(words) = rest.as_chunks().0.get(..usize::from(*count)) else { return Ok(false) };
+        let decode = if BIG_ENDIAN { u32::from_be_bytes } else { u32::from_le_bytes };
+        corners.clear();
+        for &word in words {
+            let index = decode(word).into();
+            if index >= limit {
+                return Ok(false);
+            }
+            corners.push(index);
+        }
+        self.input.consume(1 + 4 * corners.len());
+        Ok(true)
+    }
+
+    #[inline]
     fn end_row(&mut self) -> Result<()> {
         Ok(())
     }

@@ -20,6 +20,11 @@ trait Values {
     fn value(&mut self, scalar: Scalar, name: &str) -> Result<f64>;
     /// Passes over `count` values, which may be anything.
     fn skip(&mut self, scalar: Scalar, count: u64, name: &str) -> Result<()>;
+    /// Reads a whole list of corners at once if it is of the usual kind and sound, and tells
+    /// whether it was. Any other list is left to be read value by value.
+    fn usual_corners(&mut self, _: [Scalar; 2], _vertices: u64, _: &mut Vec<u64>) -> Result<bool> {
+        Ok(false)
+    }
     /// Checks that the row has no more values.
     fn end_row(&mut self) -> Result<()>;
     /// Checks that the file has no more rows.
@@ -85,6 +90,9 @@ fn read_corners(
     vertices: u64,
     corners: &mut Vec<u64>,
 ) -> Result<()> {
+    if values.usual_corners([length, scalar], vertices, corners)? {
+        return Ok(());
+    }
     let count = list_length(values, length)?;
     limits::corners(count).map_err(|fault| values.fault(fault))?;
     corners.clear();

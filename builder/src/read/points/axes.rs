@@ -1,0 +1,62 @@
+//! Finds x and y among the names in a header.
+
+use super::record::Record;
+use crate::read::limits::Fault;
+use crate::read::lines::quote;
+
+/// Names for x, and the names for y that go with them.
+type Pair = [&'static [&'static str]; 2];
+
+const PAIRS: [Pair; 3] = [
+    [&["x", "xcoord"], &["y", "ycoord"]],
+    [
+        &["lon", "long", "lng", "longitude", "decimallongitude"],
+        &["lat", "latitude", "decimallatitude"],
+    ],
+    [&["easting", "eastings", "east"], &["northing", "northings", "north"]],
+];
+/// These often mean something else, so they count only when no other pair is there.
+const INITIALS: Pair = [&["e"], &["n"]];
+/// Words that may stand beside a name, as in `POINT_X` or `lat_deg`.
+const FILLERS: [&str; 13] = [
+    "coord",
+    "coordinate",
+    "point",
+    "pos",
+    "position",
+    "decimal",
+    "dd",
+    "deg",
+    "degrees",
+    "m",
+    "ft",
+    "utm",
+    "wgs84",
+];
+
+/// The columns of x and y: `None` if the names hold no pair, a fault if they hold several.
+pub(super) fn find(header: &Record) -> Option<Result<[usize; 2], Fault>> {
+    let stems: Vec<String> = header.fields().map(stem).collect();
+    let columns_of = |pair: &Pair| {
+        let [xs, ys]: [Vec<usize>; 2] =
+            pair.map(|names| (0..stems.len()).filter(|&c| names.contains(&&*stems[c])).collect());
+        (!xs.is_empty() && !ys.is_empty()).then(|| [xs, ys].concat())
+    };
+    let mut columns: Vec<usize> = PAIRS.iter().filter_map(columns_of).flatten().collect();
+    if columns.is_empty() {
+        columns = columns_of(&INITIALS)?;
+    }
+    Some(columns.try_into().map_err(|columns: Vec<usize>| {
+        let names: Vec<_> = columns.iter().take(6).map(|&c| quote(header.field(c))).collect();
+        let cause = format!("the columns {} could each be x or y", names.join(", "));
+        (cause, "rename all but the pair that is in the mesh's coordinates")
+    }))
+}
+
+/// A name in lower case, without units in brackets, punctuation and fillers.
+fn stem(name: &[u8]) -> String {
+    let name = String::from_utf8_lossy(name).to_ascii_lowercase();
+    let bare = name.split(['(', '[']).next().unwrap_or_default();
+    let words = bare.split(|letter: char| !letter.is_alphanumeric());
+    words.filter(|word| !FILLERS.contains(word)).collect()
+}
