@@ -1,0 +1,197 @@
+//! What every blob shares, whatever its layout: a header, a table of sections, and checksums.
+//!
+//! ```text
+//! Header | SectionEntry * sections | section bytes, back to back | PADDING zero bytes
+//! ```
+
+use zerocopy::little_endian::{U16, U32, U64};
+use zerocopy::{FromBytes, Immutable, IntoBytes};
+
+use crate::storage::Window;
+use crate::{Error, Part, Result};
+
+/// The first bytes of a blob.
+pub const MAGIC: [u8; 4] = *b"\x89TIN";
+/// The format version that this release writes.
+pub const VERSION: u16 = 1;
+/// Zero bytes at the end, so that a word can be loaded at the last field.
+pub const PADDING: u64 = 8;
+/// The most sections in a blob, which keeps opening O(1).
+pub const MAX_SECTIONS: u32 = 32;
+
+/// What a blob holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Kind {
+    /// A mesh of the plane, which can locate points.
+    HeightField = 1,
+    /// A mesh in space, which can only be navigated.
+    Surface = 2,
+}
+
+/// The layout byte of a blob of pieces in zones.
+pub const LAYOUT_PIECES: u8 = 1;
+
+/// The start of a blob.
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+pub struct Header {
+    /// [`MAGIC`].
+    pub magic: [u8; 4],
+    /// [`VERSION`].
+    pub version: U16,
+    /// A [`Kind`].
+    pub kind: u8,
+    /// How the content is laid out.
+    pub layout: u8,
+    /// The length of the whole blob.
+    pub bytes: U64,
+    /// Features without which a reader would answer wrongly. It refuses any it does not know.
+    pub features: U16,
+    /// The entries in the section table.
+    pub sections: U16,
+    /// CRC-32 of the header up to this field, then the section table.
+    pub checksum: U32,
+}
+
+/// Where a section lies.
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+pub struct SectionEntry {
+    /// A [`Section`]. Readers pass over ids that they do not know.
+    pub id: U32,
+    /// CRC-32 of the section.
+    pub checksum: U32,
+    /// Its first byte, from the start of the blob.
+    pub offset: U64,
+    /// Its length.
+    pub bytes: U64,
+}
+
+/// The sections, by id.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Section {
+    /// Counts, limits and the grid of a mesh.
+    Mesh = 1,
+    /// One fixed record for each column.
+    Columns,
+    /// Names and other text.
+    Metadata,
+    /// The catalog's phrases.
+    Phrases,
+    /// The catalog's shapes.
+    Shapes,
+    /// The zones.
+    Zones,
+    /// F: the links between zones.
+    Links,
+    /// One fixed record for each zone.
+    Directory,
+    /// The hierarchy of boxes over the zones.
+    Boxes,
+    /// The split tree over the zones.
+    Tree,
+}
+
+/// The part of a blob that a section id belongs to.
+pub fn part_of(id: u32) -> Part {
+    const PARTS: [Part; 10] = {
+        use Part::*;
+        [Header, Metadata, Metadata, Catalog, Catalog, Zone, Links, Zone, Index, Index]
+    };
+    PARTS.get((id as usize).wrapping_sub(1)).copied().unwrap_or(Part::Header)
+}
+
+const HEADER_BYTES: u32 = size_of::<Header>() as u32;
+const ENTRY_BYTES: u32 = size_of::<SectionEntry>() as u32;
+
+/// A blob whose header has been checked.
+#[derive(Clone, Copy)]
+pub struct Container<S> {
+    /// The blob's bytes.
+    pub bytes: S,
+}
+
+impl<S: Window> Container<S> {
+    /// Checks the header. The storage may go on past the blob, as a flash partition does.
+    pub fn open(bytes: S) -> Result<Self> {
+        if bytes.load::<[u8; 4]>(0) != MAGIC {
+            return Err(Error::NotABlob);
+        }
+        let header: Header = bytes.load(0);
+        if bytes.size() < HEADER_BYTES.into() {
+            Err(Error::Truncated)
+        } else if header.version.get() != VERSION || header.features.get() != 0 {
+            Err(Error::Unsupported)
+        } else if bytes.size() < header.bytes.get() {
+            Err(Error::Truncated)
+        } else if u32::from(header.sections.get()) > MAX_SECTIONS {
+            Err(Error::Corrupt(Part::Header))
+        } else {
+            Ok(Self { bytes })
+        }
+    }
+
+    /// The header.
+    pub fn header(self) -> Header {
+        self.bytes.load(0)
+    }
+
+    /// The section table.
+    pub fn entries(self) -> impl Iterator<Item = SectionEntry> {
+        let count = u32::from(self.header().sections.get()).min(MAX_SECTIONS);
+        (0..count)
+            .map(move |i| self.bytes.load(i.wrapping_mul(ENTRY_BYTES).wrapping_add(HEADER_BYTES)))
+    }
+
+    /// A section's bytes and its length.
+    #[inline(never)]
+    pub fn section(self, section: Section) -> Result<(S, u64)> {
+        let corrupt = Error::Corrupt(Part::Header);
+        let entry = self.entries().find(|entry| entry.id.get() == section as u32).ok_or(corrupt)?;
+        let (offset, len) = (entry.offset.get(), entry.bytes.get());
+        if offset.saturating_add(len).saturating_add(PADDING) > self.header().bytes.get() {
+            return Err(corrupt);
+        }
+        Ok((self.bytes.tail(offset), len))
+    }
+
+    /// Checks every byte. `checksum` gives the CRC-32 of some ranges of the blob, each an offset
+    /// and a length, taken one after the other.
+    pub fn verify(self, mut checksum: impl FnMut(&[(u64, u64)]) -> u32) -> Result<()> {
+        let header = self.header();
+        let table = u64::from(header.sections.get()).wrapping_mul(ENTRY_BYTES.into());
+        let mut end = table.wrapping_add(HEADER_BYTES.into());
+        let covered = [(0, u64::from(HEADER_BYTES - 4)), (HEADER_BYTES.into(), table)];
+        if end > header.bytes.get() || checksum(&covered) != header.checksum.get() {
+            return Err(Error::Corrupt(Part::Header));
+        }
+        for entry in self.entries() {
+            let range = (entry.offset.get(), entry.bytes.get());
+            let follows = range.0 == end;
+            end = end.saturating_add(range.1);
+            if !follows || end > header.bytes.get() || checksum(&[range]) != entry.checksum.get() {
+                return Err(Error::Corrupt(part_of(entry.id.get())));
+            }
+        }
+        let padded = end.checked_add(PADDING) == Some(header.bytes.get());
+        if !padded || self.bytes.tail(end).load::<u64>(0) != 0 {
+            return Err(Error::Corrupt(Part::Header));
+        }
+        Ok(())
+    }
+
+    /// The checksum that [`verify`](Self::verify) wants, for any storage.
+    pub fn checksum(self, ranges: &[(u64, u64)]) -> u32 {
+        static CRC: crc::Crc<u32, crc::NoTable> =
+            crc::Crc::<u32, crc::NoTable>::new(&crc::CRC_32_ISO_HDLC);
+        let mut digest = CRC.digest();
+        for &(offset, len) in ranges {
+            for at in offset..offset.saturating_add(len) {
+                digest.update(&[self.bytes.tail(at).load(0)]);
+            }
+        }
+        digest.finalize()
+    }
+}

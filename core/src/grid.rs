@@ -1,0 +1,166 @@
+//! From a user's numbers to the blob's integers, and back.
+//!
+//! Values are stored in whole *steps*. A step is a whole number of *units*, and a unit is a power
+//! of ten, so decimal input and decimal queries convert without error.
+
+use zerocopy::little_endian::{F64, I16, I64, U32};
+use zerocopy::{FromBytes, Immutable, IntoBytes};
+
+/// A mesh spans at most this many steps along an axis or in a column.
+pub const MAX_STEPS: u64 = 1 << 40;
+/// Below this many units, one rounded `f64` product finds the decimal that was typed.
+pub const EXACT_UNITS: f64 = (1u64 << 51) as f64;
+/// Queries are clamped to this many units from the origin, far outside any mesh.
+const FAR: i64 = 1 << 61;
+
+/// The meaning of a stored integer: `(origin + steps * per_step) * 10^exponent`.
+#[derive(Clone, Copy, Debug, PartialEq, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+pub struct Scale {
+    /// Step 0, in units.
+    pub origin: I64,
+    /// The units in a step: at least 1 and below 2^31.
+    pub per_step: U32,
+    /// The unit's power of ten.
+    pub exponent: I16,
+    /// `10^|exponent|`, so that readers need no table of powers.
+    pub power: F64,
+}
+
+fn round(value: f64) -> i64 {
+    (value + 0.5f64.copysign(value)) as i64
+}
+
+/// `value * 10^digits` rounded to the nearest integer, or `None` if that overflows.
+pub(crate) fn shift_decimal(mut value: i64, digits: i32) -> Option<i64> {
+    for _ in 0..digits.min(20) {
+        value = value.checked_mul(10)?;
+    }
+    if digits < 0 {
+        let tenths = (digits.max(-21)..-1).fold(value.unsigned_abs(), |value, _| value / 10);
+        value = ((tenths.wrapping_add(5) / 10) as i64).wrapping_mul(value.signum());
+    }
+    Some(value)
+}
+
+impl Scale {
+    /// The nearest whole number of units to `value`, saturating. NaN is very far away.
+    #[inline]
+    pub fn to_units(&self, value: f64) -> i64 {
+        let power = self.power.get();
+        let scaled = if self.exponent.get() <= 0 { value * power } else { value / power };
+        if scaled.abs() < EXACT_UNITS {
+            round(scaled)
+        } else if scaled.is_nan() {
+            i64::MAX
+        } else if self.exponent.get() <= 0 && power <= 1e18 {
+            // The product has run out of digits, so only the fraction goes through it.
+            let whole = value as i64;
+            whole.saturating_mul(power as i64).saturating_add(round((value - whole as f64) * power))
+        } else {
+            round(scaled)
+        }
+    }
+
+    /// `steps` from the origin, in units from zero.
+    #[inline]
+    pub fn units(&self, steps: u64) -> i64 {
+        (steps as i64).wrapping_mul(self.per_step.get().into()).wrapping_add(self.origin.get())
+    }
+
+    /// A number of units as a user's number.
+    #[inline]
+    pub fn real(&self, units: f64) -> f64 {
+        if self.exponent.get() <= 0 { units / self.power.get() } else { units * self.power.get() }
+    }
+
+    /// The user's number that `steps` stands for.
+    #[inline]
+    pub fn value(&self, steps: u64) -> f64 {
+        let (units, power) = (self.units(steps), self.power.get());
+        if units.unsigned_abs() >> 53 != 0 && self.exponent.get() < 0 && power <= 1e18 {
+            // Converting the units whole would round twice.
+            let whole = units.checked_div(power as i64).unwrap_or(0);
+            let rest = units.wrapping_sub(whole.wrapping_mul(power as i64));
+            return whole as f64 + rest as f64 / power;
+        }
+        self.real(units as f64)
+    }
+
+    /// The size of a step.
+    pub fn step(&self) -> f64 {
+        self.real(self.per_step.get().into())
+    }
+
+    /// Units from zero, as whole steps from the origin and the units left over.
+    #[inline]
+    pub fn split(&self, units: i64) -> (i64, u32) {
+        let from_origin = units.saturating_sub(self.origin.get()).clamp(-FAR, FAR);
+        let per_step = u64::from(self.per_step.get()).max(1);
+        // Floor division, done unsigned so that small chips link one divider.
+        let flip = from_origin >> 63;
+        let steps = ((from_origin ^ flip) as u64 / per_step) as i64 ^ flip;
+        (steps, from_origin.wrapping_sub(steps.wrapping_mul(per_step as i64)) as u32)
+    }
+}
+
+/// A query position, on the grid of the mesh that made it.
+///
+/// Make one with [`Mesh::point`](crate::Mesh::point) or
+/// [`Mesh::point_fixed`](crate::Mesh::point_fixed). It is finer than the grid of the vertices.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Point {
+    /// Whole steps from the origin.
+    pub(crate) cell: [i64; 2],
+    /// The units left over.
+    pub(crate) rest: [u32; 2],
+}
+
+impl Point {
+    #[inline]
+    pub(crate) fn new([x, y]: [(i64, u32); 2]) -> Self {
+        Self { cell: [x.0, y.0], rest: [x.1, y.1] }
+    }
+}
+
+/// The grid cell that holds `point`, and its place in the cell in units.
+#[inline]
+pub fn point_parts(point: &Point) -> ([i64; 2], [u32; 2]) {
+    (point.cell, point.rest)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn scale(origin: i64, per_step: u32, exponent: i16, power: f64) -> Scale {
+        let (origin, per_step) = (origin.into(), per_step.into());
+        Scale { origin, per_step, exponent: exponent.into(), power: power.into() }
+    }
+
+    #[test]
+    fn decimals_convert_exactly() {
+        let micro = scale(0, 1000, -9, 1e9);
+        assert_eq!(micro.to_units(-73.932695691), -73_932_695_691);
+        assert_eq!(micro.split(-1), (-1, 999));
+        assert_eq!(micro.split(2001), (2, 1));
+        assert_eq!(micro.value(300_000), 0.3);
+    }
+
+    #[test]
+    fn seventeen_digits_round_trip() {
+        let value = 6_000_000.123_456_789_f64;
+        let fine = scale(60_000_000_000_000_000, 1, -10, 1e10);
+        assert_eq!(fine.value(fine.split(fine.to_units(value)).0 as u64), value);
+    }
+
+    #[test]
+    fn decimal_shifts_round_and_overflow() {
+        assert_eq!(shift_decimal(-1250, -2), Some(-13));
+        assert_eq!(shift_decimal(1249, -2), Some(12));
+        assert_eq!(shift_decimal(7, 3), Some(7000));
+        assert_eq!(shift_decimal(7, 19), None);
+        assert_eq!(shift_decimal(i64::MAX, -400), Some(0));
+    }
+}

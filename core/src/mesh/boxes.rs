@@ -1,0 +1,71 @@
+//! Which of a zone's piece boxes hold a point, as a bit mask.
+
+use super::zone::Zone;
+use crate::storage::Window;
+
+/// Bit `i` is set if the box of piece `i` holds `point`, given in the zone's coarse steps.
+#[inline]
+pub(super) fn holding<S: Window>(zone: &Zone<S>, point: [u8; 2]) -> u64 {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    if let Some(boxes) = zone.boxes().mapped().and_then(<[u8]>::first_chunk) {
+        #[allow(unsafe_code)]
+        // SAFETY: the `cfg` above requires SSE2.
+        let all = unsafe { holding_sse2(boxes, point) };
+        return all & u64::MAX.wrapping_shr(zone.pieces().wrapping_neg());
+    }
+    holding_scalar(zone, point)
+}
+
+fn holding_scalar<S: Window>(zone: &Zone<S>, [x, y]: [u8; 2]) -> u64 {
+    let mut found = 0;
+    for piece in 0..zone.pieces() {
+        let [x0, y0, x1, y1] = zone.piece_box(piece);
+        if x0 <= x && x <= x1 && y0 <= y && y <= y1 {
+            found |= 1u64.wrapping_shl(piece);
+        }
+    }
+    found
+}
+
+/// Tests the room of 64 boxes, whatever it holds beyond the zone's own.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[target_feature(enable = "sse2")]
+fn holding_sse2(boxes: &[u8; 256], [x, y]: [u8; 2]) -> u64 {
+    use core::arch::x86_64::*;
+    // With the far corner and the point both complemented, all four tests read "not above".
+    let far = _mm_set1_epi32(i32::from_le_bytes([0, 0, 255, 255]));
+    let point = _mm_set1_epi32(i32::from_le_bytes([x, y, !x, !y]));
+    let four = |bytes: &[u8; 16]| {
+        let excess = _mm_subs_epu8(_mm_xor_si128(zerocopy::transmute!(*bytes), far), point);
+        _mm_cmpeq_epi32(excess, _mm_setzero_si128())
+    };
+    boxes.as_chunks().0.as_chunks().0.iter().rev().fold(0, |found, [a, b, c, d]| {
+        let sixteen =
+            _mm_packs_epi16(_mm_packs_epi32(four(a), four(b)), _mm_packs_epi32(four(c), four(d)));
+        found << 16 | u64::from(_mm_movemask_epi8(sixteen) as u16)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn vector_and_scalar_agree() {
+        let mut state = 1u32;
+        let mut bytes: [u8; 300] = core::array::from_fn(|_| {
+            state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+            (state >> 24) as u8
+        });
+        let mut hits = 0;
+        for pieces in 1..=64 {
+            bytes[0] = pieces;
+            let zone = Zone::new(&bytes[..], 0);
+            for point in (0..=255).map(|x: u8| [x, x.wrapping_mul(pieces | 1)]) {
+                assert_eq!(holding(&zone, point), holding_scalar(&zone, point));
+                hits += holding(&zone, point).count_ones();
+            }
+        }
+        assert!(hits > 1000);
+    }
+}

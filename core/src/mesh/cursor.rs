@@ -1,0 +1,276 @@
+//! The cursor, and how it divides the caller's workspace.
+//!
+//! ```text
+//! moves | loop | [outside] | slot * 2^n
+//! slot    Head | coarse points | [fine bits] | boundary keys | [navigation tables]
+//! ```
+//!
+//! The parts in brackets exist only for wide pieces or for navigation. Each piece has one slot
+//! that it can use, so finding it takes no search.
+
+use zerocopy::{FromBytes, IntoBytes};
+
+use super::format::{INDEX_BITS, flag};
+use super::handle::Spot;
+use super::piece::{HEAD_WORDS, Head, Piece, Scratch, halves};
+use super::zone::Zone;
+use super::{Mesh, Tables};
+use crate::storage::{Storage, Window};
+use crate::{Error, Part, Result};
+
+/// The most pieces that a cursor caches.
+const MAX_SLOTS: usize = 1 << 16;
+
+/// The work of locating a point.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Work {
+    /// Nodes passed in the split trees, each one comparison with a coordinate or an edge.
+    pub comparisons: u32,
+    /// Pieces searched.
+    pub pieces: u32,
+}
+
+/// The sizes of the parts of a workspace, in words.
+#[derive(Clone, Copy)]
+struct Layout {
+    moves: u16,
+    queue: u16,
+    /// Zero if the cursor cannot navigate, as `navigation` then is.
+    outside: u16,
+    vertices: u16,
+    fine: u16,
+    keys: u16,
+    navigation: u16,
+    /// One less than the number of slots.
+    slot_mask: u16,
+}
+
+impl Layout {
+    fn new<S: Window>(tables: &Tables<S>, cached_pieces: usize) -> Self {
+        let limits = tables.parameters.limits;
+        let (vertices, boundary) = (limits.vertices.get(), limits.boundary.get());
+        let queue = limits.queue.get() / 2 + 1;
+        let tables_words = (limits.faces.get().wrapping_mul(3))
+            .wrapping_add(vertices.div_ceil(2))
+            .wrapping_add(boundary.wrapping_mul(4));
+        let navigates = u16::from(cached_pieces > 0);
+        Self {
+            moves: limits.moves.get() / 16 + 1,
+            queue,
+            outside: queue * navigates,
+            vertices,
+            fine: if tables.has(flag::WIDE) { vertices } else { 0 },
+            keys: boundary.div_ceil(2),
+            navigation: tables_words * navigates,
+            slot_mask: (cached_pieces.clamp(1, MAX_SLOTS).next_power_of_two() - 1) as u16,
+        }
+    }
+
+    #[inline(always)]
+    fn scratch(&self) -> usize {
+        usize::from(self.moves) + usize::from(self.queue) + usize::from(self.outside)
+    }
+
+    #[inline(always)]
+    fn slot(&self) -> usize {
+        let parts = [self.vertices, self.vertices, self.fine, self.keys, self.navigation];
+        parts.iter().fold(HEAD_WORDS, |sum, &part| sum + usize::from(part))
+    }
+
+    fn words(&self) -> usize {
+        self.slot().wrapping_mul(usize::from(self.slot_mask) + 1).wrapping_add(self.scratch())
+    }
+}
+
+impl<S: Storage> Mesh<S> {
+    /// The length of the workspace for a [`Cursor`] that caches `cached_pieces` pieces, rounded up
+    /// to a power of two. Zero asks for the least, which can answer everything about points and
+    /// boxes but cannot navigate.
+    pub fn workspace_words(&self, cached_pieces: usize) -> usize {
+        Layout::new(&self.0, cached_pieces).words()
+    }
+}
+
+/// The triangle that the last query found.
+#[derive(Clone, Copy)]
+pub(super) struct Last {
+    pub(super) face: Spot,
+    pub(super) vertices: [u16; 3],
+}
+
+/// A mesh with room to decode its pieces, for locating points and navigating.
+///
+/// The workspace `W` is an array, a slice or a `Vec` of `u32`. The cursor caches as many pieces as
+/// fit in it and remembers the last triangle found, so nearby queries are cheap. Answers never
+/// depend on what it holds.
+pub struct Cursor<S, W> {
+    mesh: Mesh<S>,
+    state: State,
+    workspace: W,
+}
+
+pub(super) struct State {
+    layout: Layout,
+    pub(super) last: Option<Last>,
+    pub(super) work: Work,
+}
+
+impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
+    /// Makes a cursor.
+    ///
+    /// # Errors
+    /// [`Error::Workspace`] if `workspace` is shorter than `mesh.workspace_words(0)`.
+    pub fn new(mesh: Mesh<S>, mut workspace: W) -> Result<Self> {
+        let words = workspace.as_mut().len();
+        let mut cached_pieces = MAX_SLOTS;
+        let layout = loop {
+            let layout = Layout::new(&mesh.0, cached_pieces);
+            if layout.words() <= words {
+                break layout;
+            } else if cached_pieces == 0 {
+                return Err(Error::Workspace);
+            }
+            cached_pieces /= 2;
+        };
+        let state = State { layout, last: None, work: Work::default() };
+        let mut cursor = Self { mesh, state, workspace };
+        reader(&mut cursor).forget();
+        Ok(cursor)
+    }
+
+    /// The mesh.
+    pub fn mesh(&self) -> &Mesh<S> {
+        &self.mesh
+    }
+
+    /// What the latest [`locate`](Self::locate) took. It never exceeds [`Mesh::worst_case`].
+    pub fn last_work(&self) -> Work {
+        self.state.work
+    }
+
+    /// Runs a public query.
+    #[inline(always)]
+    pub(super) fn query<T>(
+        &mut self,
+        query: impl FnOnce(&mut Reader<'_, S>) -> Result<T>,
+    ) -> Result<T> {
+        let mut reader = reader(self);
+        let result = query(&mut reader);
+        reader.settle(result)
+    }
+}
+
+/// A cursor's parts, whatever kind of workspace it has.
+pub struct Reader<'a, S> {
+    /// The mesh.
+    pub tables: &'a Tables<S>,
+    pub(super) state: &'a mut State,
+    workspace: &'a mut [u32],
+}
+
+/// The parts of `cursor`.
+#[inline(always)]
+pub fn reader<S, W: AsMut<[u32]>>(cursor: &mut Cursor<S, W>) -> Reader<'_, S> {
+    Reader {
+        tables: &cursor.mesh.0,
+        state: &mut cursor.state,
+        workspace: cursor.workspace.as_mut(),
+    }
+}
+
+/// A piece's slot, with the scratch beside it.
+pub struct Slot<'a> {
+    /// The geometry.
+    pub piece: Piece<'a>,
+    /// Room to peel in.
+    pub scratch: Scratch<'a>,
+    pub(super) outside: &'a mut [u32],
+    pub(super) navigation: &'a mut [u32],
+}
+
+#[inline(always)]
+pub(super) fn as_halfwords(words: &mut [u32]) -> &mut [u16] {
+    <[u16]>::mut_from_bytes(words.as_mut_bytes()).unwrap_or_default()
+}
+
+#[inline(always)]
+fn tag(spot: Spot) -> [u32; 2] {
+    halves((spot.0 >> INDEX_BITS) + 1)
+}
+
+impl Slot<'_> {
+    /// Whether it holds the piece of `spot`.
+    #[inline(always)]
+    pub(super) fn holds(&self, spot: Spot) -> bool {
+        self.piece.head.tag == tag(spot)
+    }
+}
+
+impl<S: Window> Reader<'_, S> {
+    /// Ends a public query. What was decoded before a failure may be wrong, so it is dropped.
+    #[inline(always)]
+    pub(super) fn settle<T>(&mut self, result: Result<T>) -> Result<T> {
+        let result = self.tables.settle(result);
+        if result.is_err() {
+            self.forget();
+        }
+        result
+    }
+
+    #[cold]
+    fn forget(&mut self) {
+        let layout = self.state.layout;
+        self.state.last = None;
+        for slot in 0..=usize::from(layout.slot_mask) {
+            let at = slot.wrapping_mul(layout.slot()).wrapping_add(layout.scratch());
+            if let Some(tag) = self.workspace.get_mut(at..).and_then(<[u32]>::first_chunk_mut) {
+                *tag = [0; 2];
+            }
+        }
+    }
+
+    /// The slot that the piece of `spot` would use, whatever it holds now.
+    #[inline(always)]
+    pub(super) fn slot(&mut self, spot: Spot) -> Result<Slot<'_>> {
+        let layout = &self.state.layout;
+        let per_zone = usize::from(self.tables.parameters.limits.pieces.get());
+        let number =
+            (spot.zone() as usize).wrapping_mul(per_zone).wrapping_add(spot.piece() as usize);
+        let skipped = (number & usize::from(layout.slot_mask)).wrapping_mul(layout.slot());
+        let mut rest = &mut *self.workspace;
+        let mut take = |words: usize| rest.split_off_mut(..words).ok_or(Error::Workspace);
+        let (words, queue) = (take(layout.moves.into())?, take(layout.queue.into())?);
+        let outside = take(layout.outside.into())?;
+        take(skipped)?;
+        let head =
+            Head::mut_from_bytes(take(HEAD_WORDS)?.as_mut_bytes()).map_err(|_| Error::Workspace)?;
+        let coarse = take(2 * usize::from(layout.vertices))?.as_chunks_mut().0;
+        let (fine, keys) = (take(layout.fine.into())?, as_halfwords(take(layout.keys.into())?));
+        Ok(Slot {
+            piece: Piece { head, coarse, fine, keys },
+            scratch: Scratch { words, queue: as_halfwords(queue) },
+            outside,
+            navigation: take(layout.navigation.into())?,
+        })
+    }
+
+    /// A piece of an opened zone, decoded unless its slot still holds it.
+    #[inline]
+    pub fn piece(&mut self, zone: &Zone<S>, number: u32) -> Result<Slot<'_>> {
+        let (tables, spot) = (self.tables, Spot::new(zone.number, super::format::key(number, 0)));
+        let mut slot = self.slot(spot)?;
+        if !slot.holds(spot) {
+            if number >= zone.pieces() {
+                return Err(Error::OutOfRange);
+            }
+            slot.piece.head.tag = [0; 2];
+            slot.piece
+                .load(tables, zone, number, &mut slot.scratch)
+                .ok_or(Error::Corrupt(Part::Zone))?;
+            slot.piece.head.tag = tag(spot);
+        }
+        Ok(slot)
+    }
+}

@@ -1,0 +1,160 @@
+//! Dense ids to and from handles, and iteration in id order.
+//!
+//! Ids count through the zones, then the pieces of a zone, then the storage order of a piece. A
+//! zone's copies of other zones' vertices are left out of the count.
+
+use super::format::{ZoneEntry, key};
+use super::handle::{Face, FaceId, Spot, Vertex, VertexId};
+use super::links::Table;
+use super::zone::{Entry, Zone};
+use super::{Mesh, Tables, count_while};
+use crate::storage::{Storage, Window};
+use crate::{Error, Part, Result};
+
+/// Which of the two things that have ids is being counted.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Counted {
+    Faces,
+    Vertices,
+}
+
+impl Counted {
+    fn in_blob(self, entry: ZoneEntry) -> u64 {
+        if self == Self::Faces { entry.first_face.get() } else { entry.first_vertex.get() }
+    }
+
+    fn in_zone(self, entry: Entry) -> u32 {
+        if self == Self::Faces { entry.first_face } else { entry.first_vertex }
+    }
+
+    /// How many a piece stores, copies included.
+    fn in_piece<S: Window>(self, zone: &Zone<S>, piece: u32) -> u32 {
+        let next = self.in_zone(zone.entry(piece.wrapping_add(1)));
+        next.wrapping_sub(self.in_zone(zone.entry(piece))).min(1 << super::format::INDEX_BITS)
+    }
+}
+
+impl<S: Window> Tables<S> {
+    /// The zone of `spot`, if the spot exists in it.
+    pub(super) fn zone_of(&self, spot: Spot, counted: Counted) -> Result<Zone<S>> {
+        let zone = self.zone(spot.zone())?;
+        let exists =
+            spot.piece() < zone.pieces() && spot.index() < counted.in_piece(&zone, spot.piece());
+        if exists { Ok(zone) } else { Err(Error::OutOfRange) }
+    }
+
+    /// How many in the zone come before a key.
+    fn ranks(&self, zone: Zone<S>, counted: Counted) -> impl Fn(u32, u32) -> u64 {
+        let copies = (counted == Counted::Vertices).then(|| self.spans(zone.number, Table::Copies));
+        move |piece, index| {
+            let skipped = copies.map_or(0, |copies| copies.copies_before(key(piece, index)));
+            counted.in_zone(zone.entry(piece)).wrapping_add(index).wrapping_sub(skipped).into()
+        }
+    }
+
+    fn id(&self, spot: Spot, counted: Counted) -> Result<u64> {
+        let rank = self.ranks(self.zone_of(spot, counted)?, counted)(spot.piece(), spot.index());
+        Ok(counted.in_blob(self.entry(spot.zone())).wrapping_add(rank))
+    }
+
+    /// The id of the triangle at `face`.
+    pub fn face_id(&self, face: Spot) -> Result<u64> {
+        self.id(face, Counted::Faces)
+    }
+
+    fn spot(&self, id: u64, count: u64, counted: Counted) -> Result<Spot> {
+        if id >= count {
+            return Err(Error::OutOfRange);
+        }
+        let last = |count: u64| count.checked_sub(1).ok_or(Error::Corrupt(Part::Zone));
+        let number =
+            last(count_while(self.zone_count, |zone| counted.in_blob(self.entry(zone)) <= id))?;
+        let rank = id.wrapping_sub(counted.in_blob(self.entry(number)));
+        let zone = self.zone(number)?;
+        let ranks = self.ranks(zone, counted);
+        // A copy has the rank of the next vertex that counts, so the last match is the right one.
+        let piece =
+            last(count_while(zone.pieces().into(), |piece| ranks(piece as u32, 0) <= rank))? as u32;
+        let stored = counted.in_piece(&zone, piece).into();
+        let index = last(count_while(stored, |index| ranks(piece, index as u32) <= rank))?;
+        Ok(Spot::new(number, key(piece, index as u32)))
+    }
+
+    /// Every spot that has an id, in order. It ends after the first error.
+    fn spots(self, counted: Counted) -> impl Iterator<Item = Result<Spot>> {
+        let (mut zone, mut piece, mut indices) = (0u64, 0u32, 0..0u32);
+        let (mut current, mut copies) = (Spot(0), None);
+        let mut advance = move || -> Result<Option<Spot>> {
+            loop {
+                for index in indices.by_ref() {
+                    let spot = current.with_index(index);
+                    if copies
+                        .as_ref()
+                        .and_then(|spans: &super::Spans<S>| spans.find(spot.key()))
+                        .is_none()
+                    {
+                        return Ok(Some(spot));
+                    }
+                }
+                if zone >= self.zone_count {
+                    return Ok(None);
+                }
+                let opened = self.zone(zone)?;
+                if piece == 0 && counted == Counted::Vertices {
+                    copies = Some(self.spans(zone, Table::Copies));
+                }
+                current = Spot::new(zone, key(piece, 0));
+                indices = 0..counted.in_piece(&opened, piece);
+                piece = piece.wrapping_add(1);
+                if piece >= opened.pieces() {
+                    (zone, piece) = (zone.wrapping_add(1), 0);
+                }
+            }
+        };
+        until_error(move || self.settle(advance()))
+    }
+}
+
+/// The values that `advance` gives, up to its end or its first error.
+pub(super) fn until_error<T>(
+    mut advance: impl FnMut() -> Result<Option<T>>,
+) -> impl Iterator<Item = Result<T>> {
+    let mut ended = false;
+    core::iter::from_fn(move || {
+        let next = if ended { None } else { advance().transpose() };
+        ended = !matches!(next, Some(Ok(_)));
+        next
+    })
+}
+
+impl<S: Storage> Mesh<S> {
+    /// A triangle's id, in constant time.
+    pub fn face_id(&self, face: Face) -> Result<FaceId> {
+        self.0.settle(self.0.face_id(face.0)).map(FaceId)
+    }
+
+    /// A vertex's id, in constant time: a binary search within its zone.
+    pub fn vertex_id(&self, vertex: Vertex) -> Result<VertexId> {
+        self.0.settle(self.0.id(vertex.0, Counted::Vertices)).map(VertexId)
+    }
+
+    /// The triangle that has an id, by a binary search over the zones: O(log n).
+    pub fn face(&self, id: FaceId) -> Result<Face> {
+        self.0.settle(self.0.spot(id.0, self.0.face_count, Counted::Faces)).map(Face)
+    }
+
+    /// The vertex that has an id, by a binary search over the zones: O(log n).
+    pub fn vertex(&self, id: VertexId) -> Result<Vertex> {
+        self.0.settle(self.0.spot(id.0, self.0.vertex_count, Counted::Vertices)).map(Vertex)
+    }
+
+    /// The triangles in id order, in constant time each.
+    pub fn faces(&self) -> impl Iterator<Item = Result<Face>> + use<S> {
+        self.0.spots(Counted::Faces).map(|spot| spot.map(Face))
+    }
+
+    /// The vertices in id order, in constant time each.
+    pub fn vertices(&self) -> impl Iterator<Item = Result<Vertex>> + use<S> {
+        self.0.spots(Counted::Vertices).map(|spot| spot.map(Vertex))
+    }
+}

@@ -1,0 +1,285 @@
+//! The pieces layout of a triangle mesh: opening it, and what it says about itself.
+
+mod boxes;
+pub mod catalog;
+pub mod columns;
+pub mod cursor;
+pub mod format;
+pub mod handle;
+mod ids;
+pub mod links;
+pub mod locate;
+mod navigate;
+pub mod peel;
+pub mod piece;
+pub mod region;
+pub mod ring;
+pub mod zone;
+
+use catalog::Catalog;
+use format::{MeshHeader, Parameters, ZoneEntry};
+use links::{Spans, Table};
+use zone::Zone;
+
+use crate::container::{Container, Kind, LAYOUT_PIECES, Section};
+use crate::grid::{MAX_STEPS, Point, Scale, shift_decimal};
+use crate::storage::{Storage, Window};
+use crate::{Error, Part, Result, Work, metadata};
+
+/// A packed triangle mesh. It only points into the blob, so it is cheap to copy.
+#[derive(Clone, Copy)]
+pub struct Mesh<S>(Tables<S>);
+
+/// The sections of an opened mesh.
+#[derive(Clone, Copy)]
+pub struct Tables<S> {
+    /// The whole blob.
+    pub container: Container<S>,
+    header: S,
+    catalog: Catalog<S>,
+    zones: S,
+    links: S,
+    directory: S,
+    tree: S,
+    /// The scales of x and y.
+    pub grid: [Scale; 2],
+    /// The number of zones.
+    pub zone_count: u64,
+    face_count: u64,
+    vertex_count: u64,
+    /// Widths, limits and flags.
+    pub parameters: Parameters,
+    kind: Kind,
+}
+
+/// The sections of `mesh`.
+pub fn tables<S>(mesh: &Mesh<S>) -> &Tables<S> {
+    &mesh.0
+}
+
+/// Reads one field of the Mesh section.
+macro_rules! header_field {
+    ($tables:expr, $field:ident) => {{
+        fn typed<T>(value: T, _: fn(&$crate::raw::MeshHeader) -> &T) -> T {
+            value
+        }
+        let offset = core::mem::offset_of!($crate::raw::MeshHeader, $field) as u32;
+        typed($tables.header.load(offset), |header| &header.$field)
+    }};
+}
+use header_field;
+
+impl<S: Window> Tables<S> {
+    fn open(bytes: S) -> Result<Self> {
+        let container = Container::open(bytes)?;
+        let kind = match (container.header().layout, container.header().kind) {
+            (LAYOUT_PIECES, 1) => Kind::HeightField,
+            (LAYOUT_PIECES, 2) => Kind::Surface,
+            _ => return Err(Error::Unsupported),
+        };
+        let section = |id| container.section(id).map(|(bytes, _)| bytes);
+        let (directory, directory_bytes) = container.section(Section::Directory)?;
+        let header = section(Section::Mesh)?;
+        let MeshHeader { grid, parameters, faces, vertices, .. } = header.load(0);
+        let tables = Self {
+            container,
+            header,
+            catalog: Catalog {
+                phrases: section(Section::Phrases)?,
+                shapes: section(Section::Shapes)?,
+            },
+            zones: section(Section::Zones)?,
+            links: section(Section::Links)?,
+            directory,
+            tree: section(Section::Tree)?,
+            zone_count: directory_bytes / size_of::<ZoneEntry>() as u64,
+            face_count: faces.get(),
+            vertex_count: vertices.get(),
+            grid,
+            parameters,
+            kind,
+        };
+        // Loops are bounded by these counts, so they must be in proportion to the bytes.
+        let counts = tables.face_count | tables.vertex_count;
+        let limits = tables.parameters.limits;
+        let sizes = limits.faces.get().max(limits.vertices.get()).max(limits.boundary.get());
+        let moves = limits.moves.get().max(limits.queue.get() / 2);
+        if counts >> 17 > tables.zone_count
+            || usize::from(sizes) > format::MAX_PIECE_VERTICES
+            || usize::from(moves) > format::MAX_PIECE_MOVES
+        {
+            return Err(Error::Corrupt(Part::Header));
+        }
+        Ok(tables)
+    }
+
+    /// The whole Mesh section.
+    pub fn header(&self) -> MeshHeader {
+        self.header.load(0)
+    }
+
+    /// Whether one of the [`flag`](format::flag)s is set.
+    #[inline(always)]
+    pub fn has(&self, flag: u8) -> bool {
+        self.parameters.flags & flag != 0
+    }
+
+    /// A zone's record in the directory.
+    #[inline]
+    pub fn entry(&self, zone: u64) -> ZoneEntry {
+        self.directory.tail(zone.wrapping_mul(size_of::<ZoneEntry>() as u64)).load(0)
+    }
+
+    /// Opens a zone.
+    #[inline]
+    pub fn zone(&self, number: u64) -> Result<Zone<S>> {
+        if number >= self.zone_count {
+            return Err(Error::OutOfRange);
+        }
+        let zone = Zone::new(self.zones.tail(self.entry(number).offset.get()), number);
+        if (1..=format::MAX_PIECES as u32).contains(&zone.pieces()) {
+            Ok(zone)
+        } else {
+            Err(Error::Corrupt(Part::Zone))
+        }
+    }
+
+    /// One of a zone's tables in F.
+    pub fn spans(&self, zone: u64, table: Table) -> Spans<S> {
+        Spans::new(self.links.tail(self.entry(zone).links.get()), zone, table)
+    }
+
+    /// Ends a public query.
+    #[inline(always)]
+    fn settle<T>(&self, result: Result<T>) -> Result<T> {
+        self.header.settle(result)
+    }
+}
+
+/// How many of `0..count` pass a test that passes up to some number and fails from there on.
+fn count_while(count: u64, mut passes: impl FnMut(u64) -> bool) -> u64 {
+    let (mut low, mut high) = (0u64, count);
+    while low < high {
+        let middle = low.midpoint(high);
+        if passes(middle) {
+            low = middle.wrapping_add(1);
+        } else {
+            high = middle;
+        }
+    }
+    low
+}
+
+/// A blob's bits by purpose. The five sum to eight times [`bytes`](Self::bytes).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Sizes {
+    /// The length of the blob.
+    pub bytes: u64,
+    /// The catalog, shapes, G, F, vertex ownership and their directories.
+    pub connectivity: u64,
+    /// x and y.
+    pub coordinates: u64,
+    /// The point-location tables.
+    pub index: u64,
+    /// Vertex and face columns, and source ids.
+    pub columns: u64,
+    /// The header, metadata, checksums and padding.
+    pub other: u64,
+}
+
+impl<S: Storage> Mesh<S> {
+    /// Opens the blob at the start of `storage`, in constant time. It may lie at any alignment,
+    /// and other bytes may follow it.
+    ///
+    /// Opening checks only the header. Queries on a damaged blob are safe but may be wrong, so
+    /// call [`verify_checksums`](Self::verify_checksums) on bytes that you do not trust.
+    pub fn open(storage: S) -> Result<Self> {
+        storage.settle(Tables::open(storage)).map(Self)
+    }
+
+    /// Reads the whole blob and checks every checksum.
+    pub fn verify_checksums(&self) -> Result<()> {
+        let container = self.0.container;
+        self.0.settle(container.verify(|ranges| container.checksum(ranges)))
+    }
+
+    /// Whether this is a height field or a surface.
+    pub fn kind(&self) -> Kind {
+        self.0.kind
+    }
+
+    /// The number of triangles.
+    pub fn face_count(&self) -> u64 {
+        self.0.face_count
+    }
+
+    /// The number of vertices.
+    pub fn vertex_count(&self) -> u64 {
+        self.0.vertex_count
+    }
+
+    /// The size of the blob, and what its bits are spent on.
+    pub fn sizes(&self) -> Result<Sizes> {
+        let bytes = self.0.container.header().bytes.get();
+        let bits = header_field!(self.0, bits).map(|bits| bits.get());
+        let other = bits.iter().fold(bytes.wrapping_mul(8), |rest, &bits| rest.wrapping_sub(bits));
+        let [connectivity, coordinates, index, columns] = bits;
+        self.0.settle(Ok(Sizes { bytes, connectivity, coordinates, index, columns, other }))
+    }
+
+    /// The most work that [`Cursor::locate`](crate::Cursor::locate) does for any point.
+    pub fn worst_case(&self) -> Result<Work> {
+        let comparisons = header_field!(self.0, worst_comparisons).get();
+        self.0.settle(Ok(Work { comparisons, pieces: header_field!(self.0, worst_pieces).get() }))
+    }
+
+    /// The spacing of the grid that x and y are stored on.
+    pub fn step(&self) -> f64 {
+        self.0.grid[0].step()
+    }
+
+    /// The least and the greatest x and y.
+    pub fn bounds(&self) -> Result<[[f64; 2]; 2]> {
+        let ([x, y], extent) = (&self.0.grid, header_field!(self.0, extent));
+        let max =
+            [x.value(extent[0].get().min(MAX_STEPS)), y.value(extent[1].get().min(MAX_STEPS))];
+        self.0.settle(Ok([[x.value(0), y.value(0)], max]))
+    }
+
+    /// The query point at (x, y). A decimal of up to 15 digits is taken exactly, down to a
+    /// billionth of a step. NaN is outside.
+    #[inline]
+    pub fn point(&self, x: f64, y: f64) -> Point {
+        let [across, up] = &self.0.grid;
+        Point::new([across.split(across.to_units(x)), up.split(up.to_units(y))])
+    }
+
+    /// The query point at (x, y) / 10^`decimals`, using no floating point.
+    pub fn point_fixed(&self, x: i64, y: i64, decimals: i8) -> Point {
+        let convert = |scale: &Scale, value: i64| {
+            let digits = -i32::from(scale.exponent.get()) - i32::from(decimals);
+            scale.split(shift_decimal(value, digits).unwrap_or(i64::MAX ^ (value >> 63)))
+        };
+        let [across, up] = &self.0.grid;
+        Point::new([convert(across, x), convert(up, y)])
+    }
+}
+
+impl<'a> Mesh<&'a [u8]> {
+    fn text(&self, tag: u16, nth: usize) -> Result<Option<&'a str>> {
+        let (bytes, len) = self.0.container.section(Section::Metadata)?;
+        metadata::find(bytes.get(..len as usize).unwrap_or_default(), tag, nth)
+    }
+
+    /// The coordinate reference system that the source named, if it named one.
+    pub fn crs(&self) -> Result<Option<&'a str>> {
+        self.text(metadata::TAG_CRS, 0)
+    }
+
+    /// A column's name.
+    pub fn column_name(&self, column: &crate::Column) -> Result<&'a str> {
+        self.text(metadata::TAG_COLUMN, column.number())?.ok_or(Error::Corrupt(Part::Metadata))
+    }
+}

@@ -1,0 +1,344 @@
+//! The papers' four operations, on corner tables that are filled in as pieces are visited.
+//!
+//! ```text
+//! corner * 3 faces | home corner * vertices | crossing * boundary | identity * boundary
+//! ```
+//!
+//! A boundary edge's crossing and a boundary vertex's identity need G or F, so each is looked up
+//! the first time it is wanted and then kept.
+
+use super::catalog::Shape;
+use super::cursor::{Cursor, Reader, Slot, as_halfwords};
+use super::format::key;
+use super::handle::{Face, Spot, Vertex};
+use super::links::Table;
+use super::locate::DAMAGED;
+use super::peel::{BOUNDARY, expand};
+use super::piece::{Piece, halves, whole};
+use crate::predicates::Xy;
+use crate::storage::{Storage, Window};
+use crate::{Error, Part, Result};
+
+const BAD_LINK: Error = Error::Corrupt(Part::Links);
+
+/// One of a triangle's three corners.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Corner {
+    pub(super) face: Spot,
+    pub(super) index: u32,
+}
+
+impl Corner {
+    #[inline(always)]
+    fn in_piece(piece: Spot, number: u32) -> Self {
+        Self { face: piece.with_index(number / 3), index: number % 3 }
+    }
+
+    /// The corner `by` places further counter-clockwise.
+    #[inline(always)]
+    pub(super) fn turned(self, by: u32) -> Self {
+        Self { index: self.index.wrapping_add(by) % 3, ..self }
+    }
+}
+
+/// The corner across an edge, and whether its triangle winds the other way.
+type Crossing = Option<(Corner, bool)>;
+
+/// A kept lookup has its top bit set, so that zero means "not looked up yet".
+const KNOWN: u64 = 1 << 63;
+/// Where a kept crossing has its corner (3 for none) and its twist.
+const CROSSING_SHIFT: u32 = 60;
+
+fn pack(crossing: Crossing) -> u64 {
+    let (spot, rest) = crossing.map_or((0, 3), |(corner, twisted)| {
+        (corner.face.0, u64::from(corner.index) | u64::from(twisted) << 2)
+    });
+    KNOWN | rest << CROSSING_SHIFT | spot
+}
+
+#[inline(always)]
+fn unpack(kept: u64) -> Crossing {
+    let (face, rest) = (Spot(kept & ((1 << CROSSING_SHIFT) - 1)), (kept >> CROSSING_SHIFT) as u32);
+    (rest & 3 != 3).then_some((Corner { face, index: rest & 3 }, rest & 4 != 0))
+}
+
+/// A slot whose navigation tables are filled in.
+struct Linked<'a> {
+    piece: Piece<'a>,
+    corners: &'a mut [u32],
+    /// A corner at each vertex. At a boundary vertex, the one where its boundary edge starts.
+    homes: &'a mut [u16],
+    crossings: &'a mut [[u32; 2]],
+    identities: &'a mut [[u32; 2]],
+}
+
+impl<'a> Linked<'a> {
+    #[inline(always)]
+    fn new(piece: Piece<'a>, mut words: &'a mut [u32]) -> Result<Self> {
+        let head = &piece.head;
+        let mut take = |count: usize| words.split_off_mut(..count).ok_or(DAMAGED);
+        let corners = take(3 * usize::from(head.faces))?;
+        let homes = as_halfwords(take(usize::from(head.vertices).div_ceil(2))?);
+        let crossings = take(2 * usize::from(head.boundary))?.as_chunks_mut().0;
+        let identities = take(2 * usize::from(head.boundary))?.as_chunks_mut().0;
+        Ok(Self { piece, corners, homes, crossings, identities })
+    }
+
+    #[inline(always)]
+    fn word(&self, corner: Corner) -> Result<u32> {
+        let at = (corner.face.index() * 3).wrapping_add(corner.index);
+        self.corners.get(at as usize).copied().ok_or(Error::OutOfRange)
+    }
+
+    fn home(&self, piece: Spot, vertex: usize) -> Option<Corner> {
+        Some(Corner::in_piece(piece, (*self.homes.get(vertex)?).into()))
+    }
+
+    fn boundary_keys(&self) -> &[u16] {
+        self.piece.keys.get(..self.piece.head.boundary.into()).unwrap_or_default()
+    }
+
+    fn fill_homes(&mut self) -> Option<()> {
+        self.crossings.fill([0; 2]);
+        self.identities.fill([0; 2]);
+        let boundary = u32::from(self.piece.head.boundary);
+        for (&word, corner) in self.corners.iter().zip(0..u16::MAX) {
+            if word & 0xffff >= boundary {
+                *self.homes.get_mut((word & 0xffff) as usize)? = corner;
+            }
+            if word >> 16 & BOUNDARY != 0 {
+                let start = if corner % 3 == 2 { corner.wrapping_sub(2) } else { corner + 1 };
+                *self.homes.get_mut((word >> 16 & !BOUNDARY) as usize)? = start;
+            }
+        }
+        Some(())
+    }
+}
+
+impl Piece<'_> {
+    /// The number in this piece of a vertex that it owns.
+    fn number_of(&self, vertex: Spot) -> Result<u16> {
+        let head = &self.head;
+        let number = match (vertex.index() as u16).checked_sub(head.owned_boundary) {
+            Some(interior) => interior.checked_add(head.boundary),
+            None => self.keys.iter().position(|&key| key == vertex.key()).map(|at| at as u16),
+        };
+        number.filter(|&number| number < head.vertices).ok_or(Error::OutOfRange)
+    }
+}
+
+impl<S: Window> Reader<'_, S> {
+    #[inline(always)]
+    fn linked(&mut self, spot: Spot) -> Result<Linked<'_>> {
+        let slot = self.slot(spot)?;
+        if !slot.holds(spot) || slot.piece.head.linked == 0 {
+            self.link(spot)?;
+        }
+        let slot = self.slot(spot)?;
+        Linked::new(slot.piece, slot.navigation)
+    }
+
+    #[inline(never)]
+    fn link(&mut self, spot: Spot) -> Result<()> {
+        let (tables, zone) = (self.tables, self.tables.zone(spot.zone())?);
+        let Slot { piece, scratch, outside, navigation } = self.piece(&zone, spot.piece())?;
+        if navigation.is_empty() {
+            return Err(Error::Workspace);
+        }
+        let mut linked = Linked::new(piece, navigation)?;
+        let sizes = (linked.piece.head.vertices.into(), linked.piece.head.boundary.into());
+        match linked.piece.shape(tables, &zone, scratch.words).ok_or(DAMAGED)? {
+            Shape::Table(table) => table.copy_to(linked.corners),
+            Shape::Coded(moves) => {
+                expand(moves, sizes, (scratch.queue, as_halfwords(outside)), linked.corners)
+                    .ok_or(DAMAGED)?;
+            }
+        }
+        linked.fill_homes().ok_or(DAMAGED)?;
+        linked.piece.head.linked = 1;
+        Ok(())
+    }
+
+    /// The corner at the start of the boundary edge that a link names.
+    pub(super) fn edge_start(&mut self, edge: Spot) -> Result<Corner> {
+        let linked = self
+            .linked(edge)
+            .map_err(|error| if error == Error::OutOfRange { BAD_LINK } else { error })?;
+        let on_boundary = edge.index() < linked.piece.head.boundary.into();
+        linked.home(edge, edge.index() as usize).filter(|_| on_boundary).ok_or(BAD_LINK)
+    }
+
+    /// The triangle on a piece's boundary edge, and its corners in steps, from the edge's start.
+    pub fn edge_triangle(&mut self, edge: Spot) -> Result<(Spot, [Xy; 3])> {
+        let start = self.edge_start(edge)?;
+        let linked = self.linked(edge)?;
+        let [a, b, c] = [0, 1, 2].map(|by| linked.word(start.turned(by)).map(|word| word as u16));
+        Ok((start.face, linked.piece.on_grid([a?, b?, c?]).ok_or(DAMAGED)?))
+    }
+
+    /// What lies across the edge opposite `corner`.
+    #[inline]
+    pub(super) fn cross(&mut self, corner: Corner) -> Result<Crossing> {
+        let linked = self.linked(corner.face)?;
+        let across = linked.word(corner)? >> 16;
+        if across & BOUNDARY == 0 {
+            return Ok(Some((Corner::in_piece(corner.face, across), false)));
+        }
+        let edge = across & !BOUNDARY;
+        match whole(*linked.crossings.get(edge as usize).ok_or(DAMAGED)?) {
+            0 => self.cross_boundary(corner.face.with_index(edge)),
+            kept => Ok(unpack(kept)),
+        }
+    }
+
+    #[inline(never)]
+    fn cross_boundary(&mut self, edge: Spot) -> Result<Crossing> {
+        let (tables, zone) = (self.tables, self.tables.zone(edge.zone())?);
+        let linked = self.linked(edge)?;
+        let (across, _) = linked.piece.side_of(tables, &zone, edge.index());
+        let crossing = if across == edge.piece() {
+            match tables.spans(edge.zone(), Table::Edges).find(edge.key()) {
+                Some((span, along)) => {
+                    let twisted = span.extra != 0;
+                    let target =
+                        span.target.moved(if twisted { along } else { along.wrapping_neg() });
+                    Some((self.edge_start(target)?.turned(2), twisted))
+                }
+                None => None,
+            }
+        } else {
+            // Within a zone, an edge is known by its two vertices.
+            let mut ends =
+                linked.boundary_keys().iter().cycle().skip(edge.index() as usize).copied();
+            let (from, to) = (ends.next(), ends.next());
+            let neighbour = Spot::new(edge.zone(), key(across, 0));
+            let linked = self.linked(neighbour)?;
+            let keys = linked.boundary_keys();
+            let mut pairs = keys.iter().zip(keys.iter().skip(1).chain(keys.first()));
+            let back = pairs.position(|(&start, &end)| (Some(end), Some(start)) == (from, to));
+            Some((
+                back.and_then(|back| linked.home(neighbour, back)).ok_or(DAMAGED)?.turned(2),
+                false,
+            ))
+        };
+        let slot = self.slot(edge)?;
+        if slot.holds(edge) && slot.piece.head.linked != 0 {
+            let linked = Linked::new(slot.piece, slot.navigation)?;
+            *linked.crossings.get_mut(edge.index() as usize).ok_or(DAMAGED)? =
+                halves(pack(crossing));
+        }
+        Ok(crossing)
+    }
+
+    /// The vertex at `corner`.
+    #[inline]
+    pub(super) fn vertex_at(&mut self, corner: Corner) -> Result<Vertex> {
+        let tables = self.tables;
+        let linked = self.linked(corner.face)?;
+        let number = linked.word(corner)? as u16;
+        let stored = Spot::new(corner.face.zone(), linked.piece.key(number).ok_or(DAMAGED)?);
+        let Some(kept) = linked.identities.get_mut(usize::from(number)) else {
+            return Ok(Vertex(stored));
+        };
+        if *kept == [0; 2] {
+            let original = tables.spans(stored.zone(), Table::Copies).target(stored.key());
+            *kept = halves(KNOWN | original.unwrap_or(stored).0);
+        }
+        Ok(Vertex(Spot(whole(*kept) & !KNOWN)))
+    }
+
+    /// A corner at `vertex`, and whether the vertex is on the boundary of its piece.
+    pub(super) fn corner_at(&mut self, vertex: Vertex) -> Result<(Corner, bool)> {
+        let linked = self.linked(vertex.0)?;
+        let number = linked.piece.number_of(vertex.0)?;
+        Ok((
+            linked.home(vertex.0, number.into()).ok_or(DAMAGED)?,
+            number < linked.piece.head.boundary,
+        ))
+    }
+
+    fn index_of(&mut self, face: Face, vertex: Vertex) -> Result<Option<Corner>> {
+        for index in 0..3 {
+            let corner = Corner { face: face.0, index };
+            if self.vertex_at(corner)? == vertex {
+                return Ok(Some(corner));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A vertex's x and y, in steps.
+    pub fn grid_position(&mut self, vertex: Vertex) -> Result<[u64; 2]> {
+        if !self.slot(vertex.0)?.holds(vertex.0) {
+            self.piece(&self.tables.zone(vertex.0.zone())?, vertex.0.piece())?;
+        }
+        let piece = self.slot(vertex.0)?.piece;
+        let ([x, y], [left, bottom]) =
+            (piece.point(piece.number_of(vertex.0)?).ok_or(DAMAGED)?, piece.head.origin());
+        Ok([x.wrapping_add(left) as u64, y.wrapping_add(bottom) as u64])
+    }
+}
+
+fn corner(face: Face, index: usize) -> Result<Corner> {
+    if index < 3 {
+        Ok(Corner { face: face.0, index: index as u32 })
+    } else {
+        Err(Error::OutOfRange)
+    }
+}
+
+/// Navigation. Each of these takes constant time: a few table reads if the pieces are cached, and
+/// otherwise the decoding of at most two pieces. All but [`position`](Self::position) need a
+/// workspace for at least one cached piece, and give [`Error::Workspace`] without it.
+impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
+    /// A triangle that has `vertex` as a corner: the papers' Triangle(v).
+    pub fn triangle(&mut self, vertex: Vertex) -> Result<Face> {
+        self.query(|reader| Ok(Face(reader.corner_at(vertex)?.0.face)))
+    }
+
+    /// Corner `index` of a triangle, from 0 to 2: the papers' Vertex(t, i).
+    pub fn vertex(&mut self, face: Face, index: usize) -> Result<Vertex> {
+        self.query(|reader| reader.vertex_at(corner(face, index)?))
+    }
+
+    /// The three corners of a triangle. In a height field they run counter-clockwise, unless the
+    /// mesh folds over there.
+    pub fn vertices(&mut self, face: Face) -> Result<[Vertex; 3]> {
+        Ok([self.vertex(face, 0)?, self.vertex(face, 1)?, self.vertex(face, 2)?])
+    }
+
+    /// Which corner of a triangle `vertex` is, if any: the papers' Index(t, v).
+    pub fn index(&mut self, face: Face, vertex: Vertex) -> Result<Option<usize>> {
+        self.query(|reader| Ok(reader.index_of(face, vertex)?.map(|corner| corner.index as usize)))
+    }
+
+    /// The triangle across the edge opposite `vertex`, or `None` at the boundary: the papers'
+    /// Neighbor(t, v).
+    ///
+    /// # Errors
+    /// [`Error::OutOfRange`] if `vertex` is no corner of `face`.
+    pub fn neighbor(&mut self, face: Face, vertex: Vertex) -> Result<Option<Face>> {
+        let index = self.index(face, vertex)?.ok_or(Error::OutOfRange)?;
+        self.across(face, index)
+    }
+
+    /// The triangle across the edge opposite corner `index`, or `None` at the boundary. An edge
+    /// that three or more triangles share is boundary for each of them.
+    pub fn across(&mut self, face: Face, index: usize) -> Result<Option<Face>> {
+        self.query(|reader| {
+            Ok(reader.cross(corner(face, index)?)?.map(|(other, _)| Face(other.face)))
+        })
+    }
+
+    /// Whether the edge opposite corner `index` is on the boundary.
+    pub fn is_boundary_edge(&mut self, face: Face, index: usize) -> Result<bool> {
+        Ok(self.across(face, index)?.is_none())
+    }
+
+    /// A vertex's x and y. Its height is in the column `z`.
+    pub fn position(&mut self, vertex: Vertex) -> Result<[f64; 2]> {
+        let [x, y] = self.query(|reader| reader.grid_position(vertex))?;
+        let [across, up] = &self.mesh().0.grid;
+        Ok([across.value(x), up.value(y)])
+    }
+}

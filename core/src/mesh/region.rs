@@ -1,0 +1,293 @@
+//! Queries about an area rather than a point: the triangles in a box, and the nearest triangle.
+//!
+//! Both go down the hierarchy of boxes, nearest child first. Its lowest level is the directory of
+//! zones. Each level above has one box for every 16 below, up to a level of 16 or fewer, and the
+//! Boxes section holds those levels from the lowest up.
+
+use core::ops::ControlFlow;
+
+use super::cursor::{Cursor, Reader};
+use super::format::{BOX_FANOUT_BITS, GridBox, key};
+use super::handle::{Face, FaceId, Spot};
+use super::locate::{DAMAGED, Location};
+use super::piece::Piece;
+use crate::container::Section;
+use crate::predicates::{Probe, WEIGHT_BITS, Xy, area, minus};
+use crate::storage::{Storage, Window};
+use crate::{Point, Result};
+
+const FANOUT: u64 = 1 << BOX_FANOUT_BITS;
+
+/// What a walk over the boxes is looking for.
+pub trait Region {
+    /// How far a box is from the region, in any measure, or `None` if it is of no interest.
+    fn gap(&self, bounds: [Xy; 2]) -> Option<u64>;
+
+    /// A box, in steps, that every triangle of interest meets. Asked once for each piece visited.
+    fn window(&mut self) -> [Xy; 2];
+
+    /// Takes a triangle of `piece`. Returns whether to end the walk, or `None` on damage.
+    fn triangle(&mut self, piece: &Piece<'_>, face: Spot, vertices: [u16; 3]) -> Option<bool>;
+}
+
+/// Takes the nearest box out of the set `left`, dropping any that are of no interest.
+fn take_nearest(left: &mut u64, gap: impl Fn(u32) -> Option<u64>) -> Option<u32> {
+    let (mut rest, mut best) = (*left, None);
+    while rest != 0 && !matches!(best, Some((0, _))) {
+        let child = rest.trailing_zeros();
+        rest &= rest.wrapping_sub(1);
+        match gap(child) {
+            None => *left ^= 1u64.wrapping_shl(child),
+            Some(gap) if best.is_none_or(|(least, _)| gap < least) => best = Some((gap, child)),
+            Some(_) => {}
+        }
+    }
+    best.map(|(_, child)| child).inspect(|&child| *left ^= 1u64.wrapping_shl(child))
+}
+
+fn first_bits(count: u64) -> u64 {
+    u64::MAX.checked_shr(64u64.saturating_sub(count) as u32).unwrap_or(0)
+}
+
+impl<S: Window> Reader<'_, S> {
+    /// Shows `region` every triangle that may be of interest to it.
+    pub fn walk(&mut self, region: &mut dyn Region) -> Result<()> {
+        let tables = self.tables;
+        let (boxes, _) = tables.container.section(Section::Boxes)?;
+        let count =
+            |level: u32| (0..level).fold(tables.zone_count, |count, _| count.div_ceil(FANOUT));
+        let top = (0..16).find(|&level| count(level) <= FANOUT).unwrap_or(0);
+        // For each level from the top down: its first box in view, and those still to visit.
+        let mut path = heapless::Vec::<(u64, u64), 16>::new();
+        let _ = path.push((0, first_bits(count(top))));
+        loop {
+            let level = top.wrapping_add(1).wrapping_sub(path.len() as u32);
+            let Some((first, left)) = path.last_mut() else { return Ok(()) };
+            let first = *first;
+            let below = (1..level).fold(first, |sum, level| sum.wrapping_add(count(level)));
+            let gap = |child: u32| {
+                region.gap(GridBox::corners(&if level == 0 {
+                    tables.entry(first.wrapping_add(child.into())).bounds
+                } else {
+                    boxes
+                        .tail(
+                            below
+                                .wrapping_add(child.into())
+                                .wrapping_mul(size_of::<GridBox>() as u64),
+                        )
+                        .load(0)
+                }))
+            };
+            match take_nearest(left, gap).map(|child| first.wrapping_add(child.into())) {
+                None => drop(path.pop()),
+                Some(zone) if level == 0 => {
+                    if self.walk_zone(zone, region)? {
+                        return Ok(());
+                    }
+                }
+                Some(node) => {
+                    let first = node.wrapping_mul(FANOUT);
+                    let children = count(level.wrapping_sub(1)).saturating_sub(first).min(FANOUT);
+                    let _ = path.push((first, first_bits(children)));
+                }
+            }
+        }
+    }
+
+    /// As [`walk`](Self::walk), for one zone. Returns whether the region ended the walk.
+    pub fn walk_zone(&mut self, number: u64, region: &mut dyn Region) -> Result<bool> {
+        let (tables, zone) = (self.tables, self.tables.zone(number)?);
+        let [corner, _] = tables.entry(number).bounds.corners();
+        let piece_box = |piece: u32| {
+            let [x0, y0, x1, y1] = zone.piece_box(piece).map(i64::from);
+            let at = |axis: usize, coarse: i64| {
+                corner[axis & 1]
+                    .wrapping_add(coarse.wrapping_shl(zone.header.shift[axis & 1].into()))
+            };
+            [[at(0, x0), at(1, y0)], minus([at(0, x1 + 1), at(1, y1 + 1)], [1, 1])]
+        };
+        let mut left = first_bits(zone.pieces().into());
+        while let Some(piece) = take_nearest(&mut left, |piece| region.gap(piece_box(piece))) {
+            let mut slot = self.piece(&zone, piece)?;
+            let window = region.window().map(|corner| minus(corner, slot.piece.head.origin()));
+            let mut visit = |face: u32, vertices: [u16; 3]| {
+                region.triangle(&slot.piece, Spot::new(number, key(piece, face)), vertices)
+            };
+            if slot
+                .piece
+                .scan(tables, &zone, &mut slot.scratch, window, &mut visit)
+                .ok_or(DAMAGED)?
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+/// The closed box between two points.
+struct InBox<F> {
+    corners: [Probe; 2],
+    each: F,
+}
+
+impl<F: FnMut(Face, FaceId) -> ControlFlow<()>> Region for InBox<F> {
+    fn gap(&self, [min, max]: [Xy; 2]) -> Option<u64> {
+        let [low, high] = self.corners.map(|probe| probe.point);
+        let meets = |axis: usize| {
+            min[axis] <= high.cell[axis] && (low.cell[axis], low.rest[axis]) <= (max[axis], 0)
+        };
+        (meets(0) && meets(1)).then_some(0)
+    }
+
+    fn window(&mut self) -> [Xy; 2] {
+        self.corners.map(|probe| probe.point.cell)
+    }
+
+    fn triangle(&mut self, piece: &Piece<'_>, face: Spot, vertices: [u16; 3]) -> Option<bool> {
+        let [a, b, c] = piece.on_grid(vertices)?;
+        let turn = area(a, b, c).signum();
+        let extreme =
+            |pick: fn(i64, i64) -> i64| [0, 1].map(|axis| pick(pick(a[axis], b[axis]), c[axis]));
+        // Two convex shapes are apart only if an edge of one of them says so.
+        let apart = |from: Xy, to: Xy| {
+            let [along_x, along_y] =
+                minus(to, from).map(|steps| i128::from(steps.signum()).wrapping_mul(turn));
+            let [x, y] =
+                [along_y < 0, along_x > 0].map(|high| self.corners[usize::from(high)].point);
+            let point = Point { cell: [x.cell[0], y.cell[1]], rest: [x.rest[0], y.rest[1]] };
+            Probe { point, ..self.corners[0] }.side(from, to).signum() == turn.wrapping_neg()
+        };
+        if turn == 0 || self.gap([extreme(i64::min), extreme(i64::max)]).is_none() {
+            return Some(false);
+        }
+        let id = FaceId(piece.head.first_face().wrapping_add(face.index().into()));
+        Some(!(apart(a, b) || apart(b, c) || apart(c, a)) && (self.each)(Face(face), id).is_break())
+    }
+}
+
+/// The point of a mesh that is closest to a query.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Nearest {
+    /// The closest point, in its triangle.
+    pub location: Location,
+    /// The square of the distance to it; zero if the query is inside.
+    pub distance_squared: f64,
+}
+
+/// The search for the closest edge. Lengths are in steps.
+struct Closest {
+    cell: Xy,
+    fraction: [f64; 2],
+    reach: i64,
+    limit_squared: f64,
+    found: Option<Location>,
+}
+
+impl Closest {
+    /// From the query to a vertex.
+    fn offset(&self, vertex: Xy) -> [f64; 2] {
+        let [x, y] = minus(vertex, self.cell);
+        [x as f64 - self.fraction[0], y as f64 - self.fraction[1]]
+    }
+}
+
+impl Region for Closest {
+    fn gap(&self, [min, max]: [Xy; 2]) -> Option<u64> {
+        let (low, high) = (self.offset(min), self.offset(max));
+        let [x, y] = [0, 1].map(|axis| low[axis].max(-high[axis]).max(0.0));
+        // Floats that are not negative order as their bits do.
+        Some(x * x + y * y).filter(|&gap| gap <= self.limit_squared).map(f64::to_bits)
+    }
+
+    fn window(&mut self) -> [Xy; 2] {
+        while self.reach > 4
+            && (self.reach / 2 - 1) as f64 * (self.reach / 2 - 1) as f64 > self.limit_squared
+        {
+            self.reach /= 2;
+        }
+        [minus(self.cell, [self.reach; 2]), minus(self.cell, [self.reach.wrapping_neg(); 2])]
+    }
+
+    fn triangle(&mut self, piece: &Piece<'_>, face: Spot, vertices: [u16; 3]) -> Option<bool> {
+        let [a, b, c] = piece.on_grid(vertices)?;
+        if area(a, b, c) == 0 {
+            return Some(false);
+        }
+        for (edge, (from, to)) in [(a, b), (b, c), (c, a)].into_iter().enumerate() {
+            let ([x, y], [dx, dy]) = (self.offset(from), minus(to, from).map(|steps| steps as f64));
+            let along = (-(x * dx + y * dy) / (dx * dx + dy * dy)).max(0.0).min(1.0);
+            let (x, y) = (x + along * dx, y + along * dy);
+            let squared = x * x + y * y;
+            if squared < self.limit_squared
+                || (squared == self.limit_squared && self.found.is_none())
+            {
+                const ONE: u64 = 1 << (WEIGHT_BITS - 1);
+                let far = (along * ONE as f64) as u64;
+                let near = ONE.wrapping_sub(far);
+                let parts = *[[near, far, 0], [0, near, far], [far, 0, near]].get(edge)?;
+                (self.limit_squared, self.found) =
+                    (squared, Some(piece.location(face, vertices, parts)?));
+            }
+        }
+        Some(false)
+    }
+}
+
+impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
+    /// Calls `each` once for every triangle with area that touches the closed box from `min` to
+    /// `max`, in id order, until it breaks. It takes O(log n) and a scan of each piece whose box
+    /// meets this one.
+    pub fn faces_in_box(
+        &mut self,
+        min: Point,
+        max: Point,
+        mut each: impl FnMut(Face, FaceId) -> ControlFlow<()>,
+    ) -> Result<()> {
+        self.query(|reader| {
+            let tables = reader.tables;
+            let corners = [tables.probe(min)?, tables.probe(max)?];
+            if (0..2)
+                .any(|axis| (min.cell[axis], min.rest[axis]) > (max.cell[axis], max.rest[axis]))
+            {
+                return Ok(());
+            }
+            // What is decoded after a failed read must not reach the caller.
+            let mut read = Ok(());
+            let each = |face, id| {
+                read = tables.settle(Ok(()));
+                if read.is_ok() { each(face, id) } else { ControlFlow::Break(()) }
+            };
+            let walked = reader.walk(&mut InBox { corners, each });
+            read.and(walked)
+        })
+    }
+
+    /// The point of the mesh closest to `point`, if it is within `max_distance`. Inside the mesh
+    /// this is [`locate`](Self::locate). Outside, it also scans each piece whose box is nearer than
+    /// the best triangle so far. It uses floating point.
+    pub fn nearest(&mut self, point: Point, max_distance: f64) -> Result<Option<Nearest>> {
+        self.query(|reader| {
+            if let Some(location) = reader.locate(point)? {
+                return Ok(Some(Nearest { location, distance_squared: 0.0 }));
+            }
+            let scale = &reader.tables.grid[0];
+            let limit = max_distance / scale.step();
+            if limit.is_nan() || limit < 0.0 {
+                return Ok(None);
+            }
+            let mut closest = Closest {
+                cell: point.cell,
+                fraction: point.rest.map(|rest| f64::from(rest) / f64::from(scale.per_step.get())),
+                reach: 1 << 62,
+                limit_squared: limit * limit,
+                found: None,
+            };
+            reader.walk(&mut closest)?;
+            let distance_squared = closest.limit_squared * scale.step() * scale.step();
+            Ok(closest.found.map(|location| Nearest { location, distance_squared }))
+        })
+    }
+}

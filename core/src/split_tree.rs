@@ -1,0 +1,113 @@
+//! The decision tree that narrows a point down to a few labels: zones at the top of a blob, and
+//! pieces inside a crowded zone.
+//!
+//! It cuts along the axes while boxes can be told apart, and then at mesh vertices and along mesh
+//! edges, as Preparata's trapezoid method does. Nodes start on a byte, and children lie before
+//! their parent, so a walk always ends.
+//!
+//! ```text
+//! every node   kind:2  w:6
+//! leaf         count:w  label * count
+//! the others   low:w  high:w          distances back, in bytes
+//!   axis       axis:1  cut            low if the point is below the cut
+//!   vertex     x  y  label            low if it sorts before (x, y); the label if it is (x, y)
+//!   edge       x0  y0  x1  y1         low if it is left of the edge or on it
+//! ```
+
+use crate::bits::Bits;
+use crate::predicates::{Probe, Xy};
+use crate::storage::Window;
+use crate::{Error, Part, Result};
+
+/// The kinds of node.
+pub mod node {
+    /// A list of labels.
+    pub const LEAF: u32 = 0;
+    /// A cut along an axis.
+    pub const AXIS: u32 = 1;
+    /// A cut at a vertex, by x and then y.
+    pub const VERTEX: u32 = 2;
+    /// A cut along an edge.
+    pub const EDGE: u32 = 3;
+}
+
+/// No tree is deeper.
+pub const MAX_DEPTH: u32 = 1024;
+
+/// A tree in a blob.
+#[derive(Clone, Copy)]
+pub struct SplitTree<S> {
+    /// The bytes that `root` counts from.
+    pub bytes: S,
+    /// The root's offset.
+    pub root: u64,
+    /// The width of a coordinate.
+    pub coordinate_bits: u8,
+    /// The width of a label.
+    pub label_bits: u8,
+}
+
+/// The labels at the end of a walk.
+#[derive(Clone, Copy)]
+pub struct Leaf<S> {
+    bits: Bits<S>,
+    left: u32,
+    label_bits: u8,
+}
+
+impl<S: Window> Iterator for Leaf<S> {
+    type Item = u64;
+
+    #[inline]
+    fn next(&mut self) -> Option<u64> {
+        self.left = self.left.checked_sub(1)?;
+        Some(self.bits.take_wide(self.label_bits.into()))
+    }
+}
+
+impl<S: Window> SplitTree<S> {
+    /// Walks to the leaf for a point within the grid, and adds its comparisons to `steps`.
+    pub fn descend(&self, probe: &Probe, steps: &mut u32) -> Result<Leaf<S>> {
+        let (cell, rest) = (probe.point.cell, probe.point.rest);
+        let (width, label_bits) = (u32::from(self.coordinate_bits), self.label_bits);
+        let vertex = |bits: &mut Bits<S>| -> Xy {
+            [bits.take_wide(width) as i64, bits.take_wide(width) as i64]
+        };
+        let mut at = self.root;
+        for _ in 0..MAX_DEPTH {
+            let bytes = self.bytes.tail(at);
+            let first = u32::from(bytes.load::<u8>(0));
+            let (kind, w) = (first & 3, first >> 2);
+            let mut bits = Bits::new(bytes, 8);
+            if kind == node::LEAF {
+                let left = bits.take_wide(w);
+                if left > 1u64.wrapping_shl(label_bits.into()) {
+                    break;
+                }
+                return Ok(Leaf { bits, left: left as u32, label_bits });
+            }
+            *steps = steps.wrapping_add(1);
+            bits.skip(2 * w);
+            let high = match kind {
+                node::AXIS => {
+                    let cut = bits.take_wide(width + 1);
+                    cell[(cut & 1) as usize] >= (cut >> 1) as i64
+                }
+                node::VERTEX => {
+                    let [x, y] = vertex(&mut bits);
+                    if cell == [x, y] && rest == [0, 0] {
+                        return Ok(Leaf { bits, left: 1, label_bits });
+                    }
+                    if cell[0] == x && rest[0] == 0 { cell[1] >= y } else { cell[0] >= x }
+                }
+                _ => probe.side(vertex(&mut bits), vertex(&mut bits)) < 0,
+            };
+            bits.at = 8 + w * u32::from(high);
+            match bits.take_wide(w) {
+                back @ 1.. if back <= at => at = at.wrapping_sub(back),
+                _ => break,
+            }
+        }
+        Err(Error::Corrupt(Part::Index))
+    }
+}
