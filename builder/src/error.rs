@@ -2,7 +2,9 @@
 
 use std::fmt;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+use crate::Finding;
 
 /// The result of a fallible tinpack call.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -66,6 +68,46 @@ pub enum Error {
     /// The options make no sense, alone or for this input.
     #[error("{0}")]
     Options(String),
+    /// A blob is damaged, or cannot answer what it was asked.
+    #[error("{name}: {source}; {}", blob_remedy(source))]
+    #[non_exhaustive]
+    Blob {
+        /// The file.
+        name: String,
+        /// The reader's reason.
+        source: tinpack_core::Error,
+    },
+    /// The build was [strict](crate::Builder::strict), and the mesh is not clean.
+    #[error("the mesh is not clean: {}; repair it, or build without strict", list(.0))]
+    Dirty(Vec<Finding>),
+    /// The [progress watcher](crate::Builder::progress) stopped the build.
+    #[error("interrupted; {}", resume_remedy(work_dir.as_deref()))]
+    #[non_exhaustive]
+    Interrupted {
+        /// The folder that holds the finished stages, if there are any.
+        work_dir: Option<PathBuf>,
+    },
+}
+
+fn list(findings: &[Finding]) -> String {
+    findings.iter().map(|finding| format!("\n  {finding}")).collect()
+}
+
+fn resume_remedy(work_dir: Option<&Path>) -> String {
+    work_dir.map_or("nothing was written".to_owned(), |folder| {
+        format!("run the same build again to resume, or delete {}", folder.display())
+    })
+}
+
+fn blob_remedy(error: &tinpack_core::Error) -> &'static str {
+    use tinpack_core::Error::*;
+    match error {
+        NotABlob => "make one with `tinpack build`",
+        Unsupported => "upgrade tinpack, or build the blob again with this release",
+        NotAHeightField => "navigate or export it instead",
+        Workspace | OutOfRange => "check the arguments, and the blob with `tinpack verify`",
+        _ => "copy it again or rebuild it",
+    }
 }
 
 impl Error {
@@ -77,6 +119,12 @@ impl Error {
         remedy: impl Into<String>,
     ) -> Self {
         Self::Input { name: name.into(), place, cause: cause.into(), remedy: remedy.into() }
+    }
+
+    pub(crate) fn busy(path: &Path) -> Self {
+        let (cause, remedy) =
+            ("another tinpack is writing this", "wait for it, or choose another output");
+        Self::input(path.display().to_string(), Place::Whole, cause, remedy)
     }
 
     /// Makes the closure that `map_err` wants for a failed `action` on `path`.

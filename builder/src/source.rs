@@ -57,3 +57,38 @@ pub trait Source {
         None
     }
 }
+
+impl<S: Source + ?Sized> Source for Box<S> {
+    fn name(&self) -> String {
+        (**self).name()
+    }
+
+    fn stream(&mut self, sink: &mut dyn Sink) -> Result<()> {
+        (**self).stream(sink)
+    }
+
+    fn fingerprint(&self) -> Option<Vec<u8>> {
+        (**self).fingerprint()
+    }
+}
+
+/// The most sources in one build.
+pub(crate) const MAX_INPUTS: usize = 1 << 20;
+
+/// A vertex or a face of the input, in one word: which source, and its id there.
+#[derive(Clone, Copy)]
+pub(crate) struct SourceKey(pub u64);
+
+impl SourceKey {
+    pub fn new(input: usize, id: u64) -> Self {
+        Self(input as u64 * MAX_SOURCE_ID + id)
+    }
+
+    pub fn input(self) -> usize {
+        (self.0 / MAX_SOURCE_ID) as usize
+    }
+
+    pub fn id(self) -> u64 {
+        self.0 % MAX_SOURCE_ID
+    }
+}

@@ -1,0 +1,144 @@
+//! A blob on a host: a mapped file, or bytes in memory.
+
+use std::fmt;
+use std::fs::File;
+use std::path::Path;
+
+use memmap2::Mmap;
+use tinpack_core::{Cursor, Mesh};
+
+use crate::{Error, Result};
+
+/// A [`Cursor`] over a [`Blob`], with a workspace of its own.
+pub type BlobCursor<'a> = Cursor<&'a [u8], Vec<u32>>;
+
+/// An opened blob.
+pub struct Blob {
+    name: String,
+    bytes: Bytes,
+}
+
+enum Bytes {
+    Mapped(Mmap),
+    Owned(Vec<u8>),
+}
+
+impl fmt::Debug for Blob {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Blob")
+            .field("name", &self.name)
+            .field("bytes", &self.bytes().len())
+            .finish()
+    }
+}
+
+impl Blob {
+    /// Maps the file at `path`, in constant time. Pages are read as queries touch them.
+    ///
+    /// The file must not be changed in place while it is open. Building over it is safe, as that
+    /// replaces the file.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let mut file = File::open(path).map_err(Error::io(path, "open"))?;
+        if file.metadata().map_err(Error::io(path, "open"))?.is_file() {
+            return Self::map(&file, path);
+        }
+        // A pipe cannot be mapped. Its first bytes are checked so that an endless one is refused.
+        let mut bytes = Vec::new();
+        let mut read = |most: u64, bytes: &mut Vec<u8>| {
+            std::io::Read::read_to_end(&mut std::io::Read::take(&mut file, most), bytes)
+                .map_err(Error::io(path, "read"))
+        };
+        read(4, &mut bytes)?;
+        if bytes == tinpack_core::raw::MAGIC {
+            read(u64::MAX, &mut bytes)?;
+        }
+        Self::new(path.display().to_string(), Bytes::Owned(bytes))
+    }
+
+    pub(crate) fn map(file: &File, path: &Path) -> Result<Self> {
+        #[allow(unsafe_code)]
+        // SAFETY: the map is only read. No mapping can stop another process from changing the file,
+        // which `open` forbids; the reader itself is sound on any bytes.
+        let map = unsafe { Mmap::map(file) }.map_err(Error::io(path, "map"))?;
+        Self::new(path.display().to_string(), Bytes::Mapped(map))
+    }
+
+    /// Opens a blob that is in memory.
+    pub fn from_bytes(bytes: Vec<u8>) -> Result<Self> {
+        Self::new("the blob".to_owned(), Bytes::Owned(bytes))
+    }
+
+    fn new(name: String, bytes: Bytes) -> Result<Self> {
+        let blob = Self { name, bytes };
+        blob.check(Mesh::open(blob.bytes()).map(drop)).map(|()| blob)
+    }
+
+    pub(crate) fn into_bytes(self) -> Vec<u8> {
+        match self.bytes {
+            Bytes::Mapped(map) => map.to_vec(),
+            Bytes::Owned(bytes) => bytes,
+        }
+    }
+
+    /// The blob's bytes.
+    pub fn bytes(&self) -> &[u8] {
+        match &self.bytes {
+            Bytes::Mapped(map) => map,
+            Bytes::Owned(bytes) => bytes,
+        }
+    }
+
+    /// The mesh.
+    ///
+    /// # Panics
+    /// If the file has been changed in place since it was opened.
+    pub fn mesh(&self) -> Mesh<&[u8]> {
+        Mesh::open(self.bytes()).expect("the blob opened before")
+    }
+
+    /// A cursor that caches `cached_pieces` pieces. Zero is the quickest for scattered points, and
+    /// a few hundred suit navigation, which needs at least one.
+    pub fn cursor(&self, cached_pieces: usize) -> BlobCursor<'_> {
+        let mesh = self.mesh();
+        Cursor::new(mesh, vec![0; mesh.workspace_words(cached_pieces)])
+            .expect("the workspace has the size that was asked for")
+    }
+
+    /// Puts the blob's name to an error from a query.
+    pub fn check<T>(&self, result: tinpack_core::Result<T>) -> Result<T> {
+        result.map_err(|source| Error::Blob { name: self.name.clone(), source })
+    }
+
+    /// Takes the mapped pages out of this process's resident memory. They stay in the system's
+    /// cache, so a later query finds them again cheaply. A long run of scattered queries over a
+    /// huge blob can call this now and then to stay within a memory limit.
+    pub fn release_pages(&self) {
+        #[cfg(unix)]
+        if let Bytes::Mapped(map) = &self.bytes {
+            #[allow(unsafe_code)]
+            // SAFETY: the map is a read-only view of a file, so dropped pages come back unchanged.
+            let _ = unsafe { map.unchecked_advise(memmap2::UncheckedAdvice::DontNeed) };
+        }
+    }
+
+    pub(crate) fn resident(&self) -> Resident<'_> {
+        Resident { blob: self, touches: 0 }
+    }
+}
+
+/// Keeps the mapped pages few during a pass over a whole blob.
+pub(crate) struct Resident<'a> {
+    blob: &'a Blob,
+    touches: u32,
+}
+
+impl Resident<'_> {
+    /// Notes that another zone or so is about to be read.
+    pub fn touch(&mut self) {
+        self.touches = self.touches.wrapping_add(1);
+        if self.touches.is_multiple_of(64) && self.blob.bytes().len() > 4 << 20 {
+            self.blob.release_pages();
+        }
+    }
+}

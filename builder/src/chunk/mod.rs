@@ -1,0 +1,37 @@
+//! A chunk: a run of triangles that lie together and fit in memory, on its way to becoming zones.
+//!
+//! A chunk is worked on alone. Whatever depends on other chunks is left as *open* edges, which the
+//! link stage joins or finds to be boundary.
+//!
+//! Half-edge `3 * t + i` runs from corner `i` of triangle `t` to the next corner.
+
+mod cut;
+mod disk;
+mod load;
+mod topology;
+mod zones;
+
+pub use load::{Chunk, Loaded};
+pub use topology::{Mesh, Shaped};
+pub use zones::{Cut, FanEnd, Zone};
+
+/// No half-edge, vertex or piece.
+pub const NONE: u32 = u32::MAX;
+
+/// The next half-edge of the same triangle.
+#[inline(always)]
+pub fn next(edge: u32) -> u32 {
+    if edge % 3 == 2 { edge - 2 } else { edge + 1 }
+}
+
+/// The previous half-edge of the same triangle.
+#[inline(always)]
+pub fn previous(edge: u32) -> u32 {
+    if edge.is_multiple_of(3) { edge + 2 } else { edge - 1 }
+}
+
+/// The half-edges of a triangle.
+#[inline(always)]
+pub fn edges_of(face: u32) -> [u32; 3] {
+    [3 * face, 3 * face + 1, 3 * face + 2]
+}

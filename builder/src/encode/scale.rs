@@ -1,0 +1,246 @@
+//! Choosing the grid that numbers are stored on.
+//!
+//! A float stands for its shortest decimal form. If all the values are multiples of a power of ten
+//! that leaves at most 2^40 steps across them, that is the step and nothing is lost.
+
+use std::ops::RangeInclusive;
+
+use serde::{Deserialize, Serialize};
+use tinpack_core::raw::{EXACT_UNITS, MAX_STEPS, Scale};
+
+/// The largest magnitude of a coordinate or a value.
+pub const MAX_MAGNITUDE: f64 = 1e100;
+/// The finest and the coarsest power of ten that a step may have.
+const EXPONENTS: RangeInclusive<i32> = -130..=100;
+/// A grid that cannot be exact has at least this many steps.
+const ENOUGH_STEPS: f64 = (1u64 << 30) as f64;
+/// A value is at most this many units from zero.
+const MAX_UNITS: f64 = (1u64 << 61) as f64;
+
+fn power_of_ten(exponent: i32) -> f64 {
+    // Parsing rounds correctly on every platform, which `powi` does not promise.
+    format!("1e{exponent}").parse().unwrap_or(f64::NAN)
+}
+
+/// The digits of a float's shortest decimal form, and the power of ten of the last one.
+fn shortest(value: f64) -> (u64, i32) {
+    let text = format!("{:e}", value.abs());
+    let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+    let decimals = digits.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i32);
+    (digits.replace('.', "").parse().unwrap_or(0), exponent.parse().unwrap_or(0) - decimals)
+}
+
+/// The spacing of a grid: `digits * 10^exponent`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Step {
+    digits: u32,
+    exponent: i32,
+}
+
+impl Step {
+    /// The step that a user asked for, unless it is not positive or has too many digits.
+    pub fn new(step: f64) -> Option<Self> {
+        let (digits, exponent) = shortest(step);
+        let usable = step > 0.0
+            && step.is_finite()
+            && digits < 1_000_000_000
+            && EXPONENTS.contains(&exponent);
+        usable.then_some(Self { digits: digits as u32, exponent })
+    }
+
+    /// Its size.
+    pub fn value(self) -> f64 {
+        format!("{}e{}", self.digits, self.exponent).parse().unwrap_or(f64::NAN)
+    }
+}
+
+/// What has been seen of a stream of numbers.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Spread {
+    /// The least.
+    pub min: f64,
+    /// The greatest.
+    pub max: f64,
+    /// The power of ten of the finest digit, while that can still matter.
+    exponent: Option<i32>,
+    /// `10^|exponent|`.
+    power: f64,
+    /// The digits no longer fit a grid, whatever else comes.
+    hopeless: bool,
+}
+
+impl Default for Spread {
+    fn default() -> Self {
+        Self {
+            min: f64::INFINITY,
+            max: f64::NEG_INFINITY,
+            exponent: None,
+            power: 1.0,
+            hopeless: false,
+        }
+    }
+}
+
+impl Spread {
+    /// Takes in a finite value.
+    #[inline]
+    pub fn add(&mut self, value: f64) {
+        (self.min, self.max) = (self.min.min(value), self.max.max(value));
+        let whole = |scaled: f64| (scaled + 0.5f64.copysign(scaled)) as i64 as f64;
+        let known = match self.exponent {
+            Some(-22..=0) => whole(value * self.power) / self.power == value,
+            Some(1..=22) => whole(value / self.power) * self.power == value,
+            _ => false,
+        };
+        if !(known || self.hopeless || value == 0.0) {
+            self.add_digits(value);
+        }
+    }
+
+    #[cold]
+    fn add_digits(&mut self, value: f64) {
+        let (_, found) = shortest(value);
+        if self.exponent.is_none_or(|exponent| found < exponent) {
+            (self.exponent, self.power) = (Some(found), power_of_ten(found.abs()));
+        }
+        let steps = (self.max - self.min)
+            * if self.exponent < Some(0) { self.power } else { 1.0 / self.power };
+        self.hopeless = steps > 2.0 * MAX_STEPS as f64;
+    }
+
+    fn range(&self) -> [f64; 2] {
+        if self.min <= self.max { [self.min, self.max] } else { [0.0; 2] }
+    }
+}
+
+/// The largest distance across any of `spreads`, and the largest magnitude in them.
+fn reach(spreads: &[Spread]) -> (f64, f64) {
+    let ranges = spreads.iter().map(Spread::range);
+    ranges.fold((0.0, 0.0), |(across, far), [min, max]| {
+        (across.max(max - min), far.max(max).max(-min))
+    })
+}
+
+impl Step {
+    /// Whether a grid of this step can hold `spreads`.
+    pub fn fits(self, spreads: &[Spread]) -> bool {
+        let ((across, far), unit) = (reach(spreads), power_of_ten(self.exponent));
+        across / self.value() <= MAX_STEPS as f64 && far / unit <= MAX_UNITS
+    }
+
+    /// The step that keeps `spreads` exactly, if there is one.
+    pub fn exact(spreads: &[Spread]) -> Option<Self> {
+        let exponent = spreads.iter().filter_map(|spread| spread.exponent).min().unwrap_or(0);
+        let step = Self { digits: 1, exponent };
+        let possible =
+            EXPONENTS.contains(&exponent) && spreads.iter().all(|spread| !spread.hopeless);
+        (possible && step.fits(spreads)).then_some(step)
+    }
+
+    /// The powers of ten that give from 2^30 to 2^40 steps, coarsest first. There is at least one.
+    pub fn inexact(spreads: &[Spread]) -> Vec<Self> {
+        let fitting = EXPONENTS
+            .map(|exponent| Self { digits: 1, exponent })
+            .filter(|step| step.fits(spreads));
+        let mut steps: Vec<Self> = fitting.take(4).collect();
+        let enough =
+            steps.iter().filter(|step| reach(spreads).0 / step.value() >= ENOUGH_STEPS).count();
+        steps.truncate(enough.max(1));
+        steps.reverse();
+        steps
+    }
+}
+
+/// Rounds numbers to a grid.
+#[derive(Clone, Copy, Debug)]
+pub struct Quantiser {
+    /// The grid, with units as fine as a float can tell apart.
+    pub fine: Scale,
+    /// The same grid, with the largest units that express it.
+    pub coarse: Scale,
+}
+
+impl Quantiser {
+    /// One quantiser for each of `spreads`, all with the same step and unit. The step must fit.
+    pub fn for_each<const N: usize>(spreads: &[Spread; N], step: Step) -> [Self; N] {
+        let (_, far) = reach(spreads);
+        let usable = |&extra: &i32| {
+            let per_step = u64::from(step.digits) * 10u64.pow(extra as u32);
+            per_step < 1 << 31 && far / power_of_ten(step.exponent - extra) < EXACT_UNITS
+        };
+        let extra = (1..=9).take_while(usable).last().unwrap_or(0);
+        spreads.map(|spread| {
+            let scale = |extra: i32, origin_steps: i64| {
+                let (per_step, exponent) =
+                    (step.digits * 10u32.pow(extra as u32), step.exponent - extra);
+                Scale {
+                    origin: (origin_steps * i64::from(per_step)).into(),
+                    per_step: per_step.into(),
+                    exponent: (exponent as i16).into(),
+                    power: power_of_ten(exponent.abs()).into(),
+                }
+            };
+            let origin = nearest_step(&scale(extra, 0), spread.range()[0]);
+            Self { fine: scale(extra, origin), coarse: scale(0, origin) }
+        })
+    }
+
+    /// The step nearest to a value in the spread.
+    #[inline]
+    pub fn snap(&self, value: f64) -> u64 {
+        nearest_step(&self.fine, value).max(0) as u64
+    }
+}
+
+#[inline]
+fn nearest_step(scale: &Scale, value: f64) -> i64 {
+    let (steps, rest) = scale.split(scale.to_units(value));
+    steps + i64::from(rest > (scale.per_step.get() - 1) / 2)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn spread(values: &[f64]) -> [Spread; 1] {
+        let mut spread = Spread::default();
+        values.iter().for_each(|&value| spread.add(value));
+        [spread]
+    }
+
+    #[test]
+    fn decimals_that_fit_come_back_exactly() {
+        let cases: [(&[f64], f64); 6] = [
+            (&[-73.93269569, -77.35403, -74.0], 1e-8),
+            (&[0.0], 1.0),
+            (&[3e20, 5e25], 1e20),
+            (&[1e-30, 7.5e-28], 1e-30),
+            (&[6_000_000.123_456_789, 6_000_100.5], 1e-9),
+            (&[0.0, 1_099_511_627_776.0], 1.0),
+        ];
+        for (values, expected) in cases {
+            let step = Step::exact(&spread(values)).unwrap();
+            assert_eq!(step.value(), expected);
+            let [grid] = Quantiser::for_each(&spread(values), step);
+            for &value in values {
+                let units = grid.coarse.units(grid.snap(value));
+                assert_eq!(format!("{units}e{}", grid.coarse.exponent).parse(), Ok(value));
+            }
+        }
+    }
+
+    #[test]
+    fn other_floats_get_between_thirty_and_forty_bits() {
+        let spread = spread(&[0.1 + 0.2, 1000.0 / 3.0]);
+        assert_eq!(Step::exact(&spread), None);
+        let steps: Vec<f64> = Step::inexact(&spread).iter().map(|step| step.value()).collect();
+        assert_eq!(steps, [1e-7, 1e-8, 1e-9]);
+    }
+
+    #[test]
+    fn a_given_step_rounds_to_its_own_multiples() {
+        let [grid] = Quantiser::for_each(&spread(&[-1.1, 3.0]), Step::new(0.25).unwrap());
+        let rounded = [-1.1, 0.124, 0.126, 3.0].map(|value| grid.coarse.value(grid.snap(value)));
+        assert_eq!(rounded, [-1.0, 0.0, 0.25, 3.0]);
+    }
+}

@@ -1,0 +1,145 @@
+//! The items of a cell, which move to the store when they are many.
+
+use tinpack_core::raw::Xy;
+
+use crate::Result;
+use crate::geometry::scramble;
+use crate::spill::{Store, Table, TableWriter};
+
+/// A list holds at most this many items in memory.
+const IN_MEMORY: usize = 4096;
+/// About how many items a cut is chosen from.
+const SAMPLE: u64 = 64;
+
+/// A triangle, or a box as two of the corners, with the zone or piece that it stands for.
+#[derive(Clone, Copy)]
+pub struct Item {
+    /// The zone or piece.
+    pub label: u64,
+    /// For a triangle, bit `i` says that the edge from corner `i` is on the rim of its label. For
+    /// a box, bit 0 says that the zone is crowded.
+    pub marks: u8,
+    /// The corners, counter-clockwise for a triangle.
+    pub corners: [Xy; 3],
+}
+
+/// Items in the order of their labels.
+pub struct List<'s> {
+    store: Option<&'s Store>,
+    memory: Vec<Item>,
+    stored: Option<Table>,
+}
+
+impl<'s> List<'s> {
+    /// A list that stays in memory, as its parts will.
+    pub fn in_memory(items: Vec<Item>) -> Self {
+        Self { store: None, memory: items, stored: None }
+    }
+
+    /// The number of items.
+    pub fn len(&self) -> u64 {
+        self.stored.as_ref().map_or(self.memory.len() as u64, |table| table.rows)
+    }
+
+    /// Passes each item to `each`.
+    pub fn for_each(&self, mut each: impl FnMut(&Item) -> Result<()>) -> Result<()> {
+        let Some((table, store)) = self.stored.as_ref().zip(self.store) else {
+            return self.memory.iter().try_for_each(each);
+        };
+        table.for_each(store, |row| {
+            let corners = [1, 3, 5].map(|at| [row[at] as i64, row[at + 1] as i64]);
+            each(&Item { label: row[0] >> 3, marks: row[0] as u8 & 7, corners })
+        })
+    }
+
+    /// The labels, each once.
+    pub fn labels(&self) -> Result<Vec<u64>> {
+        let mut labels = Vec::new();
+        self.for_each(|item| {
+            labels.extend(Some(item.label).filter(|label| labels.last() != Some(label)));
+            Ok(())
+        })?;
+        Ok(labels)
+    }
+
+    /// Divides the items between a low and a high list. `sides` says which each belongs to.
+    pub fn split(&self, sides: impl Fn(&Item) -> [bool; 2]) -> Result<[Self; 2]> {
+        let mut halves = [ListWriter::new(self.store), ListWriter::new(self.store)];
+        self.for_each(|item| {
+            let wanted = halves.iter_mut().zip(sides(item)).filter(|&(_, wanted)| wanted);
+            wanted.map(|(half, _)| half).try_for_each(|half| half.push(*item))
+        })?;
+        let [low, high] = halves;
+        Ok([low.finish()?, high.finish()?])
+    }
+}
+
+impl Drop for List<'_> {
+    fn drop(&mut self) {
+        if let Some((table, store)) = self.stored.as_ref().zip(self.store) {
+            store.remove(&table.name);
+        }
+    }
+}
+
+/// Makes a [`List`].
+pub struct ListWriter<'s> {
+    list: List<'s>,
+    writer: Option<TableWriter<'s>>,
+}
+
+impl<'s> ListWriter<'s> {
+    /// Starts a list that may move to `store`.
+    pub fn new(store: Option<&'s Store>) -> Self {
+        Self { list: List { store, memory: Vec::new(), stored: None }, writer: None }
+    }
+
+    /// Adds an item.
+    pub fn push(&mut self, item: Item) -> Result<()> {
+        self.list.memory.push(item);
+        if self.list.memory.len() > IN_MEMORY { self.spill() } else { Ok(()) }
+    }
+
+    fn spill(&mut self) -> Result<()> {
+        let Some(store) = self.list.store else { return Ok(()) };
+        let writer = self.writer.get_or_insert_with(|| TableWriter::scratch(store, 7));
+        self.list.memory.drain(..).try_for_each(|Item { label, marks, corners }| {
+            let [[a, b], [c, d], [e, f]] = corners.map(|corner| corner.map(|steps| steps as u64));
+            writer.push(&[label << 3 | u64::from(marks), a, b, c, d, e, f])
+        })
+    }
+
+    /// Ends the list.
+    pub fn finish(mut self) -> Result<List<'s>> {
+        if self.writer.is_some() {
+            self.spill()?;
+            self.list.memory = Vec::new();
+        }
+        self.list.stored = self.writer.map(TableWriter::finish).transpose()?;
+        Ok(self.list)
+    }
+}
+
+/// A uniform sample of a stream: the same one every time.
+pub struct Sample<T> {
+    /// The values kept.
+    pub kept: Vec<T>,
+    seen: u64,
+}
+
+impl<T> Sample<T> {
+    /// An empty sample.
+    pub fn new() -> Self {
+        Self { kept: Vec::new(), seen: 0 }
+    }
+
+    /// Offers a value.
+    pub fn offer(&mut self, value: T) {
+        self.seen += 1;
+        if self.seen <= SAMPLE {
+            self.kept.push(value);
+        } else if let Some(slot) = self.kept.get_mut((scramble(self.seen) % self.seen) as usize) {
+            *slot = value;
+        }
+    }
+}

@@ -1,0 +1,286 @@
+//! The builder: its options, and the two ways to run it.
+
+use std::fmt;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde::Serialize;
+use tinpack_core::raw::{MAX_PIECE_FACES, MAX_PIECES};
+
+use crate::{Error, Report, Result, Source, pipeline};
+
+/// The least memory budget.
+const MIN_MEMORY: u64 = 64 << 20;
+
+/// The trade between the size of a blob and the speed of its queries.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub enum Profile {
+    /// Small pieces: the quickest queries and the largest blob.
+    Fast,
+    /// A few bits of connectivity a triangle, and a workspace that suits a microcontroller.
+    #[default]
+    Balanced,
+    /// Large pieces with predicted coordinates: the smallest blob, and much slower queries.
+    Small,
+}
+
+/// How far a build has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What it is doing, in a word or two.
+    pub stage: &'static str,
+    /// The vertices, faces or bytes that the stage has been through.
+    pub done: u64,
+    /// How many there are, if that is known.
+    pub total: Option<u64>,
+}
+
+pub(crate) type Watcher = Arc<dyn Fn(Progress) -> ControlFlow<()> + Send + Sync>;
+
+/// The options that decide the bytes of the blob.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Recipe {
+    pub profile: Profile,
+    pub piece_size: Option<usize>,
+    pub precision: Option<f64>,
+    pub columns: Option<Vec<String>>,
+    pub column_precision: Vec<(String, f64)>,
+    pub keep_ids: bool,
+    pub chunk_faces: usize,
+}
+
+/// The sizes that a mesh is cut to.
+#[derive(Clone, Copy)]
+pub(crate) struct Sizing {
+    /// The triangles that a piece should have.
+    pub target: usize,
+    /// The most that it may have.
+    pub most: usize,
+    /// The most pieces in a zone.
+    pub zone_pieces: usize,
+}
+
+impl Recipe {
+    pub fn sizing(&self) -> Sizing {
+        let most = self.piece_size.unwrap_or(match self.profile {
+            Profile::Fast => 28,
+            Profile::Balanced => 88,
+            Profile::Small => MAX_PIECE_FACES,
+        });
+        // The slack lets a piece take in its neighbours' fragments.
+        let target = most - if most > 256 { most / 8 } else { most / 5 };
+        Sizing { target, most, zone_pieces: (16_384 / target).min(MAX_PIECES) }
+    }
+}
+
+/// Packs meshes into blobs. The same input and options always give the same bytes, whatever the
+/// threads and the memory.
+///
+/// ```
+/// use tinpack::{Arrays, Builder, Cursor, Mesh};
+///
+/// let points = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]];
+/// let heights = [10.0, 20.0, 30.0, 20.0];
+/// let square = Arrays::new(&points, &[[0u32, 1, 2], [0, 2, 3]]).vertex_column("z", &heights);
+/// let (blob, report) = Builder::new().build_to_vec([square])?;
+/// assert_eq!(report.faces, 2);
+///
+/// let mesh = Mesh::open(&blob[..])?;
+/// let mut cursor = Cursor::new(mesh, vec![0; mesh.workspace_words(0)])?;
+/// let location = cursor.locate(mesh.point(0.5, 0.25))?.expect("inside the square");
+/// let z = mesh.column("z")?.expect("a column of that name");
+/// assert_eq!(mesh.interpolate_fixed(&location, &z, 1)?, 175);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Builder {
+    pub(crate) recipe: Recipe,
+    pub(crate) strict: bool,
+    pub(crate) ids_out: Option<PathBuf>,
+    pub(crate) memory: u64,
+    pub(crate) working_memory: Option<usize>,
+    pub(crate) temp_dir: Option<PathBuf>,
+    pub(crate) threads: usize,
+    pub(crate) watcher: Option<Watcher>,
+}
+
+impl Default for Builder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Builder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Builder").field("recipe", &self.recipe).finish_non_exhaustive()
+    }
+}
+
+impl Builder {
+    /// The balanced profile, every column, exact coordinates where they fit, 1 GiB of memory and
+    /// every core.
+    pub fn new() -> Self {
+        let recipe = Recipe {
+            profile: Profile::Balanced,
+            piece_size: None,
+            precision: None,
+            columns: None,
+            column_precision: Vec::new(),
+            keep_ids: false,
+            chunk_faces: 1 << 17,
+        };
+        Self {
+            recipe,
+            strict: false,
+            ids_out: None,
+            memory: 1 << 30,
+            working_memory: None,
+            temp_dir: None,
+            threads: 0,
+            watcher: None,
+        }
+    }
+
+    /// Picks the trade between size and speed.
+    pub fn profile(mut self, profile: Profile) -> Self {
+        self.recipe.profile = profile;
+        self
+    }
+
+    /// Sets the most triangles in a piece, from 1 to 1022, in place of the profile's. At 13 or
+    /// fewer every shape goes in the catalog, which is the structure of the papers.
+    pub fn piece_size(mut self, triangles: usize) -> Self {
+        self.recipe.piece_size = Some(triangles);
+        self
+    }
+
+    /// Rounds x and y to multiples of `step`.
+    pub fn precision(mut self, step: f64) -> Self {
+        self.recipe.precision = Some(step);
+        self
+    }
+
+    /// Keeps only the named columns, which may be none. A surface always keeps `z`.
+    pub fn columns(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.recipe.columns = Some(names.into_iter().map(Into::into).collect());
+        self
+    }
+
+    /// Rounds the column `name` to multiples of `step`.
+    pub fn column_precision(mut self, name: impl Into<String>, step: f64) -> Self {
+        self.recipe.column_precision.push((name.into(), step));
+        self
+    }
+
+    /// Stores each triangle's source id, for [`Mesh::source_face`](crate::Mesh::source_face).
+    pub fn keep_ids(mut self, keep: bool) -> Self {
+        self.recipe.keep_ids = keep;
+        self
+    }
+
+    /// Also writes a CSV file of the source id behind each id in the blob. Its columns are `kind`
+    /// (`face` or `vertex`), `id`, `source_id` and `input`, which counts the inputs from 0.
+    pub fn ids_out(mut self, path: impl Into<PathBuf>) -> Self {
+        self.ids_out = Some(path.into());
+        self
+    }
+
+    /// Makes any [`Dirt`](crate::Dirt) an error.
+    pub fn strict(mut self, strict: bool) -> Self {
+        self.strict = strict;
+        self
+    }
+
+    /// Sets the memory budget in bytes, 64 MiB or more. What does not fit goes to temporary files.
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.memory = bytes;
+        self
+    }
+
+    /// Puts temporary files under `folder` instead of beside the output.
+    pub fn temp_dir(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.temp_dir = Some(folder.into());
+        self
+    }
+
+    /// Uses at most this many threads; zero means one for each core.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = threads;
+        self
+    }
+
+    /// Calls `watcher` often, from any thread. If it breaks, the build stops with
+    /// [`Error::Interrupted`].
+    pub fn progress(
+        mut self,
+        watcher: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static,
+    ) -> Self {
+        self.watcher = Some(Arc::new(watcher));
+        self
+    }
+
+    /// Shrinks the chunks and the buffers, so that a test of a small mesh meets the seams and the
+    /// spills of a huge one. This is no part of the public API.
+    #[doc(hidden)]
+    pub fn miniature(mut self, chunk_faces: usize, working_memory: Option<usize>) -> Self {
+        (self.recipe.chunk_faces, self.working_memory) = (chunk_faces, working_memory);
+        self
+    }
+
+    /// Packs `sources` as one mesh into the file `output`. Vertices of different sources that
+    /// coincide are welded.
+    ///
+    /// The file appears whole or not at all. If the build is interrupted or killed, the same call
+    /// resumes from the stages that had finished.
+    pub fn build<S: Source>(
+        &self,
+        sources: impl IntoIterator<Item = S>,
+        output: impl AsRef<Path>,
+    ) -> Result<Report> {
+        Ok(self.run(sources, Some(output.as_ref()))?.1)
+    }
+
+    /// As [`build`](Self::build), but returns the blob, which the memory budget does not count.
+    pub fn build_to_vec<S: Source>(
+        &self,
+        sources: impl IntoIterator<Item = S>,
+    ) -> Result<(Vec<u8>, Report)> {
+        self.run(sources, None)
+    }
+
+    fn run<S: Source>(
+        &self,
+        sources: impl IntoIterator<Item = S>,
+        output: Option<&Path>,
+    ) -> Result<(Vec<u8>, Report)> {
+        self.check()?;
+        let mut sources: Vec<S> = sources.into_iter().collect();
+        let mut sources: Vec<&mut dyn Source> =
+            sources.iter_mut().map(|source| source as _).collect();
+        pipeline::run(self, &mut sources, output)
+    }
+
+    fn check(&self) -> Result<()> {
+        let recipe = &self.recipe;
+        let mut steps =
+            recipe.precision.iter().chain(recipe.column_precision.iter().map(|(_, step)| step));
+        let problem = if recipe
+            .piece_size
+            .is_some_and(|size| !(1..=MAX_PIECE_FACES).contains(&size))
+        {
+            format!("the piece size must be from 1 to {MAX_PIECE_FACES}")
+        } else if let Some(step) = steps.find(|&&step| crate::encode::Step::new(step).is_none()) {
+            format!(
+                "{step} is no usable precision; give a positive step of at most 9 digits, such as 0.01"
+            )
+        } else if self.memory < MIN_MEMORY {
+            format!("a memory budget of {} bytes is too small; give at least 64M", self.memory)
+        } else {
+            return Ok(());
+        };
+        Err(Error::Options(problem))
+    }
+}

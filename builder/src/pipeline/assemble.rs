@@ -1,0 +1,282 @@
+//! Stage 8: stream the sections out.
+//!
+//! The split tree over the zones comes last, because building it may need the zones' triangles.
+//! The blob is sealed without it first, so that the ordinary reader can supply them.
+
+use std::io::{self, Cursor as MemoryFile, Seek, Write};
+
+use tinpack_core::raw::{
+    BOX_FANOUT_BITS, ColumnEntry, GridBox, LAYOUT_PIECES, MeshHeader, Parameters, PieceLimits,
+    Scale, Section, TAG_COLUMN, TAG_CRS, ZoneEntry, flag,
+};
+use tinpack_core::{Mesh, Sizes};
+use zerocopy::{FromZeros, IntoBytes};
+
+use super::encode::{Encoded, Files};
+use super::link::Linked;
+use super::plan::Plan;
+use super::{Job, census};
+use crate::encode::container::ContainerWriter;
+use crate::geometry::bounds_of;
+use crate::output::Output;
+use crate::report::Tally;
+use crate::spill::{FlatReader, FlatWriter};
+use crate::{Blob, Dirt, Error, Profile, Result};
+
+/// The sections of a mesh.
+const SECTIONS: usize = 10;
+
+/// What the earlier stages made.
+pub struct Parts<'a> {
+    /// The plan.
+    pub plan: &'a Plan,
+    /// The chunks.
+    pub encoded: &'a Encoded,
+    /// The links.
+    pub linked: &'a Linked,
+}
+
+/// Where the blob goes.
+pub enum Target {
+    /// To a file that does not have its final name yet.
+    File(Output),
+    /// To memory.
+    Memory(MemoryFile<Vec<u8>>),
+}
+
+trait WriteSeek: Write + Seek {}
+
+impl<T: Write + Seek> WriteSeek for T {}
+
+impl Target {
+    fn write<T>(
+        &mut self,
+        write: impl FnOnce(&mut &mut dyn WriteSeek) -> io::Result<T>,
+    ) -> Result<T> {
+        match self {
+            Self::File(output) => {
+                write(&mut (&mut output.file as _)).map_err(|error| output.failed(error))
+            }
+            Self::Memory(bytes) => {
+                write(&mut (bytes as _)).map_err(Error::io("memory".as_ref(), "write"))
+            }
+        }
+    }
+
+    /// Lets `read` see the sealed blob.
+    fn read<T>(&mut self, read: impl FnOnce(&Blob) -> Result<T>) -> Result<T> {
+        match self {
+            Self::File(output) => read(&Blob::map(output.file.get_ref(), "the new blob".as_ref())?),
+            Self::Memory(bytes) => {
+                let blob = Blob::from_bytes(std::mem::take(bytes.get_mut()))?;
+                let result = read(&blob);
+                *bytes.get_mut() = blob.into_bytes();
+                result
+            }
+        }
+    }
+
+    /// Gives a file its final name, or returns the bytes.
+    pub fn commit(self) -> Result<Vec<u8>> {
+        match self {
+            Self::File(output) => output.commit().map(|()| Vec::new()),
+            Self::Memory(bytes) => Ok(bytes.into_inner()),
+        }
+    }
+}
+
+struct Assembly<'a> {
+    job: &'a Job<'a>,
+    parts: &'a Parts<'a>,
+    target: Target,
+    container: ContainerWriter,
+    header: MeshHeader,
+}
+
+fn mesh_header(job: &Job<'_>, Parts { plan, encoded, linked }: &Parts<'_>) -> MeshHeader {
+    let [faces, vertices, boundary, moves, queue, pieces] =
+        encoded.limits.map(|limit| (limit as u16).into());
+    let flags = [
+        (job.recipe.profile == Profile::Small, flag::PREDICTED),
+        (linked.pinched, flag::PINCHED),
+        (job.recipe.keep_ids, flag::SOURCE_IDS),
+    ];
+    MeshHeader {
+        grid: plan.grid.quantisers().map(|grid| grid.fine),
+        parameters: Parameters {
+            limits: PieceLimits { faces, vertices, boundary, moves, queue, pieces },
+            flags: flags.iter().map(|&(set, flag)| if set { flag } else { 0 }).sum(),
+            coordinate_bits: plan.grid.coordinate_bits() as u8,
+            phrase_bits: plan.catalog.phrase_bits() as u8,
+            shape_bits: plan.catalog.shape_bits() as u8,
+        },
+        extent: plan.grid.extent().map(Into::into),
+        faces: linked.faces.into(),
+        vertices: linked.vertices.into(),
+        pieces: encoded.pieces.into(),
+        shapes: plan.catalog.shape_count().into(),
+        ..MeshHeader::new_zeroed()
+    }
+}
+
+/// The Columns and Metadata sections.
+fn describe_columns(plan: &Plan, keep_ids: bool) -> (Vec<ColumnEntry>, Vec<u8>) {
+    let (mut entries, mut text) = (Vec::new(), Vec::new());
+    let mut add_text = |tag: u16, words: &str| {
+        text.extend(postcard::to_stdvec(&(tag, words)).expect("a pair can be written to memory"));
+        text.len() - words.len()
+    };
+    for column in &plan.columns {
+        entries.push(ColumnEntry {
+            scale: column.quantiser().coarse,
+            on_faces: column.on_faces.into(),
+            name_bytes: (column.name.len() as u16).into(),
+            name: (add_text(TAG_COLUMN, &column.name) as u32).into(),
+        });
+    }
+    plan.crs.as_ref().map(|crs| add_text(TAG_CRS, crs));
+    let whole_numbers = Scale { per_step: 1.into(), power: 1.0.into(), ..Scale::new_zeroed() };
+    entries.extend(keep_ids.then(|| ColumnEntry {
+        scale: whole_numbers,
+        on_faces: 1,
+        ..ColumnEntry::new_zeroed()
+    }));
+    (entries, text)
+}
+
+impl Assembly<'_> {
+    fn append(&mut self, section: Section, bytes: &[u8]) -> Result<()> {
+        self.target.write(|out| self.container.append(out, section, bytes))
+    }
+
+    fn copy(&mut self, section: Section, name: &str, len: u64) -> Result<()> {
+        self.append(section, &[])?;
+        self.job.store.stream(name, len, |part| self.append(section, part))
+    }
+
+    fn seal(&mut self) -> Result<()> {
+        self.target.write(|out| {
+            self.container.replace(out, Section::Mesh, self.header.as_bytes())?;
+            self.container.seal(out)
+        })
+    }
+
+    /// Writes the zones, and returns their bits of coordinates, index and columns.
+    fn zones(&mut self) -> Result<[u64; 3]> {
+        let (mut bits, mut faces) = ([0; 3], 0);
+        for number in 0..self.parts.encoded.chunks {
+            self.job.report("writing", faces, Some(self.parts.linked.faces))?;
+            let files = Files::of(self.job.store, number)?;
+            self.copy(
+                Section::Zones,
+                &files.bytes,
+                files.zones.iter().map(|zone| zone.bytes).sum(),
+            )?;
+            for zone in &files.zones {
+                bits = [
+                    bits[0] + zone.coordinate_bits,
+                    bits[1] + zone.index_bits,
+                    bits[2] + zone.column_bits,
+                ];
+                self.header.parameters.flags |= if zone.wide { flag::WIDE } else { 0 };
+                faces += zone.faces;
+            }
+        }
+        Ok(bits)
+    }
+
+    /// Writes each level of boxes from the one below. A row of either table starts with its box.
+    fn boxes(&mut self) -> Result<()> {
+        const FANOUT: u64 = 1 << BOX_FANOUT_BITS;
+        let (store, mut below) = (self.job.store, self.parts.linked.directory.clone());
+        self.append(Section::Boxes, &[])?;
+        while below.rows > FANOUT && !self.parts.plan.surface {
+            let (mut reader, mut level) =
+                (FlatReader::new(store, &below)?, FlatWriter::new(store, &store.scratch_name(), 4));
+            for first in (0..below.rows).step_by(FANOUT as usize) {
+                let children = (first..below.rows.min(first + FANOUT))
+                    .map(|row| reader.get(row).map(census::box_in));
+                let all = GridBox::new(bounds_of(children.collect::<Result<Vec<_>>>()?.concat()));
+                level.push(&bytemuck::pod_read_unaligned::<[u64; 4]>(all.as_bytes()))?;
+                self.append(Section::Boxes, all.as_bytes())?;
+            }
+            below = level.finish()?;
+        }
+        Ok(())
+    }
+
+    /// Shares the bits out by purpose. Connectivity gets whatever in the zones is nothing else.
+    fn account(&mut self, [coordinates, index, columns]: [u64; 3]) {
+        let bits = |sections: &[Section]| {
+            sections.iter().map(|&id| 8 * self.container.bytes_in(id)).sum::<u64>()
+        };
+        let zone_boxes = 8 * size_of::<GridBox>() as u64 * self.parts.linked.directory.rows;
+        let (coordinates, index) = if self.parts.plan.surface {
+            (coordinates + zone_boxes, index)
+        } else {
+            (coordinates, index + zone_boxes)
+        };
+        let structure = bits(&[
+            Section::Phrases,
+            Section::Shapes,
+            Section::Zones,
+            Section::Links,
+            Section::Directory,
+        ]);
+        let connectivity = structure - coordinates - index - columns;
+        self.header.bits =
+            [connectivity, coordinates, index + bits(&[Section::Boxes, Section::Tree]), columns]
+                .map(Into::into);
+    }
+}
+
+/// Runs the stage, and adds the overlaps that it finds to `tally`.
+pub fn run(
+    job: &Job<'_>,
+    parts: &Parts<'_>,
+    output: Option<Output>,
+    tally: &mut Tally,
+) -> Result<(Target, Sizes)> {
+    let Parts { plan, linked, .. } = parts;
+    let mut target = output.map_or(Target::Memory(MemoryFile::default()), Target::File);
+    let container =
+        target.write(|out| ContainerWriter::new(out, plan.kind(), LAYOUT_PIECES, SECTIONS))?;
+    let header = mesh_header(job, parts);
+    let mut blob = Assembly { job, parts, target, container, header };
+    let (columns, text) = describe_columns(plan, job.recipe.keep_ids);
+    blob.append(Section::Mesh, header.as_bytes())?;
+    blob.append(Section::Columns, columns.as_bytes())?;
+    blob.append(Section::Metadata, &text)?;
+    blob.append(Section::Phrases, &plan.catalog.phrase_bytes())?;
+    blob.append(Section::Shapes, &plan.catalog.shape_bytes())?;
+    let zone_bits = blob.zones()?;
+    blob.copy(Section::Links, &linked.links.0, linked.links.1)?;
+    blob.copy(
+        Section::Directory,
+        &linked.directory.name,
+        linked.directory.rows * size_of::<ZoneEntry>() as u64,
+    )?;
+    blob.boxes()?;
+    blob.append(Section::Tree, &[])?;
+    if !plan.surface {
+        blob.seal()?;
+        let (tree, overlaps) = blob.target.read(|sealed| {
+            Ok((census::tree(job, parts, sealed)?, census::overlaps(job, parts, sealed)?))
+        })?;
+        blob.copy(Section::Tree, &tree.name, tree.bytes)?;
+        let may_overlap = overlaps.unsure
+            || overlaps.found.count > 0
+            || linked.twisted
+            || tally.has(Dirt::Folded);
+        tally.of(Dirt::Overlap).merge(&overlaps.found);
+        let header = &mut blob.header;
+        header.parameters.flags |= if may_overlap { flag::MAY_OVERLAP } else { 0 };
+        // A cursor may first try the piece of its last answer.
+        header.worst_pieces = tree.cost.pieces.saturating_add((!may_overlap).into()).into();
+        (header.root, header.worst_comparisons) = (tree.root.into(), tree.cost.comparisons.into());
+    }
+    blob.account(zone_bits);
+    blob.seal()?;
+    let sizes = blob.target.read(|sealed| sealed.check(Mesh::sizes(&sealed.mesh())))?;
+    Ok((blob.target, sizes))
+}

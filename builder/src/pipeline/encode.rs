@@ -1,0 +1,345 @@
+//! Stage 6: encode each chunk on its own, several at once. A chunk is a stage in itself, with its
+//! own files and manifest.
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use tinpack_core::raw::{Spot, area, key};
+
+use super::Job;
+use super::join::Joined;
+use super::plan::{Column, Plan};
+use super::rows::{Fan, VERTEX_KEY};
+use crate::chunk::{Cut, FanEnd, Loaded, Mesh, NONE, Shaped, Zone};
+use crate::encode::Quantiser;
+use crate::encode::zone::{self, Style, Summary};
+use crate::options::Sizing;
+use crate::report::Tally;
+use crate::source::SourceKey;
+use crate::spill::{Store, Table, TableWriter};
+use crate::{Dirt, Error, Profile, Result};
+
+/// The most memory that one chunk takes, which is when no two triangles share a vertex.
+const CHUNK_BYTES: u64 = 44 << 20;
+
+/// What an encoded chunk adds to the whole. Its files are named after its number.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Encoded {
+    /// The number of chunks that this sums up.
+    pub chunks: u64,
+    /// The number of pieces.
+    pub pieces: u64,
+    /// The largest piece's triangles, vertices, boundary edges, moves and queue, and the most
+    /// pieces in a zone.
+    pub limits: [usize; 6],
+    /// The largest displacement of a vertex, and then of each column.
+    pub displacements: Vec<f64>,
+    /// Some neighbours could not be wound alike.
+    pub twisted: bool,
+    /// The dirt.
+    pub tally: Tally,
+}
+
+impl Encoded {
+    fn merge(&mut self, other: &Self) {
+        (self.chunks, self.pieces) = (self.chunks + other.chunks, self.pieces + other.pieces);
+        self.limits = std::array::from_fn(|at| self.limits[at].max(other.limits[at]));
+        self.displacements.resize(other.displacements.len(), 0.0);
+        self.displacements
+            .iter_mut()
+            .zip(&other.displacements)
+            .for_each(|(most, &moved)| *most = most.max(moved));
+        self.twisted |= other.twisted;
+        self.tally.merge(&other.tally);
+    }
+}
+
+/// The files of an encoded chunk.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Files {
+    /// The name of the file of its zones' bytes.
+    pub bytes: String,
+    /// Its zones.
+    pub zones: Vec<Summary>,
+    /// [`Fan`] rows.
+    pub fans: Table,
+    /// The source key of each triangle, in blob order.
+    pub face_keys: Table,
+    /// Each stored vertex in blob order, as a `Spot` with the zone counted from the chunk's first,
+    /// and its source key.
+    pub vertex_keys: Table,
+    /// The least source key in each connected part.
+    pub parts: Table,
+}
+
+impl Files {
+    /// Those of chunk `number`.
+    pub fn of(store: &Store, number: u64) -> Result<Self> {
+        store.read_record(&format!("encoded.{number}"))
+    }
+}
+
+/// Runs `work` on the chunks, as many at once as the memory allows, and gives `gather` the results
+/// in order.
+pub fn for_each_chunk<T: Send>(
+    job: &Job<'_>,
+    stage: &'static str,
+    mut chunks: impl ExactSizeIterator<Item = u64>,
+    work: impl Fn(u64) -> Result<T> + Sync,
+    mut gather: impl FnMut(T),
+) -> Result<()> {
+    let room = (job.builder.memory * 2 / 3 / CHUNK_BYTES).max(1) as usize;
+    // With memory for every thread, a longer round evens out the chunks' times.
+    let round =
+        if room >= rayon::current_num_threads() { 4 * rayon::current_num_threads() } else { room };
+    let total = chunks.len() as u64;
+    while chunks.len() > 0 {
+        let per_chunk = job.recipe.chunk_faces as u64;
+        job.report(stage, (total - chunks.len() as u64) * per_chunk, Some(total * per_chunk))?;
+        let numbers: Vec<u64> = chunks.by_ref().take(round).collect();
+        let results: Vec<Result<T>> = numbers.into_par_iter().with_max_len(1).map(&work).collect();
+        results.into_iter().try_for_each(|result| result.map(&mut gather))?;
+    }
+    Ok(())
+}
+
+/// A chunk with its topology and its geometry.
+pub struct Prepared {
+    loaded: Loaded,
+    shaped: Shaped,
+    mesh: Mesh,
+}
+
+/// The zones of a chunk, one at a time.
+pub struct Zones<'a> {
+    cut: Cut<'a>,
+    next: u32,
+    failed: bool,
+}
+
+impl Zones<'_> {
+    /// The next zone.
+    pub fn next(&mut self) -> Result<Option<Zone>> {
+        if self.next == self.cut.zone_count() {
+            return Ok(None);
+        }
+        self.next += 1;
+        let zone = self.cut.zone(self.next - 1);
+        self.failed = zone.is_none();
+        zone.map(Some).ok_or_else(|| {
+            Error::Options("a piece takes too many moves; use smaller pieces".to_owned())
+        })
+    }
+}
+
+/// Cuts a chunk and passes its zones to `take`. If some piece turns out to need more moves than the
+/// format allows, it starts over with smaller pieces.
+pub fn lay_out<T>(
+    job: &Job<'_>,
+    plan: &Plan,
+    joined: &Joined,
+    number: u64,
+    tally: &mut Tally,
+    mut take: impl FnMut(&Prepared, &mut Zones<'_>) -> Result<T>,
+) -> Result<T> {
+    let chunk = joined.chunk(job.store, number)?;
+    let loaded = Loaded::new(job.store, &chunk, &joined.vertices)?;
+    let seams = loaded.seams(job.store, &chunk, &joined.vertices, &joined.seams)?;
+    let heights = plan.columns.first().filter(|_| plan.surface).map(Column::quantiser);
+    let heights = heights.map(|grid| {
+        loaded.vertex_numbers().map(|vertex| grid.snap(loaded.value(vertex, 0)) as i64).collect()
+    });
+    let shaped = Shaped { points: loaded.snapped(&plan.grid.quantisers()), heights };
+    if !(plan.grid.exact || plan.surface) {
+        loaded
+            .damaged_at(&shaped.points)
+            .for_each(|face| tally.of(Dirt::Snapped).add(loaded.faces.row(face)[0]));
+    }
+    tally.of(Dirt::UnusedVertex).merge(&seams.unused);
+    let mesh = Mesh::new(&loaded, &shaped, &seams, tally);
+    drop(seams);
+    let (prepared, mut sizing) = (Prepared { loaded, shaped, mesh }, job.recipe.sizing());
+    loop {
+        let mut zones = Zones {
+            cut: Cut::new(&prepared.mesh, &prepared.shaped, plan.rise(), sizing),
+            next: 0,
+            failed: false,
+        };
+        match take(&prepared, &mut zones) {
+            Err(_) if zones.failed => {
+                sizing = Sizing {
+                    target: sizing.target.div_ceil(2),
+                    most: sizing.most.div_ceil(2),
+                    ..sizing
+                }
+            }
+            result => return result,
+        }
+    }
+}
+
+/// Rounds a value, and keeps the largest displacement so far in `most`.
+#[inline]
+fn snap(column: &Column, grid: &Quantiser, value: f64, most: &mut f64) -> u64 {
+    let steps = grid.snap(value);
+    if !column.grid.exact {
+        *most = most.max((grid.coarse.value(steps) - value).abs());
+    }
+    steps
+}
+
+impl Prepared {
+    fn displacement(&self, plan: &Plan) -> f64 {
+        let grid = plan.grid.quantisers();
+        let moved = |vertex: u32| {
+            let (was, is) = (self.loaded.position(vertex), self.shaped.points[vertex as usize]);
+            let [x, y] = [0, 1].map(|axis| grid[axis].coarse.value(is[axis] as u64) - was[axis]);
+            x * x + y * y
+        };
+        if plan.grid.exact {
+            0.0
+        } else {
+            self.loaded.vertex_numbers().map(moved).fold(0.0, f64::max).sqrt()
+        }
+    }
+
+    /// A zone's values in each column, and then its source ids if those are kept.
+    fn columns<'a>(
+        &'a self,
+        zone: &'a Zone,
+        columns: &'a [(&Column, Quantiser)],
+        keep_ids: bool,
+        displacements: &'a mut [f64],
+    ) -> impl ExactSizeIterator<Item = Vec<Vec<u64>>> {
+        let face_row = |face: &u32| self.loaded.faces.row(*face);
+        (0..columns.len() + usize::from(keep_ids)).map(move |number| match columns.get(number) {
+            None => zone
+                .faces
+                .iter()
+                .map(|faces| faces.iter().map(|face| SourceKey(face_row(face)[0]).id()).collect())
+                .collect(),
+            Some((column, grid)) => {
+                let mut snap = |value: f64| snap(column, grid, value, &mut displacements[number]);
+                let piece = |(piece, faces): (&zone::Piece, &Vec<u32>)| match column.on_faces {
+                    true => faces
+                        .iter()
+                        .map(|face| snap(f64::from_bits(face_row(face)[1 + column.slot])))
+                        .collect(),
+                    false => piece
+                        .owned
+                        .iter()
+                        .map(|&vertex| snap(self.loaded.value(vertex, column.slot)))
+                        .collect(),
+                };
+                zone.pieces.iter().zip(&zone.faces).map(piece).collect()
+            }
+        })
+    }
+
+    fn fan(&self, zone: u64, fan: &FanEnd) -> Fan {
+        let (mesh, (outgoing, incoming)) = (&self.mesh, (fan.outgoing.0, fan.incoming.0));
+        let (vertex, part) = (mesh.start(outgoing), mesh.parts[outgoing as usize / 3]);
+        let end =
+            |vertex: u32| if part == NONE { 0 } else { self.loaded.ranks[vertex as usize] + 1 };
+        let point = |vertex: u32| self.shaped.points[vertex as usize];
+        let cross = area([0; 2], point(vertex), point(mesh.end(outgoing)));
+        Fan {
+            rank: self.loaded.ranks[vertex as usize],
+            vertex: Spot::new(zone, fan.vertex).0,
+            edges: u64::from(fan.outgoing.1) | u64::from(fan.incoming.1) << 16,
+            ends: [end(mesh.end(outgoing)), end(mesh.start(incoming))],
+            part: if part == NONE { 0 } else { part.into() },
+            cross: [cross as u64, (cross >> 64) as u64],
+        }
+    }
+
+    fn write(
+        &self,
+        job: &Job<'_>,
+        plan: &Plan,
+        number: u64,
+        zones: &mut Zones<'_>,
+    ) -> Result<Encoded> {
+        let table = |name: &str, width: usize| {
+            TableWriter::new(job.store, &format!("{name}.{number}"), width)
+        };
+        let (mut fans, mut parts) = (table("fans", Fan::WIDTH), table("parts", 1));
+        let (mut face_keys, mut vertex_keys) = (table("face-keys", 1), table("vertex-keys", 2));
+        let name = format!("zones.{number}");
+        let (mut bytes, mut summaries) = (job.store.create(&name), Vec::new());
+        let coordinate_bits = (!plan.surface).then(|| plan.grid.coordinate_bits());
+        let style = Style {
+            catalog: &plan.catalog,
+            predicted: job.recipe.profile == Profile::Small,
+            coordinate_bits,
+        };
+        let columns: Vec<_> =
+            plan.columns.iter().map(|column| (column, column.quantiser())).collect();
+        let mut displacements = vec![0.0; 1 + columns.len()];
+        displacements[0] = self.displacement(plan);
+        let mut encoded =
+            Encoded { chunks: 1, displacements, twisted: self.mesh.twisted, ..Encoded::default() };
+        while let Some(zone) = zones.next()? {
+            let values =
+                self.columns(&zone, &columns, job.recipe.keep_ids, &mut encoded.displacements[1..]);
+            let (written, summary) =
+                zone::write(&zone.pieces, &self.shaped.points, &style, values)?;
+            let local = summaries.len() as u64;
+            bytes.write(&written)?;
+            summaries.push(summary);
+            zone.fans.iter().try_for_each(|fan| fans.push(self.fan(local, fan).row()))?;
+            zone.faces
+                .iter()
+                .flatten()
+                .try_for_each(|&face| face_keys.push(&self.loaded.faces.row(face)[..1]))?;
+            for (piece, at) in zone.pieces.iter().zip(0..) {
+                let (shape, interior) = (&piece.shape, piece.owned.len() - piece.owned_boundary);
+                let sizes = [
+                    piece.triangles.len(),
+                    shape.boundary + interior,
+                    shape.boundary,
+                    shape.moves.len(),
+                    shape.queue(),
+                    zone.pieces.len(),
+                ];
+                encoded.limits = std::array::from_fn(|at| encoded.limits[at].max(sizes[at]));
+                encoded.pieces += 1;
+                for (&vertex, index) in
+                    piece.owned.iter().zip(0..).filter(|_| job.builder.ids_out.is_some())
+                {
+                    vertex_keys.push(&[
+                        Spot::new(local, key(at, index)).0,
+                        self.loaded.vertices.row(vertex)[VERTEX_KEY],
+                    ])?;
+                }
+            }
+        }
+        self.mesh.part_names.iter().try_for_each(|&name| parts.push(&[name]))?;
+        bytes.finish()?;
+        let (fans, parts, face_keys, vertex_keys) =
+            (fans.finish()?, parts.finish()?, face_keys.finish()?, vertex_keys.finish()?);
+        let files = Files { bytes: name, zones: summaries, fans, face_keys, vertex_keys, parts };
+        job.store.write_record(&format!("encoded.{number}"), &files).map(|()| encoded)
+    }
+}
+
+/// Runs the stage.
+pub fn run(job: &Job<'_>, plan: &Plan, joined: &Joined) -> Result<Encoded> {
+    let encode = |number: u64| {
+        job.stage(&format!("encode.{number}"), &[&format!("faces.{number}")], || {
+            let mut tally = Tally::default();
+            let encoded = lay_out(job, plan, joined, number, &mut tally, |chunk, zones| {
+                chunk.write(job, plan, number, zones)
+            })?;
+            Ok(Encoded { tally, ..encoded })
+        })
+    };
+    let mut all = Encoded::default();
+    for_each_chunk(
+        job,
+        "encoding",
+        (0..joined.chunks as usize).map(|number| number as u64),
+        encode,
+        |chunk| all.merge(&chunk),
+    )?;
+    Ok(all)
+}

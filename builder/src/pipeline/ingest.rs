@@ -1,0 +1,353 @@
+//! Stage 1: stream the sources into tables, checking each record and noting the range and the
+//! digits of every column.
+
+use serde::{Deserialize, Serialize};
+
+use super::rows::{FACE_FIXED, VERTEX_FIXED};
+use super::{Job, Meter};
+use crate::encode::{MAX_MAGNITUDE, Spread};
+use crate::source::{MAX_COLUMNS, MAX_CORNERS, MAX_INPUTS, MAX_SOURCE_ID, SourceKey};
+use crate::spill::{Table, TableWriter};
+use crate::{Error, Place, Result, Schema, Sink, Source};
+
+/// The longest column name, in bytes.
+const MAX_NAME: usize = 255;
+
+/// A column that is carried through the build.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Column {
+    /// Its name in the blob.
+    pub name: String,
+    /// Its values.
+    pub spread: Spread,
+    /// False for a `z` that is carried only in case the mesh is a surface.
+    pub wanted: bool,
+}
+
+/// The stage's manifest.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Ingested {
+    /// Vertex rows.
+    pub vertices: Table,
+    /// Face rows.
+    pub triangles: Table,
+    /// For each face of more corners: their number, its source key, and its values.
+    pub polygons: Table,
+    /// For each of those corners: the vertex's source key, the corner's place in this table, and
+    /// the face's source key.
+    pub corners: Table,
+    /// What else is known of the input.
+    pub about: About,
+}
+
+/// What the sources hold.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct About {
+    /// x and y.
+    pub positions: [Spread; 2],
+    /// The vertex columns. If there is a `z`, it is the first.
+    pub vertex_columns: Vec<Column>,
+    /// The face columns.
+    pub face_columns: Vec<Column>,
+    /// Every source is of a format for plane meshes.
+    pub planar: bool,
+    /// For each source, whether its equal points are one vertex.
+    pub weld: Vec<bool>,
+    /// The first coordinate reference system that a source names.
+    pub crs: Option<String>,
+}
+
+impl About {
+    /// Whether the first vertex column is a third coordinate, which may make this a surface.
+    pub fn in_space(&self) -> bool {
+        !self.planar && self.vertex_columns.first().is_some_and(|column| column.name == "z")
+    }
+}
+
+struct Intake<'a> {
+    job: &'a Job<'a>,
+    meter: Meter<'a>,
+    about: About,
+    /// Vertices, triangles, polygons and corners, once the first source has begun.
+    tables: Option<[TableWriter<'a>; 4]>,
+    input: usize,
+    /// For vertices and for faces: how many values this source gives, and which of them to keep.
+    picks: [(usize, Vec<usize>); 2],
+    row: Vec<u64>,
+}
+
+/// A source's column names. A face column that shares its name with a vertex column gets a prefix.
+fn names(schema: &Schema) -> [Vec<String>; 2] {
+    let distinct = |name: &String| {
+        if schema.vertex_columns.contains(name) { format!("face_{name}") } else { name.clone() }
+    };
+    [schema.vertex_columns.clone(), schema.face_columns.iter().map(distinct).collect()]
+}
+
+impl Intake<'_> {
+    #[cold]
+    fn fault(&self, place: Place, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
+        Error::input(&self.job.inputs[self.input], place, cause, remedy)
+    }
+
+    /// Fixes the columns from the first source and the recipe.
+    fn choose_columns(
+        &mut self,
+        [on_vertices, on_faces]: &[Vec<String>; 2],
+        planar: bool,
+    ) -> Result<()> {
+        let (recipe, all) = (self.job.recipe, [&on_vertices[..], &on_faces[..]].concat());
+        let asked = recipe
+            .columns
+            .iter()
+            .flatten()
+            .chain(recipe.column_precision.iter().map(|(name, _)| name));
+        if let Some(name) = asked.into_iter().find(|name| !all.contains(name)) {
+            let remedy = if all.is_empty() {
+                "it has no columns".to_owned()
+            } else {
+                format!("choose among {}", all.join(", "))
+            };
+            return Err(self.fault(Place::Whole, format!("there is no column {name:?}"), remedy));
+        }
+        let column = |name: &String| {
+            let wanted = recipe.columns.as_ref().is_none_or(|wanted| wanted.contains(name));
+            Column { name: name.clone(), spread: Spread::default(), wanted }
+        };
+        let about = &mut self.about;
+        about.vertex_columns = on_vertices
+            .iter()
+            .map(column)
+            .filter(|found| found.wanted || (found.name == "z" && !planar))
+            .collect();
+        about.vertex_columns.sort_by_key(|column| column.name != "z");
+        about.face_columns = on_faces.iter().map(column).filter(|found| found.wanted).collect();
+        let (store, face_values) = (self.job.store, about.face_columns.len());
+        let widths = [
+            VERTEX_FIXED + about.vertex_columns.len(),
+            FACE_FIXED + face_values,
+            2 + face_values,
+            3,
+        ];
+        let mut files = ["vertices", "triangles", "polygons", "corners"].into_iter();
+        self.tables = Some(
+            widths.map(|width| TableWriter::new(store, files.next().unwrap_or_default(), width)),
+        );
+        Ok(())
+    }
+
+    /// Refuses a mesh whose temporary files will not fit, by the sizes measured in `docs/scale.md`.
+    fn check_space(&self, vertices: u64, faces: u64, written: u64) -> Result<()> {
+        let values =
+            |count: u64, columns: &[Column]| count.saturating_mul(24 * columns.len() as u64);
+        let needed = (faces.saturating_mul(50).saturating_add(vertices.saturating_mul(60)))
+            .saturating_add(values(vertices, &self.about.vertex_columns))
+            .saturating_add(values(faces, &self.about.face_columns));
+        let folder = self
+            .job
+            .store
+            .folder()
+            .parent()
+            .filter(|parent| parent.is_dir())
+            .unwrap_or(".".as_ref());
+        match fs4::available_space(folder) {
+            Ok(free) if needed > self.job.share as u64 && needed.saturating_sub(written) > free => {
+                let [needed, free] = [needed, free + written].map(|bytes| bytes.div_ceil(1 << 20));
+                let cause = format!(
+                    "{faces} faces need about {needed} MiB of temporary space, and {} has {free} MiB",
+                    folder.display()
+                );
+                Err(self.fault(
+                    Place::Whole,
+                    cause,
+                    "free some, or put temporary files elsewhere (--temp-dir)",
+                ))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    #[inline]
+    fn key(&self, id: u64, place: Place) -> Result<u64> {
+        if id < MAX_SOURCE_ID {
+            return Ok(SourceKey::new(self.input, id).0);
+        }
+        Err(self.fault(
+            place,
+            format!("the id {id} is too large"),
+            "renumber the mesh with ids below 2^44",
+        ))
+    }
+
+    #[inline]
+    fn number(&self, value: f64, place: Place) -> Result<u64> {
+        if value.abs() <= MAX_MAGNITUDE {
+            // Adding zero makes one value of -0 and 0.
+            return Ok((value + 0.0).to_bits());
+        }
+        Err(self.fault(
+            place,
+            format!("{value:e} is no usable number"),
+            "use finite values up to 1e100",
+        ))
+    }
+
+    /// Adds the kept ones of a vertex's or a face's values to the row.
+    #[inline]
+    fn push_values(&mut self, on_faces: bool, values: &[f64], place: Place) -> Result<()> {
+        let (given, picks) = &self.picks[usize::from(on_faces)];
+        if values.len() != *given || self.about.weld.len() <= self.input {
+            let cause = format!(
+                "{} values came where the source has declared {given} columns",
+                values.len()
+            );
+            return Err(self.fault(
+                place,
+                cause,
+                "call `begin` first, and give one value for each column",
+            ));
+        }
+        for (at, &pick) in picks.iter().enumerate() {
+            self.row.push(self.number(values[pick], place)?);
+            let columns = if on_faces {
+                &mut self.about.face_columns
+            } else {
+                &mut self.about.vertex_columns
+            };
+            columns[at].spread.add(values[pick]);
+        }
+        self.meter.tick()
+    }
+
+    #[inline]
+    fn write(&mut self, table: usize) -> Result<()> {
+        self.tables.as_mut().map_or(Ok(()), |tables| tables[table].push(&self.row))
+    }
+}
+
+impl Sink for Intake<'_> {
+    fn begin(&mut self, schema: &Schema) -> Result<()> {
+        let names = names(schema);
+        let all = names.concat();
+        let unusable = |(at, name): &(usize, &String)| {
+            !(1..=MAX_NAME).contains(&name.len()) || all[..*at].contains(name)
+        };
+        if names.iter().any(|names| names.len() > MAX_COLUMNS) {
+            return Err(self.fault(
+                Place::Whole,
+                "there are too many columns",
+                format!("keep at most {MAX_COLUMNS}"),
+            ));
+        } else if let Some((_, name)) = all.iter().enumerate().find(unusable) {
+            let cause =
+                format!("the column name {name:?} is repeated, empty or over {MAX_NAME} bytes");
+            return Err(self.fault(Place::Whole, cause, "rename the column"));
+        } else if self.about.weld.len() != self.input {
+            return Err(self.fault(Place::Whole, "the source began twice", "call `begin` once"));
+        } else if self.tables.is_none() {
+            self.choose_columns(&names, schema.planar)?;
+        }
+        for (side, kept) in
+            [&self.about.vertex_columns, &self.about.face_columns].into_iter().enumerate()
+        {
+            let pick = |column: &Column| {
+                names[side].iter().position(|name| *name == column.name).ok_or_else(|| {
+                    let cause = format!(
+                        "the column {:?} of {} is missing here",
+                        column.name, self.job.inputs[0]
+                    );
+                    self.fault(
+                        Place::Whole,
+                        cause,
+                        "keep only the columns that all inputs have (--columns)",
+                    )
+                })
+            };
+            self.picks[side] = (names[side].len(), kept.iter().map(pick).collect::<Result<_>>()?);
+        }
+        self.about.planar &= schema.planar;
+        self.about.weld.push(schema.weld);
+        self.about.crs = self.about.crs.take().or_else(|| schema.crs.clone());
+        // With several inputs, those still to come are taken to be like this one.
+        let (done, to_come) = (self.meter.done, (self.job.inputs.len() - self.input) as u64);
+        self.meter.total = schema.announced.map(|(vertices, faces)| {
+            vertices.saturating_add(faces).saturating_mul(to_come).saturating_add(done)
+        });
+        schema.announced.map_or(Ok(()), |(vertices, faces)| self.check_space(vertices, faces, 0))
+    }
+
+    fn vertex(&mut self, id: u64, [x, y]: [f64; 2], values: &[f64]) -> Result<()> {
+        let place = Place::Vertex(id);
+        let fixed = [self.number(x, place)?, self.number(y, place)?, self.key(id, place)?];
+        self.about.positions[0].add(x);
+        self.about.positions[1].add(y);
+        self.row.clear();
+        self.row.extend(fixed);
+        self.push_values(false, values, place)?;
+        self.write(0)
+    }
+
+    fn face(&mut self, id: u64, corners: &[u64], values: &[f64]) -> Result<()> {
+        let place = Place::Face(id);
+        let key = self.key(id, place)?;
+        self.key(corners.iter().copied().max().unwrap_or(0), place)?;
+        self.row.clear();
+        if let &[a, b, c] = corners {
+            self.row.extend([a, b, c, key]);
+            self.push_values(true, values, place)?;
+            return self.write(1);
+        }
+        if !(3..=MAX_CORNERS).contains(&corners.len()) {
+            let cause = format!("the face has {} corners", corners.len());
+            return Err(self.fault(
+                place,
+                cause,
+                format!("give each face from 3 to {MAX_CORNERS}"),
+            ));
+        }
+        self.row.extend([corners.len() as u64, key]);
+        self.push_values(true, values, place)?;
+        if let Some([.., listed]) = &mut self.tables {
+            for &corner in corners {
+                listed.push(&[SourceKey::new(self.input, corner).0, listed.rows(), key])?;
+            }
+        }
+        self.write(2)
+    }
+}
+
+/// Runs the stage.
+pub fn run<'a>(job: &'a Job<'a>, sources: &mut [&mut dyn Source]) -> Result<Ingested> {
+    if !(1..=MAX_INPUTS).contains(&sources.len()) {
+        return Err(Error::Options(format!("a build takes from 1 to {MAX_INPUTS} inputs")));
+    }
+    let (meter, about) = (job.meter("reading", None), About { planar: true, ..About::default() });
+    let mut intake = Intake {
+        job,
+        meter,
+        about,
+        tables: None,
+        input: 0,
+        picks: Default::default(),
+        row: Vec::new(),
+    };
+    for (input, source) in sources.iter_mut().enumerate() {
+        intake.input = input;
+        source.stream(&mut intake)?;
+        if intake.about.weld.len() == input {
+            intake.begin(&Schema::default())?;
+        }
+    }
+    let tables = intake
+        .tables
+        .take()
+        .into_iter()
+        .flatten()
+        .map(TableWriter::finish)
+        .collect::<Result<Vec<_>>>()?;
+    let [vertices, triangles, polygons, corners] =
+        <[Table; 4]>::try_from(tables).expect("the first source has begun");
+    let faces = triangles.rows + corners.rows - 2 * polygons.rows;
+    intake.check_space(vertices.rows, faces, 24 * vertices.rows + 10 * faces)?;
+    Ok(Ingested { vertices, triangles, polygons, corners, about: intake.about })
+}

@@ -1,0 +1,248 @@
+//! Stage 4: replace the faces' vertex ids by ranks, sort the faces, and cut them into chunks.
+//!
+//! The table of ranks is loaded a slice at a time, each slice once. A face waits in a queue for the
+//! slice of its lowest id that is still unknown, so it is written at most three times.
+//!
+//! Faces sort by their highest rank and then their middle one. That keeps strips and fans together
+//! however long their triangles are, and chunks have equal counts however the points cluster.
+
+use serde::{Deserialize, Serialize};
+
+use super::order::Ordered;
+use super::rows::{FACE_KEY, sorted_face, wound_corners};
+use super::split::missing_vertex;
+use super::{Job, Meter};
+use crate::Result;
+use crate::chunk::Chunk;
+use crate::source::SourceKey;
+use crate::spill::{FlatWriter, Sorted, Sorter, Store, Table, TableReader, TableWriter};
+
+/// Each level of the queue tells this many bits of a slice's number apart.
+const DIGIT_BITS: u32 = 6;
+/// Faces are looked up this many at a time, so that their cache misses overlap.
+const BATCH: usize = 64;
+
+/// The stage's manifest.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Joined {
+    /// Vertex rows by rank.
+    pub vertices: Table,
+    /// Seam rows, sorted, in a flat table.
+    pub seams: Table,
+    /// The number of chunks. Each has a manifest of its own.
+    pub chunks: u64,
+    /// The number of triangles.
+    pub faces: u64,
+}
+
+impl Joined {
+    /// A chunk's manifest.
+    pub fn chunk(&self, store: &Store, number: u64) -> Result<Chunk> {
+        store.read_record(&format!("chunk.{number}"))
+    }
+}
+
+/// A radix queue of faces by slice, with a bounded number of files open.
+struct Queue<'s> {
+    store: &'s Store,
+    width: usize,
+    current: usize,
+    /// A face is filed under the highest digit in which its slice differs from the current one.
+    bins: Vec<Option<TableWriter<'s>>>,
+}
+
+impl Queue<'_> {
+    fn bin(&self, slice: usize) -> usize {
+        let level = (slice ^ self.current).max(1).ilog2() / DIGIT_BITS;
+        (level as usize) << DIGIT_BITS | (slice >> (level * DIGIT_BITS) & ((1 << DIGIT_BITS) - 1))
+    }
+
+    fn push(&mut self, slice: usize, row: &[u64]) -> Result<()> {
+        let bin = self.bin(slice);
+        if bin >= self.bins.len() {
+            self.bins.resize_with(bin + 1, || None);
+        }
+        self.bins[bin].get_or_insert_with(|| TableWriter::scratch(self.store, self.width)).push(row)
+    }
+
+    /// Moves on to the next slice. Returns the faces that wait for it, or must be filed anew.
+    fn advance(&mut self) -> Result<Option<Table>> {
+        let bin = self.bin(self.current + 1);
+        self.current += 1;
+        self.bins.get_mut(bin).and_then(Option::take).map(TableWriter::finish).transpose()
+    }
+}
+
+/// A face on its way has each corner as `id << 1`, or as `rank << 1 | 1` once that is known.
+struct Resolver<'a, 's> {
+    job: &'a Job<'s>,
+    meter: Meter<'a>,
+    /// The first source key of each slice after the first.
+    starts: Vec<u64>,
+    keys: Vec<u64>,
+    ranks: Vec<u64>,
+    queue: Queue<'s>,
+    sorter: Sorter<'s>,
+}
+
+impl Resolver<'_, '_> {
+    #[inline]
+    fn rank(&self, key: u64) -> Option<u64> {
+        let (&first, &last) = (self.keys.first()?, self.keys.last()?);
+        if !(first..=last).contains(&key) {
+            return None;
+        }
+        let dense = last - first + 1 == self.keys.len() as u64;
+        Some(
+            self.ranks[if dense {
+                (key - first) as usize
+            } else {
+                self.keys.binary_search(&key).ok()?
+            }],
+        )
+    }
+
+    /// Resolves what the loaded slice can of some faces, and sends each on.
+    fn resolve(&mut self, rows: &mut [u64]) -> Result<()> {
+        let key = |row: &[u64], corner: usize| {
+            SourceKey::new(SourceKey(row[FACE_KEY]).input(), row[corner] >> 1).0
+        };
+        for row in rows.chunks_exact_mut(self.queue.width) {
+            for corner in 0..3 {
+                if row[corner] & 1 == 0
+                    && let Some(rank) = self.rank(key(row, corner))
+                {
+                    row[corner] = rank << 1 | 1;
+                }
+            }
+        }
+        for row in rows.chunks_exact_mut(self.queue.width) {
+            match (0..3).filter(|&corner| row[corner] & 1 == 0).map(|corner| key(row, corner)).min()
+            {
+                None => {
+                    let sorted = sorted_face([row[0] >> 1, row[1] >> 1, row[2] >> 1]);
+                    row[..3].copy_from_slice(&sorted);
+                    self.sorter.push(row)?;
+                    self.meter.tick()?;
+                }
+                Some(wanted) => match self.starts.partition_point(|&start| start <= wanted) {
+                    slice if slice > self.queue.current => self.queue.push(slice, row)?,
+                    _ => return Err(missing_vertex(self.job, row[FACE_KEY], wanted)),
+                },
+            }
+        }
+        Ok(())
+    }
+
+    fn resolve_table(&mut self, table: &Table, fresh: bool) -> Result<()> {
+        let (mut batch, mut passed) = (Vec::new(), 0u64);
+        table.for_each(self.job.store, |row| {
+            batch.extend_from_slice(row);
+            let corners = batch.len() - row.len()..batch.len() - row.len() + 3;
+            batch[corners].iter_mut().for_each(|id| *id <<= u32::from(fresh));
+            if batch.len() == BATCH * row.len() {
+                self.resolve(&mut batch)?;
+                batch.clear();
+                passed += 1;
+                // Early slices finish few faces, and the watcher must still hear from them.
+                if passed.is_multiple_of(1024) {
+                    self.job.report(self.meter.stage, self.meter.done, self.meter.total)?;
+                }
+            }
+            Ok(())
+        })?;
+        self.resolve(&mut batch)
+    }
+}
+
+fn resolve<'s>(job: &Job<'s>, faces: [&Table; 2], ranks: &Table) -> Result<Sorted<'s>> {
+    let (slice, width) = ((job.share as u64 / 8).clamp(1, ranks.rows.max(1)), faces[0].width);
+    let (mut starts, mut row_number) = (Vec::new(), 0u64);
+    if slice < ranks.rows {
+        ranks.for_each(job.store, |row| {
+            starts.extend((row_number > 0 && row_number.is_multiple_of(slice)).then_some(row[0]));
+            row_number += 1;
+            Ok(())
+        })?;
+    }
+    let mut resolver = Resolver {
+        job,
+        meter: job.meter("joining faces", Some(faces[0].rows + faces[1].rows)),
+        starts,
+        keys: Vec::with_capacity(slice as usize),
+        ranks: Vec::with_capacity(slice as usize),
+        queue: Queue { store: job.store, width, current: 0, bins: Vec::new() },
+        sorter: job.sorter(width),
+    };
+    let mut reader = TableReader::new(job.store, ranks)?;
+    for number in 0..=resolver.starts.len() {
+        resolver.keys.clear();
+        resolver.ranks.clear();
+        while resolver.keys.len() < slice as usize
+            && let Some(row) = reader.next()?
+        {
+            resolver.keys.push(row[0]);
+            resolver.ranks.push(row[1]);
+        }
+        if number == 0 {
+            faces.iter().try_for_each(|table| resolver.resolve_table(table, true))?;
+        } else if let Some(waiting) = resolver.queue.advance()? {
+            resolver.resolve_table(&waiting, false)?;
+            job.store.remove(&waiting.name);
+        }
+    }
+    let Resolver { sorter, keys, ranks, .. } = resolver;
+    drop((keys, ranks));
+    sorter.finish()
+}
+
+/// Adds the seam rows of a face, in a chunk whose home starts at `home`.
+fn note_foreign(row: &[u64], home: u64, seams: &mut Vec<[u64; 2]>) {
+    if row[2] >> 1 < home {
+        for [from, to] in crate::geometry::edges(wound_corners(row)) {
+            seams.extend((from < home).then_some([from, 0]));
+            seams.extend(
+                (from.max(to) < home && from != to).then_some([from.max(to), from.min(to) + 1]),
+            );
+        }
+    }
+}
+
+/// Runs the stage.
+pub fn run(job: &Job<'_>, faces: [&Table; 2], order: &Ordered) -> Result<Joined> {
+    let (total, width) = (faces[0].rows + faces[1].rows, faces[0].width);
+    let mut sorted = resolve(job, faces, &order.ranks)?;
+    // A chunk's memory grows with its columns, so wide rows make for shorter chunks.
+    let most =
+        (job.recipe.chunk_faces / (3 * order.vertices.width + width).div_ceil(28)).max(1) as u64;
+    let chunks = total.div_ceil(most).max(1);
+    let (mut seams, mut foreign, mut home) = (job.sorter(2), Vec::new(), 0..0);
+    let mut meter = job.meter("sorting faces", Some(total));
+    for number in 0..chunks {
+        let mut faces = TableWriter::new(job.store, &format!("faces.{number}"), width);
+        home.start = home.end;
+        while faces.rows() < total / chunks + u64::from(number < total % chunks)
+            && let Some(row) = sorted.next()?
+        {
+            note_foreign(row, home.start, &mut foreign);
+            home.end = row[0] + 1;
+            faces.push(row)?;
+            meter.tick()?;
+        }
+        foreign.sort_unstable();
+        foreign.dedup();
+        foreign.drain(..).try_for_each(|row| seams.push(&row))?;
+        let home = home.start..if number + 1 == chunks { order.vertices.rows } else { home.end };
+        job.store
+            .write_record(&format!("chunk.{number}"), &Chunk { faces: faces.finish()?, home })?;
+    }
+    drop(sorted);
+    let (mut sorted, mut seams, mut last) =
+        (seams.finish()?, FlatWriter::new(job.store, "seams", 2), None);
+    while let Some(row) = sorted.next()? {
+        if last.replace([row[0], row[1]]) != last {
+            seams.push(row)?;
+        }
+    }
+    Ok(Joined { vertices: order.vertices.clone(), seams: seams.finish()?, chunks, faces: total })
+}

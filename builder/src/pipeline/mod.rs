@@ -1,0 +1,260 @@
+//! The build, as a line of stages from files to files.
+//!
+//! ```text
+//! ingest -> split -> order -> join -> plan -> encode, chunk by chunk -> link -> assemble
+//! ```
+//!
+//! Each stage reads tables from the [`Store`], writes new ones, and returns a manifest that names
+//! them. What a stage writes depends only on its input and the recipe, never on the memory or the
+//! threads, so a stage that has finished once need not run again.
+
+mod assemble;
+mod census;
+mod encode;
+mod ids;
+mod ingest;
+mod join;
+mod link;
+mod order;
+mod plan;
+pub mod rows;
+mod split;
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::options::Recipe;
+use crate::output::{Output, hidden_beside};
+use crate::spill::{Sorter, Store, WorkDir};
+use crate::{Builder, Error, Place, Progress, Report, Result, Source};
+
+/// What the stages of one build share.
+pub struct Job<'a> {
+    builder: &'a Builder,
+    recipe: &'a Recipe,
+    store: &'a Store,
+    /// The names of the sources.
+    inputs: Vec<String>,
+    /// What one large buffer may take. At most three are alive at once, beside the store's.
+    share: usize,
+    resumed: AtomicU64,
+}
+
+impl<'a> Job<'a> {
+    /// Runs a stage unless it has finished before, and then deletes the files that it used up.
+    fn stage<T: Serialize + DeserializeOwned>(
+        &self,
+        name: &str,
+        used_up: &[&str],
+        run: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        let manifest = match self.store.manifest(name) {
+            Some(manifest) => {
+                self.resumed.fetch_add(1, Relaxed);
+                manifest
+            }
+            None => {
+                let manifest = run()?;
+                self.store.checkpoint(name, &manifest)?;
+                manifest
+            }
+        };
+        used_up.iter().for_each(|file| self.store.remove(file));
+        Ok(manifest)
+    }
+
+    fn sorter(&self, width: usize) -> Sorter<'a> {
+        Sorter::new(self.store, width, self.share)
+    }
+
+    /// Tells the watcher how far a stage has come, and stops if it says so.
+    fn report(&self, stage: &'static str, done: u64, total: Option<u64>) -> Result<()> {
+        match &self.builder.watcher {
+            Some(watcher) if watcher(Progress { stage, done, total }).is_break() => {
+                Err(Error::Interrupted { work_dir: None })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// A counter of rows that reports now and then.
+    fn meter(&self, stage: &'static str, total: Option<u64>) -> Meter<'_> {
+        Meter { job: self, stage, done: 0, total }
+    }
+
+    /// An error about a vertex or a face of the input.
+    fn fault(
+        &self,
+        key: u64,
+        place: fn(u64) -> Place,
+        cause: impl Into<String>,
+        remedy: &str,
+    ) -> Error {
+        let key = crate::source::SourceKey(key);
+        Error::input(&self.inputs[key.input()], place(key.id()), cause, remedy)
+    }
+}
+
+struct Meter<'a> {
+    job: &'a Job<'a>,
+    stage: &'static str,
+    done: u64,
+    total: Option<u64>,
+}
+
+impl Meter<'_> {
+    #[inline]
+    fn tick(&mut self) -> Result<()> {
+        self.done += 1;
+        if self.done % (1 << 15) == 1 {
+            self.job.report(self.stage, self.done, self.total)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// The work folder has a name that the same command finds again.
+fn work_dir(builder: &Builder, sources: &[&mut dyn Source], output: Option<&Path>) -> WorkDir {
+    static UNNAMED: AtomicU64 = AtomicU64::new(0);
+    let Some(output) = output else {
+        let nanos = std::time::UNIX_EPOCH.elapsed().unwrap_or_default().subsec_nanos();
+        let name = format!(
+            "tinpack-{}-{}-{nanos}.work",
+            std::process::id(),
+            UNNAMED.fetch_add(1, Relaxed)
+        );
+        return WorkDir {
+            path: builder.temp_dir.clone().unwrap_or_else(std::env::temp_dir).join(name),
+            fingerprint: None,
+        };
+    };
+    let path = match &builder.temp_dir {
+        None => hidden_beside(output, ".work"),
+        Some(folder) => {
+            let whole = std::path::absolute(output).unwrap_or_else(|_| output.to_owned());
+            let hash = crc32fast::hash(whole.as_os_str().as_encoded_bytes());
+            folder.join(
+                hidden_beside(output, &format!(".{hash:08x}.work")).file_name().unwrap_or_default(),
+            )
+        }
+    };
+    let inputs: Option<Vec<Vec<u8>>> = sources.iter().map(|source| source.fingerprint()).collect();
+    let job = inputs.map(|inputs| {
+        (env!("CARGO_PKG_VERSION"), &builder.recipe, builder.ids_out.is_some(), inputs)
+    });
+    WorkDir { path, fingerprint: job.and_then(|job| postcard::to_stdvec(&job).ok()) }
+}
+
+fn check_paths(
+    builder: &Builder,
+    sources: &[&mut dyn Source],
+    output: Option<&Path>,
+) -> Result<()> {
+    if let Some(folder) = &builder.temp_dir {
+        std::fs::read_dir(folder)
+            .map_err(Error::io(folder, "use this folder for temporary files"))?;
+    }
+    let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    let on_disk =
+        sources.iter().filter_map(|source| PathBuf::from(source.name()).canonicalize().ok());
+    let mut taken: Vec<PathBuf> = on_disk.collect();
+    for path in output.into_iter().chain(builder.ids_out.as_deref()) {
+        if resolved(path).is_some_and(|path| taken.contains(&path)) {
+            return Err(Error::Options(format!(
+                "{} is named twice and would be overwritten; choose another output",
+                path.display()
+            )));
+        }
+        taken.extend(resolved(path));
+    }
+    Ok(())
+}
+
+/// Builds `sources` into `output`, or into the returned bytes if there is none.
+pub fn run(
+    builder: &Builder,
+    sources: &mut [&mut dyn Source],
+    output: Option<&Path>,
+) -> Result<(Vec<u8>, Report)> {
+    check_paths(builder, sources, output)?;
+    let target = output.map(Output::create).transpose()?;
+    let ids_out = builder.ids_out.as_deref().map(Output::create).transpose()?;
+    // A third is kept back for the program, its blocks of rows and what the allocator holds on to.
+    let share = builder
+        .working_memory
+        .unwrap_or(usize::try_from(builder.memory / 6).unwrap_or(usize::MAX / 8));
+    let store = Store::open(work_dir(builder, sources, output), share)?;
+    let inputs = sources.iter().map(|source| source.name()).collect();
+    let job = Job {
+        builder,
+        recipe: &builder.recipe,
+        store: &store,
+        inputs,
+        share,
+        resumed: AtomicU64::new(0),
+    };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(builder.threads).build();
+    let pool = pool.map_err(|error| {
+        Error::Options(format!("cannot start the threads: {error}; ask for fewer"))
+    })?;
+    let built = job
+        .stage("ingest", &[], || ingest::run(&job, sources))
+        .and_then(|ingested| pool.install(|| stages(&job, &ingested, target, ids_out)));
+    built.map_err(|error| match error {
+        Error::Interrupted { .. } => Error::Interrupted {
+            work_dir: store.keep_for_resuming().then(|| store.folder().to_owned()),
+        },
+        other => other,
+    })
+}
+
+fn stages(
+    job: &Job<'_>,
+    input: &ingest::Ingested,
+    target: Option<Output>,
+    ids_out: Option<Output>,
+) -> Result<(Vec<u8>, Report)> {
+    let split = job
+        .stage("split", &[&input.polygons.name, &input.corners.name], || split::run(job, input))?;
+    let order = job.stage("order", &[&input.vertices.name], || order::run(job, input))?;
+    let used_up =
+        [&input.triangles.name, &split.triangles.name, &order.ranks.name].map(String::as_str);
+    let joined = job
+        .stage("join", &used_up, || join::run(job, [&input.triangles, &split.triangles], &order))?;
+    let plan = job.stage("plan", &[], || plan::run(job, input, &joined))?;
+    let encoded = encode::run(job, &plan, &joined)?;
+    let linked = job.stage("link", &[], || link::run(job, &plan, &joined, &encoded))?;
+
+    let mut tally = linked.tally.clone();
+    tally.merge(&encoded.tally);
+    tally.of(crate::Dirt::IdGap).merge(&order.gaps);
+    tally.of(crate::Dirt::DuplicateVertex).merge(order.duplicates.get(plan.surface));
+    tally.of(crate::Dirt::CrossedFace).merge(split.crossed.get(plan.surface));
+    let parts = assemble::Parts { plan: &plan, encoded: &encoded, linked: &linked };
+    let (blob, sizes) = assemble::run(job, &parts, target, &mut tally)?;
+    let findings = tally.findings(&job.inputs);
+    if job.builder.strict && !findings.is_empty() {
+        return Err(Error::Dirty(findings));
+    }
+    let ids_out = ids_out.map(|file| ids::write(job, &parts, file)).transpose()?;
+    job.report("finishing", 0, None)?;
+    let bytes = blob.commit()?;
+    ids_out.map(Output::commit).transpose()?;
+    let (grid, columns) = plan.rounding(&encoded.displacements);
+    let report = Report {
+        kind: plan.kind(),
+        faces: linked.faces,
+        vertices: linked.vertices,
+        welded: order.welded,
+        sizes,
+        grid,
+        columns,
+        findings,
+        resumed: job.resumed.load(Relaxed),
+    };
+    Ok((bytes, report))
+}

@@ -1,0 +1,262 @@
+//! Tables: rows of a fixed number of 64-bit words, in a file of the store.
+//!
+//! A *packed* table is read in order. Each block stores a column as its least value and the bytes
+//! that the differences need, which about halves the temporary disk:
+//!
+//! ```text
+//! block   length u32 | (least u64, bytes u8) * width | differences, column after column | 8 spare
+//! ```
+//!
+//! A *flat* table holds the words as they are, and is read at any row.
+
+use serde::{Deserialize, Serialize};
+
+use super::store::{Reader, Store, Writer};
+use crate::Result;
+
+/// The words in a block, unless a single row is longer.
+const BLOCK_WORDS: usize = 4096;
+
+/// A finished table.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Table {
+    /// Its file.
+    pub name: String,
+    /// The words in a row.
+    pub width: usize,
+    /// The number of rows.
+    pub rows: u64,
+}
+
+impl Table {
+    fn block_rows(&self) -> usize {
+        (BLOCK_WORDS / self.width).max(1)
+    }
+
+    /// Passes each row of a packed table to `each`.
+    pub fn for_each(
+        &self,
+        store: &Store,
+        mut each: impl FnMut(&[u64]) -> Result<()>,
+    ) -> Result<()> {
+        let mut reader = TableReader::new(store, self)?;
+        while let Some(row) = reader.next()? {
+            each(row)?;
+        }
+        Ok(())
+    }
+}
+
+/// Writes a flat table.
+pub struct FlatWriter<'s> {
+    file: Writer<'s>,
+    table: Table,
+    block: Vec<u64>,
+}
+
+impl<'s> FlatWriter<'s> {
+    /// Starts the table `name`.
+    pub fn new(store: &'s Store, name: &str, width: usize) -> Self {
+        let table = Table { name: name.to_owned(), width, rows: 0 };
+        Self { file: store.create(name), table, block: Vec::new() }
+    }
+
+    /// The rows so far.
+    pub fn rows(&self) -> u64 {
+        self.table.rows
+    }
+
+    /// Adds a row to the block, and returns whether the block is full.
+    #[inline]
+    fn add(&mut self, row: &[u64]) -> bool {
+        debug_assert_eq!(row.len(), self.table.width);
+        self.block.extend_from_slice(row);
+        self.table.rows += 1;
+        self.block.len() + self.table.width > BLOCK_WORDS
+    }
+
+    /// Appends a row.
+    #[inline]
+    pub fn push(&mut self, row: &[u64]) -> Result<()> {
+        if self.add(row) { self.flush() } else { Ok(()) }
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        self.file.write(bytemuck::cast_slice(&self.block))?;
+        self.block.clear();
+        Ok(())
+    }
+
+    /// Ends the table.
+    pub fn finish(mut self) -> Result<Table> {
+        self.flush()?;
+        self.file.finish().map(|()| self.table)
+    }
+}
+
+/// Reads a flat table through a window of one block.
+pub struct FlatReader {
+    file: Reader,
+    table: Table,
+    first: u64,
+    window: Vec<u64>,
+}
+
+impl FlatReader {
+    /// Opens `table`.
+    pub fn new(store: &Store, table: &Table) -> Result<Self> {
+        Ok(Self {
+            file: store.read(&table.name)?,
+            table: table.clone(),
+            first: 0,
+            window: Vec::new(),
+        })
+    }
+
+    /// A row that exists.
+    #[inline]
+    pub fn get(&mut self, row: u64) -> Result<&[u64]> {
+        let width = self.table.width;
+        let end = self.first + (self.window.len() / width) as u64;
+        if !(self.first..end).contains(&row) {
+            // Reading straight on earns a whole block; a jump gets a short one.
+            let wanted = self.table.block_rows().div_ceil(if row == end { 1 } else { 16 });
+            self.first = row;
+            self.window.resize((self.table.rows - row).min(wanted as u64) as usize * width, 0);
+            self.file
+                .read_at(row * 8 * width as u64, bytemuck::cast_slice_mut(&mut self.window))?;
+        }
+        Ok(&self.window[(row - self.first) as usize * width..][..width])
+    }
+
+    /// In a table sorted by its first word, the first row where that word is at least `key`.
+    pub fn lower_bound(&mut self, key: u64) -> Result<u64> {
+        let (mut low, mut high) = (0, self.table.rows);
+        while low < high {
+            let middle = low.midpoint(high);
+            (low, high) =
+                if self.get(middle)?[0] < key { (middle + 1, high) } else { (low, middle) };
+        }
+        Ok(low)
+    }
+}
+
+/// Writes a packed table.
+pub struct TableWriter<'s>(FlatWriter<'s>);
+
+impl<'s> TableWriter<'s> {
+    /// Starts the table `name`.
+    pub fn new(store: &'s Store, name: &str, width: usize) -> Self {
+        Self(FlatWriter::new(store, name, width))
+    }
+
+    /// Starts a table that lives only within a stage.
+    pub fn scratch(store: &'s Store, width: usize) -> Self {
+        Self::new(store, &store.scratch_name(), width)
+    }
+
+    /// The rows so far.
+    pub fn rows(&self) -> u64 {
+        self.0.rows()
+    }
+
+    /// Appends a row.
+    #[inline]
+    pub fn push(&mut self, row: &[u64]) -> Result<()> {
+        if self.0.add(row) { self.flush() } else { Ok(()) }
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        let FlatWriter { file, table, block } = &mut self.0;
+        if block.is_empty() {
+            return Ok(());
+        }
+        let mut end = 4 + 9 * table.width;
+        let mut bytes = vec![0u8; end + 8 * block.len() + 8];
+        for column in 0..table.width {
+            let values = || block[column..].iter().step_by(table.width);
+            let (least, most) = values().fold((u64::MAX, 0), |(a, b), &v| (a.min(v), b.max(v)));
+            let size = tinpack_core::raw::width(most - least).div_ceil(8) as usize;
+            bytes[4 + 9 * column..][..8].copy_from_slice(&least.to_le_bytes());
+            bytes[12 + 9 * column] = size as u8;
+            for value in values() {
+                bytes[end..end + 8].copy_from_slice(&(value - least).to_le_bytes());
+                end += size;
+            }
+        }
+        bytes[..4].copy_from_slice(&(end as u32 + 4).to_le_bytes());
+        block.clear();
+        file.write(&bytes[..end + 8])
+    }
+
+    /// Ends the table.
+    pub fn finish(mut self) -> Result<Table> {
+        self.flush()?;
+        self.0.finish()
+    }
+}
+
+/// Reads a packed table.
+pub struct TableReader {
+    file: Reader,
+    /// Its `rows` are those not yet unpacked.
+    table: Table,
+    offset: u64,
+    block: Vec<u64>,
+    end: usize,
+}
+
+impl TableReader {
+    /// Opens `table`.
+    pub fn new(store: &Store, table: &Table) -> Result<Self> {
+        Ok(Self {
+            file: store.read(&table.name)?,
+            table: table.clone(),
+            offset: 0,
+            block: Vec::new(),
+            end: 0,
+        })
+    }
+
+    /// The next row.
+    #[inline]
+    pub fn next(&mut self) -> Result<Option<&[u64]>> {
+        if self.end == self.block.len() {
+            if self.table.rows == 0 {
+                return Ok(None);
+            }
+            self.unpack()?;
+        }
+        self.end += self.table.width;
+        Ok(Some(self.current()))
+    }
+
+    /// The row that [`next`](Self::next) returned last.
+    #[inline]
+    pub fn current(&self) -> &[u64] {
+        &self.block[self.end - self.table.width..self.end]
+    }
+
+    fn unpack(&mut self) -> Result<()> {
+        let mut len = [0; 4];
+        self.file.read_at(self.offset, &mut len)?;
+        let mut bytes = vec![0; u32::from_le_bytes(len) as usize];
+        self.file.read_at(self.offset + 4, &mut bytes)?;
+        self.offset += 4 + bytes.len() as u64;
+        let (width, rows) = (self.table.width, self.table.rows.min(self.table.block_rows() as u64));
+        self.table.rows -= rows;
+        self.block.resize(rows as usize * width, 0);
+        self.end = 0;
+        let word = |at: usize| bytemuck::pod_read_unaligned::<u64>(&bytes[at..at + 8]).to_le();
+        let mut at = 9 * width;
+        for column in 0..width {
+            let (least, size) = (word(9 * column), usize::from(bytes[9 * column + 8]));
+            let mask = u64::MAX.unbounded_shr(64 - 8 * size as u32);
+            for value in self.block[column..].iter_mut().step_by(width) {
+                *value = least + (word(at) & mask);
+                at += size;
+            }
+        }
+        Ok(())
+    }
+}
