@@ -21,7 +21,7 @@ mod source;
 mod spill;
 
 pub use arrays::{Arrays, Iterators};
-pub use batch::locate_batch;
+pub use batch::{locate_batch, locate_batch_ids};
 pub use blob::{Blob, BlobCursor};
 pub use error::{Error, Place, Result};
 pub use options::{Builder, Profile, Progress};

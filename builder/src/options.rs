@@ -67,7 +67,7 @@ impl Recipe {
     pub fn sizing(&self) -> Sizing {
         let most = self.piece_size.unwrap_or(match self.profile {
             Profile::Fast => 28,
-            Profile::Balanced => 88,
+            Profile::Balanced => 104,
             Profile::Small => MAX_PIECE_FACES,
         });
         // The slack lets a piece take in its neighbours' fragments.

@@ -63,7 +63,7 @@ pub mod raw {
     pub use crate::container::*;
     pub use crate::grid::*;
     pub use crate::mesh::catalog::*;
-    pub use crate::mesh::cursor::{Reader, reader};
+    pub use crate::mesh::cursor::{Reader, Slot, reader};
     pub use crate::mesh::format::*;
     pub use crate::mesh::handle::Spot;
     pub use crate::mesh::links::*;
@@ -71,6 +71,7 @@ pub mod raw {
     pub use crate::mesh::peel::*;
     pub use crate::mesh::piece::*;
     pub use crate::mesh::region::Region;
+    pub use crate::mesh::triangles::Triangles;
     pub use crate::mesh::zone::*;
     pub use crate::mesh::{Tables, tables};
     pub use crate::metadata::{TAG_COLUMN, TAG_CRS};

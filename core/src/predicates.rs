@@ -52,7 +52,8 @@ impl Probe {
 
     /// The point's weights in a triangle of either winding, if the triangle has an area and holds
     /// the point inside or on its rim.
-    #[inline]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
     pub fn weights(&self, [a, b, c]: &[Xy; 3]) -> Option<Weights> {
         let mut sides = [self.side(*b, *c), self.side(*c, *a), self.side(*a, *b)];
         if (sides[0] | sides[1] | sides[2]) < 0 {

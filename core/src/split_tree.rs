@@ -3,7 +3,7 @@
 //!
 //! It cuts along the axes while boxes can be told apart, and then at mesh vertices and along mesh
 //! edges, as Preparata's trapezoid method does. Nodes start on a byte, and children lie before
-//! their parent, so a walk always ends.
+//! their parent.
 //!
 //! ```text
 //! every node   kind:2  w:6
@@ -14,7 +14,9 @@
 //!   edge       x0  y0  x1  y1         low if it is left of the edge or on it
 //! ```
 
-use crate::bits::Bits;
+use core::hint::select_unpredictable;
+
+use crate::bits::{Bits, mask_wide};
 use crate::predicates::{Probe, Xy};
 use crate::storage::Window;
 use crate::{Error, Part, Result};
@@ -67,6 +69,8 @@ impl<S: Window> Iterator for Leaf<S> {
 
 impl<S: Window> SplitTree<S> {
     /// Walks to the leaf for a point within the grid, and adds its comparisons to `steps`.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
     pub fn descend(&self, probe: &Probe, steps: &mut u32) -> Result<Leaf<S>> {
         let (cell, rest) = (probe.point.cell, probe.point.rest);
         let (width, label_bits) = (u32::from(self.coordinate_bits), self.label_bits);
@@ -74,19 +78,27 @@ impl<S: Window> SplitTree<S> {
             [bits.take_wide(width) as i64, bits.take_wide(width) as i64]
         };
         let mut at = self.root;
-        for _ in 0..MAX_DEPTH {
+        for depth in 0..MAX_DEPTH {
             let bytes = self.bytes.tail(at);
-            let first = u32::from(bytes.load::<u8>(0));
-            let (kind, w) = (first & 3, first >> 2);
+            let head = u64::from_le(bytes.load(0));
+            let (kind, w) = (head as u32 & 3, head as u32 >> 2 & 63);
+            if cfg!(target_pointer_width = "64") && kind == node::AXIS && 2 * w + width < 56 {
+                // The usual node lies within one word, and is followed without a branch.
+                let (low, high) = (head >> 8, head >> 8 >> w);
+                let cut = high >> w & mask_wide(width + 1);
+                let above = cell[(cut & 1) as usize] >= (cut >> 1) as i64;
+                at = at.wrapping_sub(select_unpredictable(above, high, low) & mask_wide(w));
+                continue;
+            }
             let mut bits = Bits::new(bytes, 8);
             if kind == node::LEAF {
                 let left = bits.take_wide(w);
                 if left > 1u64.wrapping_shl(label_bits.into()) {
                     break;
                 }
+                *steps = steps.wrapping_add(depth);
                 return Ok(Leaf { bits, left: left as u32, label_bits });
             }
-            *steps = steps.wrapping_add(1);
             bits.skip(2 * w);
             let high = match kind {
                 node::AXIS => {
@@ -96,13 +108,18 @@ impl<S: Window> SplitTree<S> {
                 node::VERTEX => {
                     let [x, y] = vertex(&mut bits);
                     if cell == [x, y] && rest == [0, 0] {
+                        *steps = steps.wrapping_add(depth + 1);
                         return Ok(Leaf { bits, left: 1, label_bits });
                     }
-                    if cell[0] == x && rest[0] == 0 { cell[1] >= y } else { cell[0] >= x }
+                    select_unpredictable(
+                        (cell[0] == x) & (rest[0] == 0),
+                        cell[1] >= y,
+                        cell[0] >= x,
+                    )
                 }
                 _ => probe.side(vertex(&mut bits), vertex(&mut bits)) < 0,
             };
-            bits.at = 8 + w * u32::from(high);
+            bits.at = select_unpredictable(high, 8 + w, 8);
             match bits.take_wide(w) {
                 back @ 1.. if back <= at => at = at.wrapping_sub(back),
                 _ => break,

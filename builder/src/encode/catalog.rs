@@ -8,7 +8,7 @@ use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 use tinpack_core::raw::{
-    BOUNDARY, MAX_PHRASE_BITS, MAX_PHRASE_MOVES, Moves, PHRASE_COUNT_SHIFT, expand, moves, width,
+    BOUNDARY, MAX_PHRASE_BITS, MAX_PHRASE_MOVES, PHRASE_LENGTH_SHIFT, expand, moves, width,
 };
 
 /// The most moves that phrases are fitted to.
@@ -43,14 +43,10 @@ impl Shape {
 
     /// The corner table, as the reader decodes it; `None` if the moves describe no disk.
     pub fn corners(&self) -> Option<Vec<u32>> {
-        let pack = |sixteen: &[u8]| {
-            sixteen.iter().rev().fold(0, |word, &action| word << 2 | u32::from(action))
-        };
-        let words: Vec<u32> = self.moves.chunks(16).map(pack).collect();
-        let (mut queue, mut outside) = (vec![0; self.queue() + 1], vec![0; self.queue() + 1]);
+        let (mut queue, mut outside) = (vec![0; self.queue()], vec![0; self.queue()]);
         let mut corners = vec![0; 3 * self.faces()];
         let sizes = (self.boundary + self.count(moves::NEW), self.boundary);
-        let actions = Moves { words: &words, count: self.moves.len() as u32 };
+        let actions = self.moves.iter().map(|&action| action.into());
         expand(actions, sizes, (&mut queue, &mut outside), &mut corners).map(|()| corners)
     }
 
@@ -71,7 +67,7 @@ struct Phrases {
 impl Phrases {
     fn new() -> Self {
         Self {
-            stored: (0..4).map(|action| 1 << PHRASE_COUNT_SHIFT | action).collect(),
+            stored: (0..4).map(|action| 2 << PHRASE_LENGTH_SHIFT | action).collect(),
             longer: vec![[0; 4]; 4],
         }
     }
@@ -106,7 +102,7 @@ impl Phrases {
 
     /// Adds up to `room` of the most wanted extensions, and returns whether there were any.
     fn grow(&mut self, followed: &[[u32; 4]], room: usize) -> bool {
-        let length = |phrase: usize| self.stored[phrase] >> PHRASE_COUNT_SHIFT;
+        let length = |phrase: usize| (self.stored[phrase] >> PHRASE_LENGTH_SHIFT) / 2;
         let all = (0..followed.len()).flat_map(|phrase| (0..4).map(move |action| (phrase, action)));
         let mut wanted: Vec<_> = all
             .filter(|&(phrase, action)| {
@@ -118,8 +114,8 @@ impl Phrases {
             let stem = self.stored[phrase];
             self.longer[phrase][action] = self.stored.len() as u16;
             self.stored.push(
-                (stem + (1 << PHRASE_COUNT_SHIFT))
-                    | (action as u32) << (2 * (stem >> PHRASE_COUNT_SHIFT)),
+                (stem + (2 << PHRASE_LENGTH_SHIFT))
+                    | (action as u32) << (stem >> PHRASE_LENGTH_SHIFT),
             );
             self.longer.push([0; 4]);
         }

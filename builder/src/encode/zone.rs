@@ -3,14 +3,15 @@
 
 use serde::{Deserialize, Serialize};
 use tinpack_core::raw::{
-    COARSE_BITS, Frame, LEAN_BITS, ORDER_BITS, Xy, ZoneHeader, minus, predict, unkey, width, zigzag,
+    COARSE_BITS, Frame, LEAN_BITS, ORDER_BITS, Xy, ZoneHeader, area, minus, predict, unkey, width,
+    zigzag,
 };
 use zerocopy::IntoBytes;
 
 use super::BitWriter;
 use super::bits::{best_order, offset_width};
 use super::catalog::{Catalog, Coded, Shape};
-use super::tree::{self, Cost};
+use super::tree::{self, Cost, Labels};
 use crate::Result;
 use crate::geometry::{Bounds, bounds_of, stabbing_depth};
 
@@ -62,6 +63,8 @@ pub struct Summary {
     pub index_bits: u64,
     /// Its bits of columns.
     pub column_bits: u64,
+    /// Whether most of its pieces are of long thin triangles.
+    pub thin: bool,
     /// Whether it has a wide piece.
     pub wide: bool,
 }
@@ -238,32 +241,64 @@ impl Draft<'_> {
         body
     }
 
+    /// The most boxes of these pieces that hold one point.
+    fn depth(&self, pieces: &[u64]) -> u32 {
+        let corners = |[x0, y0, x1, y1]: [i64; 4]| ([[x0, y0], [x1, y1]], 1);
+        let boxes = pieces.iter().map(|&piece| corners(self.boxes[piece as usize].map(i64::from)));
+        stabbing_depth(&boxes.collect::<Vec<_>>())
+    }
+
+    fn corners(&self, piece: u64) -> impl Iterator<Item = [Xy; 3]> {
+        let triangles = self.pieces[piece as usize].triangles.iter();
+        triangles.map(|triangle| triangle.map(|vertex| self.points[vertex as usize]))
+    }
+
     /// Works out the cost of a query, and appends a split tree if the boxes alone leave it high.
     fn index(&mut self, out: &mut Vec<u8>, coordinate_bits: u32) -> Result<()> {
-        let depth = |labels: &[u64]| {
-            let corners = |[x0, y0, x1, y1]: [i64; 4]| ([[x0, y0], [x1, y1]], 1);
-            let boxes =
-                labels.iter().map(|&piece| corners(self.boxes[piece as usize].map(i64::from)));
-            Cost { comparisons: 0, pieces: stabbing_depth(&boxes.collect::<Vec<_>>()) }
-        };
-        self.summary.cost = depth(&(0..self.pieces.len() as u64).collect::<Vec<_>>());
+        let all: Vec<u64> = (0..self.count()).collect();
+        self.summary.cost = self.cost(&all)?;
         if self.summary.cost.pieces > CROWDED {
-            let mut items = Vec::new();
-            for (piece, label) in self.pieces.iter().zip(0..) {
-                let corners = piece
-                    .triangles
-                    .iter()
-                    .map(|triangle| triangle.map(|vertex| self.points[vertex as usize]));
-                items.extend(tree::triangle_items(label, corners.collect()));
-            }
-            let widths = (coordinate_bits, width(self.pieces.len() as u64 - 1));
-            let start = out.len();
-            let (root, cost) =
-                tree::over_triangles(items, widths, out, &mut |labels| Ok(depth(labels)))?;
+            let thin = all
+                .iter()
+                .filter(|&&piece| self.outline(piece).is_ok_and(|(_, thin)| thin))
+                .count();
+            let start = out.len() as u64;
+            let mut emit = |bytes: &[u8]| {
+                out.extend(bytes);
+                Ok(())
+            };
+            let (root, cost) = tree::build(self, None, coordinate_bits, start, &mut emit)?;
             (self.header.tree, self.summary.cost) = ((root as u32).into(), cost);
-            self.summary.index_bits += 8 * (out.len() - start) as u64;
+            self.summary.index_bits += 8 * (out.len() as u64 - start);
+            self.summary.thin = 2 * thin > all.len();
         }
         Ok(())
+    }
+}
+
+impl Labels for Draft<'_> {
+    fn count(&self) -> u64 {
+        self.pieces.len() as u64
+    }
+
+    fn outline(&mut self, piece: u64) -> Result<(Bounds, bool)> {
+        let size =
+            |[min, max]: Bounds| minus(max, min).iter().map(|&steps| steps as f64).product::<f64>();
+        let boxes: f64 = self.corners(piece).map(|corners| size(bounds_of(corners))).sum();
+        let areas: f64 = self.corners(piece).map(|[a, b, c]| area(a, b, c).abs() as f64).sum();
+        Ok((bounds_of(self.corners(piece).flatten()), boxes > 8.0 * areas))
+    }
+
+    fn triangles(&mut self, piece: u64) -> Result<Vec<[Xy; 3]>> {
+        Ok(self.corners(piece).collect())
+    }
+
+    fn cost(&mut self, pieces: &[u64]) -> Result<Cost> {
+        Ok(Cost { comparisons: 0, pieces: self.depth(pieces) })
+    }
+
+    fn crowd(&mut self, pieces: &[u64]) -> (u32, u32) {
+        (self.depth(pieces), CROWDED)
     }
 }
 

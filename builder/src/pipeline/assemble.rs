@@ -94,7 +94,7 @@ struct Assembly<'a> {
 }
 
 fn mesh_header(job: &Job<'_>, Parts { plan, encoded, linked }: &Parts<'_>) -> MeshHeader {
-    let [faces, vertices, boundary, moves, queue, pieces] =
+    let [faces, vertices, boundary, queue, pieces] =
         encoded.limits.map(|limit| (limit as u16).into());
     let flags = [
         (job.recipe.profile == Profile::Small, flag::PREDICTED),
@@ -104,7 +104,7 @@ fn mesh_header(job: &Job<'_>, Parts { plan, encoded, linked }: &Parts<'_>) -> Me
     MeshHeader {
         grid: plan.grid.quantisers().map(|grid| grid.fine),
         parameters: Parameters {
-            limits: PieceLimits { faces, vertices, boundary, moves, queue, pieces },
+            limits: PieceLimits { faces, vertices, boundary, queue, pieces },
             flags: flags.iter().map(|&(set, flag)| if set { flag } else { 0 }).sum(),
             coordinate_bits: plan.grid.coordinate_bits() as u8,
             phrase_bits: plan.catalog.phrase_bits() as u8,
@@ -271,8 +271,7 @@ pub fn run(
         tally.of(Dirt::Overlap).merge(&overlaps.found);
         let header = &mut blob.header;
         header.parameters.flags |= if may_overlap { flag::MAY_OVERLAP } else { 0 };
-        // A cursor may first try the piece of its last answer.
-        header.worst_pieces = tree.cost.pieces.saturating_add((!may_overlap).into()).into();
+        header.worst_pieces = tree.cost.pieces.into();
         (header.root, header.worst_comparisons) = (tree.root.into(), tree.cost.comparisons.into());
     }
     blob.account(zone_bits);

@@ -1,12 +1,12 @@
 //! What is worked out by reading the sealed blob: the split tree over its zones, and its overlaps.
 
-use tinpack_core::raw::{GridBox, Piece, Region, Spot, Xy, reader, width};
+use tinpack_core::raw::{GridBox, Piece, Region, Spot, Xy, reader};
 
 use super::Job;
 use super::assemble::Parts;
 use super::encode::Files;
 use crate::blob::Resident;
-use crate::encode::tree::{self, Cost, Zones};
+use crate::encode::tree::{self, Cost, Labels};
 use crate::geometry::{
     Bounds, bounds_of, boxes_meet, counter_clockwise, interiors_meet, stabbing_depth,
 };
@@ -32,46 +32,15 @@ pub struct Tree {
     pub cost: Cost,
 }
 
-/// Each zone's box and cost.
-struct Outlines {
-    directory: FlatReader,
-    costs: FlatReader,
-}
-
-impl Outlines {
-    fn new(job: &Job<'_>, parts: &Parts<'_>) -> Result<Self> {
-        Ok(Self {
-            directory: FlatReader::new(job.store, &parts.linked.directory)?,
-            costs: FlatReader::new(job.store, &parts.linked.costs)?,
-        })
-    }
-
-    fn get(&mut self, zone: u64) -> Result<(Bounds, Cost)> {
-        let cost = self.costs.get(zone)?;
-        Ok((
-            box_in(self.directory.get(zone)?),
-            Cost { comparisons: cost[0] as u32, pieces: cost[1] as u32 },
-        ))
-    }
-
-    /// The most that a point costs in all of `zones`.
-    fn cost(&mut self, zones: &[u64]) -> Result<Cost> {
-        let outlines = zones.iter().map(|&zone| self.get(zone)).collect::<Result<Vec<_>>>()?;
-        let worst = |part: fn(&Cost) -> u32| {
-            let weighted: Vec<_> =
-                outlines.iter().map(|(bounds, cost)| (*bounds, part(cost))).collect();
-            let sum = || weighted.iter().fold(0u32, |sum, found| sum.saturating_add(found.1));
-            if weighted.len() <= 64 { stabbing_depth(&weighted) } else { sum() }
-        };
-        Ok(Cost { comparisons: worst(|cost| cost.comparisons), pieces: worst(|cost| cost.pieces) })
-    }
-}
+/// A leaf of this many zones is not worth cutting.
+const FEW_ZONES: u32 = 4;
 
 struct SealedZones<'a> {
     job: &'a Job<'a>,
     blob: &'a Blob,
     count: u64,
-    outlines: Outlines,
+    directory: FlatReader,
+    costs: FlatReader,
     cursor: crate::BlobCursor<'a>,
     resident: Resident<'a>,
 }
@@ -94,13 +63,29 @@ impl Region for Everything {
     }
 }
 
-impl Zones for SealedZones<'_> {
+impl Labels for SealedZones<'_> {
     fn count(&self) -> u64 {
         self.count
     }
 
     fn outline(&mut self, zone: u64) -> Result<(Bounds, bool)> {
-        self.outlines.get(zone).map(|(bounds, cost)| (bounds, cost.comparisons > 0))
+        Ok((box_in(self.directory.get(zone)?), self.costs.get(zone)?[2] != 0))
+    }
+
+    fn cost(&mut self, zones: &[u64]) -> Result<Cost> {
+        let mut worst = |part: usize| -> Result<u32> {
+            let weigh = |&zone: &u64| {
+                Ok((box_in(self.directory.get(zone)?), self.costs.get(zone)?[part] as u32))
+            };
+            let weighted = zones.iter().map(weigh).collect::<Result<Vec<_>>>()?;
+            let sum = || weighted.iter().fold(0u32, |sum, found| sum.saturating_add(found.1));
+            Ok(if weighted.len() <= 64 { stabbing_depth(&weighted) } else { sum() })
+        };
+        Ok(Cost { comparisons: worst(0)?, pieces: worst(1)? })
+    }
+
+    fn crowd(&mut self, zones: &[u64]) -> (u32, u32) {
+        (zones.len() as u32, FEW_ZONES)
     }
 
     fn triangles(&mut self, zone: u64) -> Result<Vec<[Xy; 3]>> {
@@ -114,21 +99,14 @@ impl Zones for SealedZones<'_> {
 /// Builds the tree.
 pub fn tree(job: &Job<'_>, parts: &Parts<'_>, blob: &Blob) -> Result<Tree> {
     let (name, count) = (job.store.scratch_name(), parts.linked.directory.rows);
-    let (outlines, mut costs) = (Outlines::new(job, parts)?, Outlines::new(job, parts)?);
-    let mut zones = SealedZones {
-        job,
-        blob,
-        count,
-        outlines,
-        cursor: blob.cursor(0),
-        resident: blob.resident(),
-    };
-    let widths = (parts.plan.grid.coordinate_bits(), width(count.saturating_sub(1)));
+    let directory = FlatReader::new(job.store, &parts.linked.directory)?;
+    let (costs, cursor) = (FlatReader::new(job.store, &parts.linked.costs)?, blob.cursor(0));
+    let mut zones =
+        SealedZones { job, blob, count, directory, costs, cursor, resident: blob.resident() };
     let mut file = job.store.create(&name);
     let mut emit = |bytes: &[u8]| job.report("indexing", 0, None).and_then(|()| file.write(bytes));
-    let (root, cost) = tree::over_zones(&mut zones, job.store, widths, &mut emit, &mut |labels| {
-        costs.cost(labels)
-    })?;
+    let (root, cost) =
+        tree::build(&mut zones, Some(job.store), parts.plan.grid.coordinate_bits(), 0, &mut emit)?;
     let bytes = file.len();
     file.finish().map(|()| Tree { name, bytes, root, cost })
 }

@@ -28,9 +28,9 @@ pub struct Encoded {
     pub chunks: u64,
     /// The number of pieces.
     pub pieces: u64,
-    /// The largest piece's triangles, vertices, boundary edges, moves and queue, and the most
+    /// The largest piece's triangles, vertices, boundary edges and queue, and the most
     /// pieces in a zone.
-    pub limits: [usize; 6],
+    pub limits: [usize; 5],
     /// The largest displacement of a vertex, and then of each column.
     pub displacements: Vec<f64>,
     /// Some neighbours could not be wound alike.
@@ -297,7 +297,6 @@ impl Prepared {
                     piece.triangles.len(),
                     shape.boundary + interior,
                     shape.boundary,
-                    shape.moves.len(),
                     shape.queue(),
                     zone.pieces.len(),
                 ];

@@ -60,7 +60,7 @@ mod tests {
         let mut hits = 0;
         for pieces in 1..=64 {
             bytes[0] = pieces;
-            let zone = Zone::new(&bytes[..], 0);
+            let zone = Zone::new(&bytes[..], 0, [0; 2], 0);
             for point in (0..=255).map(|x: u8| [x, x.wrapping_mul(pieces | 1)]) {
                 assert_eq!(holding(&zone, point), holding_scalar(&zone, point));
                 hits += holding(&zone, point).count_ones();

@@ -4,19 +4,19 @@
 //! spells out its peeling moves as a list of *phrases*, which are common runs of moves.
 //!
 //! ```text
-//! phrase   u32: the number of moves in the top 4 bits, the moves from bit 0 up
+//! phrase   u32: the moves from bit 0 up, two bits each, and in the top byte how many bits they take
 //! shapes   u32 offset * shapes, then for each shape and each corner: vertex u8, across u8
 //! ```
 //!
 //! `across` is the opposite corner, or 3 * triangles plus the number of a boundary edge.
 
-use super::format::Parameters;
-use super::peel::{BOUNDARY, Moves};
+use super::format::{MAX_PHRASE_MOVES, MAX_PIECE_MOVES, Parameters};
+use super::peel::BOUNDARY;
 use crate::bits::{Bits, mask};
 use crate::storage::Window;
 
-/// Where a phrase keeps its number of moves.
-pub const PHRASE_COUNT_SHIFT: u32 = 28;
+/// Where a phrase keeps its length in bits.
+pub const PHRASE_LENGTH_SHIFT: u32 = 24;
 
 /// The two catalog sections.
 #[derive(Clone, Copy)]
@@ -27,11 +27,74 @@ pub struct Catalog<S> {
 
 /// A piece's shape.
 #[derive(Clone, Copy)]
-pub enum Shape<'a, S> {
+pub enum Shape<S> {
     /// A table in the catalog.
     Table(ShapeTable<S>),
     /// Moves still to be peeled.
-    Coded(Moves<'a>),
+    Coded(Moves<S>),
+}
+
+/// The moves that a piece's phrases spell.
+#[derive(Clone, Copy)]
+pub struct Moves<S> {
+    /// Moves that are spelled out, the next in the lowest bits, below a single 1 bit.
+    ready: usize,
+    numbers: Bits<S>,
+    phrases: S,
+    number_bits: u8,
+    left: u16,
+}
+
+impl<S: Window> Moves<S> {
+    #[inline(always)]
+    fn phrase(&self, number: u32) -> u32 {
+        u32::from_le(self.phrases.load((number & mask(self.number_bits.into())).wrapping_mul(4)))
+    }
+
+    /// Spells out as many phrases as are sure to fit a word.
+    #[inline(always)]
+    fn refill(&mut self) {
+        const AT_ONCE: u16 = ((usize::BITS - 1) / (2 * MAX_PHRASE_MOVES)) as u16;
+        let width = u32::from(self.number_bits);
+        let numbers =
+            if AT_ONCE > 1 { self.numbers.peek_wide() } else { self.numbers.peek().into() };
+        self.ready = 1;
+        for nth in (0..AT_ONCE).rev() {
+            let phrase = self.phrase(numbers.wrapping_shr(width * u32::from(nth)) as u32);
+            let phrase = core::hint::select_unpredictable(nth < self.left, phrase, 0);
+            self.ready = self.ready.wrapping_shl(phrase >> PHRASE_LENGTH_SHIFT)
+                | (phrase & mask(PHRASE_LENGTH_SHIFT)) as usize;
+        }
+        self.numbers.skip(width * u32::from(AT_ONCE));
+        self.left = self.left.saturating_sub(AT_ONCE);
+    }
+
+    /// The next few moves, the first in the lowest bits, below a single 1 bit.
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[inline(always)]
+    pub(super) fn next_word(&mut self) -> Option<usize> {
+        (self.left > 0).then(|| {
+            self.refill();
+            self.ready
+        })
+    }
+}
+
+impl<S: Window> Iterator for Moves<S> {
+    type Item = u32;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<u32> {
+        if self.ready <= 1 {
+            if self.left == 0 {
+                return None;
+            }
+            self.refill();
+        }
+        let action = self.ready as u32 & 3;
+        self.ready >>= 2;
+        Some(action)
+    }
 }
 
 /// One shape in the catalog.
@@ -57,38 +120,23 @@ impl<S: Window> ShapeTable<S> {
 }
 
 impl<S: Window> Catalog<S> {
-    /// Reads a piece's shape field at `bits`, spelling any phrases out into `words`.
-    #[inline]
-    pub fn shape<'a>(
-        &self,
-        parameters: &Parameters,
-        bits: &mut Bits<S>,
-        count_bits: u8,
-        words: &'a mut [u32],
-    ) -> Option<Shape<'a, S>> {
-        let phrases = bits.take(count_bits.into());
-        if phrases == 0 {
-            let number = bits.take(parameters.shape_bits.into());
-            let offset = u32::from_le(self.shapes.load(number.wrapping_mul(4)));
-            return Some(Shape::Table(ShapeTable(self.shapes.tail(offset.into()))));
+    /// The shape whose field is at `bits`.
+    #[inline(always)]
+    pub fn shape(&self, parameters: &Parameters, mut bits: Bits<S>, count_bits: u8) -> Shape<S> {
+        match bits.take(count_bits.into()) {
+            0 => {
+                let number = bits.take(parameters.shape_bits.into());
+                let offset = u32::from_le(self.shapes.load(number.wrapping_mul(4)));
+                Shape::Table(ShapeTable(self.shapes.tail(offset.into())))
+            }
+            count => Shape::Coded(Moves {
+                ready: 1,
+                numbers: bits,
+                phrases: self.phrases,
+                number_bits: parameters.phrase_bits,
+                left: count.min(MAX_PIECE_MOVES as u32) as u16,
+            }),
         }
-        if phrases > parameters.limits.moves.get().into() {
-            return None;
-        }
-        let (mut partial, mut filled) = (0u32, 0u32);
-        for _ in 0..phrases {
-            let number = bits.take(parameters.phrase_bits.into());
-            let phrase = u32::from_le(self.phrases.load(number.wrapping_mul(4)));
-            let spelled = u64::from(phrase & mask(PHRASE_COUNT_SHIFT));
-            let joined = u64::from(partial) | spelled << (filled & 31);
-            *words.get_mut((filled >> 5) as usize)? = joined as u32;
-            let before = filled;
-            filled = filled.wrapping_add(2 * (phrase >> PHRASE_COUNT_SHIFT));
-            partial = (joined >> ((before ^ filled) & 32)) as u32;
-        }
-        let words = words.get_mut(..=(filled >> 5) as usize)?;
-        *words.last_mut()? = partial;
-        Some(Shape::Coded(Moves { words, count: filled / 2 }))
     }
 
     /// Moves `bits` past a shape field.

@@ -1,8 +1,8 @@
 //! The cursor, and how it divides the caller's workspace.
 //!
 //! ```text
-//! moves | loop | [outside] | slot * 2^n
-//! slot    Head | coarse points | [fine bits] | boundary keys | [navigation tables]
+//! loop | [outside] | slot * 2^n
+//! slot    Head | coarse points | [fine bits] | keys | [navigation tables]
 //! ```
 //!
 //! The parts in brackets exist only for wide pieces or for navigation. Each piece has one slot
@@ -12,7 +12,9 @@ use zerocopy::{FromBytes, IntoBytes};
 
 use super::format::{INDEX_BITS, flag};
 use super::handle::Spot;
-use super::piece::{HEAD_WORDS, Head, Piece, Scratch, halves};
+use super::locate::Last;
+use super::piece::{HEAD_WORDS, Head, Piece, halves};
+use super::triangles::LANES;
 use super::zone::Zone;
 use super::{Mesh, Tables};
 use crate::storage::{Storage, Window};
@@ -35,13 +37,11 @@ pub struct Work {
 /// The sizes of the parts of a workspace, in words.
 #[derive(Clone, Copy)]
 struct Layout {
-    moves: u16,
     queue: u16,
     /// Zero if the cursor cannot navigate, as `navigation` then is.
     outside: u16,
     vertices: u16,
     fine: u16,
-    keys: u16,
     navigation: u16,
     /// One less than the number of slots.
     slot_mask: u16,
@@ -50,19 +50,19 @@ struct Layout {
 impl Layout {
     fn new<S: Window>(tables: &Tables<S>, cached_pieces: usize) -> Self {
         let limits = tables.parameters.limits;
-        let (vertices, boundary) = (limits.vertices.get(), limits.boundary.get());
-        let queue = limits.queue.get() / 2 + 1;
+        let padding = LANES as u16 - 1;
+        let (vertices, boundary) =
+            (limits.vertices.get().wrapping_add(padding) & !padding, limits.boundary.get());
+        let queue = limits.queue.get() / 2 + LANES as u16 / 2;
         let tables_words = (limits.faces.get().wrapping_mul(3))
             .wrapping_add(vertices.div_ceil(2))
             .wrapping_add(boundary.wrapping_mul(4));
         let navigates = u16::from(cached_pieces > 0);
         Self {
-            moves: limits.moves.get() / 16 + 1,
             queue,
             outside: queue * navigates,
             vertices,
             fine: if tables.has(flag::WIDE) { vertices } else { 0 },
-            keys: boundary.div_ceil(2),
             navigation: tables_words * navigates,
             slot_mask: (cached_pieces.clamp(1, MAX_SLOTS).next_power_of_two() - 1) as u16,
         }
@@ -70,12 +70,12 @@ impl Layout {
 
     #[inline(always)]
     fn scratch(&self) -> usize {
-        usize::from(self.moves) + usize::from(self.queue) + usize::from(self.outside)
+        usize::from(self.queue) + usize::from(self.outside)
     }
 
     #[inline(always)]
     fn slot(&self) -> usize {
-        let parts = [self.vertices, self.vertices, self.fine, self.keys, self.navigation];
+        let parts = [self.vertices, self.vertices, self.fine, self.vertices / 2, self.navigation];
         parts.iter().fold(HEAD_WORDS, |sum, &part| sum + usize::from(part))
     }
 
@@ -91,13 +91,6 @@ impl<S: Storage> Mesh<S> {
     pub fn workspace_words(&self, cached_pieces: usize) -> usize {
         Layout::new(&self.0, cached_pieces).words()
     }
-}
-
-/// The triangle that the last query found.
-#[derive(Clone, Copy)]
-pub(super) struct Last {
-    pub(super) face: Spot,
-    pub(super) vertices: [u16; 3],
 }
 
 /// A mesh with room to decode its pieces, for locating points and navigating.
@@ -184,8 +177,8 @@ pub fn reader<S, W: AsMut<[u32]>>(cursor: &mut Cursor<S, W>) -> Reader<'_, S> {
 pub struct Slot<'a> {
     /// The geometry.
     pub piece: Piece<'a>,
-    /// Room to peel in.
-    pub scratch: Scratch<'a>,
+    /// Room for the loop.
+    pub queue: &'a mut [u16],
     pub(super) outside: &'a mut [u32],
     pub(super) navigation: &'a mut [u32],
 }
@@ -241,23 +234,24 @@ impl<S: Window> Reader<'_, S> {
         let skipped = (number & usize::from(layout.slot_mask)).wrapping_mul(layout.slot());
         let mut rest = &mut *self.workspace;
         let mut take = |words: usize| rest.split_off_mut(..words).ok_or(Error::Workspace);
-        let (words, queue) = (take(layout.moves.into())?, take(layout.queue.into())?);
+        let queue = as_halfwords(take(layout.queue.into())?);
         let outside = take(layout.outside.into())?;
         take(skipped)?;
         let head =
             Head::mut_from_bytes(take(HEAD_WORDS)?.as_mut_bytes()).map_err(|_| Error::Workspace)?;
         let coarse = take(2 * usize::from(layout.vertices))?.as_chunks_mut().0;
-        let (fine, keys) = (take(layout.fine.into())?, as_halfwords(take(layout.keys.into())?));
+        let (fine, keys) =
+            (take(layout.fine.into())?, as_halfwords(take(usize::from(layout.vertices / 2))?));
         Ok(Slot {
             piece: Piece { head, coarse, fine, keys },
-            scratch: Scratch { words, queue: as_halfwords(queue) },
+            queue,
             outside,
             navigation: take(layout.navigation.into())?,
         })
     }
 
     /// A piece of an opened zone, decoded unless its slot still holds it.
-    #[inline]
+    #[inline(always)]
     pub fn piece(&mut self, zone: &Zone<S>, number: u32) -> Result<Slot<'_>> {
         let (tables, spot) = (self.tables, Spot::new(zone.number, super::format::key(number, 0)));
         let mut slot = self.slot(spot)?;
@@ -266,9 +260,7 @@ impl<S: Window> Reader<'_, S> {
                 return Err(Error::OutOfRange);
             }
             slot.piece.head.tag = [0; 2];
-            slot.piece
-                .load(tables, zone, number, &mut slot.scratch)
-                .ok_or(Error::Corrupt(Part::Zone))?;
+            slot.piece.load(tables, zone, number, slot.queue).ok_or(Error::Corrupt(Part::Zone))?;
             slot.piece.head.tag = tag(spot);
         }
         Ok(slot)

@@ -25,7 +25,7 @@ pub const COARSE_BITS: u32 = 30;
 /// The widest phrase number.
 pub const MAX_PHRASE_BITS: u32 = 12;
 /// The most moves in a phrase.
-pub const MAX_PHRASE_MOVES: u32 = 14;
+pub const MAX_PHRASE_MOVES: u32 = 10;
 
 /// A place in a zone: a piece, and a number within it.
 #[inline(always)]
@@ -63,8 +63,6 @@ pub struct PieceLimits {
     pub vertices: U16,
     /// Boundary edges.
     pub boundary: U16,
-    /// Peeling moves.
-    pub moves: U16,
     /// Vertices, plus the moves that add to the loop.
     pub queue: U16,
     /// Pieces in a zone.

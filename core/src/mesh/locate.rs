@@ -5,7 +5,7 @@
 //! that [`ZoneOrder`] and [`PieceOrder`] give. Shortcuts apply only where no other triangle can
 //! hold the point, so every path through here gives the same answer.
 
-use super::cursor::{Cursor, Last, Reader, Work};
+use super::cursor::{Cursor, Reader, Work};
 use super::format::{flag, key};
 use super::handle::{Face, FaceId, Spot};
 use super::piece::Piece;
@@ -13,7 +13,7 @@ use super::zone::Zone;
 use super::{Tables, header_field};
 use crate::bits::width;
 use crate::container::Kind;
-use crate::predicates::{Probe, Weights, minus};
+use crate::predicates::{Probe, Weights, Xy, minus};
 use crate::split_tree::{Leaf, SplitTree};
 use crate::storage::{Storage, Window};
 use crate::{Error, Part, Point, Result};
@@ -32,6 +32,17 @@ pub struct Location {
 }
 
 impl Location {
+    /// In the triangle at `face`, whose piece starts at the id `first_face`.
+    #[inline(always)]
+    pub(super) fn new(face: Spot, first_face: u64, keys: [u16; 3], parts: [u64; 3]) -> Self {
+        Self {
+            face: Face(face),
+            id: FaceId(first_face.wrapping_add(face.index().into())),
+            parts,
+            keys,
+        }
+    }
+
     /// The triangle.
     pub fn face(&self) -> Face {
         self.face
@@ -62,20 +73,37 @@ impl Piece<'_> {
     /// The location with weights `parts` in the triangle at `face`, whose vertices are given.
     #[inline(always)]
     pub fn location(&self, face: Spot, [a, b, c]: [u16; 3], parts: [u64; 3]) -> Option<Location> {
-        let id = FaceId(self.head.first_face().wrapping_add(face.index().into()));
-        Some(Location {
-            face: Face(face),
-            id,
+        Some(Location::new(
+            face,
+            self.head.first_face(),
+            [self.key(a)?, self.key(b)?, self.key(c)?],
             parts,
-            keys: [self.key(a)?, self.key(b)?, self.key(c)?],
-        })
+        ))
     }
+}
 
-    /// `probe`, measured from the piece's origin.
+/// The triangle that the last query found.
+#[derive(Clone, Copy)]
+pub(super) struct Last {
+    pub(super) location: Location,
+    pub(super) corners: [Xy; 3],
+}
+
+impl Last {
+    /// Moves the location to a point, if that lies strictly inside the triangle.
     #[inline(always)]
-    pub fn local(&self, probe: &Probe) -> Probe {
-        let cell = minus(probe.point.cell, self.head.origin());
-        Probe { point: Point { cell, ..probe.point }, ..*probe }
+    fn moved_to(&mut self, probe: &Probe) -> bool {
+        let [a, b, c] = &self.corners;
+        let aside = |axis: usize| {
+            let at = probe.point.cell[axis];
+            let below = u8::from(at < a[axis]) + u8::from(at < b[axis]) + u8::from(at < c[axis]);
+            below == 0 || below == 3
+        };
+        if aside(0) | aside(1) {
+            return false;
+        }
+        let weights = probe.weights(&self.corners).filter(|weights| weights.strictly_inside);
+        weights.map(|weights| self.location.parts = weights.parts).is_some()
     }
 }
 
@@ -90,7 +118,7 @@ pub struct ZoneOrder<'a, S> {
 
 impl<'a, S: Window> ZoneOrder<'a, S> {
     /// Walks the top split tree. Gives `None` for a point beyond the mesh's bounds.
-    #[inline]
+    #[inline(always)]
     pub fn new(tables: &'a Tables<S>, probe: &Probe, work: &mut Work) -> Result<Option<Self>> {
         let (cell, [right, top]) = (probe.point.cell, header_field!(tables, extent));
         if cell[0] as u64 > right.get() || cell[1] as u64 > top.get() || tables.zone_count == 0 {
@@ -104,24 +132,28 @@ impl<'a, S: Window> ZoneOrder<'a, S> {
         };
         let rest = tree.descend(probe, &mut work.comparisons)?;
         let mut order = Self { tables, cell, rest, deepest: None, started: false };
-        let mut greatest = -1;
+        let (mut greatest, mut deepest) = (-1, 0);
         for zone in rest {
             if zone >= tables.zone_count {
                 return Err(Error::Corrupt(Part::Index));
             }
             let depth = order.depth(zone);
-            if depth > greatest {
-                (greatest, order.deepest) = (depth, Some(zone));
-            }
+            (greatest, deepest) = core::hint::select_unpredictable(
+                depth > greatest,
+                (depth, zone),
+                (greatest, deepest),
+            );
         }
+        order.deepest = (greatest >= 0).then_some(deepest);
         Ok(Some(order))
     }
 
     /// How far the point is inside a zone's box; negative if it is outside.
-    #[inline]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     fn depth(&self, zone: u64) -> i64 {
-        let [min, max] = self.tables.entry(zone).bounds.corners();
-        let ([left, bottom], [right, top]) = (minus(self.cell, min), minus(max, self.cell));
+        let [x0, y0, x1, y1] = self.tables.entry_words(zone);
+        let [left, bottom] = minus(self.cell, [x0 as i64, y0 as i64]);
+        let [right, top] = minus([x1 as i64, y1 as i64], self.cell);
         left.min(right).min(bottom.min(top))
     }
 }
@@ -129,7 +161,7 @@ impl<'a, S: Window> ZoneOrder<'a, S> {
 impl<S: Window> Iterator for ZoneOrder<'_, S> {
     type Item = u64;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<u64> {
         let deepest = self.deepest?;
         if !core::mem::replace(&mut self.started, true) {
@@ -153,15 +185,14 @@ pub struct PieceOrder<'a, S> {
 
 impl<'a, S: Window> PieceOrder<'a, S> {
     /// For a point within the zone's box.
-    #[inline]
+    #[inline(always)]
     pub fn new(
         tables: &Tables<S>,
         zone: &'a Zone<S>,
         probe: &Probe,
         work: &mut Work,
     ) -> Result<Self> {
-        let [corner, _] = tables.entry(zone.number).bounds.corners();
-        let ([x, y], shift) = (minus(probe.point.cell, corner), zone.header.shift);
+        let ([x, y], shift) = (minus(probe.point.cell, zone.corner), zone.header.shift);
         let coarse = [x.wrapping_shr(shift[0].into()) as u8, y.wrapping_shr(shift[1].into()) as u8];
         let mut left = super::boxes::holding(zone, coarse);
         let root = zone.header.tree.get().into();
@@ -179,9 +210,9 @@ impl<'a, S: Window> PieceOrder<'a, S> {
 impl<S: Window> Iterator for PieceOrder<'_, S> {
     type Item = u32;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<u32> {
-        let (mut rest, mut best) = (self.left, None);
+        let (mut rest, mut best) = (self.left, 0);
         while rest != 0 {
             let piece = rest.trailing_zeros();
             rest &= rest.wrapping_sub(1);
@@ -189,9 +220,9 @@ impl<S: Window> Iterator for PieceOrder<'_, S> {
             let inset = |at: u8, low: u8, high: u8| {
                 2 * u32::from(at.wrapping_sub(low).min(high.wrapping_sub(at))) + 1
             };
-            best = best.max(Some((inset(x, x0, x1) * inset(y, y0, y1)) << 8 | piece));
+            best = best.max((inset(x, x0, x1) * inset(y, y0, y1)) << 8 | piece);
         }
-        let piece = best? & 0xff;
+        let piece = (best != 0).then_some(best & 0xff)?;
         self.left ^= 1u64.wrapping_shl(piece);
         Some(piece)
     }
@@ -209,75 +240,86 @@ impl<S: Window> Tables<S> {
 }
 
 impl<S: Window> Reader<'_, S> {
-    /// The first triangle of a piece that holds the point, and whether it does so strictly.
+    /// Looks in a piece for the first triangle that holds the point, and makes it the last found.
     #[inline(never)]
-    fn search(
-        &mut self,
-        zone: &Zone<S>,
-        number: u32,
-        probe: &Probe,
-    ) -> Result<Option<(Location, bool)>> {
+    fn search(&mut self, zone: &Zone<S>, number: u32, probe: &Probe) -> Result<bool> {
         let tables = self.tables;
-        self.state.work.pieces = self.state.work.pieces.wrapping_add(1);
-        let mut slot = self.piece(zone, number)?;
-        let (piece, mut found) = (&slot.piece, None);
-        let probe = piece.local(probe);
-        let window = [probe.point.cell; 2];
-        let mut visit = |face: u32, vertices: [u16; 3]| {
-            found =
-                probe.weights(&piece.triangle(vertices)?).map(|weights| (face, vertices, weights));
-            Some(found.is_some())
-        };
-        piece.scan(tables, zone, &mut slot.scratch, window, &mut visit).ok_or(DAMAGED)?;
-        let Some((face, vertices, Weights { parts, strictly_inside })) = found else {
-            return Ok(None);
-        };
-        let face = Spot::new(zone.number, key(number, face));
-        let location = piece.location(face, vertices, parts).ok_or(DAMAGED)?;
-        self.state.last = Some(Last { face, vertices });
-        Ok(Some((location, strictly_inside)))
+        let slot = self.piece(zone, number)?;
+        let window = [minus(probe.point.cell, slot.piece.head.origin()); 2];
+        let mut triangles = slot.piece.triangles(tables, zone, slot.queue, Some(&window))?;
+        while let Some((face, vertices)) = triangles.next()? {
+            let corners = slot.piece.on_grid(vertices).ok_or(DAMAGED)?;
+            if let Some(Weights { parts, .. }) = probe.weights(&corners) {
+                let face = Spot::new(zone.number, key(number, face));
+                let location = slot.piece.location(face, vertices, parts).ok_or(DAMAGED)?;
+                self.state.last = Some(Last { location, corners });
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
-    /// Looks in the last triangle found, and then in its piece.
-    #[inline]
-    fn near_last(&mut self, last: Last, probe: &Probe) -> Result<Option<Location>> {
-        let slot = self.slot(last.face)?;
-        let (piece, head) = (&slot.piece, &slot.piece.head);
-        let local = piece.local(probe);
-        let [x, y] =
-            local.point.cell.map(|steps| (steps as u64).wrapping_shr(head.fine_bits.into()));
-        if (x > head.span[0].into()) | (y > head.span[1].into()) || !slot.holds(last.face) {
-            return Ok(None);
-        }
-        let triangle = piece.triangle(last.vertices).ok_or(DAMAGED)?;
-        if let Some(Weights { parts, strictly_inside: true }) = local.weights(&triangle) {
-            return Ok(piece.location(last.face, last.vertices, parts));
-        }
-        let found = self.search(&self.tables.zone(last.face.zone())?, last.face.piece(), probe)?;
-        Ok(found.and_then(|(location, strictly)| strictly.then_some(location)))
-    }
-
-    /// See [`Cursor::locate`].
-    pub fn locate(&mut self, point: Point) -> Result<Option<Location>> {
-        let (tables, probe) = (self.tables, self.tables.probe(point)?);
-        self.state.work = Work::default();
-        if let Some(last) = self.state.last.filter(|_| !tables.has(flag::MAY_OVERLAP))
-            && let Some(location) = self.near_last(last, &probe)?
-        {
-            return Ok(Some(location));
-        }
-        let Some(zones) = ZoneOrder::new(tables, &probe, &mut self.state.work)? else {
-            return Ok(None);
+    /// Calls `search` on each piece that may hold the point, until it succeeds. `opened` hears of
+    /// each zone first.
+    #[inline(always)]
+    fn search_all(
+        &mut self,
+        probe: &Probe,
+        opened: impl Fn(&Zone<S>),
+        mut search: impl FnMut(&mut Self, &Zone<S>, u32) -> Result<bool>,
+    ) -> Result<bool> {
+        let tables = self.tables;
+        let Some(zones) = ZoneOrder::new(tables, probe, &mut self.state.work)? else {
+            return Ok(false);
         };
         for zone in zones {
             let zone = tables.zone(zone)?;
-            for piece in PieceOrder::new(tables, &zone, &probe, &mut self.state.work)? {
-                if let Some((location, _)) = self.search(&zone, piece, &probe)? {
-                    return Ok(Some(location));
+            opened(&zone);
+            for piece in PieceOrder::new(tables, &zone, probe, &mut self.state.work)? {
+                self.state.work.pieces = self.state.work.pieces.wrapping_add(1);
+                if search(self, &zone, piece)? {
+                    return Ok(true);
                 }
             }
         }
-        Ok(None)
+        Ok(false)
+    }
+
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,bmi1,bmi2")]
+    fn search_all_avx2(&mut self, probe: &Probe) -> Result<bool> {
+        let mut unpacked = None;
+        let opened = |zone: &Zone<S>| super::avx2::prefetch(zone.bytes, 0, 640);
+        self.search_all(probe, opened, |reader, zone, piece| {
+            let unpacked = unpacked.get_or_insert_with(super::avx2::Unpacked::new);
+            let found = unpacked.search(reader.tables, zone, piece, probe, &mut reader.state.last);
+            found.map_or_else(|| reader.search(zone, piece, probe), Ok)
+        })
+    }
+
+    /// Whether the point is in the mesh. If it is, its triangle becomes the last found.
+    #[inline(always)]
+    fn find(&mut self, probe: &Probe) -> Result<bool> {
+        if let Some(last) = self.state.last.as_mut().filter(|_| !self.tables.has(flag::MAY_OVERLAP))
+            && last.moved_to(probe)
+        {
+            return Ok(true);
+        }
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        #[allow(unsafe_code)]
+        if super::avx2::usable(self.tables) {
+            // SAFETY: `usable` has checked that the processor has the features.
+            return unsafe { self.search_all_avx2(probe) };
+        }
+        self.search_all(probe, |_| (), |reader, zone, piece| reader.search(zone, piece, probe))
+    }
+
+    /// See [`Cursor::locate`].
+    #[inline]
+    pub fn locate(&mut self, point: Point) -> Result<Option<Location>> {
+        self.state.work = Work::default();
+        let found = self.find(&self.tables.probe(point)?)?;
+        Ok(self.state.last.as_ref().filter(|_| found).map(|last| last.location))
     }
 }
 

@@ -1,5 +1,7 @@
 //! The pieces layout of a triangle mesh: opening it, and what it says about itself.
 
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod avx2;
 mod boxes;
 pub mod catalog;
 pub mod columns;
@@ -14,7 +16,10 @@ pub mod peel;
 pub mod piece;
 pub mod region;
 pub mod ring;
+pub mod triangles;
 pub mod zone;
+
+use core::mem::offset_of;
 
 use catalog::Catalog;
 use format::{MeshHeader, Parameters, ZoneEntry};
@@ -103,10 +108,10 @@ impl<S: Window> Tables<S> {
         let counts = tables.face_count | tables.vertex_count;
         let limits = tables.parameters.limits;
         let sizes = limits.faces.get().max(limits.vertices.get()).max(limits.boundary.get());
-        let moves = limits.moves.get().max(limits.queue.get() / 2);
         if counts >> 17 > tables.zone_count
             || usize::from(sizes) > format::MAX_PIECE_VERTICES
-            || usize::from(moves) > format::MAX_PIECE_MOVES
+            || usize::from(limits.queue.get())
+                > format::MAX_PIECE_VERTICES + format::MAX_PIECE_MOVES
         {
             return Err(Error::Corrupt(Part::Header));
         }
@@ -125,18 +130,30 @@ impl<S: Window> Tables<S> {
     }
 
     /// A zone's record in the directory.
-    #[inline]
+    #[inline(always)]
     pub fn entry(&self, zone: u64) -> ZoneEntry {
         self.directory.tail(zone.wrapping_mul(size_of::<ZoneEntry>() as u64)).load(0)
     }
 
+    /// A zone's record in the directory, as whole words, which is how queries are quickest to read it.
+    #[inline(always)]
+    fn entry_words<const N: usize>(&self, zone: u64) -> [u64; N] {
+        let mut words: [u64; N] =
+            self.directory.tail(zone.wrapping_mul(size_of::<ZoneEntry>() as u64)).load(0);
+        words.iter_mut().for_each(|word| *word = u64::from_le(*word));
+        words
+    }
+
     /// Opens a zone.
-    #[inline]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub fn zone(&self, number: u64) -> Result<Zone<S>> {
         if number >= self.zone_count {
             return Err(Error::OutOfRange);
         }
-        let zone = Zone::new(self.zones.tail(self.entry(number).offset.get()), number);
+        const { assert!(offset_of!(ZoneEntry, offset) == 32 && offset_of!(ZoneEntry, first_face) == 40) };
+        let [left, bottom, _, _, offset, first_face] = self.entry_words(number);
+        let zone =
+            Zone::new(self.zones.tail(offset), number, [left as i64, bottom as i64], first_face);
         if (1..=format::MAX_PIECES as u32).contains(&zone.pieces()) {
             Ok(zone)
         } else {

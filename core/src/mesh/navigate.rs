@@ -141,16 +141,16 @@ impl<S: Window> Reader<'_, S> {
     #[inline(never)]
     fn link(&mut self, spot: Spot) -> Result<()> {
         let (tables, zone) = (self.tables, self.tables.zone(spot.zone())?);
-        let Slot { piece, scratch, outside, navigation } = self.piece(&zone, spot.piece())?;
+        let Slot { piece, queue, outside, navigation } = self.piece(&zone, spot.piece())?;
         if navigation.is_empty() {
             return Err(Error::Workspace);
         }
         let mut linked = Linked::new(piece, navigation)?;
         let sizes = (linked.piece.head.vertices.into(), linked.piece.head.boundary.into());
-        match linked.piece.shape(tables, &zone, scratch.words).ok_or(DAMAGED)? {
+        match linked.piece.shape(tables, &zone) {
             Shape::Table(table) => table.copy_to(linked.corners),
             Shape::Coded(moves) => {
-                expand(moves, sizes, (scratch.queue, as_halfwords(outside)), linked.corners)
+                expand(moves, sizes, (queue, as_halfwords(outside)), linked.corners)
                     .ok_or(DAMAGED)?;
             }
         }

@@ -32,34 +32,6 @@ use moves::{AHEAD, BACK, NEW, TURN};
 /// In a table of opposite corners, this bit marks the number of a boundary edge instead.
 pub const BOUNDARY: u32 = 1 << 15;
 
-/// A piece's moves, sixteen to a word, the first in the lowest bits.
-#[derive(Clone, Copy)]
-pub struct Moves<'a> {
-    /// The words.
-    pub words: &'a [u32],
-    /// How many moves they hold.
-    pub count: u32,
-}
-
-impl Moves<'_> {
-    /// Calls `each` with the moves in order until it returns a value.
-    #[inline(always)]
-    pub fn find_map<T>(self, mut each: impl FnMut(u32) -> Option<T>) -> Option<T> {
-        let mut left = self.count;
-        for &word in self.words {
-            let mut word = word;
-            for _ in 0..left.min(16) {
-                if let Some(found) = each(word & 3) {
-                    return Some(found);
-                }
-                word >>= 2;
-            }
-            left = left.saturating_sub(16);
-        }
-        None
-    }
-}
-
 /// The loop, as a range of an array that ends with one entry for each vertex of the piece:
 ///
 /// ```text
@@ -70,61 +42,121 @@ impl Moves<'_> {
 /// The gate runs from `high` to `low`. Entries are the caller's own tags for the vertices.
 pub struct Loop<'a> {
     queue: &'a mut [u16],
-    low: usize,
-    high: usize,
-    next: usize,
+    ends: Ends,
+    /// The entries at `high` and `low`.
+    gate: [u16; 2],
+}
+
+/// Hosts cannot predict the moves, so they keep the positions in one word, where a move is one
+/// addition and its apex one shift: `next - 1`, `high`, `low` and `high + 1`, 16 bits each.
+#[cfg(target_pointer_width = "64")]
+#[derive(Clone, Copy)]
+struct Ends(u64);
+
+#[cfg(target_pointer_width = "64")]
+impl Ends {
+    #[inline(always)]
+    fn new(low: usize, high: usize) -> Self {
+        Self(
+            (high as u64)
+                .wrapping_mul(1 | 1 << 16 | 1 << 48)
+                .wrapping_add((low as u64) << 32 | 1 << 48),
+        )
+    }
+
+    /// `low`, `high` and `next`.
+    #[inline(always)]
+    fn get(self) -> [usize; 3] {
+        [
+            usize::from((self.0 >> 32) as u16),
+            usize::from((self.0 >> 16) as u16),
+            usize::from(self.0 as u16) + 1,
+        ]
+    }
+
+    #[inline(always)]
+    fn step(&mut self, queue: &mut [u16], gate: &mut [u16; 2], action: u32) -> Option<u16> {
+        const LOW: i64 = 1 << 32;
+        const HIGH: i64 = 1 << 16 | 1 << 48;
+        static CHANGE: [i64; 4] = [1 - LOW, -HIGH, LOW, -HIGH - LOW];
+        self.0 = self.0.wrapping_add_signed(CHANGE[action as usize & 3]);
+        let apex = *queue.get(usize::from(self.0.wrapping_shr(action << 4) as u16))?;
+        let [low, high, _] = self.get();
+        *gate =
+            [*queue.get(high)?, core::hint::select_unpredictable(action == BACK, gate[1], apex)];
+        *queue.get_mut(low)? = gate[1];
+        Some(apex)
+    }
+}
+
+/// Small chips pay for instructions rather than for branches: `low`, `high` and `next`.
+#[cfg(not(target_pointer_width = "64"))]
+#[derive(Clone, Copy)]
+struct Ends([usize; 3]);
+
+#[cfg(not(target_pointer_width = "64"))]
+impl Ends {
+    #[inline(always)]
+    fn new(low: usize, high: usize) -> Self {
+        Self([low, high, high.wrapping_add(1)])
+    }
+
+    #[inline(always)]
+    fn get(self) -> [usize; 3] {
+        self.0
+    }
+
+    #[inline(always)]
+    fn step(&mut self, queue: &mut [u16], [a, c]: &mut [u16; 2], action: u32) -> Option<u16> {
+        let [low, high, next] = &mut self.0;
+        if action == BACK {
+            *high = high.wrapping_sub(1);
+            *a = *queue.get(*high)?;
+            return Some(*a);
+        } else if action == NEW {
+            *c = *queue.get(*next)?;
+            *next = next.wrapping_add(1);
+        } else if action == AHEAD {
+            *low = low.wrapping_add(1);
+            *c = *queue.get(*low)?;
+            return Some(*c);
+        } else {
+            *high = high.wrapping_sub(1);
+            *c = core::mem::replace(a, *queue.get(*high)?);
+        }
+        *low = low.wrapping_sub(1);
+        *queue.get_mut(*low)? = *c;
+        Some(*c)
+    }
 }
 
 impl<'a> Loop<'a> {
     /// Starts on a `queue` whose last `vertices` entries are filled in.
     #[inline(always)]
-    pub fn new(queue: &'a mut [u16], vertices: usize, boundary: usize) -> Self {
+    pub fn new(queue: &'a mut [u16], vertices: usize, boundary: usize) -> Option<Self> {
         let low = queue.len().wrapping_sub(vertices);
-        let next = low.wrapping_add(boundary);
-        Self { queue, low, high: next.wrapping_sub(1), next }
+        let high = low.wrapping_add(boundary).wrapping_sub(1);
+        Some(Self {
+            gate: [*queue.get(high)?, *queue.get(low)?],
+            queue,
+            ends: Ends::new(low, high),
+        })
     }
 
     /// Makes a move, and returns the gate's ends and the apex, counter-clockwise. After a `Turn`
     /// they are no triangle. `None` means that the moves have run off the array.
     #[inline(always)]
     pub fn step(&mut self, action: u32) -> Option<[u16; 3]> {
-        let (a, c) = (*self.queue.get(self.high)?, *self.queue.get(self.low)?);
-        let before = self.low.wrapping_sub(1);
-        if cfg!(target_pointer_width = "64") {
-            // Hosts cannot predict the moves, so they compute every case and select.
-            use core::hint::select_unpredictable as select;
-            let (odd, upper) = (action & 1 != 0, action & 2 != 0);
-            let even_apex = select(upper, self.low.wrapping_add(1), self.next);
-            let odd_apex = self.high.wrapping_sub(usize::from(!upper));
-            let apex = *self.queue.get(select(odd, odd_apex, even_apex))?;
-            *self.queue.get_mut(before)? = apex;
-            self.low = self.low.wrapping_add([usize::MAX, 0, 1, usize::MAX][action as usize & 3]);
-            self.high = self.high.wrapping_sub(usize::from(odd));
-            self.next = self.next.wrapping_add(usize::from(action == NEW));
-            return Some([a, c, apex]);
-        }
-        let apex = match action {
-            BACK => {
-                self.high = self.high.wrapping_sub(1);
-                return Some([a, c, *self.queue.get(self.high)?]);
-            }
-            AHEAD => {
-                self.low = self.low.wrapping_add(1);
-                return Some([a, c, *self.queue.get(self.low)?]);
-            }
-            NEW => {
-                let apex = *self.queue.get(self.next)?;
-                self.next = self.next.wrapping_add(1);
-                apex
-            }
-            _ => {
-                self.high = self.high.wrapping_sub(1);
-                a
-            }
-        };
-        *self.queue.get_mut(before)? = apex;
-        self.low = before;
-        Some([a, c, apex])
+        let [a, c] = self.gate;
+        Some([a, c, self.ends.step(self.queue, &mut self.gate, action)?])
+    }
+
+    /// The triangles still inside the loop, which its length and the vertices in it decide.
+    #[inline(always)]
+    pub fn faces_left(&self) -> usize {
+        let [low, high, next] = self.ends.get();
+        let interior = self.queue.len().wrapping_sub(next);
+        high.wrapping_sub(low).wrapping_sub(1).wrapping_add(interior.wrapping_mul(2))
     }
 }
 
@@ -132,10 +164,10 @@ impl<'a> Loop<'a> {
 /// in its low half, and in its high half the corner across the opposite edge, or [`BOUNDARY`] and
 /// that edge's number. Boundary edge `i` runs from vertex `i` to the next.
 ///
-/// `queue` and `outside` are scratch of equal length, one entry more than the vertices and the
-/// `New` and `Turn` moves together. `None` means that the moves describe no such disk.
+/// `queue` and `outside` are scratch of equal length, with an entry for each vertex and for each
+/// `New` and `Turn` move. `None` means that the moves describe no such disk.
 pub fn expand(
-    moves: Moves<'_>,
+    moves: impl Iterator<Item = u32>,
     (vertices, boundary): (usize, usize),
     (queue, outside): (&mut [u16], &mut [u16]),
     corners: &mut [u32],
@@ -146,18 +178,18 @@ pub fn expand(
     for ((vertex, edge), i) in entries.zip(0..u16::MAX) {
         (*vertex, *edge) = (i, i | BOUNDARY as u16);
     }
-    let mut rim = Loop::new(queue, vertices, boundary);
+    let mut rim = Loop::new(queue, vertices, boundary)?;
     let mut corner = 0u16;
-    let mut peel = |action: u32| -> Option<bool> {
-        let (low, high) = (rim.low, rim.high);
-        let gate = *outside.get(high)?;
-        let triangle = rim.step(action)?;
+    for action in moves {
+        let [was_low, was_high, _] = rim.ends.get();
+        let (gate, ahead) = (*outside.get(was_high)?, *outside.get(was_low)?);
+        let [a, c, apex] = rim.step(action)?;
+        let [low, high, _] = rim.ends.get();
         if action == TURN {
-            *outside.get_mut(rim.low)? = gate;
-            return Some(false);
+            *outside.get_mut(low)? = gate;
+            continue;
         }
-        let table = corners.get_mut(corner.into()..)?.first_chunk_mut::<3>()?;
-        *table = triangle.map(u32::from);
+        *corners.get_mut(corner.into()..)?.first_chunk_mut()? = [a.into(), c.into(), apex.into()];
         let [at_a, at_c, at_apex] = [corner, corner.wrapping_add(1), corner.wrapping_add(2)];
         corner = corner.wrapping_add(3);
         let last = usize::from(corner) == corners.len();
@@ -170,22 +202,15 @@ pub fn expand(
         };
         join(at_apex, gate)?;
         match action {
-            NEW => *outside.get_mut(rim.low)? = at_a,
-            BACK => join(at_c, *outside.get(rim.high)?)?,
-            _ => join(at_a, *outside.get(low)?)?,
+            NEW => *outside.get_mut(low)? = at_a,
+            AHEAD => join(at_a, ahead)?,
+            _ => join(at_c, *outside.get(high)?)?,
         }
         if last {
-            let closed = action == BACK && rim.high == low.wrapping_add(1);
-            join(at_a, *outside.get(low)?)?;
-            return (closed && rim.next == rim.queue.len()).then_some(true);
+            return join(at_a, ahead)
+                .filter(|()| action == BACK && high > low && rim.faces_left() == 0);
         }
-        *outside.get_mut(rim.high)? = if action == BACK { at_a } else { at_c };
-        (rim.high > rim.low).then_some(false)
-    };
-    moves
-        .find_map(|action| match peel(action) {
-            Some(false) => None,
-            end => Some(end),
-        })?
-        .map(drop)
+        *outside.get_mut(high).filter(|_| high > low)? = if action == BACK { at_a } else { at_c };
+    }
+    None
 }

@@ -1,5 +1,4 @@
-//! One piece, decoded into a slot of the workspace: its vertices in its own frame, and a walk over
-//! those of its triangles that come near a box.
+//! One piece's vertices, decoded into a slot of the workspace, in the piece's own frame.
 //!
 //! A piece numbers its boundary vertices first, counter-clockwise, and then its interior ones in
 //! the order that peeling meets them.
@@ -8,9 +7,8 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
 use super::Tables;
 use super::catalog::{Catalog, Shape};
-use super::format::{COARSE_BITS, INDEX_BITS, flag, key};
-use super::peel::{Loop, moves};
-use super::zone::{Frame, Run, Zone};
+use super::format::{COARSE_BITS, flag};
+use super::zone::{Run, Runs, Zone};
 use crate::bits::{Bits, NARROW, WIDE, mask, unzigzag};
 use crate::predicates::{Xy, minus};
 use crate::storage::Window;
@@ -39,8 +37,6 @@ pub struct Head {
     pub(super) tag: [u32; 2],
     origin: [[u32; 2]; 2],
     first_face: [u32; 2],
-    /// The far corner of the piece's box, in coarse local coordinates.
-    pub span: [u32; 2],
     /// The bit at which the shape field starts.
     shape_at: u32,
     /// Triangles.
@@ -52,8 +48,7 @@ pub struct Head {
     /// The boundary vertices that the piece owns.
     pub owned_boundary: u16,
     /// How many low bits the coarse coordinates lack.
-    pub fine_bits: u8,
-    number: u8,
+    pub fine_bits: u16,
     /// Whether the slot's navigation tables are filled in.
     pub(super) linked: u16,
 }
@@ -85,14 +80,6 @@ impl Head {
     }
 }
 
-/// The room that peeling needs, shared by all slots.
-pub struct Scratch<'a> {
-    /// For the moves.
-    pub words: &'a mut [u32],
-    /// For the loop.
-    pub queue: &'a mut [u16],
-}
-
 /// A slot's geometry.
 pub struct Piece<'a> {
     /// Counts and the frame.
@@ -101,22 +88,16 @@ pub struct Piece<'a> {
     pub coarse: &'a mut [[u32; 2]],
     /// The fine bits of x and y, in a blob that has wide pieces.
     pub(super) fine: &'a mut [u32],
-    /// The key of each boundary vertex in its owner.
+    /// Where the zone stores each vertex.
     pub(super) keys: &'a mut [u16],
 }
-
-/// Called with a triangle's number and vertices. It returns `Some(true)` to end a walk, and `None`
-/// if the piece turns out to be damaged.
-pub type Visit<'v> = &'v mut dyn FnMut(u32, [u16; 3]) -> Option<bool>;
-
-/// Above a vertex's number, a tag has one bit for each side of a box that the vertex lies beyond.
-const BEYOND: u16 = 0xf << INDEX_BITS;
 
 impl Piece<'_> {
     /// A vertex, in steps from the origin.
     #[inline(always)]
     pub fn point(&self, vertex: u16) -> Option<Xy> {
-        let [x, y] = self.coarse.get(usize::from(vertex))?.map(i64::from);
+        let &[x, y] = self.coarse.get(usize::from(vertex))?;
+        let (x, y) = (i64::from(x), i64::from(y));
         if self.head.fine_bits == 0 {
             return Some([x, y]);
         }
@@ -134,8 +115,9 @@ impl Piece<'_> {
     /// The corners of a triangle, in steps from the grid's origin.
     #[inline]
     pub fn on_grid(&self, vertices: [u16; 3]) -> Option<[Xy; 3]> {
-        let back = self.head.origin().map(i64::wrapping_neg);
-        Some(self.triangle(vertices)?.map(|corner| minus(corner, back)))
+        let back = minus([0; 2], self.head.origin());
+        let [a, b, c] = self.triangle(vertices)?;
+        Some([minus(a, back), minus(b, back), minus(c, back)])
     }
 
     fn set_point(&mut self, vertex: usize, [x, y]: Xy) -> Option<()> {
@@ -150,68 +132,48 @@ impl Piece<'_> {
     /// Where in the zone a vertex is stored.
     #[inline(always)]
     pub fn key(&self, vertex: u16) -> Option<u16> {
-        let Head { boundary, owned_boundary, number, .. } = *self.head;
-        match vertex.checked_sub(boundary) {
-            Some(interior) => {
-                Some(key(number.into(), u32::from(interior) + u32::from(owned_boundary)))
-            }
-            None => self.keys.get(usize::from(vertex)).copied(),
-        }
+        self.keys.get(usize::from(vertex)).copied()
     }
 
-    /// Reads a run's vertices into the slot from `first` on.
+    /// Reads a run's vertices into the slot from `first` on, and returns where they end.
     #[inline(always)]
     fn read_run<S: Window>(
         &mut self,
         zone: &Zone<S>,
-        own: &Frame,
+        corner: [u8; 2],
         run: &Run,
         first: usize,
-    ) -> Option<()> {
+    ) -> Option<usize> {
         let owner = zone.frame(run.piece);
         let ([x_bits, y_bits], stride) = (owner.bits, owner.stride());
         let start =
             zone.offset(run.piece).wrapping_sub(run.start.wrapping_add(1).wrapping_mul(stride));
-        let mut bits = Bits::new(zone.bytes, start);
-        let advance = run.direction.wrapping_neg().wrapping_mul(stride);
-        let apart = |axis: usize| i32::from(owner.corner[axis]) - i32::from(own.corner[axis]);
-        let [x_shift, y_shift] = zone.header.shift.map(u32::from);
+        let (bits, advance) =
+            (Bits::new(zone.bytes, start), run.direction.wrapping_neg().wrapping_mul(stride));
+        let apart = [
+            i32::from(owner.corner[0]) - i32::from(corner[0]),
+            i32::from(owner.corner[1]) - i32::from(corner[1]),
+        ];
         let end = first.wrapping_add(run.len as usize);
+        let (shift, keys) = (zone.header.shift, (run.key(), run.direction as u16));
+        let stored = Stored { bits, advance, widths: owner.bits, apart, shift, keys };
         const LIMIT: u32 = if cfg!(target_pointer_width = "64") { WIDE / 2 } else { NARROW };
-        if self.head.fine_bits == 0 && x_bits <= LIMIT && y_bits <= LIMIT {
-            let dx = (apart(0) as u32).wrapping_shl(x_shift);
-            let dy = (apart(1) as u32).wrapping_shl(y_shift);
-            let (x_mask, y_mask) = (mask(x_bits), mask(y_bits));
-            for point in self.coarse.get_mut(first..end)? {
-                let (x, y) = if cfg!(target_pointer_width = "64") {
-                    let both = bits.peek_wide();
-                    (both as u32, (both >> x_bits) as u32)
-                } else {
-                    (bits.peek(), Bits::new(zone.bytes, bits.at.wrapping_add(x_bits)).peek())
-                };
-                *point = [(x & x_mask).wrapping_add(dx), (y & y_mask).wrapping_add(dy)];
-                bits.skip(advance);
-            }
-            return Some(());
+        if self.head.fine_bits == 0 && x_bits.max(y_bits) <= LIMIT {
+            stored.read_narrow(self.coarse.get_mut(first..end)?, self.keys.get_mut(first..end)?);
+        } else {
+            stored.read_wide(self, first..end)?;
         }
-        let dx = i64::from(apart(0)).wrapping_shl(x_shift);
-        let dy = i64::from(apart(1)).wrapping_shl(y_shift);
-        for vertex in first..end {
-            let mut fields = bits;
-            let (x, y) = (fields.take_wide(x_bits), fields.take_wide(y_bits));
-            self.set_point(vertex, [dx.wrapping_add_unsigned(x), dy.wrapping_add_unsigned(y)])?;
-            bits.skip(advance);
-        }
-        Some(())
+        Some(end)
     }
 
     /// Fills the slot with piece `number` of `zone`. `None` means that the piece is damaged.
+    #[inline(never)]
     pub(super) fn load<S: Window>(
         &mut self,
         tables: &Tables<S>,
         zone: &Zone<S>,
         number: u32,
-        scratch: &mut Scratch<'_>,
+        queue: &mut [u16],
     ) -> Option<()> {
         let (entry, next) = (zone.entry(number), zone.entry(number.wrapping_add(1)));
         let faces = next.first_face.wrapping_sub(entry.first_face);
@@ -219,85 +181,43 @@ impl Piece<'_> {
         if faces > tables.parameters.limits.faces.get().into() {
             return None;
         }
-        let frame = self.place(tables, zone, number, entry.first_face);
-        let predicted = tables.has(flag::PREDICTED);
-        let mut bits = Bits::new(zone.bytes, entry.offset);
-        let (mut listed, mut own) = (0usize, 0u32);
-        let mut on_boundary = true;
-        loop {
-            // The interior vertices are read as one more run, so that this code exists once.
-            let run = if on_boundary {
-                zone.run(&mut bits, number, own)
-            } else {
-                Run {
-                    piece: number,
-                    start: own,
-                    len: owned.checked_sub(own)?,
-                    direction: 1,
-                    last: true,
-                }
-            };
-            let end =
-                listed.checked_add(run.len as usize).filter(|&end| end <= self.coarse.len())?;
-            if on_boundary || !predicted {
-                self.read_run(zone, &frame, &run, listed)?;
-            }
-            if !on_boundary {
-                (self.head.boundary, self.head.vertices) = (listed as u16, end as u16);
-                break;
-            }
-            let mut key = run.key();
-            for slot in self.keys.get_mut(listed..end)? {
-                *slot = key;
-                key = key.wrapping_add(run.direction as u16);
-            }
-            own = own.wrapping_add(if run.direction == 1 { run.len } else { 0 });
-            (listed, on_boundary) = (end, !run.last);
+        let corner = self.place(zone, number, entry.first_face);
+        let (mut runs, mut vertices) =
+            (Runs::new(Bits::new(zone.bytes, entry.offset), number, owned), 0);
+        while let Some(run) = runs.next(zone) {
+            // Predicted vertices get their keys here, and their positions from `correct`.
+            vertices = self.read_run(zone, corner, &run, vertices)?;
         }
-        (self.head.faces, self.head.owned_boundary) = (faces as u16, own as u16);
-        self.head.shape_at = bits.at;
-        if predicted && self.head.vertices > self.head.boundary {
-            self.correct(tables, zone, scratch)?;
+        let head = &mut *self.head;
+        (head.vertices, head.boundary) =
+            (vertices as u16, (vertices as u32).wrapping_sub(runs.interior()) as u16);
+        (head.faces, head.owned_boundary, head.shape_at) =
+            (faces as u16, runs.listed as u16, runs.bits.at);
+        if tables.has(flag::PREDICTED) && runs.interior() > 0 {
+            self.correct(tables, zone, queue)?;
         }
         Some(())
     }
 
-    /// Fills in where the piece lies, on the grid and among the ids.
+    /// Fills in where the piece lies, on the grid and among the ids, and returns its box's corner.
     #[inline(always)]
-    fn place<S: Window>(
-        &mut self,
-        tables: &Tables<S>,
-        zone: &Zone<S>,
-        number: u32,
-        first_face: u32,
-    ) -> Frame {
-        let (in_blob, corners) = (tables.entry(zone.number), zone.piece_box(number));
-        let frame = Frame::new(corners, zone.header.shift);
-        let fine_bits = frame.bits[0].max(frame.bits[1]).saturating_sub(COARSE_BITS);
+    fn place<S: Window>(&mut self, zone: &Zone<S>, number: u32, first_face: u32) -> [u8; 2] {
+        let frame = zone.frame(number);
         for axis in 0..2 {
-            let steps =
-                |coarse: u32| u64::from(coarse).wrapping_shl(zone.header.shift[axis].into());
-            let origin = in_blob.bounds.min[axis].get().wrapping_add(steps(corners[axis].into()));
-            let across = u32::from(corners[axis + 2].wrapping_sub(corners[axis])) + 1;
-            self.head.origin[axis] = halves(origin);
-            self.head.span[axis] = steps(across).wrapping_sub(1).wrapping_shr(fine_bits) as u32;
+            let steps = u64::from(frame.corner[axis]).wrapping_shl(zone.header.shift[axis].into());
+            self.head.origin[axis] = halves(steps.wrapping_add_signed(zone.corner[axis]));
         }
-        self.head.first_face = halves(in_blob.first_face.get().wrapping_add(first_face.into()));
-        (self.head.fine_bits, self.head.number, self.head.linked) =
-            (fine_bits as u8, number as u8, 0);
-        frame
+        self.head.first_face = halves(zone.first_face.wrapping_add(first_face.into()));
+        self.head.fine_bits = frame.bits[0].max(frame.bits[1]).saturating_sub(COARSE_BITS) as u16;
+        self.head.linked = 0;
+        frame.corner
     }
 
     /// The piece's shape.
-    #[inline]
-    pub(super) fn shape<'w, S: Window>(
-        &self,
-        tables: &Tables<S>,
-        zone: &Zone<S>,
-        words: &'w mut [u32],
-    ) -> Option<Shape<'w, S>> {
-        let mut bits = Bits::new(zone.bytes, self.head.shape_at);
-        tables.catalog.shape(&tables.parameters, &mut bits, zone.header.count_bits, words)
+    #[inline(always)]
+    pub fn shape<S: Window>(&self, tables: &Tables<S>, zone: &Zone<S>) -> Shape<S> {
+        let bits = Bits::new(zone.bytes, self.head.shape_at);
+        tables.catalog.shape(&tables.parameters, bits, zone.header.count_bits)
     }
 
     /// Reads sides until one holds boundary edge `edge`. Returns the piece across that side, and
@@ -326,106 +246,77 @@ impl Piece<'_> {
         &mut self,
         tables: &Tables<S>,
         zone: &Zone<S>,
-        scratch: &mut Scratch<'_>,
+        queue: &mut [u16],
     ) -> Option<()> {
-        let Head { faces, vertices, boundary, .. } = *self.head;
-        let (_, mut bits) = self.side_of(tables, zone, boundary.checked_sub(1)?.into());
+        let (mut next, vertices) = (self.head.boundary, self.head.vertices);
+        let (_, mut bits) = self.side_of(tables, zone, next.checked_sub(1)?.into());
         let (lean, order) = (i64::from(bits.take(LEAN_BITS)) - 8, bits.take(ORDER_BITS));
-        let first = scratch.queue.len().checked_sub(vertices.into())?;
-        scratch
-            .queue
-            .iter_mut()
-            .skip(first)
-            .zip(0..vertices)
-            .for_each(|(tag, vertex)| *tag = vertex);
-        let shape = self.shape(tables, zone, scratch.words)?;
-        let mut next = boundary;
-        let ended =
-            walk(shape, [faces, vertices, boundary], scratch.queue, &mut |_, [a, c, apex]| {
-                if apex == next {
-                    let [x, y] = predict(self.point(a)?, self.point(c)?, lean);
-                    let [dx, dy] = [bits.take_golomb(order), bits.take_golomb(order)].map(unzigzag);
-                    self.set_point(apex.into(), [x.wrapping_add(dx), y.wrapping_add(dy)])?;
-                    next = next.wrapping_add(1);
+        let mut triangles = self.triangles(tables, zone, queue, None).ok()?;
+        while next < vertices {
+            let (_, [a, c, apex]) = triangles.next().ok()??;
+            if apex == next {
+                let mut position = predict(self.point(a)?, self.point(c)?, lean);
+                for steps in &mut position {
+                    *steps = steps.wrapping_add(unzigzag(bits.take_golomb(order)));
                 }
-                Some(next == vertices)
-            })?;
-        ended.then_some(())
-    }
-
-    /// Visits, in order, the triangles whose boxes may meet the box from `min` to `max`, given in
-    /// steps from the origin. Returns whether the visitor ended the walk, or `None` on damage.
-    #[inline]
-    pub fn scan<S: Window>(
-        &self,
-        tables: &Tables<S>,
-        zone: &Zone<S>,
-        scratch: &mut Scratch<'_>,
-        [min, max]: [Xy; 2],
-        visit: Visit<'_>,
-    ) -> Option<bool> {
-        let Head { faces, vertices, boundary, fine_bits, .. } = *self.head;
-        let coarse =
-            |steps: i64| steps.wrapping_shr(fine_bits.into()).clamp(-1, 1 << COARSE_BITS) as i32;
-        let ([left, bottom], [right, top]) = (min.map(coarse), max.map(coarse));
-        let first = scratch.queue.len().checked_sub(vertices.into())?;
-        let tags = scratch.queue.get_mut(first..)?.iter_mut().zip(self.coarse.iter());
-        for (vertex, (tag, &[x, y])) in tags.enumerate() {
-            let below =
-                |a: i32, b: i32, bit: u32| (a.wrapping_sub(b) as u32 >> 31) << (INDEX_BITS + bit);
-            let (x, y) = (x as i32, y as i32);
-            let beyond =
-                below(x, left, 0) | below(right, x, 1) | below(y, bottom, 2) | below(top, y, 3);
-            *tag = (vertex as u32 | beyond) as u16;
+                self.set_point(apex.into(), position)?;
+                next = next.wrapping_add(1);
+            }
         }
-        walk(
-            self.shape(tables, zone, scratch.words)?,
-            [faces, vertices, boundary],
-            scratch.queue,
-            visit,
-        )
+        Some(())
     }
 }
 
-/// Visits the triangles whose three tags have no side in common. The tags end `queue`.
-#[inline(never)]
-fn walk<S: Window>(
-    shape: Shape<'_, S>,
-    [faces, vertices, boundary]: [u16; 3],
-    queue: &mut [u16],
-    visit: Visit<'_>,
-) -> Option<bool> {
-    let mut face = 0u32;
-    match shape {
-        Shape::Table(table) => {
-            let tags = queue.get(queue.len().checked_sub(vertices.into())?..)?;
-            for face in 0..faces.into() {
-                let [a, b, c] = table.triangle(face);
-                let tag = |vertex: u8| tags.get(usize::from(vertex));
-                if tag(a)? & tag(b)? & tag(c)? & BEYOND == 0
-                    && visit(face, [a, b, c].map(u16::from))?
-                {
-                    return Some(true);
-                }
+/// Where a run's vertices are stored, and how they move into another piece's frame.
+struct Stored<S> {
+    bits: Bits<S>,
+    /// The bits from one vertex to the next, wrapping.
+    advance: u32,
+    widths: [u32; 2],
+    /// From the borrower's corner to the owner's, in 2^shift steps.
+    apart: [i32; 2],
+    shift: [u8; 2],
+    /// The first key, and what is added for each next one.
+    keys: (u16, u16),
+}
+
+impl<S: Window> Stored<S> {
+    /// The usual case: a vertex comes in one load on a host or two on a chip, and fits its word.
+    #[inline(always)]
+    fn read_narrow(mut self, coarse: &mut [[u32; 2]], keys: &mut [u16]) {
+        let dx = (self.apart[0] as u32).wrapping_shl(self.shift[0].into());
+        let dy = (self.apart[1] as u32).wrapping_shl(self.shift[1].into());
+        let [x_bits, y_bits] = self.widths;
+        let (x_mask, y_mask) = (mask(x_bits), mask(y_bits));
+        for (point, key) in coarse.iter_mut().zip(keys) {
+            let (x, y) = if cfg!(target_pointer_width = "64") {
+                let both = self.bits.peek_wide();
+                (both as u32, both.wrapping_shr(x_bits) as u32)
+            } else {
+                let mut fields = self.bits;
+                fields.skip(x_bits);
+                (self.bits.peek(), fields.peek())
+            };
+            (*point, *key) =
+                ([(x & x_mask).wrapping_add(dx), (y & y_mask).wrapping_add(dy)], self.keys.0);
+            self.keys.0 = self.keys.0.wrapping_add(self.keys.1);
+            self.bits.skip(self.advance);
+        }
+    }
+
+    #[inline(never)]
+    fn read_wide(mut self, piece: &mut Piece<'_>, vertices: core::ops::Range<usize>) -> Option<()> {
+        for vertex in vertices {
+            let (mut fields, mut position) = (self.bits, [0; 2]);
+            for axis in 0..2 {
+                let apart = i64::from(self.apart[axis]).wrapping_shl(self.shift[axis].into());
+                position[axis] = apart.wrapping_add_unsigned(fields.take_wide(self.widths[axis]));
             }
-            Some(false)
+            piece.set_point(vertex, position)?;
+            *piece.keys.get_mut(vertex)? = self.keys.0;
+            self.keys.0 = self.keys.0.wrapping_add(self.keys.1);
+            self.bits.skip(self.advance);
         }
-        Shape::Coded(actions) => {
-            let mut rim = Loop::new(queue, vertices.into(), boundary.into());
-            let ended = actions.find_map(|action| {
-                let Some([a, b, c]) = rim.step(action) else { return Some(None) };
-                let turned = u16::from(action == moves::TURN);
-                if (a & b & c & BEYOND) | turned == 0 {
-                    let answer = (face < faces.into())
-                        .then(|| visit(face, [a, b, c].map(|tag| tag & !BEYOND)));
-                    if answer != Some(Some(false)) {
-                        return Some(answer.flatten());
-                    }
-                }
-                face = face.wrapping_add(u32::from(turned ^ 1));
-                None
-            });
-            ended.unwrap_or((face == faces.into()).then_some(false))
-        }
+        Some(())
     }
 }

@@ -97,28 +97,18 @@ impl<S: Window> Reader<'_, S> {
     /// As [`walk`](Self::walk), for one zone. Returns whether the region ended the walk.
     pub fn walk_zone(&mut self, number: u64, region: &mut dyn Region) -> Result<bool> {
         let (tables, zone) = (self.tables, self.tables.zone(number)?);
-        let [corner, _] = tables.entry(number).bounds.corners();
-        let piece_box = |piece: u32| {
-            let [x0, y0, x1, y1] = zone.piece_box(piece).map(i64::from);
-            let at = |axis: usize, coarse: i64| {
-                corner[axis & 1]
-                    .wrapping_add(coarse.wrapping_shl(zone.header.shift[axis & 1].into()))
-            };
-            [[at(0, x0), at(1, y0)], minus([at(0, x1 + 1), at(1, y1 + 1)], [1, 1])]
-        };
         let mut left = first_bits(zone.pieces().into());
-        while let Some(piece) = take_nearest(&mut left, |piece| region.gap(piece_box(piece))) {
-            let mut slot = self.piece(&zone, piece)?;
+        while let Some(piece) =
+            take_nearest(&mut left, |piece| region.gap(zone.piece_bounds(piece)))
+        {
+            let slot = self.piece(&zone, piece)?;
             let window = region.window().map(|corner| minus(corner, slot.piece.head.origin()));
-            let mut visit = |face: u32, vertices: [u16; 3]| {
-                region.triangle(&slot.piece, Spot::new(number, key(piece, face)), vertices)
-            };
-            if slot
-                .piece
-                .scan(tables, &zone, &mut slot.scratch, window, &mut visit)
-                .ok_or(DAMAGED)?
-            {
-                return Ok(true);
+            let mut triangles = slot.piece.triangles(tables, &zone, slot.queue, Some(&window))?;
+            while let Some((face, vertices)) = triangles.next()? {
+                let face = Spot::new(number, key(piece, face));
+                if region.triangle(&slot.piece, face, vertices).ok_or(DAMAGED)? {
+                    return Ok(true);
+                }
             }
         }
         Ok(false)

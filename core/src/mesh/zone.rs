@@ -17,7 +17,8 @@
 //! piece is looked up in F.
 
 use super::format::{ZoneHeader, key};
-use crate::bits::{Bits, mask, width};
+use crate::bits::{Bits, mask};
+use crate::predicates::Xy;
 use crate::storage::Window;
 
 const HEADER_BYTES: u32 = size_of::<ZoneHeader>() as u32;
@@ -31,8 +32,14 @@ pub struct Zone<S> {
     pub header: ZoneHeader,
     /// The width of a piece number in its records.
     pub piece_bits: u8,
+    /// The width of a line of its directory.
+    line_bits: u8,
     /// Its number.
     pub number: u64,
+    /// The least corner of its box.
+    pub corner: Xy,
+    /// The id of its first triangle.
+    pub first_face: u64,
 }
 
 /// A piece's line in the zone's directory.
@@ -59,7 +66,7 @@ impl Frame {
     /// The frame of a piece with the box `[x0, y0, x1, y1]`.
     #[inline(always)]
     pub fn new([x0, y0, x1, y1]: [u8; 4], shift: [u8; 2]) -> Self {
-        let bits = |span: u8, shift: u8| (8 + u32::from(shift)).wrapping_sub(span.leading_zeros());
+        let bits = |span: u8, shift: u8| (2 * u32::from(span) + 1).ilog2() + u32::from(shift);
         let bits = [bits(x1.wrapping_sub(x0), shift[0]), bits(y1.wrapping_sub(y0), shift[1])];
         Self { corner: [x0, y0], bits }
     }
@@ -71,7 +78,7 @@ impl Frame {
     }
 }
 
-/// Consecutive boundary vertices that one piece owns.
+/// Consecutive vertices of a piece that one piece owns.
 #[derive(Clone, Copy)]
 pub struct Run {
     /// The owner.
@@ -82,8 +89,6 @@ pub struct Run {
     pub len: u32,
     /// 1 or, for borrowed vertices, -1.
     pub direction: u32,
-    /// No run follows.
-    pub last: bool,
 }
 
 impl Run {
@@ -94,13 +99,66 @@ impl Run {
     }
 }
 
+/// Reads a piece's runs. Its interior vertices come as one more, so that one loop decodes them all.
+pub struct Runs<S> {
+    /// The stream, which ends up at the piece's shape.
+    pub bits: Bits<S>,
+    piece: u32,
+    owned: u32,
+    /// The piece's own vertices that boundary runs have listed.
+    pub listed: u32,
+    /// 0 on the boundary, 1 once its last run has been read, and 2 after the interior.
+    stage: u32,
+}
+
+impl<S: Window> Runs<S> {
+    /// The runs at `bits` of `piece`, which owns `owned` vertices.
+    #[inline(always)]
+    pub fn new(bits: Bits<S>, piece: u32, owned: u32) -> Self {
+        Self { bits, piece, owned, listed: 0, stage: 0 }
+    }
+
+    /// The number of interior vertices, once the boundary has been read.
+    #[inline(always)]
+    pub fn interior(&self) -> u32 {
+        self.owned.saturating_sub(self.listed)
+    }
+
+    /// The next run. Each but the last has a vertex, so a reader with bounded room comes to an end.
+    #[inline(always)]
+    pub fn next(&mut self, zone: &Zone<S>) -> Option<Run> {
+        if self.stage > 0 {
+            let interior =
+                Run { piece: self.piece, start: self.listed, len: self.interior(), direction: 1 };
+            return (core::mem::replace(&mut self.stage, 2) == 1).then_some(interior);
+        }
+        let piece_bits = u32::from(zone.piece_bits);
+        let head = self.bits.take(2 + u32::from(zone.header.run_bits));
+        let (borrowed, len) = (head & 2 != 0, (head >> 2) + 1);
+        let source_bits = piece_bits + u32::from(zone.header.start_bits);
+        let source = self.bits.peek() & mask(source_bits);
+        let select = |if_borrowed: u32, if_own: u32| {
+            core::hint::select_unpredictable(borrowed, if_borrowed, if_own)
+        };
+        let (piece, start) = (
+            select(source & mask(piece_bits), self.piece),
+            select(source.wrapping_shr(piece_bits), self.listed),
+        );
+        self.bits.skip(select(source_bits, 0));
+        (self.listed, self.stage) = (self.listed.wrapping_add(select(0, len)), head & 1);
+        Some(Run { piece, start, len, direction: select(u32::MAX, 1) })
+    }
+}
+
 impl<S: Window> Zone<S> {
-    /// Reads the header of zone `number`, which starts `bytes`.
-    #[inline]
-    pub fn new(bytes: S, number: u64) -> Self {
+    /// Opens zone `number`, which starts `bytes`.
+    #[inline(always)]
+    pub fn new(bytes: S, number: u64, corner: Xy, first_face: u64) -> Self {
         let header: ZoneHeader = bytes.load(0);
-        let piece_bits = width(header.pieces.wrapping_sub(1).into()) as u8;
-        Self { bytes, header, piece_bits, number }
+        let piece_bits = u8::BITS.wrapping_sub(header.pieces.wrapping_sub(1).leading_zeros()) as u8;
+        let line_bits =
+            header.offset_bits.wrapping_add(header.face_bits).wrapping_add(header.vertex_bits);
+        Self { bytes, header, piece_bits, line_bits, number, corner, first_face }
     }
 
     /// The number of pieces.
@@ -118,7 +176,18 @@ impl<S: Window> Zone<S> {
     /// A piece's box.
     #[inline(always)]
     pub fn piece_box(&self, piece: u32) -> [u8; 4] {
-        self.bytes.load(piece.wrapping_mul(4).wrapping_add(HEADER_BYTES))
+        self.bytes.load::<u32>(piece.wrapping_mul(4).wrapping_add(HEADER_BYTES)).to_ne_bytes()
+    }
+
+    /// A piece's box, in steps.
+    #[inline]
+    pub fn piece_bounds(&self, piece: u32) -> [Xy; 2] {
+        let [x0, y0, x1, y1] = self.piece_box(piece);
+        let at = |axis: usize, coarse: u8, past: i64| {
+            let steps = (i64::from(coarse) + past).wrapping_shl(self.header.shift[axis & 1].into());
+            self.corner[axis & 1].wrapping_add(steps).wrapping_sub(past)
+        };
+        [[at(0, x0, 0), at(1, y0, 0)], [at(0, x1, 1), at(1, y1, 1)]]
     }
 
     /// A piece's frame.
@@ -129,10 +198,8 @@ impl<S: Window> Zone<S> {
 
     #[inline(always)]
     fn entry_bits(&self, piece: u32) -> Bits<S> {
-        let ZoneHeader { offset_bits, face_bits, vertex_bits, .. } = self.header;
-        let stride = u32::from(offset_bits) + u32::from(face_bits) + u32::from(vertex_bits);
         let start = 8 * (HEADER_BYTES + 4 * self.pieces());
-        Bits::new(self.bytes, piece.wrapping_mul(stride).wrapping_add(start))
+        Bits::new(self.bytes, piece.wrapping_mul(self.line_bits.into()).wrapping_add(start))
     }
 
     /// The bit at which a piece's runs start.
@@ -142,7 +209,7 @@ impl<S: Window> Zone<S> {
     }
 
     /// A piece's line in the directory. The line after the last piece holds the totals.
-    #[inline]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub fn entry(&self, piece: u32) -> Entry {
         let mut bits = self.entry_bits(piece);
         Entry {
@@ -150,20 +217,6 @@ impl<S: Window> Zone<S> {
             first_face: bits.take(self.header.face_bits.into()),
             first_vertex: bits.take(self.header.vertex_bits.into()),
         }
-    }
-
-    /// Reads the next run of `piece`, which has listed `owned` of its own vertices so far.
-    #[inline(always)]
-    pub fn run(&self, bits: &mut Bits<S>, piece: u32, owned: u32) -> Run {
-        let (run_bits, piece_bits) = (u32::from(self.header.run_bits), u32::from(self.piece_bits));
-        let head = bits.take(2 + run_bits);
-        let (last, borrowed, len) = (head & 1 != 0, head & 2 != 0, (head >> 2) + 1);
-        if !borrowed {
-            return Run { piece, start: owned, len, direction: 1, last };
-        }
-        let source = bits.take(piece_bits + u32::from(self.header.start_bits));
-        let (piece, start) = (source & mask(piece_bits), source.wrapping_shr(piece_bits));
-        Run { piece, start, len, direction: u32::MAX, last }
     }
 
     /// Reads the next side: its length in edges and the piece across it.

@@ -1,52 +1,38 @@
-//! The top of the tree over the zones: cuts along the axes, for as long as they tell the zones'
-//! boxes apart. A cell where they do not is handed over to the trapezoid method.
-
-use tinpack_core::raw::Xy;
+//! The top of a tree: cuts along the axes, for as long as they tell the labels' boxes apart.
+//! A cell where they do not is handed over to the trapezoid method.
 
 use super::list::{Item, List, ListWriter, Sample};
 use super::nodes::{Cut, Emit, Node, NodeWriter};
 use super::trapezoids::{self, triangle_items};
-use super::{Cost, LeafCost};
+use super::{Cost, Labels};
 use crate::Result;
 use crate::geometry::{Bounds, bounds_of, boxes_meet};
 use crate::spill::Store;
 
-/// A cell with this many zones or fewer is not worth cutting.
-const FEW: u64 = 4;
-/// A leaf lists at most this many zones, unless they overlap.
-const SEVERAL: u64 = 8;
+/// A cell with more labels than this is cut without asking how crowded it is.
+const MANY: u64 = 64;
 
-/// The zones of a blob, as the tree needs to see them.
-pub trait Zones {
-    /// How many there are.
-    fn count(&self) -> u64;
-    /// A zone's box, and whether its own pieces needed a split tree.
-    fn outline(&mut self, zone: u64) -> Result<(Bounds, bool)>;
-    /// A zone's triangles.
-    fn triangles(&mut self, zone: u64) -> Result<Vec<[Xy; 3]>>;
-}
-
-/// Builds the tree over `zones`, and returns its root's offset and the worst cost of a point.
-pub fn over_zones<'a>(
-    zones: &mut dyn Zones,
-    store: &Store,
-    widths: (u32, u32),
+/// Builds the tree over `labels`, whose first byte has the offset `start`. Long lists go to `store`
+/// if there is one. Returns the root's offset and the worst cost of a point.
+pub fn build<'a>(
+    labels: &'a mut dyn Labels,
+    store: Option<&Store>,
+    coordinate_bits: u32,
+    start: u64,
     emit: Emit<'a>,
-    leaf_cost: LeafCost<'a>,
 ) -> Result<(u64, Cost)> {
-    let mut list = ListWriter::new(Some(store));
-    for label in 0..zones.count() {
-        let ([min, max], crowded) = zones.outline(label)?;
-        list.push(Item { label, marks: crowded.into(), corners: [min, max, max] })?;
+    let mut list = ListWriter::new(store);
+    for label in 0..labels.count() {
+        let ([min, max], thin) = labels.outline(label)?;
+        list.push(Item { label, marks: thin.into(), corners: [min, max, max] })?;
     }
-    let mut tree = Tree { zones, store, writer: NodeWriter::new(emit, leaf_cost, widths, 0) };
-    let root = tree.cell(list.finish()?, [[0; 2], [(1 << widths.0) - 1; 2]], 0)?;
+    let mut tree = Tree { store, writer: NodeWriter::new(emit, labels, coordinate_bits, start) };
+    let root = tree.cell(list.finish()?, [[0; 2], [(1 << coordinate_bits) - 1; 2]], 0)?;
     tree.writer.finish(root)
 }
 
 struct Tree<'a, 'w> {
-    zones: &'a mut dyn Zones,
-    store: &'a Store,
+    store: Option<&'a Store>,
     writer: NodeWriter<'w>,
 }
 
@@ -75,20 +61,22 @@ fn best_cut(sample: &[Item], cell: &Bounds) -> Option<(usize, i64)> {
 
 impl Tree<'_, '_> {
     fn cell(&mut self, list: List<'_>, cell: Bounds, depth: u32) -> Result<Node> {
-        let (count, mut crowded, mut sample) = (list.len(), 0, Sample::new());
+        let (count, mut thin, mut sample) = (list.len(), 0, Sample::new());
         list.for_each(|item| {
-            crowded += u64::from(item.marks);
+            thin += u64::from(item.marks);
             sample.offer(*item);
             Ok(())
         })?;
-        // Zones of long thin triangles have boxes that say little about where they are.
-        let thin = crowded >= 3;
-        if (count > FEW || thin)
+        let (crowd, easy) =
+            if count <= MANY { self.writer.labels.crowd(&list.labels()?) } else { (u32::MAX, 1) };
+        // Each thin label whose box holds a point is likely to be searched in vain.
+        let piled = thin >= 3 && crowd >= 3;
+        if (crowd > easy || piled)
             && let Some((axis, at)) = best_cut(&sample.kept, &cell)
         {
             let [low, high] = list.split(|item| sides(item, axis, at))?;
             let crossed = low.len() + high.len() - count;
-            let allowed = if 2 * crowded > count { count / 8 } else { count / 2 + 1 };
+            let allowed = if 2 * thin > count { count / 8 } else { count / 2 + 1 };
             if 6 * low.len().max(high.len()) <= 5 * count && crossed <= allowed {
                 drop(list);
                 let (mut below, mut above) = (cell, cell);
@@ -98,12 +86,12 @@ impl Tree<'_, '_> {
                 return self.writer.inner(Cut::Axis { axis, at }, children, depth);
             }
         }
-        if count <= SEVERAL && !thin {
+        if crowd <= 2 * easy && !piled {
             return self.writer.leaf(list.labels()?, depth);
         }
-        let mut triangles = ListWriter::new(Some(self.store));
-        list.for_each(|zone| {
-            let items = triangle_items(zone.label, self.zones.triangles(zone.label)?);
+        let mut triangles = ListWriter::new(self.store);
+        list.for_each(|outline| {
+            let items = triangle_items(outline.label, self.writer.labels.triangles(outline.label)?);
             items
                 .filter(|item| boxes_meet(&bounds_of(item.corners), &cell))
                 .try_for_each(|item| triangles.push(item))

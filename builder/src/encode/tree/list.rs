@@ -17,7 +17,7 @@ pub struct Item {
     /// The zone or piece.
     pub label: u64,
     /// For a triangle, bit `i` says that the edge from corner `i` is on the rim of its label. For
-    /// a box, bit 0 says that the zone is crowded.
+    /// a box, bit 0 says that the label is thin.
     pub marks: u8,
     /// The corners, counter-clockwise for a triangle.
     pub corners: [Xy; 3],
@@ -31,11 +31,6 @@ pub struct List<'s> {
 }
 
 impl<'s> List<'s> {
-    /// A list that stays in memory, as its parts will.
-    pub fn in_memory(items: Vec<Item>) -> Self {
-        Self { store: None, memory: items, stored: None }
-    }
-
     /// The number of items.
     pub fn len(&self) -> u64 {
         self.stored.as_ref().map_or(self.memory.len() as u64, |table| table.rows)

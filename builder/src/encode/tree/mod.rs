@@ -9,11 +9,12 @@ mod nodes;
 mod trapezoids;
 
 use serde::{Deserialize, Serialize};
+use tinpack_core::raw::Xy;
 
-pub use boxes::{Zones, over_zones};
-pub use trapezoids::{over_triangles, triangle_items};
+pub use boxes::build;
 
 use crate::Result;
+use crate::geometry::Bounds;
 
 /// The most work that a point costs.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -24,5 +25,20 @@ pub struct Cost {
     pub pieces: u32,
 }
 
-/// Gives the cost of a leaf with these labels.
-pub type LeafCost<'a> = &'a mut dyn FnMut(&[u64]) -> Result<Cost>;
+/// What a tree tells apart: the zones of a blob, or the pieces of a zone.
+pub trait Labels {
+    /// How many there are.
+    fn count(&self) -> u64;
+
+    /// A label's box, and whether its triangles are so long and thin that the box says little.
+    fn outline(&mut self, label: u64) -> Result<(Bounds, bool)>;
+
+    /// A label's triangles.
+    fn triangles(&mut self, label: u64) -> Result<Vec<[Xy; 3]>>;
+
+    /// The most that a point costs after a leaf with these labels.
+    fn cost(&mut self, labels: &[u64]) -> Result<Cost>;
+
+    /// How many of these labels a query would have to consider, and how many it may well.
+    fn crowd(&mut self, labels: &[u64]) -> (u32, u32);
+}

@@ -5,7 +5,7 @@
 
 use tinpack_core::raw::{Xy, node, width};
 
-use super::{Cost, LeafCost};
+use super::{Cost, Labels};
 use crate::Result;
 use crate::encode::BitWriter;
 
@@ -39,7 +39,8 @@ pub type Emit<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
 /// Writes one tree.
 pub struct NodeWriter<'a> {
     emit: Emit<'a>,
-    leaf_cost: LeafCost<'a>,
+    /// What the tree tells apart.
+    pub labels: &'a mut dyn Labels,
     /// The widths of a coordinate and of a label.
     widths: (u32, u32),
     /// The offset of the next byte.
@@ -49,12 +50,18 @@ pub struct NodeWriter<'a> {
 
 impl<'a> NodeWriter<'a> {
     /// A writer whose first byte has the offset `start`.
-    pub fn new(emit: Emit<'a>, leaf_cost: LeafCost<'a>, widths: (u32, u32), start: u64) -> Self {
-        Self { emit, leaf_cost, widths, end: start, cost: Cost::default() }
+    pub fn new(
+        emit: Emit<'a>,
+        labels: &'a mut dyn Labels,
+        coordinate_bits: u32,
+        start: u64,
+    ) -> Self {
+        let widths = (coordinate_bits, width(labels.count().saturating_sub(1)));
+        Self { emit, labels, widths, end: start, cost: Cost::default() }
     }
 
     fn charge(&mut self, labels: &[u64], depth: u32) -> Result<()> {
-        let cost = (self.leaf_cost)(labels)?;
+        let cost = self.labels.cost(labels)?;
         self.cost.comparisons = self.cost.comparisons.max(cost.comparisons.saturating_add(depth));
         self.cost.pieces = self.cost.pieces.max(cost.pieces);
         Ok(())

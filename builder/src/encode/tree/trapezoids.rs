@@ -11,7 +11,6 @@ use tinpack_core::raw::{MAX_DEPTH, Xy, area, width};
 
 use super::list::{Item, List, Sample};
 use super::nodes::{Cut, Node, NodeWriter};
-use super::{Cost, LeafCost};
 use crate::Result;
 use crate::geometry::{counter_clockwise, edges};
 
@@ -28,24 +27,6 @@ pub fn triangle_items(label: u64, triangles: Vec<[Xy; 3]>) -> impl Iterator<Item
         let [a, b, c] = edges(corners).map(on_rim);
         Item { label, marks: a | b << 1 | c << 2, corners }
     })
-}
-
-/// Appends a tree over `items` to `out`, and returns its root's offset and the worst cost.
-pub fn over_triangles(
-    items: Vec<Item>,
-    widths: (u32, u32),
-    out: &mut Vec<u8>,
-    leaf_cost: LeafCost<'_>,
-) -> Result<(u64, Cost)> {
-    let start = out.len() as u64;
-    let mut emit = |bytes: &[u8]| {
-        out.extend(bytes);
-        Ok(())
-    };
-    let mut leaf_cost = |labels: &[u64]| leaf_cost(labels);
-    let mut writer = NodeWriter::new(&mut emit, &mut leaf_cost, widths, start);
-    let root = subtree(&mut writer, List::in_memory(items), [[i64::MIN; 2], [i64::MAX; 2]], 0)?;
-    writer.finish(root)
 }
 
 /// The subtree for `list` in `slab`.

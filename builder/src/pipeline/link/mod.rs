@@ -30,7 +30,8 @@ pub struct Linked {
     pub links: (String, u64),
     /// Each zone's [`ZoneEntry`], in a flat table.
     pub directory: Table,
-    /// The most comparisons and pieces that a point costs in each zone, in a flat table.
+    /// The most comparisons and pieces that a point costs in each zone, and whether the zone is thin,
+    /// in a flat table.
     pub costs: Table,
     /// The `Spot` of each boundary edge of the mesh.
     pub borders: Table,
@@ -108,7 +109,7 @@ fn write_zones(
         [LinkTable::Edges, LinkTable::Copies, LinkTable::FirstFan, LinkTable::NextFan];
     let (mut directory, mut costs) = (
         FlatWriter::new(job.store, "directory", ENTRY_WORDS),
-        FlatWriter::new(job.store, "costs", 2),
+        FlatWriter::new(job.store, "costs", 3),
     );
     let (mut file, mut records) = (job.store.create("links"), Vec::new());
     let mut next_link = || Ok::<_, crate::Error>(links.next()?.map(|row| [row[0], row[1]]));
@@ -134,7 +135,10 @@ fn write_zones(
             };
             directory
                 .push(&bytemuck::pod_read_unaligned::<[u64; ENTRY_WORDS]>(entry.as_bytes()))?;
-            costs.push(&[summary.cost.comparisons, summary.cost.pieces].map(u64::from))?;
+            costs.push(
+                &[summary.cost.comparisons, summary.cost.pieces, summary.thin.into()]
+                    .map(u64::from),
+            )?;
             record.write(zone, &mut records);
             (offset, faces) = (offset + summary.bytes, faces + summary.faces);
             vertices += summary.vertices - u64::from(record.copies);

@@ -1,0 +1,157 @@
+//! Query points sorted into a grid of bins, from which the points in a box can be taken.
+
+use std::ops::Range;
+
+use tinpack_core::raw::tables;
+use tinpack_core::{Mesh, Result};
+
+/// The points in a bin, on average.
+const PER_BIN: usize = 4;
+/// The x of a point that needs no more looking at. It lies in no box.
+const SETTLED: u32 = u32::MAX;
+/// The greatest coordinate of any other point.
+const FULL_SCALE: f64 = (u32::MAX - 1) as f64;
+
+/// A point, in 32-bit fractions of the box of all the points.
+#[derive(Clone, Copy, Default)]
+pub struct Entry {
+    /// x and y.
+    pub at: [u32; 2],
+    /// Its place in the caller's list.
+    pub number: u32,
+}
+
+/// The bins, row after row.
+pub struct Bins {
+    /// The points, bin after bin.
+    pub entries: Vec<Entry>,
+    starts: Vec<u32>,
+    /// The number of columns, and of rows.
+    side: usize,
+    /// The least corner of the points' box, in steps of the mesh's grid.
+    pub corner: [f64; 2],
+    /// The steps in one of an entry's units.
+    pub unit: [f64; 2],
+    /// An entry is within this many steps of the exact query that it stands for.
+    pub error: f64,
+}
+
+#[inline]
+fn bin(at: u32, side: usize) -> usize {
+    ((u64::from(at) * side as u64) >> 32) as usize
+}
+
+/// Turns counts into the places where each run starts, from `first` on.
+fn accumulate(counts: &mut [u32], first: u32) {
+    counts.iter_mut().fold(first, |start, count| start + std::mem::replace(count, start));
+}
+
+impl Bins {
+    /// Sorts the points whose y is in `band`, less those that are clearly off the mesh.
+    pub fn new(mesh: &Mesh<&[u8]>, points: &[[f64; 2]], band: Range<f64>) -> Result<Self> {
+        let ([origin, far], step) = (mesh.bounds()?, mesh.step());
+        // A query is rounded to the grid's unit, and floats of this size to their last place.
+        let largest =
+            [origin, far].as_flattened().iter().fold(0.0, |most: f64, at| most.max(at.abs()));
+        let slack =
+            step / f64::from(tables(mesh).grid[0].per_step.get()) + 8.0 * f64::EPSILON * largest;
+        let (left, right) = (origin[0] - slack, far[0] + slack);
+        let (bottom, top) =
+            (band.start.max(origin[1] - slack), band.end.next_down().min(far[1] + slack));
+        let wanted = |&[x, y]: &[f64; 2]| (left <= x) & (x <= right) & (bottom <= y) & (y <= top);
+        let (mut min, mut max, mut count) = ([right, top], [left, bottom], 0usize);
+        for point in points.iter().filter(|point| wanted(point)) {
+            for axis in 0..2 {
+                min[axis] = if point[axis] < min[axis] { point[axis] } else { min[axis] };
+                max[axis] = if point[axis] > max[axis] { point[axis] } else { max[axis] };
+            }
+            count += 1;
+        }
+        let unit = [0, 1].map(|axis| (max[axis] - min[axis]).max(slack) / FULL_SCALE);
+        let (scale, side) = (unit.map(f64::recip), (count / PER_BIN).isqrt().max(1));
+        let fixed = |point: &[f64; 2], axis: usize| {
+            (((point[axis] - min[axis]) * scale[axis]) as u32).min(SETTLED - 1)
+        };
+
+        // Rows first and then columns within a row, so that each pass writes to few places at once.
+        let mut rows = vec![0; side];
+        points
+            .iter()
+            .filter(|point| wanted(point))
+            .for_each(|point| rows[bin(fixed(point, 1), side)] += 1);
+        accumulate(&mut rows, 0);
+        let mut entries = vec![Entry::default(); count];
+        for (point, number) in points.iter().zip(0..).filter(|(point, _)| wanted(point)) {
+            let at = [fixed(point, 0), fixed(point, 1)];
+            let next = &mut rows[bin(at[1], side)];
+            entries[*next as usize] = Entry { at, number };
+            *next += 1;
+        }
+        let (mut starts, mut row, mut first) = (vec![0; side * side + 1], Vec::new(), 0);
+        for (ends, &end) in starts[1..].chunks_exact_mut(side).zip(&rows) {
+            row.clear();
+            row.extend_from_slice(&entries[first as usize..end as usize]);
+            row.iter().for_each(|entry| ends[bin(entry.at[0], side)] += 1);
+            accumulate(ends, std::mem::replace(&mut first, end));
+            for entry in &row {
+                let next = &mut ends[bin(entry.at[0], side)];
+                entries[*next as usize] = *entry;
+                *next += 1;
+            }
+        }
+        let corner = [0, 1].map(|axis| (min[axis] - origin[axis]) / step);
+        let error = (2.0 * unit[0].max(unit[1]) + slack) / step;
+        Ok(Self { entries, starts, side, corner, unit: unit.map(|size| size / step), error })
+    }
+
+    /// The entries' coordinates that a box of the grid may hold, or `None` if it misses them all.
+    #[inline]
+    pub fn window(&self, [min, max]: [[i64; 2]; 2]) -> Option<[[u32; 2]; 2]> {
+        let scaled = |corner: [i64; 2], error: f64| {
+            [0, 1].map(|axis| (corner[axis] as f64 + error - self.corner[axis]) / self.unit[axis])
+        };
+        let (low, high) = (scaled(min, -self.error), scaled(max, self.error));
+        let meets = (0..2).all(|axis| high[axis] >= 0.0 && low[axis] <= high[axis].min(FULL_SCALE));
+        meets.then(|| [low.map(|at| at as u32), high.map(|at| at.min(FULL_SCALE) as u32)])
+    }
+
+    /// Lists the places of the unsettled entries in `window`. Returns how many it looked at.
+    #[inline]
+    pub fn gather(&self, [low, high]: [[u32; 2]; 2], places: &mut Vec<u32>) -> usize {
+        let ([left, bottom], [right, top]) =
+            (low.map(|at| bin(at, self.side)), high.map(|at| bin(at, self.side)));
+        let rows = || {
+            (bottom..=top).map(|row| {
+                self.starts[row * self.side + left]..self.starts[row * self.side + right + 1]
+            })
+        };
+        let looked_at = rows().map(|row| row.len()).sum();
+        places.resize(looked_at, 0);
+        let (mut kept, across, up) = (0, high[0] - low[0], high[1] - low[1]);
+        for row in rows() {
+            for (entry, place) in self.entries[row.start as usize..row.end as usize].iter().zip(row)
+            {
+                places[kept] = place;
+                kept += usize::from(
+                    (entry.at[0].wrapping_sub(low[0]) <= across)
+                        & (entry.at[1].wrapping_sub(low[1]) <= up),
+                );
+            }
+        }
+        places.truncate(kept);
+        looked_at
+    }
+
+    /// Takes an entry out of later gatherings, and returns its point's number.
+    #[inline]
+    pub fn settle(&mut self, place: u32) -> u32 {
+        let entry = &mut self.entries[place as usize];
+        entry.at[0] = SETTLED;
+        entry.number
+    }
+
+    /// The numbers of the points that are not settled, in spatial order.
+    pub fn unsettled(&self) -> impl Iterator<Item = u32> {
+        self.entries.iter().filter(|entry| entry.at[0] != SETTLED).map(|entry| entry.number)
+    }
+}

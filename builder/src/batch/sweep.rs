@@ -1,0 +1,163 @@
+//! Going through the pieces once, and settling the points that lie clearly inside a triangle.
+
+use tinpack_core::raw::{MAX_PIECES, Slot, Spot, Tables, Xy, Zone, flag, key, reader, tables};
+use tinpack_core::{Error, Mesh, Part, Result};
+
+use super::bins::Bins;
+use super::lanes::{LANES, Lanes, rounding};
+use super::{Answer, Hit};
+use crate::BlobCursor;
+
+const DAMAGED: Error = Error::Corrupt(Part::Zone);
+
+struct Sweep<'a> {
+    mesh: Mesh<&'a [u8]>,
+    points: &'a [[f64; 2]],
+    bins: &'a mut Bins,
+    /// The entries in the current piece's box.
+    places: Vec<u32>,
+    triangles: Vec<[u16; 3]>,
+    lanes: Lanes,
+    /// The points that are too near an edge to be settled here.
+    doubtful: Vec<u32>,
+}
+
+impl Sweep<'_> {
+    fn load_triangles(&mut self, zone: &Zone<&[u8]>, slot: &mut Slot<'_>) -> Result<()> {
+        let (piece, faces) = (&slot.piece, usize::from(slot.piece.head.faces));
+        self.triangles.resize(faces, [0; 3]);
+        let mut all = piece.triangles(tables(&self.mesh), zone, slot.queue, None)?;
+        for triangle in &mut self.triangles {
+            *triangle = all.next()?.ok_or(DAMAGED)?.1;
+        }
+        self.lanes.faces = faces;
+        self.lanes.corners.resize(faces.div_ceil(LANES), [[0; LANES]; 6]);
+        for (corners, triangles) in self.lanes.corners.iter_mut().zip(self.triangles.chunks(LANES))
+        {
+            for (lane, triangle) in (0..LANES).zip(triangles) {
+                for corner in 0..3 {
+                    let &[x, y] = piece.coarse.get(usize::from(triangle[corner])).ok_or(DAMAGED)?;
+                    (corners[2 * corner][lane], corners[2 * corner + 1][lane]) =
+                        (x as i32, y as i32);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Tests the gathered points against a piece, whose box is `bounds`.
+    fn settle<A: Answer>(
+        &mut self,
+        spot: Spot,
+        bounds: [Xy; 2],
+        slot: &Slot<'_>,
+        found: &mut impl FnMut(u32, A),
+    ) -> Result<()> {
+        let (bins, head) = (&mut *self.bins, &slot.piece.head);
+        // Everything is measured in the piece's coarse steps, from its origin.
+        let shrink = 1.0 / f64::from(1u32.wrapping_shl(head.fine_bits.into()));
+        let unit = bins.unit.map(|steps| steps * shrink);
+        let corner = [0, 1].map(|axis| (bins.corner[axis] - bounds[0][axis] as f64) * shrink);
+        self.lanes.points.resize(self.places.len().div_ceil(LANES), [[0.0; LANES]; 2]);
+        for (points, places) in self.lanes.points.iter_mut().zip(self.places.chunks(LANES)) {
+            for (lane, &place) in (0..LANES).zip(places) {
+                for axis in 0..2 {
+                    points[axis][lane] = (f64::from(bins.entries[place as usize].at[axis])
+                        * unit[axis]
+                        + corner[axis]) as f32;
+                }
+            }
+        }
+        self.lanes.score();
+        // A wide piece's coarse corners may turn a thin triangle over, so a miss there proves less.
+        let size =
+            (0..2).map(|axis| bounds[1][axis] as f64 - bounds[0][axis] as f64).fold(1.0, f64::max)
+                + 2.0 * bins.error;
+        let margin = 1.01 * ((bins.error * shrink) as f32 + rounding((size * shrink) as f32));
+        let wide_and_thin = head.fine_bits > 0
+            && self.triangles.iter().any(|&triangle| turned_over(slot, triangle));
+        let floor = if wide_and_thin { f32::NEG_INFINITY } else { -margin };
+        for (&place, score) in self.places.iter().zip(self.lanes.scores.as_flattened()) {
+            if score.depth() > margin {
+                let (number, vertices) = (
+                    bins.settle(place),
+                    *self.triangles.get(score.face() as usize).ok_or(DAMAGED)?,
+                );
+                let (face, point) = (spot.with_index(score.face()), &self.points[number as usize]);
+                found(
+                    number,
+                    A::from_hit(Hit {
+                        mesh: &self.mesh,
+                        piece: &slot.piece,
+                        face,
+                        vertices,
+                        point,
+                    })
+                    .ok_or(DAMAGED)?,
+                );
+            } else if score.depth() >= floor {
+                self.doubtful.push(bins.settle(place));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Whether a triangle's coarse corners fail to run counter-clockwise.
+fn turned_over(slot: &Slot<'_>, triangle: [u16; 3]) -> bool {
+    let [a, b, c] = triangle.map(|vertex| slot.piece.coarse[usize::from(vertex)].map(i64::from));
+    tinpack_core::raw::area(a, b, c) <= 0
+}
+
+/// The zones that may hold a point, if a sweep through them beats locating each point alone.
+fn zones_to_sweep(tables: &Tables<&[u8]>, bins: &Bins) -> Option<Vec<u64>> {
+    // Where triangles overlap, only the cursor's own order gives the cursor's answer.
+    let points = bins.entries.len();
+    if tables.has(flag::MAY_OVERLAP) || tables.zone_count > 4 * points as u64 {
+        return None;
+    }
+    let zones: Vec<u64> = (0..tables.zone_count)
+        .filter(|&zone| bins.window(tables.entry(zone).bounds.corners()).is_some())
+        .collect();
+    (zones.len() * usize::from(tables.parameters.limits.pieces.get()).min(MAX_PIECES) <= points)
+        .then_some(zones)
+}
+
+/// Passes the points that it can settle to `found`, and returns the numbers of those that are left
+/// to the cursor. Any others are outside.
+pub fn run<A: Answer>(
+    cursor: &mut BlobCursor<'_>,
+    points: &[[f64; 2]],
+    bins: &mut Bins,
+    found: &mut impl FnMut(u32, A),
+) -> Result<Vec<u32>> {
+    let mesh = *cursor.mesh();
+    let Some(zones) = zones_to_sweep(tables(&mesh), bins) else {
+        return Ok(bins.unsettled().collect());
+    };
+    // Tight clusters of points and piles of thin pieces defeat boxes, so the work is rationed.
+    let mut allowance = 128 * bins.entries.len();
+    let (places, triangles, doubtful) = (Vec::new(), Vec::new(), Vec::new());
+    let mut sweep =
+        Sweep { mesh, points, bins, places, triangles, lanes: Lanes::default(), doubtful };
+    let mut reader = reader(cursor);
+    for number in zones {
+        let zone = tables(&mesh).zone(number)?;
+        for piece in 0..zone.pieces() {
+            let bounds = zone.piece_bounds(piece);
+            let Some(window) = sweep.bins.window(bounds) else { continue };
+            let work = sweep.bins.gather(window, &mut sweep.places) + 16 * sweep.places.len();
+            let Some(left) = allowance.checked_sub(work) else {
+                sweep.doubtful.extend(sweep.bins.unsettled());
+                return Ok(sweep.doubtful);
+            };
+            allowance = left;
+            if !sweep.places.is_empty() {
+                let mut slot = reader.piece(&zone, piece)?;
+                sweep.load_triangles(&zone, &mut slot)?;
+                sweep.settle(Spot::new(number, key(piece, 0)), bounds, &slot, found)?;
+            }
+        }
+    }
+    Ok(sweep.doubtful)
+}
