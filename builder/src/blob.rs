@@ -14,7 +14,7 @@ pub type BlobCursor<'a> = Cursor<&'a [u8], Vec<u32>>;
 
 /// An opened blob.
 pub struct Blob {
-    name: String,
+    pub(crate) name: String,
     bytes: Bytes,
 }
 

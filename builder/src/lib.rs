@@ -10,6 +10,7 @@ mod blob;
 mod chunk;
 mod encode;
 mod error;
+mod export;
 mod geometry;
 mod options;
 mod output;
@@ -19,6 +20,7 @@ pub mod read;
 mod report;
 mod source;
 mod spill;
+mod verify;
 
 pub use arrays::{Arrays, Iterators};
 pub use batch::locate_batch;

@@ -1,0 +1,94 @@
+//! Checks on the point-location tables: the hierarchy of boxes, and that the split trees and boxes
+//! lead to every triangle within the work that the header promises.
+
+use tinpack_core::raw::{
+    BOX_FANOUT_BITS, GridBox, PieceOrder, Probe, Section, Spot, Window, Xy, ZoneOrder, flag,
+};
+use tinpack_core::{Kind, Point, Work};
+
+use super::zone::{Stored, holds};
+use super::{Checked, Flaw, Subject, require};
+use crate::BlobCursor;
+
+/// Checks that each box of the hierarchy holds those below it.
+pub(super) fn check_hierarchy(subject: &Subject<'_>) -> Checked {
+    const BOX_BYTES: u64 = size_of::<GridBox>() as u64;
+    let (boxes, mut resident) = (subject.section(Section::Boxes)?, subject.blob.resident());
+    let nth = |number: u64| boxes.tail(number * BOX_BYTES).load::<GridBox>(0).corners();
+    // The lowest level is the directory, which has no place among the boxes.
+    let (mut children, mut first_child, mut first_parent) = (subject.tables.zone_count, None, 0);
+    while children > 1 << BOX_FANOUT_BITS && subject.mesh.kind() == Kind::HeightField {
+        for child in 0..children {
+            if child.is_multiple_of(1024) {
+                resident.touch();
+            }
+            let parent = first_parent + (child >> BOX_FANOUT_BITS);
+            let corners = match first_child {
+                None => subject.tables.entry(child).bounds.corners(),
+                Some(first) => nth(first + child),
+            };
+            let held = corners.into_iter().all(|corner| holds(nth(parent), corner));
+            require(held, "it does not hold the boxes below it")
+                .map_err(Flaw::within("box", parent))?;
+        }
+        children = children.div_ceil(1 << BOX_FANOUT_BITS);
+        (first_child, first_parent) = (Some(first_parent), first_parent + children);
+    }
+    require(boxes.len() as u64 == first_parent * BOX_BYTES, "its length does not suit the zones")
+}
+
+/// The query point nearest to a place that is given in thirds of a step.
+fn point_at(subject: &Subject<'_>, thirds: Xy) -> Point {
+    let grid = &subject.tables.grid;
+    let [x, y] = [0, 1].map(|axis| {
+        let rest = thirds[axis] % 3 * i64::from(grid[axis].per_step.get()) / 3;
+        grid[axis].units(thirds[axis] as u64 / 3).wrapping_add(rest)
+    });
+    match i8::try_from(-i32::from(grid[0].exponent.get())) {
+        Ok(decimals) => subject.mesh.point_fixed(x, y, decimals),
+        Err(_) => subject.mesh.point(grid[0].real(x as f64), grid[1].real(y as f64)),
+    }
+}
+
+/// The work that a query does until it comes to the piece of `spot`, if it ever does.
+fn work_to_reach(subject: &Subject<'_>, probe: &Probe, spot: Spot) -> Checked<Option<Work>> {
+    let (tables, mut work) = (&subject.tables, Work::default());
+    for number in ZoneOrder::new(tables, probe, &mut work)?.into_iter().flatten() {
+        let zone = tables.zone(number)?;
+        for piece in PieceOrder::new(tables, &zone, probe, &mut work)? {
+            work.pieces = work.pieces.saturating_add(1);
+            if (number, piece) == (spot.zone(), spot.piece()) {
+                return Ok(Some(work));
+            }
+        }
+    }
+    Ok(None)
+}
+
+/// Looks up a point of a triangle: its middle, or a corner if it is too thin to hold a query there.
+pub(super) fn check_triangle(
+    subject: &Subject<'_>,
+    cursor: &mut BlobCursor<'_>,
+    stored: &Stored,
+) -> Checked {
+    if subject.mesh.kind() != Kind::HeightField {
+        return Ok(());
+    }
+    let [a, b, c] = stored.corners;
+    for thirds in [[a[0] + b[0] + c[0], a[1] + b[1] + c[1]], a.map(|steps| 3 * steps)] {
+        let probe = subject.tables.probe(point_at(subject, thirds))?;
+        let Some(weights) = probe.weights(&stored.corners) else { continue };
+        let alone = weights.strictly_inside && !subject.tables.has(flag::MAY_OVERLAP);
+        let work = if alone {
+            work_to_reach(subject, &probe, stored.spot)?
+        } else {
+            // Any triangle that holds the point is a right answer.
+            cursor.locate(probe.point)?.map(|_| cursor.last_work())
+        };
+        let work = work.ok_or_else(|| Flaw("the index does not lead to it".to_owned()))?;
+        let worst = subject.mesh.worst_case()?;
+        let in_time = work.comparisons <= worst.comparisons && work.pieces <= worst.pieces;
+        return require(in_time, "finding it takes more than the recorded worst case");
+    }
+    Ok(())
+}

@@ -1,0 +1,84 @@
+//! Checks that navigation tells one story: dense ids, mutual neighbours, one position and one set
+//! of values for each vertex, and rings that take in every corner.
+
+use tinpack_core::raw::reader;
+use tinpack_core::{Face, Vertex};
+
+use super::header::TOO_MANY_STEPS;
+use super::zone::Stored;
+use super::{CACHED_PIECES, Checked, Flaw, Subject, require};
+use crate::BlobCursor;
+
+/// About as many spokes as a zone has.
+const SPOKES_A_TOUCH: u64 = 4096;
+
+/// The ends of the edge opposite a corner, in no direction.
+fn edge(vertices: [Vertex; 3], corner: usize) -> [Vertex; 2] {
+    let (a, b) = (vertices[(corner + 1) % 3], vertices[(corner + 2) % 3]);
+    [a.min(b), a.max(b)]
+}
+
+/// Checks the triangle that should have `id` against its vertices and its neighbours.
+pub(super) fn check_triangle(
+    subject: &Subject<'_>,
+    cursor: &mut BlobCursor<'_>,
+    face: Face,
+    id: u64,
+    stored: &Stored,
+) -> Checked {
+    let mesh = &subject.mesh;
+    require(mesh.face_id(face)?.0 == id, "its id is out of sequence")?;
+    let vertices = cursor.vertices(face)?;
+    for (corner, vertex) in vertices.into_iter().enumerate() {
+        let position = reader(cursor).grid_position(vertex)?.map(|steps| steps as i64);
+        require(position == stored.corners[corner], "a corner is not where its vertex is")?;
+        if let Some(copy) = &stored.copies[corner] {
+            let original = mesh.vertex(mesh.vertex_id(vertex)?)?;
+            require(original == vertex, "a corner is the copy of a copy")?;
+            for column in &subject.vertex_columns {
+                let same = mesh.interpolate(copy, column)? == mesh.vertex_value(vertex, column)?;
+                require(same, "a corner does not have the values of its vertex")?;
+            }
+        }
+        let Some(other) = cursor.across(face, corner)? else { continue };
+        let theirs = cursor.vertices(other)?;
+        let shared = (0..3).find(|&at| edge(theirs, at) == edge(vertices, corner));
+        let back = shared.ok_or_else(|| Flaw("a neighbour shares no edge with it".to_owned()))?;
+        let mutual = other != face && cursor.across(other, back)? == Some(face);
+        require(mutual, "a neighbour does not lead back to it")?;
+    }
+    Ok(())
+}
+
+/// Checks each vertex's id, values and ring.
+pub(super) fn check_vertices(subject: &Subject<'_>) -> Checked {
+    let (mesh, mut resident) = (&subject.mesh, subject.blob.resident());
+    let mut cursor = subject.blob.cursor(CACHED_PIECES);
+    let (mut count, mut corners, all_corners) = (0, 0u64, 3 * mesh.face_count());
+    for vertex in mesh.vertices() {
+        let mut check = || {
+            let vertex = vertex?;
+            require(mesh.vertex_id(vertex)?.0 == count, "its id is out of sequence")?;
+            for column in &subject.vertex_columns {
+                let steps = subject.tables.vertex_steps(vertex, column)?;
+                require(steps < TOO_MANY_STEPS, "a value is beyond the range of its column")?;
+            }
+            let home = cursor.triangle(vertex)?;
+            require(cursor.index(home, vertex)?.is_some(), "it is no corner of its triangle")?;
+            let mut met_home = false;
+            for spoke in cursor.ring(vertex) {
+                let Some(face) = spoke?.face else { continue };
+                (corners, met_home) = (corners + 1, met_home || face == home);
+                require(corners <= all_corners, "its ring goes round in circles")?;
+                if corners.is_multiple_of(SPOKES_A_TOUCH) {
+                    resident.touch();
+                }
+            }
+            require(met_home, "its ring misses its triangle")
+        };
+        check().map_err(Flaw::within("vertex", count))?;
+        count += 1;
+    }
+    let complete = count == mesh.vertex_count() && corners == all_corners;
+    require(complete, "section Links: the rings round the vertices miss some triangles")
+}
