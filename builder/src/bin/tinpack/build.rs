@@ -1,0 +1,197 @@
+//! `tinpack build`: turns the options into a [`Builder`], runs it, and says what it found.
+
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering::Relaxed;
+
+use tinpack::read::{Format, MeshFile};
+use tinpack::{Builder, Error, Profile, Report, Rounding};
+
+use crate::progress::Bar;
+use crate::{Outcome, signals, text};
+
+/// Pack one or more mesh files into a blob
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  tinpack build hgrid.gr3 -o bay.tin
+  tinpack build tiles/*.ply.gz -o land.tin --precision 0.01 --columns z --memory 256M")]
+pub struct Args {
+    /// PLY, OBJ, OFF, STL, fort.14, .gr3 or .ll files, gzipped or not; - is standard input.
+    /// Several are welded into one mesh
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// The blob to write. It appears whole or not at all
+    #[arg(short, long, value_name = "BLOB")]
+    output: PathBuf,
+    /// The trade between quick queries and a small blob
+    #[arg(long, value_enum, default_value = "balanced", ignore_case = true)]
+    profile: ProfileName,
+    /// The most triangles in a piece, from 1 to 1022 [default: the profile's]
+    #[arg(long, value_name = "N")]
+    piece_size: Option<usize>,
+    /// Round x and y to multiples of STEP [default: keep them exactly where they fit]
+    #[arg(long, value_name = "STEP", allow_negative_numbers = true)]
+    precision: Option<f64>,
+    /// Keep only these columns; a file's height or depth is z [default: all]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    columns: Option<Vec<String>>,
+    /// Keep no columns. A surface still keeps z
+    #[arg(long, conflicts_with = "columns")]
+    no_columns: bool,
+    /// Round a column to multiples of STEP; may be repeated
+    #[arg(long, value_name = "NAME=STEP", value_parser = named_step)]
+    column_precision: Vec<(String, f64)>,
+    /// Store each triangle's id in the source, which locate prints as source_face
+    #[arg(long)]
+    keep_ids: bool,
+    /// Also write a CSV file of the source id behind each triangle and vertex
+    #[arg(long, value_name = "FILE")]
+    ids_out: Option<PathBuf>,
+    /// Fail on anything that would be a warning
+    #[arg(long)]
+    strict: bool,
+    /// The memory budget, such as 256M or 1.5GiB; at least 64M
+    #[arg(long, value_name = "SIZE", default_value = "1G", value_parser = byte_count)]
+    memory: u64,
+    /// Where temporary files go [default: beside the output]
+    #[arg(long, value_name = "DIR")]
+    temp_dir: Option<PathBuf>,
+    /// The most threads to use [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=1024))]
+    threads: Option<u16>,
+    /// Read the inputs as ply, obj, off, stl or adcirc [default: told from their content]
+    #[arg(long)]
+    format: Option<Format>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum ProfileName {
+    Fast,
+    Balanced,
+    Small,
+}
+
+fn named_step(text: &str) -> Result<(String, f64), &'static str> {
+    let parsed = text.rsplit_once('=').and_then(|(name, step)| Some((name, step.parse().ok()?)));
+    let (name, step) = parsed.ok_or("give a column and a step, such as z=0.01")?;
+    Ok((name.to_owned(), step))
+}
+
+/// Reads a size such as `256M` or `1.5 GiB`. Every unit is a power of 1024.
+fn byte_count(text: &str) -> Result<u64, &'static str> {
+    const REMEDY: &str = "give a size such as 256M, 1G or 1.5GiB";
+    let text = text.trim().to_ascii_lowercase();
+    let (count, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let shift = match unit.strip_suffix("ib").or(unit.strip_suffix('b')).unwrap_or(unit) {
+        "" => 0,
+        "k" => 10,
+        "m" => 20,
+        "g" => 30,
+        "t" => 40,
+        _ => return Err(REMEDY),
+    };
+    let count = count.trim().parse::<f64>().ok().filter(|&count| count >= 0.0).ok_or(REMEDY)?;
+    Ok((count * (1u64 << shift) as f64) as u64)
+}
+
+impl Args {
+    fn builder(&self) -> Builder {
+        let mut builder = Builder::new()
+            .profile(match self.profile {
+                ProfileName::Fast => Profile::Fast,
+                ProfileName::Balanced => Profile::Balanced,
+                ProfileName::Small => Profile::Small,
+            })
+            .keep_ids(self.keep_ids)
+            .strict(self.strict)
+            .memory(self.memory)
+            .threads(self.threads.unwrap_or(0).into());
+        if let Some(triangles) = self.piece_size {
+            builder = builder.piece_size(triangles);
+        }
+        if let Some(step) = self.precision {
+            builder = builder.precision(step);
+        }
+        if self.no_columns || self.columns.is_some() {
+            builder = builder.columns(self.columns.iter().flatten().map(|name| name.trim()));
+        }
+        for (name, step) in &self.column_precision {
+            builder = builder.column_precision(name, *step);
+        }
+        if let Some(path) = &self.ids_out {
+            builder = builder.ids_out(path);
+        }
+        if let Some(folder) = &self.temp_dir {
+            builder = builder.temp_dir(folder);
+        }
+        builder
+    }
+
+    fn sources(&self) -> impl Iterator<Item = MeshFile> {
+        self.inputs.iter().map(MeshFile::new).map(|file| match self.format {
+            Some(format) => file.format(format),
+            None => file,
+        })
+    }
+
+    fn check_streams(&self) -> tinpack::Result<()> {
+        let is_stream = |path: &&PathBuf| *path == Path::new("-");
+        let problem = if self.inputs.iter().filter(is_stream).count() > 1 {
+            "standard input can be read only once; give - once"
+        } else if self.ids_out.iter().chain([&self.output]).any(|path| is_stream(&path)) {
+            "a build cannot write to standard output; name a file"
+        } else {
+            return Ok(());
+        };
+        Err(Error::Options(problem.to_owned()))
+    }
+}
+
+pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
+    args.check_streams()?;
+    let report = build(args.builder(), args)?;
+    if report.resumed > 0 {
+        let steps = text::counted(report.resumed, "finished step", "finished steps");
+        text::tell("note", &format!("resumed an interrupted build, reusing {steps}"));
+    }
+    report.findings.iter().for_each(|finding| text::tell("warning", finding));
+    Ok(summarise(out, &args.output, &report)?)
+}
+
+/// Builds under a progress bar, which is gone when this returns.
+fn build(builder: Builder, args: &Args) -> tinpack::Result<Report> {
+    let (bar, stop) = (Bar::new(), signals::stop_request());
+    let watched = builder.progress(move |progress| {
+        bar.show(progress);
+        if stop.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    });
+    watched.build(args.sources(), &args.output)
+}
+
+fn summarise(out: &mut dyn Write, output: &Path, report: &Report) -> io::Result<()> {
+    let (name, kind) = (text::printable(&output.to_string_lossy()), text::kind(report.kind));
+    write!(out, "{name}: {kind}, {}", text::elements(report.faces, report.vertices))?;
+    write!(out, ", {} bytes", text::grouped(report.sizes.bytes))?;
+    if report.faces > 0 {
+        let each = 8.0 * report.sizes.bytes as f64 / report.faces as f64;
+        write!(out, " ({each:.1} bits a triangle)")?;
+    }
+    writeln!(out)?;
+    writeln!(out, "  x, y: {}", rounding(&report.grid))?;
+    for (name, grid) in &report.columns {
+        writeln!(out, "  {}: {}", text::printable(name), rounding(grid))?;
+    }
+    if report.welded > 0 {
+        writeln!(out, "  welded {}", text::counted(report.welded, "vertex", "vertices"))?;
+    }
+    Ok(())
+}
+
+fn rounding(grid: &Rounding) -> String {
+    let moved = grid.largest_displacement;
+    let three_digits = text::number(format!("{moved:.2e}").parse().unwrap_or(moved));
+    let exact = if moved == 0.0 { " (exact)" } else { "" };
+    format!("step {}, largest displacement {three_digits}{exact}", text::number(grid.step))
+}

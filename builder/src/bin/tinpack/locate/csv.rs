@@ -1,0 +1,112 @@
+//! Writing CSV that is safe to open in a spreadsheet: text stays text, and numbers stay numbers.
+
+use std::collections::HashSet;
+use std::io::{self, Write};
+
+use crate::text;
+
+/// Rows are handed on in parts of about this size.
+const PART_BYTES: usize = 1 << 16;
+
+/// A table being written. Each field is followed by a comma, until the row ends.
+pub struct Csv<'a> {
+    out: &'a mut dyn Write,
+    pending: Vec<u8>,
+}
+
+impl<'a> Csv<'a> {
+    pub fn new(out: &'a mut dyn Write) -> Self {
+        Self { out, pending: Vec::new() }
+    }
+
+    /// Writes the names of the columns, no two alike. The first `face` is the triangle's id, and a
+    /// name of the blob's means the same whatever the input, so it is the others that give way.
+    pub fn header<'n>(
+        &mut self,
+        input: impl Iterator<Item = &'n [u8]>,
+        added: &[String],
+    ) -> io::Result<()> {
+        let mut taken = HashSet::new();
+        let mut distinct = |name: &[u8], prefix: &[u8]| {
+            let mut name = name.to_vec();
+            while !name.is_empty() && !taken.insert(name.clone()) {
+                name = [prefix, &name].concat();
+            }
+            name
+        };
+        let added: Vec<_> = added.iter().map(|name| distinct(name.as_bytes(), b"mesh_")).collect();
+        for name in input.map(|name| distinct(name, b"input_")).chain(added) {
+            self.text(&name);
+        }
+        self.end_row()
+    }
+
+    pub fn text(&mut self, field: &[u8]) {
+        // Some spreadsheets part fields at semicolons and tabs too.
+        let quoted =
+            field.iter().any(|byte| matches!(byte, b',' | b'"' | b'\n' | b'\r' | b';' | b'\t'));
+        self.pending.extend(quoted.then_some(b'"'));
+        self.pending.extend(is_formula(field).then_some(b'\''));
+        if quoted {
+            for &byte in field {
+                self.pending.extend((byte == b'"').then_some(b'"'));
+                self.pending.push(byte);
+            }
+            self.pending.push(b'"');
+        } else {
+            self.pending.extend_from_slice(field);
+        }
+        self.pending.push(b',');
+    }
+
+    pub fn id(&mut self, id: u64) {
+        self.plain(itoa::Buffer::new().format(id));
+    }
+
+    pub fn number(&mut self, value: f64) {
+        self.plain(text::digits(&mut ryu::Buffer::new(), value));
+    }
+
+    pub fn empty(&mut self) {
+        self.plain("");
+    }
+
+    fn plain(&mut self, field: &str) {
+        self.pending.extend_from_slice(field.as_bytes());
+        self.pending.push(b',');
+    }
+
+    pub fn end_row(&mut self) -> io::Result<()> {
+        self.pending.pop();
+        self.pending.push(b'\n');
+        if self.pending.len() >= PART_BYTES { self.flush() } else { Ok(()) }
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.out.write_all(&self.pending)?;
+        self.pending.clear();
+        Ok(())
+    }
+}
+
+/// Whether a spreadsheet would run `field` instead of showing it.
+fn is_formula(field: &[u8]) -> bool {
+    match field.trim_ascii_start() {
+        [b'=' | b'@', ..] => true,
+        [b'+' | b'-', rest @ ..] => !is_unsigned_number(rest),
+        _ => false,
+    }
+}
+
+/// Digits and decimal marks, or nothing at all, and then perhaps an exponent.
+fn is_unsigned_number(text: &[u8]) -> bool {
+    let mantissa = text.iter().take_while(|byte| matches!(byte, b'0'..=b'9' | b'.' | b',')).count();
+    match &text[mantissa..] {
+        [] => true,
+        [b'e' | b'E' | b'd' | b'D', b'+' | b'-', power @ ..]
+        | [b'e' | b'E' | b'd' | b'D', power @ ..] => {
+            mantissa > 0 && !power.is_empty() && power.iter().all(u8::is_ascii_digit)
+        }
+        _ => false,
+    }
+}

@@ -1,0 +1,71 @@
+//! The `tinpack` command: parses the arguments, runs one command, and turns its outcome into an
+//! exit code. Each command is a module with its `Args` and a `run`.
+
+mod build;
+mod demo;
+mod export;
+mod info;
+mod locate;
+mod progress;
+mod signals;
+mod text;
+mod verify;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Packs triangle meshes into small blobs that are queried where they lie.
+#[derive(Parser)]
+#[command(name = "tinpack", version, after_help = EXAMPLES)]
+enum Command {
+    Demo(demo::Args),
+    Build(build::Args),
+    Locate(locate::Args),
+    Info(info::Args),
+    Verify(verify::Args),
+    Export(export::Args),
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  tinpack demo
+  tinpack build hgrid.gr3 -o bay.tin
+  tinpack locate bay.tin --at -76.1,37.5";
+
+/// Why a command stopped.
+#[derive(Debug, thiserror::Error)]
+enum Failure {
+    #[error(transparent)]
+    Library(#[from] tinpack::Error),
+    #[error("cannot write to standard output: {0}")]
+    Output(#[from] io::Error),
+}
+
+type Outcome<T = ()> = Result<T, Failure>;
+
+fn main() -> ExitCode {
+    let command = Command::parse();
+    signals::survive_file_size_limit();
+    let out = &mut io::stdout().lock();
+    let outcome = match command {
+        Command::Demo(args) => demo::run(&args, out),
+        Command::Build(args) => build::run(&args, out),
+        Command::Locate(args) => locate::run(&args, out),
+        Command::Info(args) => info::run(&args, out),
+        Command::Verify(args) => verify::run(&args, out),
+        Command::Export(args) => export::run(&args),
+    };
+    match outcome.and_then(|()| Ok(out.flush()?)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => {
+            ExitCode::SUCCESS
+        }
+        Err(failure) => {
+            text::tell("error", &failure);
+            let usage = matches!(failure, Failure::Library(tinpack::Error::Options(_)));
+            ExitCode::from(if usage { 2 } else { 1 })
+        }
+    }
+}

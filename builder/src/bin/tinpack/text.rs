@@ -1,0 +1,90 @@
+//! Words and numbers as the commands print them.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use tinpack::{Kind, Sizes};
+
+/// `text` with control characters, and those that reorder a line, spelled out as escapes.
+pub fn printable(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for letter in text.chars() {
+        if steers_a_terminal(letter) {
+            safe.extend(letter.escape_default());
+        } else {
+            safe.push(letter);
+        }
+    }
+    safe
+}
+
+pub fn steers_a_terminal(letter: char) -> bool {
+    letter.is_control() || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Writes a message to standard error. If that fails there is nowhere left to say so.
+pub fn tell(label: &str, message: &dyn Display) {
+    let lines: Vec<String> = message.to_string().split('\n').map(printable).collect();
+    let _ = writeln!(io::stderr(), "{label}: {}", lines.join("\n"));
+}
+
+/// The shortest digits that read back as `value`.
+pub fn digits(buffer: &mut ryu::Buffer, value: f64) -> &str {
+    // Adding zero makes one value of -0 and 0.
+    let text = buffer.format(value + 0.0);
+    text.strip_suffix(".0").unwrap_or(text)
+}
+
+/// As [`digits`], where speed does not matter.
+pub fn number(value: f64) -> String {
+    digits(&mut ryu::Buffer::new(), value).to_owned()
+}
+
+/// A whole number with commas between its thousands.
+pub fn grouped(count: u64) -> String {
+    match count / 1000 {
+        0 => count.to_string(),
+        thousands => format!("{},{:03}", grouped(thousands), count % 1000),
+    }
+}
+
+/// A count with its noun.
+pub fn counted(count: u64, one: &str, many: &str) -> String {
+    format!("{} {}", grouped(count), if count == 1 { one } else { many })
+}
+
+/// How many triangles and vertices a mesh has.
+pub fn elements(faces: u64, vertices: u64) -> String {
+    let faces = counted(faces, "triangle", "triangles");
+    format!("{faces}, {}", counted(vertices, "vertex", "vertices"))
+}
+
+pub fn kind(kind: Kind) -> &'static str {
+    match kind {
+        Kind::HeightField => "height field",
+        Kind::Surface => "surface",
+        _ => "mesh",
+    }
+}
+
+/// A blob's bits by purpose.
+pub fn purposes(sizes: &Sizes) -> [(&'static str, u64); 5] {
+    [
+        ("connectivity", sizes.connectivity),
+        ("coordinates", sizes.coordinates),
+        ("index", sizes.index),
+        ("columns", sizes.columns),
+        ("other", sizes.other),
+    ]
+}
+
+/// Writes the table of what a blob's bytes are spent on.
+pub fn breakdown(out: &mut dyn Write, sizes: &Sizes, faces: u64) -> io::Result<()> {
+    writeln!(out, "{:14}{:>14}{:>17}", "", "bytes", "bits a triangle")?;
+    for (purpose, bits) in purposes(sizes).into_iter().chain([("total", 8 * sizes.bytes)]) {
+        let each =
+            if faces == 0 { "-".into() } else { format!("{:.2}", bits as f64 / faces as f64) };
+        writeln!(out, "{purpose:14}{:>14}{each:>17}", grouped(bits / 8))?;
+    }
+    Ok(())
+}

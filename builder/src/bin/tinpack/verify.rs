@@ -1,0 +1,23 @@
+//! `tinpack verify`: checks a whole blob.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use tinpack::Blob;
+
+use crate::{Outcome, text};
+
+/// Check a blob's checksums and structure
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  tinpack verify bay.tin")]
+pub struct Args {
+    /// The blob
+    blob: PathBuf,
+}
+
+pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
+    let blob = Blob::open(&args.blob)?;
+    blob.verify()?;
+    let elements = text::elements(blob.mesh().face_count(), blob.mesh().vertex_count());
+    Ok(writeln!(out, "{}: ok, {elements}", text::printable(&args.blob.to_string_lossy()))?)
+}
