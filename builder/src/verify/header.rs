@@ -66,6 +66,8 @@ pub(super) fn columns(subject: &Subject<'_>) -> Checked<Vec<Column>> {
         };
         check().map_err(Flaw::within("column", number))?;
     }
+    let has_z = mesh.column("z")?.is_some_and(|z| !z.on_faces());
+    require(has_z || mesh.kind() != Kind::Surface, "a surface has no column z")?;
     mesh.crs()?;
     Ok(on_vertices)
 }
