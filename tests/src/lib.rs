@@ -1,5 +1,6 @@
 //! Generated meshes and independent oracles, shared by the tests and the benchmarks.
 
+pub mod files;
 pub mod generate;
 pub mod oracle;
 mod packed;
@@ -44,7 +45,7 @@ impl Plain {
     /// The triangles of a blob, with its own ids.
     pub fn unpack(blob: &tinpack::Blob) -> Self {
         let (mesh, mut cursor, mut plain) = (blob.mesh(), blob.cursor(256), Self::default());
-        let z = mesh.column("z").unwrap();
+        let z = mesh.column("z").unwrap().filter(|z| !z.on_faces());
         for vertex in mesh.vertices().map(Result::unwrap) {
             plain.points.push(cursor.position(vertex).unwrap());
             plain.heights.extend(z.map(|z| mesh.vertex_value(vertex, &z).unwrap()));

@@ -37,9 +37,11 @@ impl Packed {
         Self { unpacked: Plain::unpack(&blob), blob, report, source_faces, source_vertices }
     }
 
-    /// Builds `mesh`, and checks that the blob holds exactly its triangles and navigates as they do.
+    /// Builds `mesh`, and checks that the blob verifies, holds exactly its triangles and navigates
+    /// as they do.
     pub fn checked(builder: &Builder, mesh: &Plain) -> Self {
         let packed = Self::build(builder, [mesh.source()]);
+        packed.blob.verify().unwrap();
         packed.assert_holds(mesh);
         packed.assert_navigates(8);
         packed
