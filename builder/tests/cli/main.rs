@@ -1,1 +1,8 @@
-//! x
+//! The `tinpack` command, run as a user runs it.
+
+mod build;
+#[cfg(unix)]
+mod failures;
+mod inspect;
+mod locate;
+mod support;
