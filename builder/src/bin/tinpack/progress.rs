@@ -40,6 +40,7 @@ impl Bar {
                 state.set_len(total.unwrap_or(0));
                 state.set_pos(done);
             });
+            self.bar.reset_elapsed();
             self.bar.reset_eta();
         }
         self.bar.set_position(done);
@@ -60,7 +61,7 @@ fn style(template: &str) -> ProgressStyle {
 /// Writes the rate and the time left, as far as they are known yet.
 fn pace(state: &ProgressState, out: &mut dyn Write) {
     let rate = state.per_sec() as u64;
-    if rate > 0 {
+    if rate > 0 && state.elapsed() >= Duration::from_millis(300) {
         let _ = write!(out, "{}/s", crate::text::grouped(rate));
         if state.len() > Some(0) {
             let _ = write!(out, ", {:#} left", HumanDuration(state.eta()));
