@@ -105,7 +105,11 @@ impl fmt::Display for Finding {
             }
             write!(f, "{place}")?;
         }
-        if self.count > self.examples.len() as u64 { f.write_str(", ...") } else { Ok(()) }
+        if self.count > EXAMPLES as u64 && self.examples.len() == EXAMPLES {
+            f.write_str(", ...")
+        } else {
+            Ok(())
+        }
     }
 }
 

@@ -10,7 +10,7 @@ const PER_BIN: usize = 4;
 /// The x of a point that needs no more looking at. It lies in no box.
 const SETTLED: u32 = u32::MAX;
 /// The greatest coordinate of any other point.
-const FULL_SCALE: f64 = (u32::MAX - 1) as f64;
+const FULL_SCALE: f64 = (u32::MAX - 2) as f64;
 
 /// A point, in 32-bit fractions of the box of all the points.
 #[derive(Clone, Copy, Default)]
@@ -41,9 +41,9 @@ fn bin(at: u32, side: usize) -> usize {
     ((u64::from(at) * side as u64) >> 32) as usize
 }
 
-/// Turns counts into the places where each run starts, from `first` on.
-fn accumulate(counts: &mut [u32], first: u32) {
-    counts.iter_mut().fold(first, |start, count| start + std::mem::replace(count, start));
+/// Turns counts into the places where each run starts, from `first` on, and returns the end.
+fn accumulate(counts: &mut [u32], first: u32) -> u32 {
+    counts.iter_mut().fold(first, |start, count| start + std::mem::replace(count, start))
 }
 
 impl Bins {
@@ -59,18 +59,20 @@ impl Bins {
         let (bottom, top) =
             (band.start.max(origin[1] - slack), band.end.next_down().min(far[1] + slack));
         let wanted = |&[x, y]: &[f64; 2]| (left <= x) & (x <= right) & (bottom <= y) & (y <= top);
-        let (mut min, mut max, mut count) = ([right, top], [left, bottom], 0usize);
-        for point in points.iter().filter(|point| wanted(point)) {
+        let (mut min, mut max) = ([right, top], [left, bottom]);
+        for point in points {
             for axis in 0..2 {
                 min[axis] = if point[axis] < min[axis] { point[axis] } else { min[axis] };
                 max[axis] = if point[axis] > max[axis] { point[axis] } else { max[axis] };
             }
-            count += 1;
         }
+        let (min, max) =
+            ([min[0].max(left), min[1].max(bottom)], [max[0].min(right), max[1].min(top)]);
         let unit = [0, 1].map(|axis| (max[axis] - min[axis]).max(slack) / FULL_SCALE);
-        let (scale, side) = (unit.map(f64::recip), (count / PER_BIN).isqrt().max(1));
+        let (scale, side) = (unit.map(f64::recip), (points.len() / PER_BIN).isqrt().max(1));
+        // Adding 2^52 leaves the nearest whole number in a float's low bits.
         let fixed = |point: &[f64; 2], axis: usize| {
-            (((point[axis] - min[axis]) * scale[axis]) as u32).min(SETTLED - 1)
+            ((point[axis] - min[axis]) * scale[axis] + (1u64 << 52) as f64).to_bits() as u32
         };
 
         // Rows first and then columns within a row, so that each pass writes to few places at once.
@@ -79,8 +81,7 @@ impl Bins {
             .iter()
             .filter(|point| wanted(point))
             .for_each(|point| rows[bin(fixed(point, 1), side)] += 1);
-        accumulate(&mut rows, 0);
-        let mut entries = vec![Entry::default(); count];
+        let mut entries = vec![Entry::default(); accumulate(&mut rows, 0) as usize];
         for (point, number) in points.iter().zip(0..).filter(|(point, _)| wanted(point)) {
             let at = [fixed(point, 0), fixed(point, 1)];
             let next = &mut rows[bin(at[1], side)];

@@ -10,8 +10,8 @@ pub const LANES: usize = 16;
 /// The low bits of a score, which hold the triangle's number.
 const NUMBER: u32 = (1 << INDEX_BITS) - 1;
 
-/// The corners of up to [`LANES`] triangles: x and y of the first corner, then of the others.
-pub type Corners = [[i32; LANES]; 6];
+/// The first, the second and the third corners of up to [`LANES`] triangles.
+pub type Corners = [[[u32; 2]; LANES]; 3];
 /// x and y of [`LANES`] points.
 pub type Points = [[f32; LANES]; 2];
 /// For each edge of [`LANES`] triangles, `a`, `b` and `c` such that `a x + b y + c` is how far
@@ -52,19 +52,15 @@ pub struct Lanes {
 fn lines_of(corners: &Corners) -> Lines {
     let mut lines = [[0.0; LANES]; 9];
     for edge in 0..3 {
-        let (from, to) = (2 * edge, 2 * ((edge + 1) % 3));
         for lane in 0..LANES {
-            let (x, y) = (corners[from][lane], corners[from + 1][lane]);
+            let ([x, y], to) = (corners[edge][lane], corners[(edge + 1) % 3][lane]);
             // The differences are taken exactly, so even a tiny edge keeps its direction.
-            let (a, b) = (
-                y.wrapping_sub(corners[to + 1][lane]) as f32,
-                corners[to][lane].wrapping_sub(x) as f32,
-            );
+            let (a, b) = (y.wrapping_sub(to[1]) as i32 as f32, to[0].wrapping_sub(x) as i32 as f32);
             let length = a.abs() + b.abs();
             let scale = 1.0 / if length > 1.0 { length } else { 1.0 };
             let (a, b) = (a * scale, b * scale);
             (lines[3 * edge][lane], lines[3 * edge + 1][lane]) = (a, b);
-            lines[3 * edge + 2][lane] = -(a * x as f32 + b * y as f32);
+            lines[3 * edge + 2][lane] = -(a * x as i32 as f32 + b * y as i32 as f32);
         }
     }
     lines
@@ -80,23 +76,26 @@ impl Lanes {
         self.scores.resize(self.points.len(), [Score(0.0); LANES]);
         for (scores, &[xs, ys]) in self.scores.iter_mut().zip(&self.points) {
             let mut best = [f32::MIN; LANES];
-            for face in 0..self.faces {
-                let (lines, at) = (&self.lines[face / LANES], face % LANES);
-                for lane in 0..LANES {
-                    let left = |edge: usize| {
-                        let (a, b, c) =
-                            (lines[3 * edge][at], lines[3 * edge + 1][at], lines[3 * edge + 2][at]);
-                        if FUSED {
-                            a.mul_add(xs[lane], b.mul_add(ys[lane], c))
-                        } else {
-                            a * xs[lane] + (b * ys[lane] + c)
-                        }
-                    };
-                    let least = |a: f32, b: f32| if a < b { a } else { b };
-                    let score = f32::from_bits(
-                        least(least(left(0), left(1)), left(2)).to_bits() & !NUMBER | face as u32,
-                    );
-                    best[lane] = if best[lane] > score { best[lane] } else { score };
+            for (lines, first) in self.lines.iter().zip((0..self.faces).step_by(LANES)) {
+                for at in 0..LANES.min(self.faces - first) {
+                    for lane in 0..LANES {
+                        let left = |edge: usize| {
+                            let (a, b, c) = (
+                                lines[3 * edge][at],
+                                lines[3 * edge + 1][at],
+                                lines[3 * edge + 2][at],
+                            );
+                            if FUSED {
+                                a.mul_add(xs[lane], b.mul_add(ys[lane], c))
+                            } else {
+                                a * xs[lane] + (b * ys[lane] + c)
+                            }
+                        };
+                        let least = |a: f32, b: f32| if a < b { a } else { b };
+                        let depth = least(least(left(0), left(1)), left(2));
+                        let score = f32::from_bits(depth.to_bits() & !NUMBER | (first + at) as u32);
+                        best[lane] = if best[lane] > score { best[lane] } else { score };
+                    }
                 }
             }
             for lane in 0..LANES {
@@ -155,9 +154,10 @@ mod tests {
     fn every_vector_width_is_within_the_rounding_of_the_exact_depth() {
         const SIZE: u64 = 1 << 30;
         for (seed, widest) in (0..600).zip([0, 256, 512].into_iter().cycle()) {
-            let random = |draw: usize| (scramble(seed << 16 | draw as u64) % SIZE) as i32;
-            let corners: Corners =
-                std::array::from_fn(|row| std::array::from_fn(|lane| random(row * LANES + lane)));
+            let random = |draw: usize| (scramble(seed << 16 | draw as u64) % SIZE) as u32;
+            let corners: Corners = std::array::from_fn(|row| {
+                std::array::from_fn(|lane| [0, 200].map(|axis| random(axis + row * LANES + lane)))
+            });
             let points: Points = std::array::from_fn(|row| {
                 std::array::from_fn(|lane| random(100 + row * LANES + lane) as f32)
             });
@@ -170,8 +170,8 @@ mod tests {
             lanes.score_within(widest);
             for (lane, score) in lanes.scores[0].iter().enumerate() {
                 let left = |face: usize, edge: usize| {
-                    let [x, y, to_x, to_y] =
-                        [0, 1, 2, 3].map(|at| f64::from(corners[(2 * edge + at) % 6][face]));
+                    let [x, y, to_x, to_y] = [0, 1, 2, 3]
+                        .map(|at| f64::from(corners[(edge + at / 2) % 3][face][at % 2]));
                     let cross = (to_x - x) * (f64::from(points[1][lane]) - y)
                         - (to_y - y) * (f64::from(points[0][lane]) - x);
                     cross / ((to_x - x).abs() + (to_y - y).abs())

@@ -30,6 +30,9 @@ struct Hit<'a> {
 
 /// What a batch gives for each point.
 trait Answer: Copy + Send {
+    /// Whether it needs the point itself.
+    const WEIGHS: bool;
+
     fn from_location(location: Location) -> Self;
 
     /// `None` if the blob is damaged.
@@ -37,6 +40,8 @@ trait Answer: Copy + Send {
 }
 
 impl Answer for Location {
+    const WEIGHS: bool = true;
+
     fn from_location(location: Location) -> Self {
         location
     }
@@ -49,6 +54,8 @@ impl Answer for Location {
 }
 
 impl Answer for FaceId {
+    const WEIGHS: bool = false;
+
     fn from_location(location: Location) -> Self {
         location.face_id()
     }

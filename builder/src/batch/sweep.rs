@@ -18,6 +18,9 @@ struct Sweep<'a> {
     places: Vec<u32>,
     triangles: Vec<[u16; 3]>,
     lanes: Lanes,
+    /// The entries that lie clearly inside, each with its triangle, and those points as given.
+    hits: Vec<(u32, u32)>,
+    exact: Vec<[f64; 2]>,
     /// The points that are too near an edge to be settled here.
     doubtful: Vec<u32>,
 }
@@ -25,20 +28,18 @@ struct Sweep<'a> {
 impl Sweep<'_> {
     fn load_triangles(&mut self, zone: &Zone<&[u8]>, slot: &mut Slot<'_>) -> Result<()> {
         let (piece, faces) = (&slot.piece, usize::from(slot.piece.head.faces));
-        self.triangles.resize(faces, [0; 3]);
-        let mut all = piece.triangles(tables(&self.mesh), zone, slot.queue, None)?;
-        for triangle in &mut self.triangles {
-            *triangle = all.next()?.ok_or(DAMAGED)?.1;
-        }
+        self.triangles.resize(faces + 1, [0; 3]);
+        piece.triangles(tables(&self.mesh), zone, slot.queue, None)?.fill(&mut self.triangles)?;
+        self.triangles.truncate(faces);
         self.lanes.faces = faces;
-        self.lanes.corners.resize(faces.div_ceil(LANES), [[0; LANES]; 6]);
+        self.lanes.corners.resize(faces.div_ceil(LANES), [[[0; 2]; LANES]; 3]);
+        let coarse = &*piece.coarse;
         for (corners, triangles) in self.lanes.corners.iter_mut().zip(self.triangles.chunks(LANES))
         {
             for (lane, triangle) in (0..LANES).zip(triangles) {
                 for corner in 0..3 {
-                    let &[x, y] = piece.coarse.get(usize::from(triangle[corner])).ok_or(DAMAGED)?;
-                    (corners[2 * corner][lane], corners[2 * corner + 1][lane]) =
-                        (x as i32, y as i32);
+                    corners[corner][lane] =
+                        *coarse.get(usize::from(triangle[corner])).ok_or(DAMAGED)?;
                 }
             }
         }
@@ -76,28 +77,34 @@ impl Sweep<'_> {
         let margin = 1.01 * ((bins.error * shrink) as f32 + rounding((size * shrink) as f32));
         let wide_and_thin = head.fine_bits > 0
             && self.triangles.iter().any(|&triangle| turned_over(slot, triangle));
-        let floor = if wide_and_thin { f32::NEG_INFINITY } else { -margin };
+        // Hits are listed first, without a branch, so that their cache misses overlap afterwards.
+        self.hits.resize(self.places.len(), (0, 0));
+        let mut count = 0;
         for (&place, score) in self.places.iter().zip(self.lanes.scores.as_flattened()) {
-            if score.depth() > margin {
-                let (number, vertices) = (
-                    bins.settle(place),
-                    *self.triangles.get(score.face() as usize).ok_or(DAMAGED)?,
-                );
-                let (face, point) = (spot.with_index(score.face()), &self.points[number as usize]);
-                found(
-                    number,
-                    A::from_hit(Hit {
-                        mesh: &self.mesh,
-                        piece: &slot.piece,
-                        face,
-                        vertices,
-                        point,
-                    })
-                    .ok_or(DAMAGED)?,
-                );
-            } else if score.depth() >= floor {
+            self.hits[count] = (place, score.face());
+            count += usize::from(score.depth() > margin);
+            if score.depth().abs() <= margin || (wide_and_thin && score.depth() < 0.0) {
                 self.doubtful.push(bins.settle(place));
             }
+        }
+        let hits = &mut self.hits[..count];
+        hits.iter_mut().for_each(|(place, _)| *place = bins.settle(*place));
+        self.exact.clear();
+        self.exact.extend(
+            hits.iter().map(
+                |&(number, _)| if A::WEIGHS { self.points[number as usize] } else { [0.0; 2] },
+            ),
+        );
+        for (&(number, face), point) in hits.iter().zip(&self.exact) {
+            let vertices = *self.triangles.get(face as usize).ok_or(DAMAGED)?;
+            let hit = Hit {
+                mesh: &self.mesh,
+                piece: &slot.piece,
+                face: spot.with_index(face),
+                vertices,
+                point,
+            };
+            found(number, A::from_hit(hit).ok_or(DAMAGED)?);
         }
         Ok(())
     }
@@ -138,8 +145,17 @@ pub fn run<A: Answer>(
     // Tight clusters of points and piles of thin pieces defeat boxes, so the work is rationed.
     let mut allowance = 128 * bins.entries.len();
     let (places, triangles, doubtful) = (Vec::new(), Vec::new(), Vec::new());
-    let mut sweep =
-        Sweep { mesh, points, bins, places, triangles, lanes: Lanes::default(), doubtful };
+    let mut sweep = Sweep {
+        mesh,
+        points,
+        bins,
+        places,
+        triangles,
+        lanes: Lanes::default(),
+        hits: Vec::new(),
+        exact: Vec::new(),
+        doubtful,
+    };
     let mut reader = reader(cursor);
     for number in zones {
         let zone = tables(&mesh).zone(number)?;

@@ -139,6 +139,19 @@ impl<S: Window> Tables<S> {
         let least = a.min(b).min(c);
         Ok((least, [a.wrapping_sub(least), b.wrapping_sub(least), c.wrapping_sub(least)]))
     }
+
+    /// A column's value at a location, and how far apart its values at the corners are.
+    #[inline]
+    pub fn interpolate(&self, location: &Location, column: &Column) -> Result<(f64, f64)> {
+        let ((least, rises), scale) = (self.rises(location, column)?, &column.scale);
+        let rise: f64 =
+            rises.iter().zip(location.weights()).map(|(&rise, weight)| rise as f64 * weight).sum();
+        let (steps, fraction) = (least.wrapping_add(rise as u64), rise - rise as u64 as f64);
+        let between =
+            || scale.real(scale.units(steps) as f64 + fraction * f64::from(scale.per_step.get()));
+        let value = if fraction == 0.0 { scale.value(steps) } else { between() };
+        Ok((value, rises[0].max(rises[1]).max(rises[2]) as f64 * scale.step()))
+    }
 }
 
 /// The mean of `values` under weights that sum to `total`, which is below 2^40, as a quotient and
@@ -204,18 +217,7 @@ impl<S: Storage> Mesh<S> {
     /// A column's value at a location: linear between the corners for a vertex column, and the
     /// triangle's own for a face column. At a vertex it is exactly the vertex's value.
     pub fn interpolate(&self, location: &Location, column: &Column) -> Result<f64> {
-        let (least, rises) = self.0.rises(location, column)?;
-        let terms =
-            rises.iter().zip(location.weights()).map(|(&rise, weight)| rise as f64 * weight);
-        let (rise, scale) = (terms.sum::<f64>(), &column.scale);
-        let whole = rise as u64;
-        let steps = least.wrapping_add(whole);
-        if whole as f64 == rise {
-            return Ok(scale.value(steps));
-        }
-        Ok(scale.real(
-            scale.units(steps) as f64 + (rise - whole as f64) * f64::from(scale.per_step.get()),
-        ))
+        Ok(self.0.interpolate(location, column)?.0)
     }
 
     /// As [`interpolate`](Self::interpolate), times 10^`decimals` and rounded, using no floating

@@ -208,7 +208,7 @@ impl Region for Closest {
         }
         for (edge, (from, to)) in [(a, b), (b, c), (c, a)].into_iter().enumerate() {
             let ([x, y], [dx, dy]) = (self.offset(from), minus(to, from).map(|steps| steps as f64));
-            let along = (-(x * dx + y * dy) / (dx * dx + dy * dy)).max(0.0).min(1.0);
+            let along = (-(x * dx + y * dy) / (dx * dx + dy * dy)).clamp(0.0, 1.0);
             let (x, y) = (x + along * dx, y + along * dy);
             let squared = x * x + y * y;
             if squared < self.limit_squared

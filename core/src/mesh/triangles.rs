@@ -82,6 +82,27 @@ impl Piece<'_> {
 }
 
 impl<S: Window> Triangles<'_, S> {
+    /// Puts all the triangles in `out`, which has room for one more. It pays no heed to a window.
+    #[inline(never)]
+    pub fn fill(self, out: &mut [[u16; 3]]) -> Result<()> {
+        let mut filled = 0;
+        match self.source {
+            Source::Table { table, .. } => {
+                for (triangle, face) in out.iter_mut().zip(0..self.faces) {
+                    (*triangle, filled) =
+                        (table.triangle(face.into()).map(u16::from), usize::from(face) + 1);
+                }
+            }
+            Source::Coded { actions, mut rim } => {
+                for action in actions {
+                    *out.get_mut(filled).ok_or(DAMAGED)? = rim.step(action).ok_or(DAMAGED)?;
+                    filled = filled.wrapping_add(usize::from(action != moves::TURN));
+                }
+            }
+        }
+        if filled == self.faces.into() { Ok(()) } else { Err(DAMAGED) }
+    }
+
     /// The next triangle's number and vertices.
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     #[cfg_attr(not(target_pointer_width = "64"), inline(never))]

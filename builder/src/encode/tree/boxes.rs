@@ -6,7 +6,7 @@ use super::nodes::{Cut, Emit, Node, NodeWriter};
 use super::trapezoids::{self, triangle_items};
 use super::{Cost, Labels};
 use crate::Result;
-use crate::geometry::{Bounds, bounds_of, boxes_meet};
+use crate::geometry::{Bounds, bounds_of, boxes_meet, stabbing_depth};
 use crate::spill::Store;
 
 /// A cell with more labels than this is cut without asking how crowded it is.
@@ -76,7 +76,7 @@ impl Tree<'_, '_> {
         {
             let [low, high] = list.split(|item| sides(item, axis, at))?;
             let crossed = low.len() + high.len() - count;
-            let allowed = if 2 * thin > count { count / 8 } else { count / 2 + 1 };
+            let allowed = if 2 * thin > count { count / 8 } else { count / 2 + 3 };
             if 6 * low.len().max(high.len()) <= 5 * count && crossed <= allowed {
                 drop(list);
                 let (mut below, mut above) = (cell, cell);
@@ -86,7 +86,8 @@ impl Tree<'_, '_> {
                 return self.writer.inner(Cut::Axis { axis, at }, children, depth);
             }
         }
-        if crowd <= 2 * easy && !piled {
+        let boxes = sample.kept.iter().map(|item| ([item.corners[0], item.corners[1]], 1));
+        if crowd <= 4 * easy && !piled && stabbing_depth(&boxes.collect::<Vec<_>>()) <= 2 * easy {
             return self.writer.leaf(list.labels()?, depth);
         }
         let mut triangles = ListWriter::new(self.store);

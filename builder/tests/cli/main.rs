@@ -1,0 +1,8 @@
+//! The `tinpack` command, run as a user runs it.
+
+mod build;
+#[cfg(unix)]
+mod failures;
+mod inspect;
+mod locate;
+mod support;

@@ -1,0 +1,13 @@
+//! The library from source to answer: real files, known traps, the contracts, streaming and damage.
+
+mod batch;
+mod cases;
+mod contracts;
+mod corpus;
+mod damage;
+mod export;
+mod generated;
+mod regions;
+mod resuming;
+mod streaming;
+mod support;
