@@ -1,0 +1,35 @@
+//! The benchmarks behind `docs/benchmarks.md` and `docs/scale.md`. Start them with `benches/run`.
+
+mod meshes;
+mod peers;
+mod race;
+#[cfg(target_os = "linux")]
+mod scale;
+#[cfg(target_os = "linux")]
+mod shuffled_ply;
+
+use std::process::ExitCode;
+
+const USAGE: &str = "usage: benches/run [uniform | chesapeake | hostile | scale [TRIANGLES [FOLDER]]]";
+
+fn main() -> ExitCode {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    match arguments.first().map(String::as_str) {
+        None => [meshes::uniform, meshes::chesapeake, meshes::hostile].iter().for_each(|run| run()),
+        Some("uniform") => meshes::uniform(),
+        Some("chesapeake") => meshes::chesapeake(),
+        Some("hostile") => meshes::hostile(),
+        #[cfg(target_os = "linux")]
+        Some("scale") => {
+            let triangles = arguments.get(1).map_or(100_000_000, |count| count.parse().expect(USAGE));
+            scale::run(triangles, arguments.get(2).map_or("target", String::as_str).as_ref());
+        }
+        #[cfg(target_os = "linux")]
+        Some("peak-memory") => scale::peak_memory(&arguments[1..]),
+        Some(_) => {
+            eprintln!("{USAGE}");
+            return ExitCode::from(2);
+        }
+    }
+    ExitCode::SUCCESS
+}
