@@ -1,0 +1,118 @@
+//! A blob in the forms that flashing tools and firmware builds take.
+
+mod hex;
+mod source;
+mod uf2;
+
+use std::path::Path;
+
+use crate::output::Output;
+use crate::{Blob, Error, Result};
+
+/// Where a flash image goes, for [`Blob::emit`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Placement {
+    address: Option<u64>,
+    family: Option<u32>,
+}
+
+impl Placement {
+    /// No address and no family, which is what a C header or a Rust module takes.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The address of the blob's first byte. Intel HEX and UF2 need one.
+    pub fn address(self, address: impl Into<Option<u64>>) -> Self {
+        Self { address: address.into(), ..self }
+    }
+
+    /// The UF2 family id of the chip, such as `0xe48bff56` for the RP2040. Many bootloaders
+    /// ignore a file that lacks theirs.
+    pub fn family(self, family: impl Into<Option<u32>>) -> Self {
+        Self { family: family.into(), ..self }
+    }
+}
+
+enum Form {
+    Hex { address: u32 },
+    Uf2 { address: u32, family: Option<u32> },
+    Header,
+    Module,
+}
+
+impl Form {
+    fn choose(path: &Path, placement: Placement, bytes: u64) -> Result<Self, String> {
+        let Placement { address, family } = placement;
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let in_flash = || {
+            let address = address
+                .ok_or("a flash image needs an address; give one, such as 0x10100000".to_owned())?;
+            if address.saturating_add(bytes) > 1 << 32 {
+                return Err(format!(
+                    "{bytes} bytes at {address:#x} would end past 4 GiB; give a lower address"
+                ));
+            }
+            Ok(address as u32)
+        };
+        match extension.as_str() {
+            "hex" | "h" | "rs" if family.is_some() => {
+                Err("only UF2 has a family id; leave it out".to_owned())
+            }
+            "h" | "rs" if address.is_some() => {
+                Err("the linker places source code; leave the address out".to_owned())
+            }
+            "h" => Ok(Self::Header),
+            "rs" => Ok(Self::Module),
+            "hex" => Ok(Self::Hex { address: in_flash()? }),
+            "uf2" => match in_flash()? {
+                address if address.is_multiple_of(uf2::PAGE as u32) => {
+                    Ok(Self::Uf2 { address, family })
+                }
+                address => Err(format!(
+                    "UF2 bootloaders write whole pages, and {address:#x} starts none; give a \
+                     multiple of {}",
+                    uf2::PAGE
+                )),
+            },
+            _ => Err("the form is unknown; end the name in .hex, .uf2, .h or .rs".to_owned()),
+        }
+    }
+}
+
+impl Blob {
+    /// Writes the blob for a microcontroller, in the form that the extension of `path` names. The
+    /// file appears whole or not at all.
+    ///
+    /// | Extension | Form | Placement |
+    /// |---|---|---|
+    /// | `.hex` | Intel HEX | an address |
+    /// | `.uf2` | UF2 | an address that is a multiple of 256, and perhaps a family |
+    /// | `.h` | a C header | none |
+    /// | `.rs` | a Rust module | none |
+    ///
+    /// Source code is named after the file: `terrain.rs` defines `TERRAIN_BLOB`,
+    /// `TERRAIN_WORKSPACE_WORDS` and `TERRAIN_NAVIGATION_WORDS`.
+    ///
+    /// # Errors
+    /// [`Error::Options`] if the extension is unknown or the placement does not suit it.
+    pub fn emit(&self, path: impl AsRef<Path>, placement: Placement) -> Result<()> {
+        let path = path.as_ref();
+        // A blob that was read back from flash may have other bytes after it.
+        let length = self.check(self.mesh().sizes())?.bytes;
+        let bytes = &self.bytes()[..length as usize];
+        let form = Form::choose(path, placement, length)
+            .map_err(|problem| Error::Options(format!("{}: {problem}", path.display())))?;
+        let listing = self.check(source::Listing::new(&self.mesh(), bytes, path))?;
+        let mut output = Output::create(path)?;
+        let file = &mut output.file;
+        match form {
+            Form::Hex { address } => hex::write(file, bytes, address),
+            Form::Uf2 { address, family } => uf2::write(file, bytes, address, family),
+            Form::Header => listing.write_header(file),
+            Form::Module => listing.write_module(file),
+        }
+        .map_err(|error| output.failed(error))?;
+        output.commit()
+    }
+}

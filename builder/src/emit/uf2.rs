@@ -1,0 +1,37 @@
+//! UF2, the format of drag-and-drop bootloaders: one 512-byte block for each page of flash.
+//!
+//! ```text
+//! magic:8  flags  address  page size  block number  blocks  family  data:476  magic:4
+//! ```
+
+use std::io::{self, Write};
+
+/// The bytes of flash in a block. Some bootloaders accept no other size.
+pub const PAGE: usize = 256;
+const START: [u32; 2] = [0x0a32_4655, 0x9e5d_5157];
+const END: u32 = 0x0ab1_6f30;
+const HAS_FAMILY: u32 = 0x2000;
+/// What erased flash reads as, and so what fills the last page.
+const ERASED: u8 = 0xff;
+
+/// Writes `bytes`, which must start on a page and end by 4 GiB.
+pub fn write(
+    out: &mut impl Write,
+    bytes: &[u8],
+    address: u32,
+    family: Option<u32>,
+) -> io::Result<()> {
+    let (flags, family) = family.map_or((0, 0), |family| (HAS_FAMILY, family));
+    let (size, blocks) = (PAGE as u32, bytes.len().div_ceil(PAGE) as u32);
+    for (page, number) in bytes.chunks(PAGE).zip(0..) {
+        let at = address + number * size;
+        let header = [START[0], START[1], flags, at, size, number, blocks, family];
+        let mut block = [0; 512];
+        block[..32].copy_from_slice(header.map(u32::to_le_bytes).as_flattened());
+        block[32..][..PAGE].fill(ERASED);
+        block[32..][..page.len()].copy_from_slice(page);
+        block[508..].copy_from_slice(&END.to_le_bytes());
+        out.write_all(&block)?;
+    }
+    Ok(())
+}
