@@ -1,0 +1,28 @@
+//! Packs the blobs that the images hold, and records what the host answers about them.
+
+#[path = "../src/answers.rs"]
+mod answers;
+mod c_answers;
+mod conformance;
+#[path = "../../build/hills.rs"]
+mod hills;
+#[path = "../../build/link.rs"]
+mod link;
+mod sample;
+mod workloads;
+
+use std::env;
+use std::path::PathBuf;
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+fn main() -> Result<()> {
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+    if env::var("CARGO_CFG_TARGET_OS")? == "none" {
+        link::with_memory_map("../memory", &out)?;
+        workloads::write(&out)?;
+    } else {
+        println!("cargo::rerun-if-changed=build");
+    }
+    conformance::write(&out)
+}

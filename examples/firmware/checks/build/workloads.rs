@@ -1,0 +1,91 @@
+//! The measured blob, and four sets of queries on it.
+
+use std::f64::consts::TAU;
+use std::path::Path;
+use std::{env, fs};
+
+use tinpack::read::MeshFile;
+use tinpack::{Blob, Builder};
+
+use crate::Result;
+use crate::answers::{Asker, fold};
+use crate::sample::{Sampler, Xy, stored};
+
+const QUERIES: usize = 1000;
+const FIXES_A_VOYAGE: usize = 100;
+/// 100 m of latitude, in 1e-7 degrees.
+const STEP: f64 = 8993.0;
+
+type Generator = fn(&mut Sampler) -> Result<Vec<Xy>>;
+
+const WORKLOADS: [(&str, Generator); 4] = [
+    ("inside.queries", |sampler| (0..QUERIES).map(|_| sampler.inside()).collect()),
+    ("uniform.queries", |sampler| (0..QUERIES).map(|_| sampler.in_box(0)).collect()),
+    ("track.queries", voyages),
+    ("harsh.queries", walk),
+];
+
+/// Each voyage starts in a random triangle and holds its course until it would run aground.
+fn voyages(sampler: &mut Sampler) -> Result<Vec<Xy>> {
+    let (mut fixes, mut course) = (Vec::<Xy>::new(), 0.0f64);
+    while fixes.len() < QUERIES {
+        let under_way = fixes.last().filter(|_| fixes.len() % FIXES_A_VOYAGE != 0);
+        let next = match under_way {
+            Some(&[x, y]) => {
+                let east = STEP * course.sin() / (f64::from(y) / 1e7).to_radians().cos();
+                [x + east as i32, y + (STEP * course.cos()) as i32]
+            }
+            None => sampler.inside()?,
+        };
+        let afloat = sampler.hits(next)?;
+        if !afloat || under_way.is_none() {
+            course = TAU * sampler.rng.f64();
+        }
+        fixes.extend(afloat.then_some(next));
+    }
+    Ok(fixes)
+}
+
+/// Each fix is in a neighbour of the last triangle, and turns back only at a dead end.
+fn walk(sampler: &mut Sampler) -> Result<Vec<Xy>> {
+    let (mut fixes, mut face, mut previous) = (Vec::new(), sampler.face()?, None);
+    while fixes.len() < QUERIES {
+        fixes.push(sampler.within(face)?);
+        let mut onward = Vec::new();
+        for corner in 0..3 {
+            onward.extend(sampler.cursor.across(face, corner)?.filter(|&to| Some(to) != previous));
+        }
+        let next = sampler.rng.choice(onward).or(previous).unwrap_or(face);
+        (previous, face) = (Some(face), next);
+        if fixes.len() % FIXES_A_VOYAGE == 0 {
+            (previous, face) = (None, sampler.face()?);
+        }
+    }
+    Ok(fixes)
+}
+
+/// Without a corpus the files are empty.
+pub fn write(out: &Path) -> Result<()> {
+    println!("cargo::rerun-if-env-changed=TINPACK_CORPUS");
+    let Some(corpus) = env::var_os("TINPACK_CORPUS").filter(|folder| !folder.is_empty()) else {
+        let mut names = WORKLOADS.iter().map(|(name, _)| *name).chain(["measured.tin"]);
+        return Ok(names.try_for_each(|name| fs::write(out.join(name), []))?);
+    };
+    let source = Path::new(&corpus).join("meshes/west_atlantic.fort.14");
+    println!("cargo::rerun-if-changed={}", source.display());
+    let builder = Builder::new().precision(1e-6).column_precision("z", 0.01);
+    let blob = Blob::from_bytes(builder.build_to_vec([MeshFile::new(source)])?.0)?;
+    fs::write(out.join("measured.tin"), blob.bytes())?;
+
+    let mut workspace = vec![0; blob.mesh().workspace_words(256)];
+    let mut asker = Asker::open(blob.bytes(), &mut workspace)?;
+    for (name, generate) in WORKLOADS {
+        let (points, mut digest) = (generate(&mut Sampler::new(&blob))?, 0);
+        for &point in &points {
+            digest = asker.height(point)?.map_or(digest, |answer| fold(digest, &answer));
+        }
+        let bytes = digest.to_le_bytes().into_iter().chain(points.into_iter().flat_map(stored));
+        fs::write(out.join(name), bytes.collect::<Vec<u8>>())?;
+    }
+    Ok(())
+}

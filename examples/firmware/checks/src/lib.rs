@@ -1,0 +1,16 @@
+//! What the checking and measuring images share.
+#![no_std]
+
+pub mod answers;
+pub mod board;
+pub mod flash;
+#[cfg(target_os = "none")]
+pub mod workload;
+
+/// The bytes of a file that the build script wrote.
+#[macro_export]
+macro_rules! generated {
+    ($name:expr) => {
+        include_bytes!(concat!(env!("OUT_DIR"), "/", $name))
+    };
+}

@@ -1,0 +1,60 @@
+# What queries cost on the selected chip.
+
+# The chips on which a target was missed.
+missed=""
+
+flash_bytes() {
+  arm-none-eabi-size "$1" | awk 'NR == 2 { print $1 + $2 }'
+}
+
+measure() {
+  need arm-none-eabi-size
+  build --bin measure --bin integer --bin empty
+  local status=0 code limit="" verdict=met
+  echo "opt-level $CARGO_PROFILE_RELEASE_OPT_LEVEL; emulated instructions, not cycles"
+  emulate "$images/measure" || status=$?
+  [[ $status == 0 || $status == 3 ]] || fail "measuring ended with status $status"
+
+  code=$(($(flash_bytes "$images/integer") - $(flash_bytes "$images/empty")))
+  case $chip in
+    m0) limit=$((14 * 1024)) ;;
+    m4f) limit=$((12 * 1024)) ;;
+  esac
+  ((code <= ${limit:-code})) || verdict=MISSED
+  printf '%-18s%-28s%7d' code "open, locate, interpolate" "$code"
+  [[ -z $limit ]] || printf '  target %6d  %s' "$limit" "$verdict"
+  echo
+  [[ $status == 0 && $verdict == met ]] || missed+=" $chip"
+}
+
+# Prints the largest sums of "count name" lines, for one of the 200 queries that the image makes.
+largest() {
+  awk '{ count = $1; $1 = ""; sum[$0] += count; sum[" (all)"] += count }
+       END { for (name in sum) printf "%9.1f %s\n", sum[name] / 200, name }' | sort -rn | awk 'NR <= 30'
+}
+
+# Has QEMU log every instruction, and folds the addresses by function and by source line.
+trace() {
+  [[ -n ${TINPACK_CORPUS:-} ]] || fail "set TINPACK_CORPUS to trace"
+  need arm-none-eabi-addr2line "${emulator[0]}"
+  build --bin trace
+  local image=$images/trace step=-singlestep
+  [[ $("${emulator[0]}" -help) != *one-insn-per-tb* ]] || step=-one-insn-per-tb
+  emulate "$image" "$step" -d exec,nochain -D /dev/stdout |
+    awk -F / '/^Trace/ { runs[$2]++ } END { for (address in runs) print address, runs[address] }' >"$image.runs"
+  # Each address gives a function and a line for each level of inlining, the innermost first.
+  cut -d ' ' -f 1 "$image.runs" | arm-none-eabi-addr2line -aifC -e "$image" |
+    awk -v OFS='\t' '
+      function flush() { if (n) print runs[n], outer, inner ? inner : outer, line ? line : "(elsewhere)" }
+      NR == FNR { runs[NR] = $2; next }
+      /^0x/ { flush(); n++; inner = line = ""; next }
+      { outer = $0; getline place; sub(/ .*/, "", place)
+        if (!line && place !~ /library\// && sub(/.*\/core\/src\//, "", place)) { inner = outer; line = place } }
+      END { flush() }' "$image.runs" - >"$image.places"
+  echo "instructions a query, by linked function"
+  cut -f 1,2 "$image.places" | largest
+  echo "by innermost function of the core, inlined or not"
+  cut -f 1,3 "$image.places" | largest
+  echo "by line of the core"
+  cut -f 1,4 "$image.places" | largest
+}
