@@ -41,14 +41,33 @@ no_float() {
   done
 }
 
+# Where an Arm image calls a function that panics, with the inlined callers of each place.
+panicking_calls() {
+  need arm-none-eabi-objdump arm-none-eabi-addr2line
+  arm-none-eabi-objdump --disassemble --demangle --no-show-raw-insn "$1" |
+    awk -v panics='<core::(panicking::|[a-z_:]*(_fail|panic_))' \
+      '/>:$/ { within = $0 ~ panics; next } !within && $2 ~ /^b/ && $0 ~ panics { print $1 }' |
+    tr -d : | arm-none-eabi-addr2line --addresses --inlines --pretty-print -e "$1"
+}
+
+# The core and the crates that it calls.
+core_crates() {
+  (cd "$root" && cargo tree --package tinpack-core --edges normal --depth 1 --prefix none) | cut -d ' ' -f 1
+}
+
 no_panic() {
-  local options=(--bin tinpack-no-panic) package control log
+  local options=(--bin tinpack-no-panic) packages package control log
+  packages=$(core_crates)
   # Set crate by crate, so that the host crates and the standard library are not built again.
-  for package in tinpack-no-panic tinpack-core zerocopy heapless postcard crc; do
+  for package in tinpack-no-panic $packages; do
     options+=(--config "profile.release.package.$package.overflow-checks=true")
   done
-  build "${options[@]}" || fail "a query can panic, or the proof does not compile"
-  echo "the query API links without a panic handler"
+  if ! build "${options[@]}"; then
+    build "${options[@]}" --features tinpack-no-panic/explain
+    [[ $chip == rv32 ]] || panicking_calls "$images/tinpack-no-panic"
+    fail "a query can panic"
+  fi
+  echo "the query API links with no path to a panic"
   for control in index overflow; do
     if log=$(build "${options[@]}" --features "tinpack-no-panic/control-$control" 2>&1); then
       fail "the control with an unchecked $control links"

@@ -107,7 +107,7 @@ has_target() {
 # cross build|clippy ARGUMENT...: cargo for $target. Without that target's standard library,
 # Debian's compiler builds `core` from source.
 cross() {
-  local verb=$1 options=(--release --locked --target "$target")
+  local verb=$1 options=(--release --target "$target")
   shift
   if has_target; then
     cargo "$verb" "${options[@]}" "$@"

@@ -93,6 +93,15 @@ extern "C" fn _start() {
     keep!(any::<u32>() + any::<u32>());
 }
 
+// SAFETY: the panic handler is the only user of this name.
+#[cfg(feature = "explain")]
+#[unsafe(no_mangle)]
+extern "C" fn a_query_can_panic() -> ! {
+    loop {
+        black_box(());
+    }
+}
+
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {
     unsafe extern "C" {
