@@ -36,25 +36,26 @@ largest() {
 # Has QEMU log every instruction, and folds the addresses by function and by source line.
 trace() {
   [[ -n ${TINPACK_CORPUS:-} ]] || fail "set TINPACK_CORPUS to trace"
-  need arm-none-eabi-addr2line "${emulator[0]}"
+  need arm-none-eabi-addr2line arm-none-eabi-c++filt "${emulator[0]}"
   build --bin trace
   local image=$images/trace step=-singlestep
   [[ $("${emulator[0]}" -help) != *one-insn-per-tb* ]] || step=-one-insn-per-tb
   emulate "$image" "$step" -d exec,nochain -D /dev/stdout |
-    awk -F / '/^Trace/ { runs[$2]++ } END { for (address in runs) print address, runs[address] }' >"$image.runs"
+    awk -F '[/ ]' '/^Trace/ { runs[$5]++; symbol[$5] = $NF }
+      END { for (address in runs) print address, runs[address], symbol[address] }' >"$image.runs"
   # Each address gives a function and a line for each level of inlining, the innermost first.
   cut -d ' ' -f 1 "$image.runs" | arm-none-eabi-addr2line -aifC -e "$image" |
     awk -v OFS='\t' '
-      function flush() { if (n) print runs[n], outer, inner ? inner : outer, line ? line : "(elsewhere)" }
+      function flush() { if (n) print runs[n], inner ? inner : outer, line ? line : "(elsewhere)" }
       NR == FNR { runs[NR] = $2; next }
       /^0x/ { flush(); n++; inner = line = ""; next }
       { outer = $0; getline place; sub(/ .*/, "", place)
         if (!line && place !~ /library\// && sub(/.*\/core\/src\//, "", place)) { inner = outer; line = place } }
       END { flush() }' "$image.runs" - >"$image.places"
   echo "instructions a query, by linked function"
-  cut -f 1,2 "$image.places" | largest
+  cut -d ' ' -f 2,3 "$image.runs" | arm-none-eabi-c++filt --no-verbose | largest
   echo "by innermost function of the core, inlined or not"
-  cut -f 1,3 "$image.places" | largest
+  cut -f 1,2 "$image.places" | largest
   echo "by line of the core"
-  cut -f 1,4 "$image.places" | largest
+  cut -f 1,3 "$image.places" | largest
 }

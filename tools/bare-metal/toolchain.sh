@@ -92,7 +92,7 @@ need() {
 
 fetch_everything() {
   need qemu-system-arm qemu-system-riscv32 qemu-ppc defmt-print cbindgen \
-    arm-none-eabi-{gcc,nm,objdump,size,addr2line}
+    arm-none-eabi-{gcc,nm,objdump,size,addr2line,c++filt}
   local chip
   for chip in m0 m4f rv32 ppc; do
     select_chip "$chip"
