@@ -61,7 +61,7 @@ impl<'a> Listing<'a> {
         let length = self.bytes.len();
         write!(out, "/// {summary}.\npub static {prefix}_BLOB: [u8; {length}] = *b\"")?;
         for line in self.bytes.chunks(24) {
-            write!(out, "\\\n")?;
+            writeln!(out, "\\")?;
             line.iter().try_for_each(|byte| write!(out, "\\x{byte:02x}"))?;
         }
         writeln!(out, "\";")
