@@ -184,14 +184,16 @@ impl<S: Window> Container<S> {
 
     /// The checksum that [`verify`](Self::verify) wants, for any storage.
     pub fn checksum(self, ranges: &[(u64, u64)]) -> u32 {
-        static CRC: crc::Crc<u32, crc::NoTable> =
-            crc::Crc::<u32, crc::NoTable>::new(&crc::CRC_32_ISO_HDLC);
-        let mut digest = CRC.digest();
+        // CRC-32, bit by bit: it needs no table, and no arithmetic that could overflow.
+        let mut crc = u32::MAX;
         for &(offset, len) in ranges {
             for at in offset..offset.saturating_add(len) {
-                digest.update(&[self.bytes.tail(at).load(0)]);
+                crc ^= u32::from(self.bytes.tail(at).load::<u8>(0));
+                for _ in 0..8 {
+                    crc = crc >> 1 ^ 0xedb8_8320 & (crc & 1).wrapping_neg();
+                }
             }
         }
-        digest.finalize()
+        !crc
     }
 }

@@ -1,5 +1,9 @@
 //! Text that describes a blob: a run of postcard pairs `(tag: u16, text: &str)`.
 
+use postcard::Error::DeserializeUnexpectedEnd as CutShort;
+use postcard::{Deserializer, de_flavors::Flavor};
+use serde::Deserialize;
+
 use crate::{Error, Part, Result};
 
 /// A column's name. These come in column order.
@@ -7,10 +11,33 @@ pub const TAG_COLUMN: u16 = 1;
 /// The coordinate reference system.
 pub const TAG_CRS: u16 = 2;
 
+/// Stands in for postcard's own slice reader, whose pointer arithmetic the compiler cannot prove
+/// free of overflow.
+struct Unread<'a>(&'a [u8]);
+
+impl<'a> Flavor<'a> for Unread<'a> {
+    type Remainder = &'a [u8];
+    type Source = &'a [u8];
+
+    fn pop(&mut self) -> postcard::Result<u8> {
+        self.0.split_off_first().copied().ok_or(CutShort)
+    }
+
+    fn try_take_n(&mut self, count: usize) -> postcard::Result<&'a [u8]> {
+        self.0.split_off(..count).ok_or(CutShort)
+    }
+
+    fn finalize(self) -> postcard::Result<&'a [u8]> {
+        Ok(self.0)
+    }
+}
+
 /// The `nth` text that has `tag`, borrowed from the section. Unknown tags are passed over.
 pub fn find(mut section: &[u8], tag: u16, mut nth: usize) -> Result<Option<&str>> {
     while !section.is_empty() {
-        let ((found, text), rest) = postcard::take_from_bytes::<(u16, &str)>(section)
+        let mut reader = Deserializer::from_flavor(Unread(section));
+        let ((found, text), rest) = <(u16, &str)>::deserialize(&mut reader)
+            .and_then(|pair| Ok((pair, reader.finalize()?)))
             .map_err(|_| Error::Corrupt(Part::Metadata))?;
         if found == tag {
             match nth.checked_sub(1) {

@@ -107,7 +107,8 @@ impl<'a> Linked<'a> {
                 *self.homes.get_mut((word & 0xffff) as usize)? = corner;
             }
             if word >> 16 & BOUNDARY != 0 {
-                let start = if corner % 3 == 2 { corner.wrapping_sub(2) } else { corner + 1 };
+                let start =
+                    if corner % 3 == 2 { corner.wrapping_sub(2) } else { corner.wrapping_add(1) };
                 *self.homes.get_mut((word >> 16 & !BOUNDARY) as usize)? = start;
             }
         }
