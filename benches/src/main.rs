@@ -5,12 +5,11 @@ mod peers;
 mod race;
 #[cfg(target_os = "linux")]
 mod scale;
-#[cfg(target_os = "linux")]
 mod shuffled_ply;
 
 use std::process::ExitCode;
 
-const USAGE: &str = "usage: benches/run [uniform | chesapeake | hostile | scale [TRIANGLES [FOLDER]]]";
+const USAGE: &str = "usage: benches/run [uniform | chesapeake | hostile | scale [TRIANGLES [FOLDER]] | ply TRIANGLES]";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -21,8 +20,16 @@ fn main() -> ExitCode {
         Some("hostile") => meshes::hostile(),
         #[cfg(target_os = "linux")]
         Some("scale") => {
-            let triangles = arguments.get(1).map_or(100_000_000, |count| count.parse().expect(USAGE));
+            let triangles =
+                arguments.get(1).map_or(100_000_000, |count| count.parse().expect(USAGE));
             scale::run(triangles, arguments.get(2).map_or("target", String::as_str).as_ref());
+        }
+        Some("ply") => {
+            let side = shuffled_ply::side(
+                arguments.get(1).and_then(|count| count.parse().ok()).expect(USAGE),
+            );
+            shuffled_ply::write(side, &mut std::io::BufWriter::new(std::io::stdout().lock()))
+                .unwrap();
         }
         #[cfg(target_os = "linux")]
         Some("peak-memory") => scale::peak_memory(&arguments[1..]),

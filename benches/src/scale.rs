@@ -20,13 +20,18 @@ fn tinpack() -> PathBuf {
     std::env::current_exe().unwrap().with_file_name("tinpack")
 }
 
-/// Runs the command, and prints its peak resident memory in KiB, mapped pages included. This is a
+/// Runs the command, and prints its seconds and its peak resident memory in KiB, mapped pages included. This is a
 /// process of its own because the system keeps one peak for all of a process's children.
 pub fn peak_memory(arguments: &[String]) {
+    let start = Instant::now();
     assert!(
         Command::new(tinpack()).args(arguments).stdout(Stdio::null()).status().unwrap().success()
     );
-    println!("{}", getrusage(UsageWho::RUSAGE_CHILDREN).unwrap().max_rss());
+    println!(
+        "{} {}",
+        start.elapsed().as_secs_f64(),
+        getrusage(UsageWho::RUSAGE_CHILDREN).unwrap().max_rss()
+    );
 }
 
 fn disk_use(path: &Path) -> u64 {
@@ -37,16 +42,18 @@ fn disk_use(path: &Path) -> u64 {
 
 /// Runs the command, and returns its seconds, its peak MiB, and the most bytes seen in `folder`.
 fn measure(arguments: &[&str], folder: &Path) -> (f64, f64, u64) {
-    let (start, mut most) = (Instant::now(), 0);
+    let mut most = 0;
     let mut command = Command::new(std::env::current_exe().unwrap());
     let mut child =
         command.arg("peak-memory").args(arguments).stdout(Stdio::piped()).spawn().unwrap();
     while child.try_wait().unwrap().is_none() {
         most = most.max(disk_use(folder));
-        std::thread::sleep(Duration::from_millis(100));
+        std::thread::sleep(Duration::from_millis(250));
     }
-    let (seconds, output) = (start.elapsed().as_secs_f64(), child.wait_with_output().unwrap());
-    (seconds, String::from_utf8_lossy(&output.stdout).trim().parse::<f64>().unwrap() / 1024.0, most)
+    let output = String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap();
+    let figures: Vec<f64> =
+        output.split_whitespace().map(|figure| figure.parse().unwrap()).collect();
+    (figures[0], figures[1] / 1024.0, most)
 }
 
 /// A file that notes the pages which are read.
@@ -65,8 +72,8 @@ impl ReadAt for Traced {
     }
 }
 
-/// The pages that opening the blob, locating a point and interpolating its height read.
-fn pages(blob: &Path, [x, y]: [f64; 2]) -> usize {
+/// The pages that opening the blob and locating a point read, perhaps with its height.
+fn pages(blob: &Path, [x, y]: [f64; 2], with_height: bool) -> usize {
     let mut buffer = [0; MIN_READ_BUFFER];
     let file =
         External::new(Traced(File::open(blob).unwrap(), BTreeSet::new()), &mut buffer).unwrap();
@@ -75,8 +82,10 @@ fn pages(blob: &Path, [x, y]: [f64; 2]) -> usize {
         .unwrap()
         .locate(mesh.point(x, y))
         .unwrap();
-    mesh.interpolate(&location.expect("the point is inside"), &mesh.column("z").unwrap().unwrap())
-        .unwrap();
+    let location = location.expect("the point is inside");
+    if with_height {
+        mesh.interpolate(&location, &mesh.column("z").unwrap().unwrap()).unwrap();
+    }
     file.into_device().1.len()
 }
 
@@ -159,17 +168,20 @@ pub fn run(triangles: u64, folder: &Path) {
         times[3] / times[1]
     );
 
-    for (blob, side) in &blobs[2..] {
+    for ((blob, side), with_height) in
+        blobs[2..].iter().flat_map(|blob| [(blob, false), (blob, true)])
+    {
         let mut rng = fastrand::Rng::with_seed(1);
         let mut counts: Vec<usize> =
-            (0..QUERIES).map(|_| pages(blob, random_point(*side, &mut rng))).collect();
+            (0..QUERIES).map(|_| pages(blob, random_point(*side, &mut rng), with_height)).collect();
         counts.sort_unstable();
         let (mean, over) = (
             counts.iter().sum::<usize>() as f64 / QUERIES as f64,
             counts.iter().filter(|&&count| count > 10).count(),
         );
         println!(
-            "Pages to open, locate and interpolate among {} triangles: mean {mean:.1}, most {}, over 10 in {over} of {QUERIES}.",
+            "Pages to open and locate{} among {} triangles: mean {mean:.1}, most {}, over 10 in {over} of {QUERIES}.",
+            if with_height { " and interpolate" } else { "" },
             2 * side * side,
             counts[QUERIES - 1]
         );

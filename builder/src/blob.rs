@@ -61,7 +61,9 @@ impl Blob {
         // SAFETY: the map is only read. No mapping can stop another process from changing the file,
         // which `open` forbids; the reader itself is sound on any bytes.
         let map = unsafe { Mmap::map(file) }.map_err(Error::io(path, "map"))?;
-        Self::new(path.display().to_string(), Bytes::Mapped(map))
+        let blob = Self { name: path.display().to_string(), bytes: Bytes::Mapped(map) };
+        blob.read_ahead(false);
+        blob.checked()
     }
 
     /// Opens a blob that is in memory.
@@ -70,8 +72,21 @@ impl Blob {
     }
 
     fn new(name: String, bytes: Bytes) -> Result<Self> {
-        let blob = Self { name, bytes };
-        blob.check(Mesh::open(blob.bytes()).map(drop)).map(|()| blob)
+        Self { name, bytes }.checked()
+    }
+
+    fn checked(self) -> Result<Self> {
+        self.check(Mesh::open(self.bytes()).map(drop)).map(|()| self)
+    }
+
+    /// Says whether the system should read a mapped file beyond the pages that are touched. That is
+    /// off at first, which suits a few queries. Turn it on for queries that will touch most pages.
+    pub fn read_ahead(&self, on: bool) {
+        #[cfg(unix)]
+        if let Bytes::Mapped(map) = &self.bytes {
+            let _ = map.advise(if on { memmap2::Advice::Normal } else { memmap2::Advice::Random });
+        }
+        let _ = on;
     }
 
     pub(crate) fn into_bytes(self) -> Vec<u8> {
@@ -123,6 +138,7 @@ impl Blob {
     }
 
     pub(crate) fn resident(&self) -> Resident<'_> {
+        self.read_ahead(true);
         Resident { blob: self, touches: 0 }
     }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::Finding;
+use crate::{Finding, Sizes};
 
 /// The result of a fallible tinpack call.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -80,6 +80,17 @@ pub enum Error {
     /// The build was [strict](crate::Builder::strict), and the mesh is not clean.
     #[error("the mesh is not clean: {}; repair it, or build without strict", list(.0))]
     Dirty(Vec<Finding>),
+    /// No profile fits the [size that was set](crate::Builder::max_size).
+    #[error("the smallest profile takes {} bytes, {} over the limit of {limit}; {}", sizes.bytes, sizes.bytes - limit, size_remedy(sizes, *precision))]
+    #[non_exhaustive]
+    TooLarge {
+        /// The size that was set.
+        limit: u64,
+        /// The blob of the small profile.
+        sizes: Sizes,
+        /// The finest power of ten at which x and y make it fit, if there is one.
+        precision: Option<f64>,
+    },
     /// The [progress watcher](crate::Builder::progress) stopped the build.
     #[error("interrupted; {}", resume_remedy(work_dir.as_deref()))]
     #[non_exhaustive]
@@ -91,6 +102,18 @@ pub enum Error {
 
 fn list(findings: &[Finding]) -> String {
     findings.iter().map(|finding| format!("\n  {finding}")).collect()
+}
+
+fn size_remedy(sizes: &Sizes, precision: Option<f64>) -> String {
+    let grid = precision.map_or("no --precision would fit, so thin the mesh".to_owned(), |step| {
+        format!("--precision {step:e} would fit")
+    });
+    match sizes.columns / 8 {
+        0 => grid,
+        bytes => format!(
+            "{grid}, or round or drop columns, which take {bytes} bytes (--column-precision, --columns)"
+        ),
+    }
 }
 
 fn resume_remedy(work_dir: Option<&Path>) -> String {

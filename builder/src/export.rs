@@ -40,8 +40,8 @@ impl Syntax {
 }
 
 /// Appends `units * 10^exponent` and a space.
-fn put_decimal(text: &mut Vec<u8>, units: i64, exponent: i16) {
-    let (mut magnitude, mut exponent) = (units.unsigned_abs(), i32::from(exponent));
+fn put_decimal(text: &mut Vec<u8>, units: i64, exponent: i32) {
+    let (mut magnitude, mut exponent) = (units.unsigned_abs(), exponent);
     while magnitude != 0 && magnitude.is_multiple_of(10) {
         (magnitude, exponent) = (magnitude / 10, exponent + 1);
     }

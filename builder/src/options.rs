@@ -49,6 +49,7 @@ pub(crate) struct Recipe {
     pub columns: Option<Vec<String>>,
     pub column_precision: Vec<(String, f64)>,
     pub keep_ids: bool,
+    pub max_size: Option<u64>,
     pub chunk_faces: usize,
 }
 
@@ -64,9 +65,12 @@ pub(crate) struct Sizing {
 }
 
 impl Recipe {
-    pub fn sizing(&self) -> Sizing {
+    /// The sizes for a mesh of `faces` triangles.
+    pub fn sizing(&self, faces: u64) -> Sizing {
         let most = self.piece_size.unwrap_or(match self.profile {
             Profile::Fast => 28,
+            // A mesh that fits a chip's flash loses little to small pieces, which spare time and RAM.
+            Profile::Balanced if faces <= 1 << 15 => 44,
             Profile::Balanced => 104,
             Profile::Small => MAX_PIECE_FACES,
         });
@@ -130,6 +134,7 @@ impl Builder {
             columns: None,
             column_precision: Vec::new(),
             keep_ids: false,
+            max_size: None,
             chunk_faces: 1 << 17,
         };
         Self {
@@ -147,6 +152,13 @@ impl Builder {
     /// Picks the trade between size and speed.
     pub fn profile(mut self, profile: Profile) -> Self {
         self.recipe.profile = profile;
+        self
+    }
+
+    /// Uses the fastest profile whose blob has at most `bytes`, in place of the one that is set. If
+    /// none does, the build fails with [`Error::TooLarge`]; it never rounds more than it was told to.
+    pub fn max_size(mut self, bytes: u64) -> Self {
+        self.recipe.max_size = Some(bytes);
         self
     }
 

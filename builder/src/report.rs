@@ -6,8 +6,8 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use tinpack_core::{Kind, Sizes};
 
-use crate::Place;
 use crate::source::SourceKey;
+use crate::{Place, Profile};
 
 /// How many source elements a finding names.
 const EXAMPLES: usize = 5;
@@ -119,6 +119,8 @@ impl fmt::Display for Finding {
 pub struct Report {
     /// Whether the mesh is a height field or a surface.
     pub kind: Kind,
+    /// The profile, which [`Builder::max_size`](crate::Builder::max_size) may have picked.
+    pub profile: Profile,
     /// The triangles in the blob.
     pub faces: u64,
     /// The vertices in the blob.

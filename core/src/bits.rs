@@ -55,6 +55,12 @@ impl<S: Window> Bits<S> {
         u32::from_le(self.bytes.load(self.at >> 3)) >> (self.at & 7)
     }
 
+    /// As [`peek`](Self::peek), but `None` past the end.
+    #[inline(always)]
+    pub fn try_peek(&self) -> Option<u32> {
+        Some(u32::from_le(self.bytes.try_load(self.at >> 3)?) >> (self.at & 7))
+    }
+
     /// The next [`WIDE`] bits or more, without moving.
     #[inline(always)]
     pub fn peek_wide(&self) -> u64 {
@@ -68,27 +74,50 @@ impl<S: Window> Bits<S> {
     }
 
     /// Reads a field of at most [`NARROW`] bits.
-    #[inline]
+    #[inline(always)]
     pub fn take(&mut self, width: u32) -> u32 {
-        let value = self.peek() & mask(width);
+        let value = narrow_field(self.bytes, self.at, width);
         self.skip(width);
         value
     }
 
     /// Reads a field of at most [`WIDE`] bits.
-    #[inline]
+    #[inline(always)]
     pub fn take_wide(&mut self, width: u32) -> u64 {
-        let value = self.peek_wide() & mask_wide(width);
+        let value = wide_field(self.bytes, self.at, width);
         self.skip(width);
         value
     }
 
     /// Reads an exponential Golomb code of order `k`: `z` zeros, a one, then `z + k` bits `r`,
     /// for the value `(2^z - 1) * 2^k + r`.
-    #[inline]
+    #[cfg_attr(target_pointer_width = "64", inline)]
+    #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
     pub fn take_golomb(&mut self, k: u32) -> u64 {
-        let zeros = self.peek_wide().trailing_zeros();
+        let zeros = widest_field(self.bytes, self.at, WIDE).trailing_zeros();
         self.skip(zeros.wrapping_add(1));
         self.take_wide(zeros.wrapping_add(k)).wrapping_add(mask_wide(zeros).wrapping_shl(k))
     }
+}
+
+// On a chip these are called rather than inlined, with their arguments in registers.
+#[cfg_attr(target_pointer_width = "64", inline(always))]
+#[cfg_attr(not(target_pointer_width = "64"), inline(never))]
+fn narrow_field<S: Window>(bytes: S, at: u32, width: u32) -> u32 {
+    Bits::new(bytes, at).peek() & mask(width)
+}
+
+#[cfg_attr(target_pointer_width = "64", inline(always))]
+#[cfg_attr(not(target_pointer_width = "64"), inline(never))]
+fn wide_field<S: Window>(bytes: S, at: u32, width: u32) -> u64 {
+    if !cfg!(target_pointer_width = "64") && width <= NARROW {
+        return (Bits::new(bytes, at).peek() & mask(width)).into();
+    }
+    widest_field(bytes, at, width)
+}
+
+#[cfg_attr(target_pointer_width = "64", inline(always))]
+#[cfg_attr(not(target_pointer_width = "64"), inline(never))]
+fn widest_field<S: Window>(bytes: S, at: u32, width: u32) -> u64 {
+    Bits::new(bytes, at).peek_wide() & mask_wide(width)
 }

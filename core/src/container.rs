@@ -4,10 +4,12 @@
 //! Header | SectionEntry * sections | section bytes, back to back | PADDING zero bytes
 //! ```
 
+use core::mem::offset_of;
+
 use zerocopy::little_endian::{U16, U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
-use crate::storage::Window;
+use crate::storage::{Window, field, word};
 use crate::{Error, Part, Result};
 
 /// The first bytes of a blob.
@@ -116,21 +118,21 @@ pub struct Container<S> {
 impl<S: Window> Container<S> {
     /// Checks the header. The storage may go on past the blob, as a flash partition does.
     pub fn open(bytes: S) -> Result<Self> {
-        if bytes.load::<[u8; 4]>(0) != MAGIC {
-            return Err(Error::NotABlob);
-        }
-        let header: Header = bytes.load(0);
-        if bytes.size() < HEADER_BYTES.into() {
-            Err(Error::Truncated)
-        } else if header.version.get() != VERSION || header.features.get() != 0 {
-            Err(Error::Unsupported)
-        } else if bytes.size() < header.bytes.get() {
-            Err(Error::Truncated)
-        } else if u32::from(header.sections.get()) > MAX_SECTIONS {
-            Err(Error::Corrupt(Part::Header))
+        let error = if field!(bytes, Header, magic) != MAGIC {
+            Error::NotABlob
+        } else if bytes.size() < HEADER_BYTES.into() {
+            Error::Truncated
+        } else if field!(bytes, Header, version) != VERSION || field!(bytes, Header, features) != 0
+        {
+            Error::Unsupported
+        } else if bytes.size() < word(bytes, offset_of!(Header, bytes)) {
+            Error::Truncated
+        } else if field!(bytes, Header, sections).get() > MAX_SECTIONS as u16 {
+            Error::Corrupt(Part::Header)
         } else {
-            Ok(Self { bytes })
-        }
+            return Ok(Self { bytes });
+        };
+        Err(error)
     }
 
     /// The header.
@@ -148,13 +150,21 @@ impl<S: Window> Container<S> {
     /// A section's bytes and its length.
     #[inline(never)]
     pub fn section(self, section: Section) -> Result<(S, u64)> {
-        let corrupt = Error::Corrupt(Part::Header);
-        let entry = self.entries().find(|entry| entry.id.get() == section as u32).ok_or(corrupt)?;
-        let (offset, len) = (entry.offset.get(), entry.bytes.get());
-        if offset.saturating_add(len).saturating_add(PADDING) > self.header().bytes.get() {
-            return Err(corrupt);
+        let mut entry = self.bytes.tail(HEADER_BYTES.into());
+        for _ in 0..field!(self.bytes, Header, sections).get() {
+            let (offset, len) = (
+                word(entry, offset_of!(SectionEntry, offset)),
+                word(entry, offset_of!(SectionEntry, bytes)),
+            );
+            let end = offset.saturating_add(len).saturating_add(PADDING);
+            if field!(entry, SectionEntry, id) == section as u32
+                && end <= word(self.bytes, offset_of!(Header, bytes))
+            {
+                return Ok((self.bytes.tail(offset), len));
+            }
+            entry = entry.tail(ENTRY_BYTES.into());
         }
-        Ok((self.bytes.tail(offset), len))
+        Err(Error::Corrupt(Part::Header))
     }
 
     /// Checks every byte. `checksum` gives the CRC-32 of some ranges of the blob, each an offset

@@ -3,42 +3,57 @@
 //! Values are stored in whole *steps*. A step is a whole number of *units*, and a unit is a power
 //! of ten, so decimal input and decimal queries convert without error.
 
-use zerocopy::little_endian::{F64, I16, I64, U32};
+use zerocopy::little_endian::{F64, I32, I64, U32};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
+
+use crate::arithmetic::{divide, product, tenth};
 
 /// A mesh spans at most this many steps along an axis or in a column.
 pub const MAX_STEPS: u64 = 1 << 40;
 /// Below this many units, one rounded `f64` product finds the decimal that was typed.
 pub const EXACT_UNITS: f64 = (1u64 << 51) as f64;
-/// Queries are clamped to this many units from the origin, far outside any mesh.
-const FAR: i64 = 1 << 61;
+/// Queries are clamped to this many units from zero, which is twice as far as any mesh reaches.
+const FAR: i64 = 1 << 62;
 
-/// The meaning of a stored integer: `(origin + steps * per_step) * 10^exponent`.
+/// The meaning of a stored integer: `(origin + steps) * per_step * 10^exponent`.
 #[derive(Clone, Copy, Debug, PartialEq, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 pub struct Scale {
-    /// Step 0, in units.
+    /// The steps from zero to the least value.
     pub origin: I64,
+    /// `10^|exponent|`, so that readers need no table of powers.
+    pub power: F64,
     /// The units in a step: at least 1 and below 2^31.
     pub per_step: U32,
     /// The unit's power of ten.
-    pub exponent: I16,
-    /// `10^|exponent|`, so that readers need no table of powers.
-    pub power: F64,
+    pub exponent: I32,
 }
 
 fn round(value: f64) -> i64 {
     (value + 0.5f64.copysign(value)) as i64
 }
 
+/// `a * b`, or `None` if that overflows.
+#[inline(never)]
+pub(crate) fn checked_product(a: i64, b: i64) -> Option<i64> {
+    product(a, b).try_into().ok()
+}
+
 /// `value * 10^digits` rounded to the nearest integer, or `None` if that overflows.
-pub(crate) fn shift_decimal(mut value: i64, digits: i32) -> Option<i64> {
+#[inline(always)]
+pub(crate) fn shift_decimal(value: i64, digits: i32) -> Option<i64> {
+    if digits == 0 { Some(value) } else { shift_decimal_by_some(value, digits) }
+}
+
+#[inline(never)]
+fn shift_decimal_by_some(mut value: i64, digits: i32) -> Option<i64> {
     for _ in 0..digits.min(20) {
-        value = value.checked_mul(10)?;
+        value = checked_product(10, value)?;
     }
     if digits < 0 {
-        let tenths = (digits.max(-21)..-1).fold(value.unsigned_abs(), |value, _| value / 10);
-        value = ((tenths.wrapping_add(5) / 10) as i64).wrapping_mul(value.signum());
+        let Some(power) = shift_decimal(1, digits.saturating_neg()) else { return Some(0) };
+        let (size, _) = divide(value.unsigned_abs().wrapping_add(power as u64 / 2), power as u64);
+        value = if value < 0 { (size as i64).wrapping_neg() } else { size as i64 };
     }
     Some(value)
 }
@@ -65,7 +80,7 @@ impl Scale {
     /// `steps` from the origin, in units from zero.
     #[inline]
     pub fn units(&self, steps: u64) -> i64 {
-        (steps as i64).wrapping_mul(self.per_step.get().into()).wrapping_add(self.origin.get())
+        self.origin.get().wrapping_add_unsigned(steps).wrapping_mul(self.per_step.get().into())
     }
 
     /// A number of units as a user's number.
@@ -95,12 +110,48 @@ impl Scale {
     /// Units from zero, as whole steps from the origin and the units left over.
     #[inline]
     pub fn split(&self, units: i64) -> (i64, u32) {
-        let from_origin = units.saturating_sub(self.origin.get()).clamp(-FAR, FAR);
-        let per_step = u64::from(self.per_step.get()).max(1);
-        // Floor division, done unsigned so that small chips link one divider.
-        let flip = from_origin >> 63;
-        let steps = ((from_origin ^ flip) as u64 / per_step) as i64 ^ flip;
-        (steps, from_origin.wrapping_sub(steps.wrapping_mul(per_step as i64)) as u32)
+        // Floor division, done unsigned.
+        let (units, per_step) = (units.clamp(-FAR, FAR), self.per_step.get());
+        let flip = units >> 63;
+        let (steps, rest) = divide((units ^ flip) as u64, per_step.into());
+        (
+            (steps as i64 ^ flip).wrapping_sub(self.origin.get()),
+            (rest as u32 ^ flip as u32).wrapping_add(per_step & flip as u32),
+        )
+    }
+
+    /// As [`split`](Self::split), for `value / 10^decimals`.
+    #[inline(never)]
+    pub(crate) fn split_fixed(&self, value: i64, decimals: i8) -> (i64, u32) {
+        let digits = self.exponent.get().wrapping_add(decimals.into()).wrapping_neg();
+        // A 32-bit value with no fewer decimals than a step that is a power of ten needs no division.
+        if let (Ok(value), 0..=9) = (i32::try_from(value), digits) {
+            static TENS: [u32; 10] = [
+                1,
+                10,
+                100,
+                1_000,
+                10_000,
+                100_000,
+                1_000_000,
+                10_000_000,
+                100_000_000,
+                1_000_000_000,
+            ];
+            let factor = TENS[digits as usize];
+            let (mut size, mut covered) = ((value ^ value >> 31) as u32, factor);
+            while covered < self.per_step.get().min(1_000_000_000) {
+                (size, covered) = (tenth(size), covered.wrapping_mul(10));
+            }
+            if covered == self.per_step.get() {
+                let steps = size as i32 ^ value >> 31;
+                let rest = (value as u32)
+                    .wrapping_mul(factor)
+                    .wrapping_sub((steps as u32).wrapping_mul(covered));
+                return (i64::from(steps).wrapping_sub(self.origin.get()), rest);
+            }
+        }
+        self.split(shift_decimal(value, digits).unwrap_or(i64::MAX ^ (value >> 63)))
     }
 }
 
@@ -134,7 +185,7 @@ pub fn point_parts(point: &Point) -> ([i64; 2], [u32; 2]) {
 mod tests {
     use super::*;
 
-    fn scale(origin: i64, per_step: u32, exponent: i16, power: f64) -> Scale {
+    fn scale(origin: i64, per_step: u32, exponent: i32, power: f64) -> Scale {
         let (origin, per_step) = (origin.into(), per_step.into());
         Scale { origin, per_step, exponent: exponent.into(), power: power.into() }
     }
@@ -146,6 +197,25 @@ mod tests {
         assert_eq!(micro.split(-1), (-1, 999));
         assert_eq!(micro.split(2001), (2, 1));
         assert_eq!(micro.value(300_000), 0.3);
+    }
+
+    #[test]
+    fn fixed_points_split_as_their_units_do() {
+        for (per_step, exponent) in [(10_000_000, -13), (25_000, -6), (1, 0), (1_000_000_000, -9)] {
+            let grid = scale(-977, per_step, exponent, 1.0);
+            for value in [0, 1, -1, 249, -250, 7_654_321, i32::MIN.into(), i32::MAX.into(), 1 << 33]
+            {
+                for decimals in -2..15 {
+                    let units = shift_decimal(value, -exponent - i32::from(decimals))
+                        .unwrap_or(i64::MAX ^ value >> 63);
+                    assert_eq!(
+                        grid.split_fixed(value, decimals),
+                        grid.split(units),
+                        "{value}, {decimals}"
+                    );
+                }
+            }
+        }
     }
 
     #[test]

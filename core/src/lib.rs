@@ -28,6 +28,7 @@
 #![no_std]
 #![warn(clippy::panic, clippy::unwrap_used, clippy::expect_used)]
 
+mod arithmetic;
 mod bits;
 mod container;
 mod error;
@@ -71,7 +72,7 @@ pub mod raw {
     pub use crate::mesh::peel::*;
     pub use crate::mesh::piece::*;
     pub use crate::mesh::region::Region;
-    pub use crate::mesh::triangles::Triangles;
+    pub use crate::mesh::triangles::{Near, Triangles};
     pub use crate::mesh::zone::*;
     pub use crate::mesh::{Tables, tables};
     pub use crate::metadata::{TAG_COLUMN, TAG_CRS};

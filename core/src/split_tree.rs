@@ -17,7 +17,7 @@
 use core::hint::select_unpredictable;
 
 use crate::bits::{Bits, mask_wide};
-use crate::predicates::{Probe, Xy};
+use crate::predicates::Probe;
 use crate::storage::Window;
 use crate::{Error, Part, Result};
 
@@ -72,15 +72,16 @@ impl<S: Window> SplitTree<S> {
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
     pub fn descend(&self, probe: &Probe, steps: &mut u32) -> Result<Leaf<S>> {
-        let (cell, rest) = (probe.point.cell, probe.point.rest);
+        let (cell, rest) = (&probe.point.cell, &probe.point.rest);
         let (width, label_bits) = (u32::from(self.coordinate_bits), self.label_bits);
-        let vertex = |bits: &mut Bits<S>| -> Xy {
-            [bits.take_wide(width) as i64, bits.take_wide(width) as i64]
-        };
         let mut at = self.root;
         for depth in 0..MAX_DEPTH {
             let bytes = self.bytes.tail(at);
-            let head = u64::from_le(bytes.load(0));
+            let head = if cfg!(target_pointer_width = "64") {
+                u64::from_le(bytes.load(0))
+            } else {
+                bytes.load::<u8>(0).into()
+            };
             let (kind, w) = (head as u32 & 3, head as u32 >> 2 & 63);
             if cfg!(target_pointer_width = "64") && kind == node::AXIS && 2 * w + width < 56 {
                 // The usual node lies within one word, and is followed without a branch.
@@ -93,31 +94,30 @@ impl<S: Window> SplitTree<S> {
             let mut bits = Bits::new(bytes, 8);
             if kind == node::LEAF {
                 let left = bits.take_wide(w);
-                if left > 1u64.wrapping_shl(label_bits.into()) {
+                if w > u32::from(label_bits) + 1 {
                     break;
                 }
                 *steps = steps.wrapping_add(depth);
                 return Ok(Leaf { bits, left: left as u32, label_bits });
             }
             bits.skip(2 * w);
+            // An axis has one field with a bit to spare, a vertex two and an edge four.
+            let mut fields = [[0; 2]; 2];
+            for field in fields.as_flattened_mut().iter_mut().take((1 << kind) >> 1) {
+                *field = bits.take_wide(width + u32::from(kind == node::AXIS)) as i64;
+            }
+            let [x, y] = fields[0];
             let high = match kind {
-                node::AXIS => {
-                    let cut = bits.take_wide(width + 1);
-                    cell[(cut & 1) as usize] >= (cut >> 1) as i64
-                }
-                node::VERTEX => {
-                    let [x, y] = vertex(&mut bits);
-                    if cell == [x, y] && rest == [0, 0] {
+                node::AXIS => cell[x as usize & 1] >= x >> 1,
+                node::VERTEX if (cell[0] == x) & (rest[0] == 0) => {
+                    if (cell[1] == y) & (rest[1] == 0) {
                         *steps = steps.wrapping_add(depth + 1);
                         return Ok(Leaf { bits, left: 1, label_bits });
                     }
-                    select_unpredictable(
-                        (cell[0] == x) & (rest[0] == 0),
-                        cell[1] >= y,
-                        cell[0] >= x,
-                    )
+                    cell[1] >= y
                 }
-                _ => probe.side(vertex(&mut bits), vertex(&mut bits)) < 0,
+                node::VERTEX => cell[0] >= x,
+                _ => probe.side(&fields[0], &fields[1]) < 0,
             };
             bits.at = select_unpredictable(high, 8 + w, 8);
             match bits.take_wide(w) {

@@ -77,6 +77,7 @@ impl Lanes {
         for (scores, &[xs, ys]) in self.scores.iter_mut().zip(&self.points) {
             let mut best = [f32::MIN; LANES];
             for (lines, first) in self.lines.iter().zip((0..self.faces).step_by(LANES)) {
+                #[expect(clippy::needless_range_loop, reason = "`at` picks a column of `lines`")]
                 for at in 0..LANES.min(self.faces - first) {
                     for lane in 0..LANES {
                         let left = |edge: usize| {

@@ -9,7 +9,7 @@ mod bins;
 mod lanes;
 mod sweep;
 
-use tinpack_core::raw::{Piece, Spot, tables};
+use tinpack_core::raw::{Holding, Piece, Spot, tables};
 use tinpack_core::{Cursor, FaceId, Location, Mesh, Result};
 
 use bins::Bins;
@@ -49,7 +49,9 @@ impl Answer for Location {
     #[inline]
     fn from_hit(Hit { mesh, piece, face, vertices, point }: Hit<'_>) -> Option<Self> {
         let probe = tables(mesh).probe(mesh.point(point[0], point[1])).ok()?;
-        piece.location(face, vertices, probe.weights(&piece.on_grid(vertices)?)?.parts)
+        let mut parts = [0; 3];
+        let holding = probe.weigh(&piece.on_grid(vertices)?, &mut parts);
+        piece.location(face, vertices, parts).filter(|_| holding != Holding::No)
     }
 }
 

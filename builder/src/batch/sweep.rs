@@ -1,6 +1,8 @@
 //! Going through the pieces once, and settling the points that lie clearly inside a triangle.
 
-use tinpack_core::raw::{MAX_PIECES, Slot, Spot, Tables, Xy, Zone, flag, key, reader, tables};
+use tinpack_core::raw::{
+    MAX_PIECES, Near, Slot, Spot, Tables, Xy, Zone, flag, key, reader, tables,
+};
 use tinpack_core::{Error, Mesh, Part, Result};
 
 use super::bins::Bins;
@@ -29,7 +31,9 @@ impl Sweep<'_> {
     fn load_triangles(&mut self, zone: &Zone<&[u8]>, slot: &mut Slot<'_>) -> Result<()> {
         let (piece, faces) = (&slot.piece, usize::from(slot.piece.head.faces));
         self.triangles.resize(faces + 1, [0; 3]);
-        piece.triangles(tables(&self.mesh), zone, slot.queue, None)?.fill(&mut self.triangles)?;
+        piece
+            .triangles(tables(&self.mesh), zone, slot.queue, Near::Anywhere)
+            .fill(&mut self.triangles)?;
         self.triangles.truncate(faces);
         self.lanes.faces = faces;
         self.lanes.corners.resize(faces.div_ceil(LANES), [[[0; 2]; LANES]; 3]);

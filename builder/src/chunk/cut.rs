@@ -211,11 +211,17 @@ pub fn cut(mesh: &Mesh, shaped: &Shaped, rise: f64, sizing: Sizing) -> (Pieces, 
         (0..pieces.numbers() as u32).filter(|&piece| pieces.size(piece) > 0).map(centre).collect();
     let (count, mut zones) = (all.len().div_ceil(sizing.zone_pieces), Vec::new());
     median_split(&mut all, count, &mut |zone| {
-        // A piece borrows vertices from earlier ones, in the fewest runs if those lie to one side.
+        // The format wants them by their left sides. That also keeps the pieces that one borrows
+        // vertices from to one side of it, which makes for few runs.
+        let left = |piece: u32| {
+            pieces
+                .faces(piece)
+                .flat_map(|face| mesh.triangle(face))
+                .map(|vertex| shaped.points[vertex as usize][0])
+                .min()
+        };
         let mut zone = zone.to_vec();
-        zone.sort_unstable_by_key(|piece| {
-            (piece.centre.iter().map(|&at| u64::from(at)).sum::<u64>(), piece.number)
-        });
+        zone.sort_by_cached_key(|piece| (left(piece.number), piece.centre[1], piece.number));
         zones.push(zone.iter().map(|piece| piece.number).collect());
     });
     (pieces, zones)

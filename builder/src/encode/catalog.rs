@@ -8,7 +8,8 @@ use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 use tinpack_core::raw::{
-    BOUNDARY, MAX_PHRASE_BITS, MAX_PHRASE_MOVES, PHRASE_LENGTH_SHIFT, expand, moves, width,
+    BOUNDARY, MAX_PHRASE_BITS, MAX_PHRASE_MOVES, PHRASE_BYTES, PHRASE_LENGTH_SHIFT, expand, moves,
+    width,
 };
 
 /// The most moves that phrases are fitted to.
@@ -67,7 +68,7 @@ struct Phrases {
 impl Phrases {
     fn new() -> Self {
         Self {
-            stored: (0..4).map(|action| 2 << PHRASE_LENGTH_SHIFT | action).collect(),
+            stored: (0..4).map(|action| 1 << PHRASE_LENGTH_SHIFT | action).collect(),
             longer: vec![[0; 4]; 4],
         }
     }
@@ -102,7 +103,7 @@ impl Phrases {
 
     /// Adds up to `room` of the most wanted extensions, and returns whether there were any.
     fn grow(&mut self, followed: &[[u32; 4]], room: usize) -> bool {
-        let length = |phrase: usize| (self.stored[phrase] >> PHRASE_LENGTH_SHIFT) / 2;
+        let length = |phrase: usize| self.stored[phrase] >> PHRASE_LENGTH_SHIFT;
         let all = (0..followed.len()).flat_map(|phrase| (0..4).map(move |action| (phrase, action)));
         let mut wanted: Vec<_> = all
             .filter(|&(phrase, action)| {
@@ -114,8 +115,8 @@ impl Phrases {
             let stem = self.stored[phrase];
             self.longer[phrase][action] = self.stored.len() as u16;
             self.stored.push(
-                (stem + (2 << PHRASE_LENGTH_SHIFT))
-                    | (action as u32) << (stem >> PHRASE_LENGTH_SHIFT),
+                (stem + (1 << PHRASE_LENGTH_SHIFT))
+                    | (action as u32) << (2 * (stem >> PHRASE_LENGTH_SHIFT)),
             );
             self.longer.push([0; 4]);
         }
@@ -129,13 +130,13 @@ impl Phrases {
         loop {
             let (used, followed) = tree.survey(sample);
             let size = tree.stored.len();
-            let bits = used as f64 * f64::from(tree.bits()) * scale + 32.0 * size as f64;
+            let table_bits = f64::from(8 * PHRASE_BYTES) * size as f64;
+            let bits = used as f64 * f64::from(tree.bits()) * scale + table_bits;
             if bits < best.0 {
                 best = (bits, tree.clone());
             }
             let room = ((size + 1).next_power_of_two() - size).min(size.div_ceil(8));
-            if size >= 1 << most_bits || 32.0 * size as f64 > best.0 || !tree.grow(&followed, room)
-            {
+            if size >= 1 << most_bits || table_bits > best.0 || !tree.grow(&followed, room) {
                 return best.1;
             }
         }
@@ -230,7 +231,11 @@ impl Catalog {
 
     /// The Phrases section.
     pub fn phrase_bytes(&self) -> Vec<u8> {
-        self.phrases.stored.iter().flat_map(|phrase| phrase.to_le_bytes()).collect()
+        self.phrases
+            .stored
+            .iter()
+            .flat_map(|phrase| phrase.to_le_bytes().into_iter().take(PHRASE_BYTES as usize))
+            .collect()
     }
 
     /// The Shapes section.

@@ -41,9 +41,9 @@ fn write_block(zone: &mut Vec<u8>, pieces: &[Vec<u64>]) {
     zone.extend(header.as_bytes());
     let mut block = BitWriter::default();
     for &(offset, least, bits) in &lines {
+        block.put(bits, VALUE_WIDTH_BITS);
         block.put(start(offset_bits) + offset, offset_bits);
         block.put(least, base_bits);
-        block.put(bits, VALUE_WIDTH_BITS);
     }
     block.append(&values);
     block.finish(zone);

@@ -48,6 +48,11 @@ impl Step {
         usable.then_some(Self { digits: digits as u32, exponent })
     }
 
+    /// Every power of ten that can be a step, finest first.
+    pub fn powers_of_ten() -> impl Iterator<Item = Self> {
+        EXPONENTS.map(|exponent| Self { digits: 1, exponent })
+    }
+
     /// Its size.
     pub fn value(self) -> f64 {
         format!("{}e{}", self.digits, self.exponent).parse().unwrap_or(f64::NAN)
@@ -139,9 +144,7 @@ impl Step {
 
     /// The powers of ten that give from 2^30 to 2^40 steps, coarsest first. There is at least one.
     pub fn inexact(spreads: &[Spread]) -> Vec<Self> {
-        let fitting = EXPONENTS
-            .map(|exponent| Self { digits: 1, exponent })
-            .filter(|step| step.fits(spreads));
+        let fitting = Self::powers_of_ten().filter(|step| step.fits(spreads));
         let mut steps: Vec<Self> = fitting.take(4).collect();
         let enough =
             steps.iter().filter(|step| reach(spreads).0 / step.value() >= ENOUGH_STEPS).count();
@@ -174,9 +177,9 @@ impl Quantiser {
                 let (per_step, exponent) =
                     (step.digits * 10u32.pow(extra as u32), step.exponent - extra);
                 Scale {
-                    origin: (origin_steps * i64::from(per_step)).into(),
+                    origin: origin_steps.into(),
                     per_step: per_step.into(),
-                    exponent: (exponent as i16).into(),
+                    exponent: exponent.into(),
                     power: power_of_ten(exponent.abs()).into(),
                 }
             };

@@ -267,7 +267,7 @@ impl Draft<'_> {
                 out.extend(bytes);
                 Ok(())
             };
-            let (root, cost) = tree::build(self, None, coordinate_bits, start, &mut emit)?;
+            let (root, cost) = tree::build(self, None, coordinate_bits, [0, start], &mut emit)?;
             (self.header.tree, self.summary.cost) = ((root as u32).into(), cost);
             self.summary.index_bits += 8 * (out.len() as u64 - start);
             self.summary.thin = 2 * thin > all.len();

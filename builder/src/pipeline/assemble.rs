@@ -4,6 +4,7 @@
 //! The blob is sealed without it first, so that the ordinary reader can supply them.
 
 use std::io::{self, Cursor as MemoryFile, Seek, Write};
+use std::path::Path;
 
 use tinpack_core::raw::{
     BOX_FANOUT_BITS, ColumnEntry, GridBox, LAYOUT_PIECES, MeshHeader, Parameters, PieceLimits,
@@ -49,6 +50,24 @@ trait WriteSeek: Write + Seek {}
 impl<T: Write + Seek> WriteSeek for T {}
 
 impl Target {
+    /// The file at `path`, or memory if there is none.
+    pub fn new(path: Option<&Path>) -> Result<Self> {
+        path.map_or(Ok(Self::Memory(MemoryFile::default())), |path| {
+            Output::create(path).map(Self::File)
+        })
+    }
+
+    fn clear(&mut self) -> Result<()> {
+        self.write(|out| out.rewind())?;
+        match self {
+            Self::File(output) => {
+                output.file.get_ref().set_len(0).map_err(|error| output.failed(error))?
+            }
+            Self::Memory(bytes) => bytes.get_mut().clear(),
+        }
+        Ok(())
+    }
+
     fn write<T>(
         &mut self,
         write: impl FnOnce(&mut &mut dyn WriteSeek) -> io::Result<T>,
@@ -88,7 +107,7 @@ impl Target {
 struct Assembly<'a> {
     job: &'a Job<'a>,
     parts: &'a Parts<'a>,
-    target: Target,
+    target: &'a mut Target,
     container: ContainerWriter,
     header: MeshHeader,
 }
@@ -129,7 +148,7 @@ fn describe_columns(plan: &Plan, keep_ids: bool) -> (Vec<ColumnEntry>, Vec<u8>) 
     for column in &plan.columns {
         entries.push(ColumnEntry {
             scale: column.quantiser().coarse,
-            on_faces: column.on_faces.into(),
+            on_faces: u16::from(column.on_faces).into(),
             name_bytes: (column.name.len() as u16).into(),
             name: (add_text(TAG_COLUMN, &column.name) as u32).into(),
         });
@@ -138,7 +157,7 @@ fn describe_columns(plan: &Plan, keep_ids: bool) -> (Vec<ColumnEntry>, Vec<u8>) 
     let whole_numbers = Scale { per_step: 1.into(), power: 1.0.into(), ..Scale::new_zeroed() };
     entries.extend(keep_ids.then(|| ColumnEntry {
         scale: whole_numbers,
-        on_faces: 1,
+        on_faces: 1.into(),
         ..ColumnEntry::new_zeroed()
     }));
     (entries, text)
@@ -234,11 +253,11 @@ impl Assembly<'_> {
 pub fn run(
     job: &Job<'_>,
     parts: &Parts<'_>,
-    output: Option<Output>,
+    target: &mut Target,
     tally: &mut Tally,
-) -> Result<(Target, Sizes)> {
+) -> Result<Sizes> {
     let Parts { plan, linked, .. } = parts;
-    let mut target = output.map_or(Target::Memory(MemoryFile::default()), Target::File);
+    target.clear()?;
     let container =
         target.write(|out| ContainerWriter::new(out, plan.kind(), LAYOUT_PIECES, SECTIONS))?;
     let header = mesh_header(job, parts);
@@ -276,6 +295,5 @@ pub fn run(
     }
     blob.account(zone_bits);
     blob.seal()?;
-    let sizes = blob.target.read(|sealed| sealed.check(Mesh::sizes(&sealed.mesh())))?;
-    Ok((blob.target, sizes))
+    blob.target.read(|sealed| sealed.check(Mesh::sizes(&sealed.mesh())))
 }

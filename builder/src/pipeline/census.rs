@@ -1,6 +1,6 @@
 //! What is worked out by reading the sealed blob: the split tree over its zones, and its overlaps.
 
-use tinpack_core::raw::{GridBox, Piece, Region, Spot, Xy, reader};
+use tinpack_core::raw::{GridBox, PADDING, Piece, Region, Spot, Xy, reader};
 
 use super::Job;
 use super::assemble::Parts;
@@ -105,8 +105,13 @@ pub fn tree(job: &Job<'_>, parts: &Parts<'_>, blob: &Blob) -> Result<Tree> {
         SealedZones { job, blob, count, directory, costs, cursor, resident: blob.resident() };
     let mut file = job.store.create(&name);
     let mut emit = |bytes: &[u8]| job.report("indexing", 0, None).and_then(|()| file.write(bytes));
-    let (root, cost) =
-        tree::build(&mut zones, Some(job.store), parts.plan.grid.coordinate_bits(), 0, &mut emit)?;
+    let (root, cost) = tree::build(
+        &mut zones,
+        Some(job.store),
+        parts.plan.grid.coordinate_bits(),
+        [blob.bytes().len() as u64 - PADDING, 0],
+        &mut emit,
+    )?;
     let bytes = file.len();
     file.finish().map(|()| Tree { name, bytes, root, cost })
 }

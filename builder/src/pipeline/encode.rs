@@ -157,7 +157,8 @@ pub fn lay_out<T>(
     tally.of(Dirt::UnusedVertex).merge(&seams.unused);
     let mesh = Mesh::new(&loaded, &shaped, &seams, tally);
     drop(seams);
-    let (prepared, mut sizing) = (Prepared { loaded, shaped, mesh }, job.recipe.sizing());
+    let (prepared, mut sizing) =
+        (Prepared { loaded, shaped, mesh }, job.recipe.sizing(joined.faces));
     loop {
         let mut zones = Zones {
             cut: Cut::new(&prepared.mesh, &prepared.shaped, plan.rise(), sizing),

@@ -11,6 +11,7 @@
 mod assemble;
 mod census;
 mod encode;
+mod fit;
 mod ids;
 mod ingest;
 mod join;
@@ -26,21 +27,29 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use assemble::{Parts, Target};
+use ingest::Ingested;
+use join::Joined;
+
 use crate::options::Recipe;
 use crate::output::{Output, hidden_beside};
+use crate::report::Tally;
 use crate::spill::{Sorter, Store, WorkDir};
-use crate::{Builder, Error, Place, Progress, Report, Result, Source};
+use crate::{Builder, Dirt, Error, Place, Profile, Progress, Report, Result, Sizes, Source};
 
 /// What the stages of one build share.
+#[derive(Clone, Copy)]
 pub struct Job<'a> {
     builder: &'a Builder,
     recipe: &'a Recipe,
     store: &'a Store,
     /// The names of the sources.
-    inputs: Vec<String>,
+    inputs: &'a [String],
     /// What one large buffer may take. At most three are alive at once, beside the store's.
     share: usize,
-    resumed: AtomicU64,
+    resumed: &'a AtomicU64,
+    /// This is one of several tries, so its stages leave no manifest and use nothing up.
+    trial: bool,
 }
 
 impl<'a> Job<'a> {
@@ -51,6 +60,9 @@ impl<'a> Job<'a> {
         used_up: &[&str],
         run: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
+        if self.trial {
+            return run();
+        }
         let manifest = match self.store.manifest(name) {
             Some(manifest) => {
                 self.resumed.fetch_add(1, Relaxed);
@@ -181,21 +193,22 @@ pub fn run(
     output: Option<&Path>,
 ) -> Result<(Vec<u8>, Report)> {
     check_paths(builder, sources, output)?;
-    let target = output.map(Output::create).transpose()?;
+    let target = Target::new(output)?;
     let ids_out = builder.ids_out.as_deref().map(Output::create).transpose()?;
-    // A third is kept back for the program, its blocks of rows and what the allocator holds on to.
+    // A fifth is kept back for the program, its blocks of rows and what the allocator holds on to.
     let share = builder
         .working_memory
-        .unwrap_or(usize::try_from(builder.memory / 6).unwrap_or(usize::MAX / 8));
+        .unwrap_or(usize::try_from(builder.memory / 5).unwrap_or(usize::MAX / 8));
     let store = Store::open(work_dir(builder, sources, output), share)?;
-    let inputs = sources.iter().map(|source| source.name()).collect();
+    let inputs = &sources.iter().map(|source| source.name()).collect::<Vec<_>>();
     let job = Job {
         builder,
         recipe: &builder.recipe,
         store: &store,
         inputs,
         share,
-        resumed: AtomicU64::new(0),
+        resumed: &AtomicU64::new(0),
+        trial: false,
     };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(builder.threads).build();
     let pool = pool.map_err(|error| {
@@ -212,10 +225,38 @@ pub fn run(
     })
 }
 
+/// A blob that is written but does not have its final name, and what went into it.
+struct Packed {
+    profile: Profile,
+    plan: plan::Plan,
+    encoded: encode::Encoded,
+    linked: link::Linked,
+    sizes: Sizes,
+    tally: Tally,
+}
+
+impl Packed {
+    /// Runs the stages that depend on the profile and the precision.
+    fn new(job: &Job<'_>, input: &Ingested, joined: &Joined, target: &mut Target) -> Result<Self> {
+        let plan = job.stage("plan", &[], || plan::run(job, input, joined))?;
+        let encoded = encode::run(job, &plan, joined)?;
+        let linked = job.stage("link", &[], || link::run(job, &plan, joined, &encoded))?;
+        let mut tally = linked.tally.clone();
+        tally.merge(&encoded.tally);
+        let sizes = assemble::run(
+            job,
+            &Parts { plan: &plan, encoded: &encoded, linked: &linked },
+            target,
+            &mut tally,
+        )?;
+        Ok(Self { profile: job.recipe.profile, plan, encoded, linked, sizes, tally })
+    }
+}
+
 fn stages(
     job: &Job<'_>,
-    input: &ingest::Ingested,
-    target: Option<Output>,
+    input: &Ingested,
+    mut target: Target,
     ids_out: Option<Output>,
 ) -> Result<(Vec<u8>, Report)> {
     let split = job
@@ -225,28 +266,26 @@ fn stages(
         [&input.triangles.name, &split.triangles.name, &order.ranks.name].map(String::as_str);
     let joined = job
         .stage("join", &used_up, || join::run(job, [&input.triangles, &split.triangles], &order))?;
-    let plan = job.stage("plan", &[], || plan::run(job, input, &joined))?;
-    let encoded = encode::run(job, &plan, &joined)?;
-    let linked = job.stage("link", &[], || link::run(job, &plan, &joined, &encoded))?;
-
-    let mut tally = linked.tally.clone();
-    tally.merge(&encoded.tally);
-    tally.of(crate::Dirt::IdGap).merge(&order.gaps);
-    tally.of(crate::Dirt::DuplicateVertex).merge(order.duplicates.get(plan.surface));
-    tally.of(crate::Dirt::CrossedFace).merge(split.crossed.get(plan.surface));
-    let parts = assemble::Parts { plan: &plan, encoded: &encoded, linked: &linked };
-    let (blob, sizes) = assemble::run(job, &parts, target, &mut tally)?;
-    let findings = tally.findings(&job.inputs);
+    let Packed { profile, plan, encoded, linked, sizes, mut tally } = match job.recipe.max_size {
+        None => Packed::new(job, input, &joined, &mut target)?,
+        Some(limit) => fit::run(job, limit, |job| Packed::new(job, input, &joined, &mut target))?,
+    };
+    tally.of(Dirt::IdGap).merge(&order.gaps);
+    tally.of(Dirt::DuplicateVertex).merge(order.duplicates.get(plan.surface));
+    tally.of(Dirt::CrossedFace).merge(split.crossed.get(plan.surface));
+    let findings = tally.findings(job.inputs);
     if job.builder.strict && !findings.is_empty() {
         return Err(Error::Dirty(findings));
     }
+    let parts = Parts { plan: &plan, encoded: &encoded, linked: &linked };
     let ids_out = ids_out.map(|file| ids::write(job, &parts, file)).transpose()?;
     job.report("finishing", 0, None)?;
-    let bytes = blob.commit()?;
+    let bytes = target.commit()?;
     ids_out.map(Output::commit).transpose()?;
     let (grid, columns) = plan.rounding(&encoded.displacements);
     let report = Report {
         kind: plan.kind(),
+        profile,
         faces: linked.faces,
         vertices: linked.vertices,
         welded: order.welded,

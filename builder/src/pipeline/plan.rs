@@ -54,6 +54,15 @@ impl Grid<[Spread; 2]> {
         })
     }
 
+    /// The powers of ten above the step that leave the mesh at least ten steps across.
+    pub fn coarser_steps(&self) -> impl Iterator<Item = f64> {
+        let step = self.step.value();
+        let across = self.extent()[0].max(self.extent()[1]) as f64 * step;
+        Step::powers_of_ten()
+            .map(Step::value)
+            .filter(move |&coarser| coarser > step && 10.0 * coarser <= across)
+    }
+
     /// The width of a coordinate.
     pub fn coordinate_bits(&self) -> u32 {
         width(self.extent()[0] | self.extent()[1])
@@ -258,7 +267,7 @@ fn refine(job: &Job<'_>, joined: &Joined, grid: Grid<[Spread; 2]>) -> Result<Gri
 }
 
 fn catalog(job: &Job<'_>, joined: &Joined, plan: &Plan) -> Result<Catalog> {
-    let sizing = job.recipe.sizing();
+    let sizing = job.recipe.sizing(joined.faces);
     let every_shape = sizing.most <= TINY_PIECE;
     let chunks = sampled(
         joined,

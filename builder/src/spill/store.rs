@@ -138,6 +138,7 @@ impl Store {
 
     /// Starts a file, replacing any of that name.
     pub fn create(&self, name: &str) -> Writer<'_> {
+        self.remove(name);
         Writer { store: self, name: name.to_owned(), memory: Vec::new(), file: None, len: 0 }
     }
 

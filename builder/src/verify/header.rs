@@ -16,7 +16,7 @@ pub(super) const TOO_MANY_STEPS: u64 = 2 * MAX_STEPS;
 fn is_sound(scale: &Scale) -> bool {
     let power = format!("1e{}", scale.exponent.get().unsigned_abs()).parse::<f64>();
     (1..1 << 31).contains(&scale.per_step.get())
-        && scale.origin.get().unsigned_abs() <= 1 << 62
+        && scale.origin.get().unsigned_abs().saturating_mul(scale.per_step.get().into()) <= 1 << 62
         && power.is_ok_and(|power| power.is_finite() && power == scale.power.get())
 }
 

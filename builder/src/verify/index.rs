@@ -2,7 +2,8 @@
 //! lead to every triangle within the work that the header promises.
 
 use tinpack_core::raw::{
-    BOX_FANOUT_BITS, GridBox, PieceOrder, Probe, Section, Spot, Window, Xy, ZoneOrder, flag,
+    BOX_FANOUT_BITS, GridBox, Holding, PieceOrder, Probe, Section, Spot, Window, Xy, ZoneOrder,
+    flag,
 };
 use tinpack_core::{Kind, Point, Work};
 
@@ -44,7 +45,7 @@ fn point_at(subject: &Subject<'_>, thirds: Xy) -> Point {
         let rest = thirds[axis] % 3 * i64::from(grid[axis].per_step.get()) / 3;
         grid[axis].units(thirds[axis] as u64 / 3).wrapping_add(rest)
     });
-    match i8::try_from(-i32::from(grid[0].exponent.get())) {
+    match i8::try_from(grid[0].exponent.get().saturating_neg()) {
         Ok(decimals) => subject.mesh.point_fixed(x, y, decimals),
         Err(_) => subject.mesh.point(grid[0].real(x as f64), grid[1].real(y as f64)),
     }
@@ -77,8 +78,11 @@ pub(super) fn check_triangle(
     let [a, b, c] = stored.corners;
     for thirds in [[a[0] + b[0] + c[0], a[1] + b[1] + c[1]], a.map(|steps| 3 * steps)] {
         let probe = subject.tables.probe(point_at(subject, thirds))?;
-        let Some(weights) = probe.weights(&stored.corners) else { continue };
-        let alone = weights.strictly_inside && !subject.tables.has(flag::MAY_OVERLAP);
+        let holding = probe.weigh(&stored.corners, &mut [0; 3]);
+        if holding == Holding::No {
+            continue;
+        }
+        let alone = holding == Holding::Strictly && !subject.tables.has(flag::MAY_OVERLAP);
         let work = if alone {
             work_to_reach(subject, &probe, stored.spot)?
         } else {

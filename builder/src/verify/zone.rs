@@ -1,7 +1,8 @@
 //! The pass over the zones: decodes each piece, checks it and its triangles, and measures its bits.
 
 use tinpack_core::raw::{
-    LEAN_BITS, ORDER_BITS, Piece, Section, Spot, Table, Xy, Zone, flag, key, minus, reader, unkey,
+    LEAN_BITS, Near, ORDER_BITS, Piece, Section, Spot, Table, Xy, Zone, flag, key, minus, reader,
+    unkey,
 };
 use tinpack_core::{Face, Location};
 
@@ -89,6 +90,8 @@ impl<'a> Pass<'a, '_> {
         let (len, zone) = (self.entry(number)?, self.subject.tables.zone(number)?);
         let most = self.subject.header.parameters.limits.pieces.get();
         require(zone.pieces() <= most.into(), "it has more pieces than the header allows")?;
+        let in_order = (0..zone.pieces()).map(|piece| zone.piece_box(piece)[0]).is_sorted();
+        require(in_order, "its pieces are out of order")?;
         let records_end = u64::from(zone.offset(zone.pieces()).div_ceil(8));
         let (root, columns) = (u64::from(zone.header.tree), u64::from(zone.header.columns));
         let tree_fits =
@@ -122,7 +125,7 @@ impl<'a> Pass<'a, '_> {
         let is_copy = |key: u16| copies.find(key).is_some();
         let on_rim = |vertex: u16| vertex < piece.head.boundary;
         self.triangles.clear();
-        let mut all = piece.triangles(tables, zone, slot.queue, None)?;
+        let mut all = piece.triangles(tables, zone, slot.queue, Near::Anywhere);
         while let Ok(Some((face, vertices))) = all.next() {
             let spot = Spot::new(zone.number, key(number, face));
             let copy = |corner: usize| {

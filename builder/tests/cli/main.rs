@@ -1,6 +1,7 @@
 //! The `tinpack` command, run as a user runs it.
 
 mod build;
+mod device;
 #[cfg(unix)]
 mod failures;
 mod inspect;

@@ -13,11 +13,11 @@ use super::Tables;
 use super::catalog::Shape;
 use super::format::{COARSE_BITS, flag, key};
 use super::handle::Spot;
-use super::locate::{Last, Location};
+use super::locate::Last;
 use super::peel::moves;
 use super::zone::{Frame, Run, Runs, Zone};
 use crate::bits::Bits;
-use crate::predicates::{Probe, minus};
+use crate::predicates::{Probe, may_hold, minus};
 use crate::storage::Window;
 
 cpufeatures::new!(processor, "avx2", "bmi1", "bmi2");
@@ -143,15 +143,6 @@ impl Vertices {
         [x.into(), y.into()]
     }
 
-    /// Whether a triangle comes within `margin`, in twice the area, of holding the query's cell.
-    #[inline(always)]
-    fn near(&self, [a, b, c]: [u32; 3], margin: i64) -> bool {
-        let (a, b, c) = (self.point(a), self.point(b), self.point(c));
-        let cross = |from: [i64; 2], to: [i64; 2]| (from[0] * to[1]).wrapping_sub(from[1] * to[0]);
-        let (u, v, w) = (cross(a, b), cross(b, c), cross(c, a));
-        (u.min(v).min(w) >= margin.wrapping_neg()) | (u.max(v).max(w) <= margin)
-    }
-
     /// The exact test. `face` is the triangle's zone, its key, and the triangles before its piece.
     #[inline(never)]
     #[target_feature(enable = "avx2,bmi1,bmi2")]
@@ -160,20 +151,17 @@ impl Vertices {
         [a, b, c]: [u32; 3],
         probe: &Probe,
         face: (&Zone<S>, u16, u32),
-        last: &mut Option<Last>,
+        last: &mut Last,
     ) -> bool {
         let back = minus([0; 2], probe.point.cell);
         let corner = |tag: u32| minus(self.point(tag), back);
-        let (corners, (zone, key, before)) = ([corner(a), corner(b), corner(c)], face);
-        let Some(weights) = probe.weights(&corners) else { return false };
-        let keys = [a, b, c].map(|tag| self.keys[tag as usize % VERTICES]);
-        let location = Location::new(
-            Spot::new(zone.number, key),
-            zone.first_face.wrapping_add(before.into()),
-            keys,
-            weights.parts,
-        );
-        *last = Some(Last { location, corners });
+        last.corners = [corner(a), corner(b), corner(c)];
+        if !last.test(probe) {
+            return false;
+        }
+        let (keys, (zone, key, before)) =
+            ([a, b, c].map(|tag| self.keys[tag as usize % VERTICES]), face);
+        last.name(Spot::new(zone.number, key), zone.first_face.wrapping_add(before.into()), keys);
         true
     }
 }
@@ -249,7 +237,7 @@ impl Unpacked {
         zone: &Zone<S>,
         number: u32,
         probe: &Probe,
-        last: &mut Option<Last>,
+        last: &mut Last,
     ) -> Option<bool> {
         let (entry, next) = (zone.entry(number), zone.entry(number.wrapping_add(1)));
         prefetch(zone.bytes, (entry.offset >> 3) as isize - 192, 256);
@@ -261,10 +249,9 @@ impl Unpacked {
         if x_bits.max(y_bits) > COARSE_BITS || faces > 2 * VERTICES as u32 {
             return None;
         }
-        // A query moves a cross product by less than the edge's length as it moves within its cell.
         let margin = (1i64 << x_bits) + (1 << y_bits);
         let mut test = |face: u32, tags: [u32; 3]| {
-            self.vertices.near(tags, margin)
+            may_hold(tags.map(|tag| self.vertices.points[tag as usize % VERTICES]), margin)
                 && self.vertices.accept(
                     tags,
                     probe,
@@ -292,8 +279,8 @@ impl Unpacked {
                     (past_high + 2 * (VERTICES + vertices) as u32)
                         .wrapping_sub(low + 2 * last_met + 4)
                 };
-                while let Some(mut ready) = actions.next_word() {
-                    while let Some((action, tags)) = rim.advance(queue, &mut ready) {
+                while actions.refill() {
+                    while let Some((action, tags)) = rim.advance(queue, &mut actions.ready) {
                         if action != moves::TURN
                             && test(faces.checked_sub(left(rim.ends))?.checked_sub(1)?, tags)
                         {

@@ -16,15 +16,30 @@ pub(super) fn holding<S: Window>(zone: &Zone<S>, point: [u8; 2]) -> u64 {
     holding_scalar(zone, point)
 }
 
+/// The boxes are in the order of their left sides, so it stops at the first beyond the point.
+#[inline(never)]
 fn holding_scalar<S: Window>(zone: &Zone<S>, [x, y]: [u8; 2]) -> u64 {
-    let mut found = 0;
-    for piece in 0..zone.pieces() {
-        let [x0, y0, x1, y1] = zone.piece_box(piece);
-        if x0 <= x && x <= x1 && y0 <= y && y <= y1 {
-            found |= 1u64.wrapping_shl(piece);
+    let (mut found, boxes, mut piece) = ([0u32; 2], zone.boxes(), 0u32);
+    let mapped =
+        boxes.mapped().and_then(|bytes| bytes.as_chunks::<4>().0.get(..zone.pieces() as usize));
+    let mut rest = mapped.unwrap_or_default().iter();
+    while piece < zone.pieces() {
+        let [x0, y0, x1, y1] = if boxes.mapped().is_some() {
+            // Most boxes end short of the point, and mapped ones are passed over in a tighter loop.
+            let Some(corners) = rest.find(|corners| corners[2] >= x) else { break };
+            piece = zone.pieces().wrapping_sub(rest.len() as u32).wrapping_sub(1);
+            *corners
+        } else {
+            zone.piece_box(piece)
+        };
+        if x0 > x {
+            break;
+        } else if x <= x1 && y0 <= y && y <= y1 {
+            found[piece as usize >> 5 & 1] |= 1u32.wrapping_shl(piece);
         }
+        piece = piece.wrapping_add(1);
     }
-    found
+    u64::from(found[0]) | u64::from(found[1]) << 32
 }
 
 /// Tests the room of 64 boxes, whatever it holds beyond the zone's own.
@@ -57,6 +72,7 @@ mod tests {
             state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
             (state >> 24) as u8
         });
+        bytes[18..].as_chunks_mut::<4>().0[..64].sort_unstable();
         let mut hits = 0;
         for pieces in 1..=64 {
             bytes[0] = pieces;

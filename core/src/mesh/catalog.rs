@@ -4,7 +4,7 @@
 //! spells out its peeling moves as a list of *phrases*, which are common runs of moves.
 //!
 //! ```text
-//! phrase   u32: the moves from bit 0 up, two bits each, and in the top byte how many bits they take
+//! phrase   3 bytes: the moves from bit 0 up, two bits each, and in the top 4 bits their number
 //! shapes   u32 offset * shapes, then for each shape and each corner: vertex u8, across u8
 //! ```
 //!
@@ -15,8 +15,10 @@ use super::peel::BOUNDARY;
 use crate::bits::{Bits, mask};
 use crate::storage::Window;
 
-/// Where a phrase keeps its length in bits.
-pub const PHRASE_LENGTH_SHIFT: u32 = 24;
+/// The size of a phrase. With it, a thousand phrases and the header share one page.
+pub const PHRASE_BYTES: u32 = 3;
+/// Where a phrase keeps its number of moves.
+pub const PHRASE_LENGTH_SHIFT: u32 = 2 * MAX_PHRASE_MOVES;
 
 /// The two catalog sections.
 #[derive(Clone, Copy)]
@@ -38,46 +40,70 @@ pub enum Shape<S> {
 #[derive(Clone, Copy)]
 pub struct Moves<S> {
     /// Moves that are spelled out, the next in the lowest bits, below a single 1 bit.
-    ready: usize,
+    pub(super) ready: usize,
     numbers: Bits<S>,
     phrases: S,
     number_bits: u8,
-    left: u16,
+    left: u32,
 }
 
 impl<S: Window> Moves<S> {
     #[inline(always)]
     fn phrase(&self, number: u32) -> u32 {
-        u32::from_le(self.phrases.load((number & mask(self.number_bits.into())).wrapping_mul(4)))
+        u32::from_le(
+            self.phrases.load((number & mask(self.number_bits.into())).wrapping_mul(PHRASE_BYTES)),
+        )
     }
 
-    /// Spells out as many phrases as are sure to fit a word.
+    /// If no moves are ready, spells out as many phrases as fit. Returns whether any are ready now.
     #[inline(always)]
-    fn refill(&mut self) {
-        const AT_ONCE: u16 = ((usize::BITS - 1) / (2 * MAX_PHRASE_MOVES)) as u16;
-        let width = u32::from(self.number_bits);
-        let numbers =
-            if AT_ONCE > 1 { self.numbers.peek_wide() } else { self.numbers.peek().into() };
-        self.ready = 1;
-        for nth in (0..AT_ONCE).rev() {
-            let phrase = self.phrase(numbers.wrapping_shr(width * u32::from(nth)) as u32);
-            let phrase = core::hint::select_unpredictable(nth < self.left, phrase, 0);
-            self.ready = self.ready.wrapping_shl(phrase >> PHRASE_LENGTH_SHIFT)
-                | (phrase & mask(PHRASE_LENGTH_SHIFT)) as usize;
+    pub(super) fn refill(&mut self) -> bool {
+        if self.ready <= 1 && self.left > 0 {
+            if cfg!(target_pointer_width = "64") {
+                self.spell_three()
+            } else {
+                self.spell_while_they_fit()
+            }
         }
-        self.numbers.skip(width * u32::from(AT_ONCE));
-        self.left = self.left.saturating_sub(AT_ONCE);
+        self.ready > 1
     }
 
-    /// The next few moves, the first in the lowest bits, below a single 1 bit.
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    /// Three phrases are sure to fit 64 bits, and a fixed number needs no branch.
     #[inline(always)]
-    pub(super) fn next_word(&mut self) -> Option<usize> {
-        (self.left > 0).then(|| {
-            self.refill();
-            self.ready
-        })
+    fn spell_three(&mut self) {
+        let (width, numbers) = (u32::from(self.number_bits), self.numbers.peek_wide());
+        self.ready = 1;
+        for nth in [2, 1, 0] {
+            let phrase = self.phrase(numbers.wrapping_shr(width * nth) as u32);
+            let (moves, bits) = parts(core::hint::select_unpredictable(nth < self.left, phrase, 0));
+            self.ready = self.ready.wrapping_shl(bits) | moves as usize;
+        }
+        self.numbers.skip(3 * width);
+        self.left = self.left.saturating_sub(3);
     }
+
+    #[inline(never)]
+    fn spell_while_they_fit(&mut self) {
+        let (mut all, mut filled, mut this) = (0u32, 0u32, *self);
+        while this.left > 0 {
+            let Some(number) = this.numbers.try_peek() else { break };
+            let (moves, bits) = parts(this.phrase(number));
+            if filled.wrapping_add(bits) > 30 {
+                break;
+            }
+            (all, filled) = (all | moves.wrapping_shl(filled), filled.wrapping_add(bits));
+            this.numbers.skip(this.number_bits.into());
+            this.left -= 1;
+        }
+        (self.ready, self.numbers.at, self.left) =
+            ((all | 1u32.wrapping_shl(filled)) as usize, this.numbers.at, this.left);
+    }
+}
+
+/// A phrase's moves, and how many bits they take.
+#[inline(always)]
+fn parts(phrase: u32) -> (u32, u32) {
+    (phrase & mask(PHRASE_LENGTH_SHIFT), 2 * (phrase >> PHRASE_LENGTH_SHIFT & 15))
 }
 
 impl<S: Window> Iterator for Moves<S> {
@@ -85,11 +111,8 @@ impl<S: Window> Iterator for Moves<S> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<u32> {
-        if self.ready <= 1 {
-            if self.left == 0 {
-                return None;
-            }
-            self.refill();
+        if !self.refill() {
+            return None;
         }
         let action = self.ready as u32 & 3;
         self.ready >>= 2;
@@ -134,7 +157,7 @@ impl<S: Window> Catalog<S> {
                 numbers: bits,
                 phrases: self.phrases,
                 number_bits: parameters.phrase_bits,
-                left: count.min(MAX_PIECE_MOVES as u32) as u16,
+                left: count.min(MAX_PIECE_MOVES as u32),
             }),
         }
     }

@@ -3,25 +3,29 @@
 //! ```text
 //! a zone's columns   u32 offset * columns, then a block for each
 //! block              BlockHeader | line * pieces | values
-//! line               offset of the piece's values, in bits | least value - base | width:6
+//! line               width:6 | offset of the piece's values, in bits | least value - base
 //! ```
 //!
 //! A zone has a value for each vertex that it stores, copies too, so interpolation never leaves it.
 
-use super::format::{BlockHeader, ColumnEntry, VALUE_WIDTH_BITS, flag, unkey};
+use core::mem::offset_of;
+
+use super::format::{BlockHeader, ColumnEntry, VALUE_WIDTH_BITS, ZoneHeader, flag, unkey};
 use super::handle::{Face, Spot, Vertex};
 use super::ids::{Counted, until_error};
-use super::locate::{DAMAGED, Location};
-use super::zone::Zone;
+use super::locate::Location;
 use super::{Mesh, Tables};
-use crate::bits::Bits;
+use crate::arithmetic::divide;
+use crate::bits::{Bits, mask};
 use crate::container::Section;
-use crate::grid::{Scale, shift_decimal};
-use crate::storage::{Storage, Window};
+use crate::grid::{Scale, checked_product, shift_decimal};
+use crate::predicates::WEIGHT_BITS;
+use crate::storage::{Storage, Window, field, word};
 use crate::{Error, Result};
 
 /// A column of a mesh, from [`Mesh::column`] or [`Mesh::columns`].
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(C, align(4))]
 pub struct Column {
     scale: Scale,
     number: u16,
@@ -54,51 +58,92 @@ impl Column {
 /// One column of one zone.
 struct Block<S> {
     bytes: S,
-    header: BlockHeader,
+    base: u64,
+    offset_bits: u8,
+    base_bits: u8,
+}
+
+/// A piece's line in a block.
+#[derive(Default)]
+struct Line {
+    least: u64,
+    offset: u32,
+    width: u32,
 }
 
 impl<S: Window> Block<S> {
-    #[inline]
-    fn new(zone: &Zone<S>, column: &Column) -> Self {
-        let line = zone.header.columns.get().wrapping_add(4 * u32::from(column.number));
-        let bytes = zone.bytes.tail(u32::from_le(zone.bytes.load(line)).into());
-        Self { bytes, header: bytes.load(0) }
+    #[inline(always)]
+    fn new(zone: S, column: &Column) -> Self {
+        let line =
+            field!(zone, ZoneHeader, columns).get().wrapping_add(4 * u32::from(column.number));
+        let bytes = zone.tail(u32::from_le(zone.load(line)).into());
+        let [offset_bits, base_bits] = bytes.load(offset_of!(BlockHeader, offset_bits) as u32);
+        Self { bytes, base: word(bytes, offset_of!(BlockHeader, base)), offset_bits, base_bits }
     }
 
-    #[inline]
-    fn steps(&self, key: u16) -> u64 {
-        let (piece, index) = unkey(key);
-        let [offset_bits, base_bits] =
-            [self.header.offset_bits, self.header.base_bits].map(u32::from);
-        let start = 8 * size_of::<BlockHeader>() as u32
-            + piece * (offset_bits + base_bits + VALUE_WIDTH_BITS);
-        let mut bits = Bits::new(self.bytes, start);
-        let (offset, least) = (bits.take(offset_bits), bits.take_wide(base_bits));
-        let width = bits.take(VALUE_WIDTH_BITS);
-        bits.at = offset.wrapping_add(index.wrapping_mul(width));
-        self.header.base.get().wrapping_add(least).wrapping_add(bits.take_wide(width))
+    /// Reads the values at `keys`, in steps.
+    #[inline(always)]
+    fn read<const N: usize>(&self, keys: &[u16; N]) -> [u64; N] {
+        let (offset_bits, base_bits) = (u32::from(self.offset_bits), u32::from(self.base_bits));
+        let (mut values, mut held, mut line) = ([self.base; N], u32::MAX, Line::default());
+        for (value, &key) in values.iter_mut().zip(keys) {
+            let (piece, index) = unkey(key);
+            if core::mem::replace(&mut held, piece) != piece {
+                let start = 8 * size_of::<BlockHeader>() as u32
+                    + piece * (offset_bits + base_bits + VALUE_WIDTH_BITS);
+                let mut bits = Bits::new(self.bytes, start);
+                let both = bits.take_wide(VALUE_WIDTH_BITS + offset_bits) as u32;
+                (line.width, line.offset) =
+                    (both & mask(VALUE_WIDTH_BITS), both >> VALUE_WIDTH_BITS);
+                line.least = bits.take_wide(base_bits);
+            }
+            let mut bits =
+                Bits::new(self.bytes, line.offset.wrapping_add(index.wrapping_mul(line.width)));
+            *value = value.wrapping_add(line.least).wrapping_add(bits.take_wide(line.width));
+        }
+        values
+    }
+}
+
+/// The Columns section.
+#[derive(Clone, Copy)]
+struct Entries<S> {
+    bytes: S,
+    count: u16,
+}
+
+impl<S: Window> Entries<S> {
+    #[inline(always)]
+    fn entry(&self, number: u16) -> S {
+        self.bytes.tail(u64::from(number) * size_of::<ColumnEntry>() as u64)
+    }
+
+    #[inline(always)]
+    fn column(&self, number: u16) -> Column {
+        let entry = self.entry(number);
+        Column {
+            scale: field!(entry, ColumnEntry, scale),
+            number,
+            on_faces: field!(entry, ColumnEntry, on_faces) != 0,
+        }
     }
 }
 
 impl<S: Window> Tables<S> {
-    /// Every column, the source ids included, with its record.
-    fn all_columns(&self) -> Result<impl Iterator<Item = (Column, ColumnEntry)> + use<S>> {
-        const ENTRY_BYTES: u32 = size_of::<ColumnEntry>() as u32;
+    #[inline(always)]
+    fn column_entries(&self) -> Result<Entries<S>> {
         let (bytes, len) = self.container.section(Section::Columns)?;
-        let count = (len.min(1 << 20) as u32 / ENTRY_BYTES) as u16;
-        Ok((0..count).map(move |number| {
-            let entry: ColumnEntry = bytes.load(u32::from(number) * ENTRY_BYTES);
-            (Column { scale: entry.scale, number, on_faces: entry.on_faces != 0 }, entry)
-        }))
+        Ok(Entries { bytes, count: (len / size_of::<ColumnEntry>() as u64) as u16 })
     }
 
-    /// The column of source ids, which alone has no name.
+    /// The column of source ids, which comes last and alone has no name.
     pub fn source_column(&self) -> Result<Option<Column>> {
-        Ok(self
-            .all_columns()?
-            .last()
+        let entries = self.column_entries()?;
+        Ok(entries
+            .count
+            .checked_sub(1)
             .filter(|_| self.has(flag::SOURCE_IDS))
-            .map(|(column, _)| column))
+            .map(|last| entries.column(last)))
     }
 
     /// What a column's integers mean.
@@ -110,7 +155,7 @@ impl<S: Window> Tables<S> {
         if column.on_faces != (counted == Counted::Faces) {
             return Err(Error::OutOfRange);
         }
-        Ok(Block::new(&self.zone_of(spot, counted)?, column).steps(spot.key()))
+        Ok(Block::new(self.zone_of(spot, counted)?.bytes, column).read(&[spot.key()])[0])
     }
 
     /// A vertex's value, in steps.
@@ -124,17 +169,11 @@ impl<S: Window> Tables<S> {
     }
 
     /// The least of the values at a location's corners, and how far each is above it, in steps.
-    #[inline]
+    #[inline(always)]
     fn rises(&self, location: &Location, column: &Column) -> Result<(u64, [u64; 3])> {
         let spot = location.face.0;
-        let read = self.zone(spot.zone()).map(|zone| {
-            let block = Block::new(&zone, column);
-            let mut steps = [0; 3];
-            for (value, key) in steps.iter_mut().zip(location.keys) {
-                *value = block.steps(if column.on_faces { spot.key() } else { key });
-            }
-            steps
-        });
+        let keys = if column.on_faces { &[spot.key(); 3] } else { &location.keys };
+        let read = self.zone_bytes(spot.zone()).map(|zone| Block::new(zone, column).read(keys));
         let [a, b, c] = self.settle(read)?;
         let least = a.min(b).min(c);
         Ok((least, [a.wrapping_sub(least), b.wrapping_sub(least), c.wrapping_sub(least)]))
@@ -154,48 +193,55 @@ impl<S: Window> Tables<S> {
     }
 }
 
-/// The mean of `values` under weights that sum to `total`, which is below 2^40, as a quotient and
-/// a remainder. It is a long division in 22-bit digits, so 64 bits suffice.
-fn weighted_mean(values: [u64; 3], weights: [u64; 3], total: u64) -> Option<(u64, u64)> {
-    let (mut quotient, mut rest) = (0u64, 0u64);
-    for shift in [44, 22, 0] {
-        if (values[0] | values[1] | values[2]) >> shift != 0 {
-            let terms = values
-                .iter()
-                .zip(weights)
-                .map(|(value, weight)| (value >> shift & 0x3f_ffff).wrapping_mul(weight));
-            let sum = terms.fold(rest << 22, u64::wrapping_add);
-            let digit = sum.checked_div(total)?;
-            (quotient, rest) =
-                ((quotient << 22).wrapping_add(digit), sum.wrapping_sub(digit.wrapping_mul(total)));
-        }
-    }
-    Some((quotient, rest))
+/// The mean of `values` under weights that sum to `total`, as a quotient and a remainder. It is a
+/// long division in digits so short that 64 bits suffice, and recurs for at most three of them.
+#[inline(never)]
+fn weighted_mean(values: &[u64; 3], weights: &[u64; 3], total: u64) -> (u64, u64) {
+    const DIGIT: u32 = 63 - WEIGHT_BITS;
+    let [a, b, c] = *values;
+    let (high, rest) = match (a | b | c) >> DIGIT {
+        0 => (0, 0),
+        _ => weighted_mean(&[a >> DIGIT, b >> DIGIT, c >> DIGIT], weights, total),
+    };
+    let term = |at: usize| weights[at].wrapping_mul((values[at] as u32 & mask(DIGIT)).into());
+    let (low, rest) = divide(
+        (rest << DIGIT).wrapping_add(term(0)).wrapping_add(term(1)).wrapping_add(term(2)),
+        total,
+    );
+    ((high << DIGIT).wrapping_add(low), rest)
 }
 
 impl<S: Storage> Mesh<S> {
     /// The columns: those on vertices, then those on triangles.
     pub fn columns(&self) -> impl Iterator<Item = Result<Column>> + use<S> {
         let tables = self.0;
-        let mut all = tables.settle(tables.all_columns());
+        let (entries, mut number) = (tables.settle(tables.column_entries()), 0u16);
         until_error(move || {
-            let next =
-                all.as_mut().map_err(|error| *error)?.find(|(_, entry)| entry.name_bytes != 0);
-            tables.settle(Ok(next.map(|(column, _)| column)))
+            let entries = entries?;
+            let named = entries.count.saturating_sub(tables.has(flag::SOURCE_IDS).into());
+            let column = (number < named).then(|| entries.column(number));
+            number = number.wrapping_add(1);
+            tables.settle(Ok(column))
         })
     }
 
     /// The column called `name`. A file's height or depth is `z`.
     pub fn column(&self, name: &str) -> Result<Option<Column>> {
-        let found = self.0.container.section(Section::Metadata).and_then(|(text, _)| {
-            let named = |entry: &ColumnEntry| {
-                let stored = (0..entry.name_bytes.get())
-                    .map(|at| text.load(entry.name.get().wrapping_add(at.into())));
-                !name.is_empty() && name.bytes().eq(stored.map(u8::from_le))
+        let find = || {
+            let (entries, (text, _)) =
+                (self.0.column_entries()?, self.0.container.section(Section::Metadata)?);
+            let named = |&number: &u16| {
+                let entry = entries.entry(number);
+                let stored = text.tail(field!(entry, ColumnEntry, name).get().into());
+                usize::from(field!(entry, ColumnEntry, name_bytes).get()) == name.len()
+                    && name.bytes().zip(0..u32::MAX).all(|(byte, at)| byte == stored.load::<u8>(at))
             };
-            Ok(self.0.all_columns()?.find(|(_, entry)| named(entry)).map(|(column, _)| column))
-        });
-        self.0.settle(found)
+            Ok((0..entries.count)
+                .find(named)
+                .filter(|_| !name.is_empty())
+                .map(|number| entries.column(number)))
+        };
+        self.0.settle(find())
     }
 
     /// A vertex's value in a vertex column.
@@ -225,6 +271,7 @@ impl<S: Storage> Mesh<S> {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] if the result does not fit.
+    #[inline(never)]
     pub fn interpolate_fixed(
         &self,
         location: &Location,
@@ -232,21 +279,26 @@ impl<S: Storage> Mesh<S> {
         decimals: i8,
     ) -> Result<i64> {
         let (least, mut rises) = self.0.rises(location, column)?;
-        let digits = i32::from(column.scale.exponent.get()) + i32::from(decimals);
-        let finer = |units: i64| shift_decimal(units, digits.max(0)).ok_or(Error::OutOfRange);
-        let per_step = finer(column.scale.per_step.get().into())? as u64;
-        for rise in &mut rises {
-            *rise = rise.checked_mul(per_step).ok_or(Error::OutOfRange)?;
-        }
-        let total = location.total();
-        let (rise, rest) = weighted_mean(rises, location.parts, total).ok_or(DAMAGED)?;
-        let floor = finer(column.scale.units(least))?.checked_add_unsigned(rise);
-        // Digits are dropped from a value cut towards zero, which cannot round twice.
-        let up = |floor: i64| {
-            if digits < 0 { floor < 0 && rest > 0 } else { rest > total.wrapping_sub(1) / 2 }
+        let (scale, total) = (&column.scale, location.total());
+        let digits = scale.exponent.get().wrapping_add(decimals.into());
+        let mut rounded = || {
+            let (per_step, mut floor) = (
+                shift_decimal(scale.per_step.get().into(), digits.max(0))?,
+                scale.origin.get().wrapping_add_unsigned(least),
+            );
+            if per_step != 1 {
+                for rise in &mut rises {
+                    *rise = checked_product(per_step, *rise as i64)? as u64;
+                }
+                floor = checked_product(per_step, floor)?;
+            }
+            let (rise, rest) = weighted_mean(&rises, &location.parts, total);
+            floor = floor.checked_add_unsigned(rise)?;
+            // Digits are dropped from a value cut towards zero, which cannot round twice.
+            let up =
+                if digits < 0 { floor < 0 && rest > 0 } else { rest > total.wrapping_sub(1) / 2 };
+            shift_decimal(floor.checked_add(up.into())?, digits.min(0))
         };
-        let rounded = floor
-            .and_then(|floor| shift_decimal(floor.checked_add(up(floor).into())?, digits.min(0)));
-        rounded.ok_or(Error::OutOfRange)
+        rounded().ok_or(Error::OutOfRange)
     }
 }

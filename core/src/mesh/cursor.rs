@@ -10,10 +10,10 @@
 
 use zerocopy::{FromBytes, IntoBytes};
 
-use super::format::{INDEX_BITS, flag};
+use super::format::{INDEX_BITS, flag, key};
 use super::handle::Spot;
 use super::locate::Last;
-use super::piece::{HEAD_WORDS, Head, Piece, halves};
+use super::piece::{HEAD_WORDS, Head, Piece, halves, whole};
 use super::triangles::LANES;
 use super::zone::Zone;
 use super::{Mesh, Tables};
@@ -36,7 +36,7 @@ pub struct Work {
 
 /// The sizes of the parts of a workspace, in words.
 #[derive(Clone, Copy)]
-struct Layout {
+pub(super) struct Layout {
     queue: u16,
     /// Zero if the cursor cannot navigate, as `navigation` then is.
     outside: u16,
@@ -75,12 +75,63 @@ impl Layout {
 
     #[inline(always)]
     fn slot(&self) -> usize {
-        let parts = [self.vertices, self.vertices, self.fine, self.vertices / 2, self.navigation];
-        parts.iter().fold(HEAD_WORDS, |sum, &part| sum + usize::from(part))
+        let vertices = usize::from(self.vertices);
+        HEAD_WORDS
+            + 2 * vertices
+            + vertices / 2
+            + usize::from(self.fine)
+            + usize::from(self.navigation)
     }
 
     fn words(&self) -> usize {
         self.slot().wrapping_mul(usize::from(self.slot_mask) + 1).wrapping_add(self.scratch())
+    }
+
+    /// The layout with the most slots that fits `workspace`, whose slots are then emptied.
+    #[inline(never)]
+    fn fitting<S: Window>(tables: &Tables<S>, workspace: &mut [u32]) -> Option<Self> {
+        let mut cached_pieces = MAX_SLOTS;
+        loop {
+            let layout = Self::new(tables, cached_pieces);
+            if layout.words() <= workspace.len() {
+                layout.empty(workspace);
+                return Some(layout);
+            }
+            cached_pieces = (cached_pieces > 0).then_some(cached_pieces / 2)?;
+        }
+    }
+
+    #[inline(never)]
+    fn empty(&self, workspace: &mut [u32]) {
+        for slot in 0..usize::from(self.slot_mask) + 1 {
+            let at = slot.wrapping_mul(self.slot()).wrapping_add(self.scratch());
+            if let Some(tag) = workspace.get_mut(at..).and_then(<[u32]>::first_chunk_mut) {
+                *tag = [0; 2];
+            }
+        }
+    }
+
+    /// The slot of `workspace` that the piece of `spot` would use.
+    #[inline(always)]
+    pub(super) fn slot_in<'a, S>(
+        &self,
+        mut workspace: &'a mut [u32],
+        tables: &Tables<S>,
+        spot: Spot,
+    ) -> Result<Slot<'a>> {
+        let per_zone = usize::from(tables.parameters.limits.pieces.get());
+        let number =
+            (spot.zone() as usize).wrapping_mul(per_zone).wrapping_add(spot.piece() as usize);
+        let mut take = |words: usize| workspace.split_off_mut(..words).ok_or(Error::Workspace);
+        let (queue, outside) = (as_halfwords(take(self.queue.into())?), take(self.outside.into())?);
+        take((number & usize::from(self.slot_mask)).wrapping_mul(self.slot()))?;
+        let head =
+            Head::mut_from_bytes(take(HEAD_WORDS)?.as_mut_bytes()).map_err(|_| Error::Workspace)?;
+        let coarse = take(2 * usize::from(self.vertices))?.as_chunks_mut().0;
+        let (fine, keys) =
+            (take(self.fine.into())?, as_halfwords(take(usize::from(self.vertices / 2))?));
+        let navigation = take(self.navigation.into())?;
+        Ok(Slot { piece: Piece { head, coarse, fine, keys }, queue, outside, navigation })
     }
 }
 
@@ -105,8 +156,8 @@ pub struct Cursor<S, W> {
 }
 
 pub(super) struct State {
-    layout: Layout,
-    pub(super) last: Option<Last>,
+    pub(super) layout: Layout,
+    pub(super) last: Last,
     pub(super) work: Work,
 }
 
@@ -115,22 +166,14 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
     ///
     /// # Errors
     /// [`Error::Workspace`] if `workspace` is shorter than `mesh.workspace_words(0)`.
+    #[inline(always)]
     pub fn new(mesh: Mesh<S>, mut workspace: W) -> Result<Self> {
-        let words = workspace.as_mut().len();
-        let mut cached_pieces = MAX_SLOTS;
-        let layout = loop {
-            let layout = Layout::new(&mesh.0, cached_pieces);
-            if layout.words() <= words {
-                break layout;
-            } else if cached_pieces == 0 {
-                return Err(Error::Workspace);
-            }
-            cached_pieces /= 2;
-        };
-        let state = State { layout, last: None, work: Work::default() };
-        let mut cursor = Self { mesh, state, workspace };
-        reader(&mut cursor).forget();
-        Ok(cursor)
+        let layout = Layout::fitting(&mesh.0, workspace.as_mut()).ok_or(Error::Workspace)?;
+        Ok(Self {
+            mesh,
+            state: State { layout, last: Last::new(), work: Work::default() },
+            workspace,
+        })
     }
 
     /// The mesh.
@@ -160,7 +203,7 @@ pub struct Reader<'a, S> {
     /// The mesh.
     pub tables: &'a Tables<S>,
     pub(super) state: &'a mut State,
-    workspace: &'a mut [u32],
+    pub(super) workspace: &'a mut [u32],
 }
 
 /// The parts of `cursor`.
@@ -189,15 +232,35 @@ pub(super) fn as_halfwords(words: &mut [u32]) -> &mut [u16] {
 }
 
 #[inline(always)]
-fn tag(spot: Spot) -> [u32; 2] {
-    halves((spot.0 >> INDEX_BITS) + 1)
+fn tag(spot: Spot) -> u64 {
+    (spot.0 >> INDEX_BITS) + 1
 }
 
 impl Slot<'_> {
     /// Whether it holds the piece of `spot`.
     #[inline(always)]
     pub(super) fn holds(&self, spot: Spot) -> bool {
-        self.piece.head.tag == tag(spot)
+        whole(self.piece.head.tag) == tag(spot)
+    }
+
+    /// The slot with piece `number` of `zone` in it.
+    #[inline(always)]
+    pub(super) fn filled<S: Window>(
+        mut self,
+        tables: &Tables<S>,
+        zone: &Zone<S>,
+        number: u32,
+    ) -> Result<Self> {
+        let spot = Spot::new(zone.number, key(number, 0));
+        if !self.holds(spot) {
+            if number >= zone.pieces() {
+                return Err(Error::OutOfRange);
+            }
+            self.piece.head.tag = [0; 2];
+            self.piece.load(tables, zone, number, self.queue).ok_or(Error::Corrupt(Part::Zone))?;
+            self.piece.head.tag = halves(tag(spot));
+        }
+        Ok(self)
     }
 }
 
@@ -207,62 +270,22 @@ impl<S: Window> Reader<'_, S> {
     pub(super) fn settle<T>(&mut self, result: Result<T>) -> Result<T> {
         let result = self.tables.settle(result);
         if result.is_err() {
-            self.forget();
+            self.state.last.forget();
+            self.state.layout.empty(self.workspace);
         }
         result
-    }
-
-    #[cold]
-    fn forget(&mut self) {
-        let layout = self.state.layout;
-        self.state.last = None;
-        for slot in 0..=usize::from(layout.slot_mask) {
-            let at = slot.wrapping_mul(layout.slot()).wrapping_add(layout.scratch());
-            if let Some(tag) = self.workspace.get_mut(at..).and_then(<[u32]>::first_chunk_mut) {
-                *tag = [0; 2];
-            }
-        }
     }
 
     /// The slot that the piece of `spot` would use, whatever it holds now.
     #[inline(always)]
     pub(super) fn slot(&mut self, spot: Spot) -> Result<Slot<'_>> {
-        let layout = &self.state.layout;
-        let per_zone = usize::from(self.tables.parameters.limits.pieces.get());
-        let number =
-            (spot.zone() as usize).wrapping_mul(per_zone).wrapping_add(spot.piece() as usize);
-        let skipped = (number & usize::from(layout.slot_mask)).wrapping_mul(layout.slot());
-        let mut rest = &mut *self.workspace;
-        let mut take = |words: usize| rest.split_off_mut(..words).ok_or(Error::Workspace);
-        let queue = as_halfwords(take(layout.queue.into())?);
-        let outside = take(layout.outside.into())?;
-        take(skipped)?;
-        let head =
-            Head::mut_from_bytes(take(HEAD_WORDS)?.as_mut_bytes()).map_err(|_| Error::Workspace)?;
-        let coarse = take(2 * usize::from(layout.vertices))?.as_chunks_mut().0;
-        let (fine, keys) =
-            (take(layout.fine.into())?, as_halfwords(take(usize::from(layout.vertices / 2))?));
-        Ok(Slot {
-            piece: Piece { head, coarse, fine, keys },
-            queue,
-            outside,
-            navigation: take(layout.navigation.into())?,
-        })
+        self.state.layout.slot_in(self.workspace, self.tables, spot)
     }
 
     /// A piece of an opened zone, decoded unless its slot still holds it.
     #[inline(always)]
     pub fn piece(&mut self, zone: &Zone<S>, number: u32) -> Result<Slot<'_>> {
-        let (tables, spot) = (self.tables, Spot::new(zone.number, super::format::key(number, 0)));
-        let mut slot = self.slot(spot)?;
-        if !slot.holds(spot) {
-            if number >= zone.pieces() {
-                return Err(Error::OutOfRange);
-            }
-            slot.piece.head.tag = [0; 2];
-            slot.piece.load(tables, zone, number, slot.queue).ok_or(Error::Corrupt(Part::Zone))?;
-            slot.piece.head.tag = tag(spot);
-        }
-        Ok(slot)
+        let tables = self.tables;
+        self.slot(Spot::new(zone.number, key(number, 0)))?.filled(tables, zone, number)
     }
 }

@@ -203,10 +203,10 @@ pub const VALUE_WIDTH_BITS: u32 = 6;
 pub struct ColumnEntry {
     /// What its integers mean.
     pub scale: Scale,
-    /// 1 if it has a value for each triangle, 0 if for each vertex.
-    pub on_faces: u8,
-    /// The length of its name.
-    pub name_bytes: U16,
     /// The offset of its name's text in the Metadata section.
     pub name: U32,
+    /// The length of its name.
+    pub name_bytes: U16,
+    /// 1 if it has a value for each triangle, 0 if for each vertex.
+    pub on_faces: U16,
 }

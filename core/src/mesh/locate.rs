@@ -5,17 +5,20 @@
 //! that [`ZoneOrder`] and [`PieceOrder`] give. Shortcuts apply only where no other triangle can
 //! hold the point, so every path through here gives the same answer.
 
-use super::cursor::{Cursor, Reader, Work};
-use super::format::{flag, key};
+use core::mem::offset_of;
+
+use super::Tables;
+use super::cursor::{Cursor, Reader, State, Work};
+use super::format::{MeshHeader, flag, key};
 use super::handle::{Face, FaceId, Spot};
 use super::piece::Piece;
+use super::triangles::Near;
 use super::zone::Zone;
-use super::{Tables, header_field};
 use crate::bits::width;
 use crate::container::Kind;
-use crate::predicates::{Probe, Weights, Xy, minus};
+use crate::predicates::{Holding, Probe, Xy, may_hold, minus};
 use crate::split_tree::{Leaf, SplitTree};
-use crate::storage::{Storage, Window};
+use crate::storage::{Storage, Window, word};
 use crate::{Error, Part, Point, Result};
 
 pub(super) const DAMAGED: Error = Error::Corrupt(Part::Zone);
@@ -59,7 +62,7 @@ impl Location {
         self.parts.map(|part| part as f64 / total)
     }
 
-    /// The weights as integers below 2^40, still to be divided by their sum.
+    /// The weights as integers below 2^42, still to be divided by their sum.
     pub fn weights_fixed(&self) -> [u64; 3] {
         self.parts
     }
@@ -82,53 +85,84 @@ impl Piece<'_> {
     }
 }
 
-/// The triangle that the last query found.
-#[derive(Clone, Copy)]
+/// The triangle that was last found. If there is none, its corners are all at one x.
 pub(super) struct Last {
     pub(super) location: Location,
     pub(super) corners: [Xy; 3],
 }
 
 impl Last {
+    #[inline(always)]
+    pub(super) fn new() -> Self {
+        Self { location: Location::new(Spot(0), 0, [0; 3], [0; 3]), corners: [[0; 2]; 3] }
+    }
+
+    /// Tests the triangle with these corners, and returns whether it holds the point. If it does,
+    /// the caller [names](Self::name) it.
+    #[inline(always)]
+    pub(super) fn test(&mut self, probe: &Probe) -> bool {
+        let found = self.weigh(probe) != Holding::No;
+        if !found {
+            self.forget();
+        }
+        found
+    }
+
+    #[inline(always)]
+    pub(super) fn forget(&mut self) {
+        [self.corners[0][0], self.corners[1][0], self.corners[2][0]] = [0; 3];
+    }
+
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
+    fn weigh(&mut self, probe: &Probe) -> Holding {
+        probe.weigh(&self.corners, &mut self.location.parts)
+    }
+
+    #[inline(always)]
+    pub(super) fn name(&mut self, face: Spot, first_face: u64, keys: [u16; 3]) {
+        let Location { face, id, .. } = Location::new(face, first_face, keys, [0; 3]);
+        (self.location.face, self.location.id, self.location.keys) = (face, id, keys);
+    }
+
     /// Moves the location to a point, if that lies strictly inside the triangle.
     #[inline(always)]
     fn moved_to(&mut self, probe: &Probe) -> bool {
-        let [a, b, c] = &self.corners;
         let aside = |axis: usize| {
-            let at = probe.point.cell[axis];
-            let below = u8::from(at < a[axis]) + u8::from(at < b[axis]) + u8::from(at < c[axis]);
-            below == 0 || below == 3
+            let below = |corner: &Xy| probe.point.cell[axis].wrapping_sub(corner[axis]) < 0;
+            let [a, b, c] = &self.corners;
+            (below(a) == below(b)) & (below(b) == below(c))
         };
-        if aside(0) | aside(1) {
+        if aside(0) || aside(1) {
             return false;
         }
-        let weights = probe.weights(&self.corners).filter(|weights| weights.strictly_inside);
-        weights.map(|weights| self.location.parts = weights.parts).is_some()
+        self.weigh(probe) == Holding::Strictly
     }
 }
 
 /// The zones whose boxes hold a point: the one it is deepest in, then the rest as listed.
 pub struct ZoneOrder<'a, S> {
     tables: &'a Tables<S>,
-    cell: [i64; 2],
+    cell: &'a [i64; 2],
     rest: Leaf<S>,
     deepest: Option<u64>,
     started: bool,
 }
 
 impl<'a, S: Window> ZoneOrder<'a, S> {
-    /// Walks the top split tree. Gives `None` for a point beyond the mesh's bounds.
+    /// Walks the top split tree. Gives `None` for a point beyond the coordinates that it can hold.
     #[inline(always)]
-    pub fn new(tables: &'a Tables<S>, probe: &Probe, work: &mut Work) -> Result<Option<Self>> {
-        let (cell, [right, top]) = (probe.point.cell, header_field!(tables, extent));
-        if cell[0] as u64 > right.get() || cell[1] as u64 > top.get() || tables.zone_count == 0 {
+    pub fn new(tables: &'a Tables<S>, probe: &'a Probe, work: &mut Work) -> Result<Option<Self>> {
+        let cell = &probe.point.cell;
+        if ((cell[0] | cell[1]) as u64).wrapping_shr(tables.parameters.coordinate_bits.into()) != 0
+        {
             return Ok(None);
         }
         let tree = SplitTree {
             bytes: tables.tree,
-            root: header_field!(tables, root).get(),
+            root: word(tables.header, offset_of!(MeshHeader, root)),
             coordinate_bits: tables.parameters.coordinate_bits,
-            label_bits: width(tables.zone_count.wrapping_sub(1)) as u8,
+            label_bits: width(tables.zone_count.saturating_sub(1)) as u8,
         };
         let rest = tree.descend(probe, &mut work.comparisons)?;
         let mut order = Self { tables, cell, rest, deepest: None, started: false };
@@ -150,11 +184,27 @@ impl<'a, S: Window> ZoneOrder<'a, S> {
 
     /// How far the point is inside a zone's box; negative if it is outside.
     #[cfg_attr(target_pointer_width = "64", inline(always))]
+    #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
     fn depth(&self, zone: u64) -> i64 {
-        let [x0, y0, x1, y1] = self.tables.entry_words(zone);
-        let [left, bottom] = minus(self.cell, [x0 as i64, y0 as i64]);
-        let [right, top] = minus([x1 as i64, y1 as i64], self.cell);
-        left.min(right).min(bottom.min(top))
+        let (bounds, mut depth) = (self.tables.entry_bytes(zone), i64::MAX);
+        if !cfg!(target_pointer_width = "64") && self.tables.parameters.coordinate_bits < 32 {
+            // The high halves are all zero, and a chip saves much by leaving them out.
+            let ([x, y], low) = (*self.cell, |at: u32| i32::from_le(bounds.load(at)));
+            let within =
+                |at: i32, min: i32, max: i32| at.wrapping_sub(min).min(max.wrapping_sub(at));
+            let across = within(x as i32, low(0), low(16));
+            return if across < 0 {
+                -1
+            } else {
+                across.min(within(y as i32, low(8), low(24))).into()
+            };
+        }
+        for (&at, [low, high]) in self.cell.iter().zip([[0, 16], [8, 24]]) {
+            depth = depth
+                .min(at.wrapping_sub(word(bounds, low) as i64))
+                .min((word(bounds, high) as i64).wrapping_sub(at));
+        }
+        depth
     }
 }
 
@@ -195,15 +245,21 @@ impl<'a, S: Window> PieceOrder<'a, S> {
         let ([x, y], shift) = (minus(probe.point.cell, zone.corner), zone.header.shift);
         let coarse = [x.wrapping_shr(shift[0].into()) as u8, y.wrapping_shr(shift[1].into()) as u8];
         let mut left = super::boxes::holding(zone, coarse);
-        let root = zone.header.tree.get().into();
-        if root != 0 && left != 0 {
-            let coordinate_bits = tables.parameters.coordinate_bits;
-            let tree =
-                SplitTree { bytes: zone.bytes, root, coordinate_bits, label_bits: zone.piece_bits };
-            let leaf = tree.descend(probe, &mut work.comparisons)?;
-            left &= leaf.fold(0, |listed, piece| listed | 1u64.wrapping_shl(piece as u32));
+        if zone.header.tree != 0 && left != 0 {
+            left &= Self::listed(tables, zone, probe, work)?;
         }
         Ok(Self { zone, coarse, left })
+    }
+
+    /// The pieces that the zone's own split tree gives, as a bit mask.
+    #[inline(never)]
+    fn listed(tables: &Tables<S>, zone: &Zone<S>, probe: &Probe, work: &mut Work) -> Result<u64> {
+        let (root, coordinate_bits) =
+            (zone.header.tree.get().into(), tables.parameters.coordinate_bits);
+        let tree =
+            SplitTree { bytes: zone.bytes, root, coordinate_bits, label_bits: zone.piece_bits };
+        let leaf = tree.descend(probe, &mut work.comparisons)?;
+        Ok(leaf.fold(0, |listed, piece| listed | 1u64.wrapping_shl(piece as u32)))
     }
 }
 
@@ -241,19 +297,40 @@ impl<S: Window> Tables<S> {
 
 impl<S: Window> Reader<'_, S> {
     /// Looks in a piece for the first triangle that holds the point, and makes it the last found.
-    #[inline(never)]
+    // On a chip, one stack frame for all of it takes less room than two.
+    #[cfg_attr(target_pointer_width = "64", inline(never))]
+    #[cfg_attr(not(target_pointer_width = "64"), inline(always))]
     fn search(&mut self, zone: &Zone<S>, number: u32, probe: &Probe) -> Result<bool> {
-        let tables = self.tables;
-        let slot = self.piece(zone, number)?;
-        let window = [minus(probe.point.cell, slot.piece.head.origin()); 2];
-        let mut triangles = slot.piece.triangles(tables, zone, slot.queue, Some(&window))?;
+        let (tables, State { layout, last, .. }) = (self.tables, &mut *self.state);
+        let slot = layout
+            .slot_in(self.workspace, tables, Spot::new(zone.number, key(number, 0)))?
+            .filled(tables, zone, number)?;
+        let (piece, head) = (&slot.piece, &slot.piece.head);
+        let at = piece.coarse_point(minus(probe.point.cell, head.origin()));
+        let mut triangles = piece.triangles(tables, zone, slot.queue, Near::Point(at));
+        // Dropping a wide piece's fine bits moves both ends of an edge as well.
+        let margin = i64::from(1u32.wrapping_shl(head.coarse_bits.into())) << 3;
         while let Some((face, vertices)) = triangles.next()? {
-            let corners = slot.piece.on_grid(vertices).ok_or(DAMAGED)?;
-            if let Some(Weights { parts, .. }) = probe.weights(&corners) {
-                let face = Spot::new(zone.number, key(number, face));
-                let location = slot.piece.location(face, vertices, parts).ok_or(DAMAGED)?;
-                self.state.last = Some(Last { location, corners });
-                return Ok(true);
+            let from_query = |vertex: u16| {
+                let &[x, y] = piece.coarse.get(usize::from(vertex)).ok_or(DAMAGED)?;
+                Ok([(x as i32).wrapping_sub(at[0]), (y as i32).wrapping_sub(at[1])])
+            };
+            if may_hold(
+                [from_query(vertices[0])?, from_query(vertices[1])?, from_query(vertices[2])?],
+                margin,
+            ) {
+                let ([left, bottom], mut keys) = (head.origin(), [0; 3]);
+                for ((corner, key), &vertex) in
+                    last.corners.iter_mut().zip(&mut keys).zip(&vertices)
+                {
+                    let ([x, y], stored) =
+                        piece.point(vertex).zip(piece.key(vertex)).ok_or(DAMAGED)?;
+                    (*corner, *key) = ([x.wrapping_add(left), y.wrapping_add(bottom)], stored);
+                }
+                if last.test(probe) {
+                    last.name(Spot::new(zone.number, key(number, face)), head.first_face(), keys);
+                    return Ok(true);
+                }
             }
         }
         Ok(false)
@@ -273,7 +350,7 @@ impl<S: Window> Reader<'_, S> {
             return Ok(false);
         };
         for zone in zones {
-            let zone = tables.zone(zone)?;
+            let zone = tables.zone_in_place(zone)?;
             opened(&zone);
             for piece in PieceOrder::new(tables, &zone, probe, &mut self.state.work)? {
                 self.state.work.pieces = self.state.work.pieces.wrapping_add(1);
@@ -298,11 +375,10 @@ impl<S: Window> Reader<'_, S> {
     }
 
     /// Whether the point is in the mesh. If it is, its triangle becomes the last found.
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
     fn find(&mut self, probe: &Probe) -> Result<bool> {
-        if let Some(last) = self.state.last.as_mut().filter(|_| !self.tables.has(flag::MAY_OVERLAP))
-            && last.moved_to(probe)
-        {
+        if !self.tables.has(flag::MAY_OVERLAP) && self.state.last.moved_to(probe) {
             return Ok(true);
         }
         #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
@@ -315,11 +391,13 @@ impl<S: Window> Reader<'_, S> {
     }
 
     /// See [`Cursor::locate`].
-    #[inline]
+    #[inline(always)]
     pub fn locate(&mut self, point: Point) -> Result<Option<Location>> {
         self.state.work = Work::default();
         let found = self.find(&self.tables.probe(point)?)?;
-        Ok(self.state.last.as_ref().filter(|_| found).map(|last| last.location))
+        // Field by field, which a chip does quicker than it copies the whole.
+        let Location { face, id, parts: [a, b, c], keys: [i, j, k] } = self.state.last.location;
+        Ok(found.then_some(Location { face, id, parts: [a, b, c], keys: [i, j, k] }))
     }
 }
 

@@ -26,9 +26,9 @@ use format::{MeshHeader, Parameters, ZoneEntry};
 use links::{Spans, Table};
 use zone::Zone;
 
-use crate::container::{Container, Kind, LAYOUT_PIECES, Section};
-use crate::grid::{MAX_STEPS, Point, Scale, shift_decimal};
-use crate::storage::{Storage, Window};
+use crate::container::{Container, Header, Kind, LAYOUT_PIECES, Section};
+use crate::grid::{MAX_STEPS, Point, Scale};
+use crate::storage::{Storage, Window, field, word};
 use crate::{Error, Part, Result, Work, metadata};
 
 /// A packed triangle mesh. It only points into the blob, so it is cheap to copy.
@@ -37,7 +37,14 @@ pub struct Mesh<S>(Tables<S>);
 
 /// The sections of an opened mesh.
 #[derive(Clone, Copy)]
+// The records come first and in order, so that a chip may load their fields as whole words.
+#[repr(C)]
 pub struct Tables<S> {
+    /// The scales of x and y.
+    pub grid: [Scale; 2],
+    /// Widths, limits and flags.
+    pub parameters: Parameters,
+    kind: Kind,
     /// The whole blob.
     pub container: Container<S>,
     header: S,
@@ -46,15 +53,10 @@ pub struct Tables<S> {
     links: S,
     directory: S,
     tree: S,
-    /// The scales of x and y.
-    pub grid: [Scale; 2],
     /// The number of zones.
     pub zone_count: u64,
     face_count: u64,
     vertex_count: u64,
-    /// Widths, limits and flags.
-    pub parameters: Parameters,
-    kind: Kind,
 }
 
 /// The sections of `mesh`.
@@ -62,46 +64,36 @@ pub fn tables<S>(mesh: &Mesh<S>) -> &Tables<S> {
     &mesh.0
 }
 
-/// Reads one field of the Mesh section.
-macro_rules! header_field {
-    ($tables:expr, $field:ident) => {{
-        fn typed<T>(value: T, _: fn(&$crate::raw::MeshHeader) -> &T) -> T {
-            value
-        }
-        let offset = core::mem::offset_of!($crate::raw::MeshHeader, $field) as u32;
-        typed($tables.header.load(offset), |header| &header.$field)
-    }};
-}
-use header_field;
-
 impl<S: Window> Tables<S> {
+    #[inline(always)]
     fn open(bytes: S) -> Result<Self> {
+        use Section::*;
         let container = Container::open(bytes)?;
-        let kind = match (container.header().layout, container.header().kind) {
+        let kind = match (field!(bytes, Header, layout), field!(bytes, Header, kind)) {
             (LAYOUT_PIECES, 1) => Kind::HeightField,
             (LAYOUT_PIECES, 2) => Kind::Surface,
             _ => return Err(Error::Unsupported),
         };
-        let section = |id| container.section(id).map(|(bytes, _)| bytes);
-        let (directory, directory_bytes) = container.section(Section::Directory)?;
-        let header = section(Section::Mesh)?;
-        let MeshHeader { grid, parameters, faces, vertices, .. } = header.load(0);
+        let (mut sections, mut last_bytes) = ([bytes; 7], 0);
+        for (found, &id) in
+            sections.iter_mut().zip(&[Mesh, Phrases, Shapes, Zones, Links, Tree, Directory])
+        {
+            (*found, last_bytes) = container.section(id)?;
+        }
+        let [header, phrases, shapes, zones, links, tree, directory] = sections;
         let tables = Self {
             container,
             header,
-            catalog: Catalog {
-                phrases: section(Section::Phrases)?,
-                shapes: section(Section::Shapes)?,
-            },
-            zones: section(Section::Zones)?,
-            links: section(Section::Links)?,
+            catalog: Catalog { phrases, shapes },
+            zones,
+            links,
             directory,
-            tree: section(Section::Tree)?,
-            zone_count: directory_bytes / size_of::<ZoneEntry>() as u64,
-            face_count: faces.get(),
-            vertex_count: vertices.get(),
-            grid,
-            parameters,
+            tree,
+            zone_count: last_bytes / size_of::<ZoneEntry>() as u64,
+            face_count: word(header, offset_of!(MeshHeader, faces)),
+            vertex_count: word(header, offset_of!(MeshHeader, vertices)),
+            grid: field!(header, MeshHeader, grid),
+            parameters: field!(header, MeshHeader, parameters),
             kind,
         };
         // Loops are bounded by these counts, so they must be in proportion to the bytes.
@@ -129,31 +121,38 @@ impl<S: Window> Tables<S> {
         self.parameters.flags & flag != 0
     }
 
-    /// A zone's record in the directory.
     #[inline(always)]
-    pub fn entry(&self, zone: u64) -> ZoneEntry {
-        self.directory.tail(zone.wrapping_mul(size_of::<ZoneEntry>() as u64)).load(0)
+    fn entry_bytes(&self, zone: u64) -> S {
+        self.directory.tail(zone.wrapping_mul(size_of::<ZoneEntry>() as u64))
     }
 
-    /// A zone's record in the directory, as whole words, which is how queries are quickest to read it.
+    /// A zone's record in the directory.
+    pub fn entry(&self, zone: u64) -> ZoneEntry {
+        self.entry_bytes(zone).load(0)
+    }
+
+    /// A zone's bytes.
     #[inline(always)]
-    fn entry_words<const N: usize>(&self, zone: u64) -> [u64; N] {
-        let mut words: [u64; N] =
-            self.directory.tail(zone.wrapping_mul(size_of::<ZoneEntry>() as u64)).load(0);
-        words.iter_mut().for_each(|word| *word = u64::from_le(*word));
-        words
+    fn zone_bytes(&self, number: u64) -> Result<S> {
+        let offset = word(self.entry_bytes(number), offset_of!(ZoneEntry, offset));
+        if number < self.zone_count { Ok(self.zones.tail(offset)) } else { Err(Error::OutOfRange) }
     }
 
     /// Opens a zone.
-    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    #[inline]
     pub fn zone(&self, number: u64) -> Result<Zone<S>> {
-        if number >= self.zone_count {
-            return Err(Error::OutOfRange);
-        }
-        const { assert!(offset_of!(ZoneEntry, offset) == 32 && offset_of!(ZoneEntry, first_face) == 40) };
-        let [left, bottom, _, _, offset, first_face] = self.entry_words(number);
-        let zone =
-            Zone::new(self.zones.tail(offset), number, [left as i64, bottom as i64], first_face);
+        self.zone_in_place(number)
+    }
+
+    /// As [`zone`](Self::zone), for the one caller that cannot afford to copy the result.
+    #[inline(always)]
+    fn zone_in_place(&self, number: u64) -> Result<Zone<S>> {
+        let entry = self.entry_bytes(number);
+        let (corner, first_face) = (
+            [word(entry, 0) as i64, word(entry, 8) as i64],
+            word(entry, offset_of!(ZoneEntry, first_face)),
+        );
+        let zone = Zone::new(self.zone_bytes(number)?, number, corner, first_face);
         if (1..=format::MAX_PIECES as u32).contains(&zone.pieces()) {
             Ok(zone)
         } else {
@@ -212,6 +211,7 @@ impl<S: Storage> Mesh<S> {
     ///
     /// Opening checks only the header. Queries on a damaged blob are safe but may be wrong, so
     /// call [`verify_checksums`](Self::verify_checksums) on bytes that you do not trust.
+    #[inline]
     pub fn open(storage: S) -> Result<Self> {
         storage.settle(Tables::open(storage)).map(Self)
     }
@@ -240,7 +240,7 @@ impl<S: Storage> Mesh<S> {
     /// The size of the blob, and what its bits are spent on.
     pub fn sizes(&self) -> Result<Sizes> {
         let bytes = self.0.container.header().bytes.get();
-        let bits = header_field!(self.0, bits).map(|bits| bits.get());
+        let bits = field!(self.0.header, MeshHeader, bits).map(|bits| bits.get());
         let other = bits.iter().fold(bytes.wrapping_mul(8), |rest, &bits| rest.wrapping_sub(bits));
         let [connectivity, coordinates, index, columns] = bits;
         self.0.settle(Ok(Sizes { bytes, connectivity, coordinates, index, columns, other }))
@@ -248,8 +248,11 @@ impl<S: Storage> Mesh<S> {
 
     /// The most work that [`Cursor::locate`](crate::Cursor::locate) does for any point.
     pub fn worst_case(&self) -> Result<Work> {
-        let comparisons = header_field!(self.0, worst_comparisons).get();
-        self.0.settle(Ok(Work { comparisons, pieces: header_field!(self.0, worst_pieces).get() }))
+        let comparisons = field!(self.0.header, MeshHeader, worst_comparisons).get();
+        self.0.settle(Ok(Work {
+            comparisons,
+            pieces: field!(self.0.header, MeshHeader, worst_pieces).get(),
+        }))
     }
 
     /// The spacing of the grid that x and y are stored on.
@@ -259,7 +262,7 @@ impl<S: Storage> Mesh<S> {
 
     /// The least and the greatest x and y.
     pub fn bounds(&self) -> Result<[[f64; 2]; 2]> {
-        let ([x, y], extent) = (&self.0.grid, header_field!(self.0, extent));
+        let ([x, y], extent) = (&self.0.grid, field!(self.0.header, MeshHeader, extent));
         let max =
             [x.value(extent[0].get().min(MAX_STEPS)), y.value(extent[1].get().min(MAX_STEPS))];
         self.0.settle(Ok([[x.value(0), y.value(0)], max]))
@@ -275,12 +278,8 @@ impl<S: Storage> Mesh<S> {
 
     /// The query point at (x, y) / 10^`decimals`, using no floating point.
     pub fn point_fixed(&self, x: i64, y: i64, decimals: i8) -> Point {
-        let convert = |scale: &Scale, value: i64| {
-            let digits = -i32::from(scale.exponent.get()) - i32::from(decimals);
-            scale.split(shift_decimal(value, digits).unwrap_or(i64::MAX ^ (value >> 63)))
-        };
         let [across, up] = &self.0.grid;
-        Point::new([convert(across, x), convert(up, y)])
+        Point::new([across.split_fixed(x, decimals), up.split_fixed(y, decimals)])
     }
 }
 

@@ -27,6 +27,7 @@ pub mod moves {
     pub const TURN: u32 = 3;
 }
 
+use super::format::INDEX_BITS;
 use moves::{AHEAD, BACK, NEW, TURN};
 
 /// In a table of opposite corners, this bit marks the number of a boundary edge instead.
@@ -44,7 +45,7 @@ pub struct Loop<'a> {
     queue: &'a mut [u16],
     ends: Ends,
     /// The entries at `high` and `low`.
-    gate: [u16; 2],
+    gate: [u32; 2],
 }
 
 /// Hosts cannot predict the moves, so they keep the positions in one word, where a move is one
@@ -75,16 +76,18 @@ impl Ends {
     }
 
     #[inline(always)]
-    fn step(&mut self, queue: &mut [u16], gate: &mut [u16; 2], action: u32) -> Option<u16> {
+    fn step(&mut self, queue: &mut [u16], gate: &mut [u32; 2], action: u32) -> Option<u32> {
         const LOW: i64 = 1 << 32;
         const HIGH: i64 = 1 << 16 | 1 << 48;
         static CHANGE: [i64; 4] = [1 - LOW, -HIGH, LOW, -HIGH - LOW];
         self.0 = self.0.wrapping_add_signed(CHANGE[action as usize & 3]);
-        let apex = *queue.get(usize::from(self.0.wrapping_shr(action << 4) as u16))?;
+        let apex = u32::from(*queue.get(usize::from(self.0.wrapping_shr(action << 4) as u16))?);
         let [low, high, _] = self.get();
-        *gate =
-            [*queue.get(high)?, core::hint::select_unpredictable(action == BACK, gate[1], apex)];
-        *queue.get_mut(low)? = gate[1];
+        *gate = [
+            u32::from(*queue.get(high)?),
+            core::hint::select_unpredictable(action == BACK, gate[1], apex),
+        ];
+        *queue.get_mut(low)? = gate[1] as u16;
         Some(apex)
     }
 }
@@ -107,25 +110,25 @@ impl Ends {
     }
 
     #[inline(always)]
-    fn step(&mut self, queue: &mut [u16], [a, c]: &mut [u16; 2], action: u32) -> Option<u16> {
+    fn step(&mut self, queue: &mut [u16], [a, c]: &mut [u32; 2], action: u32) -> Option<u32> {
         let [low, high, next] = &mut self.0;
         if action == BACK {
             *high = high.wrapping_sub(1);
-            *a = *queue.get(*high)?;
+            *a = u32::from(*queue.get(*high)?);
             return Some(*a);
         } else if action == NEW {
-            *c = *queue.get(*next)?;
+            *c = u32::from(*queue.get(*next)?);
             *next = next.wrapping_add(1);
         } else if action == AHEAD {
             *low = low.wrapping_add(1);
-            *c = *queue.get(*low)?;
+            *c = u32::from(*queue.get(*low)?);
             return Some(*c);
         } else {
             *high = high.wrapping_sub(1);
-            *c = core::mem::replace(a, *queue.get(*high)?);
+            *c = core::mem::replace(a, u32::from(*queue.get(*high)?));
         }
         *low = low.wrapping_sub(1);
-        *queue.get_mut(*low)? = *c;
+        *queue.get_mut(*low)? = *c as u16;
         Some(*c)
     }
 }
@@ -137,7 +140,7 @@ impl<'a> Loop<'a> {
         let low = queue.len().wrapping_sub(vertices);
         let high = low.wrapping_add(boundary).wrapping_sub(1);
         Some(Self {
-            gate: [*queue.get(high)?, *queue.get(low)?],
+            gate: [u32::from(*queue.get(high)?), u32::from(*queue.get(low)?)],
             queue,
             ends: Ends::new(low, high),
         })
@@ -146,9 +149,31 @@ impl<'a> Loop<'a> {
     /// Makes a move, and returns the gate's ends and the apex, counter-clockwise. After a `Turn`
     /// they are no triangle. `None` means that the moves have run off the array.
     #[inline(always)]
-    pub fn step(&mut self, action: u32) -> Option<[u16; 3]> {
+    pub fn step(&mut self, action: u32) -> Option<[u32; 3]> {
         let [a, c] = self.gate;
         Some([a, c, self.ends.step(self.queue, &mut self.gate, action)?])
+    }
+
+    /// Makes the moves in `ready`, which lie below a single 1 bit, up to the first triangle whose
+    /// tags have no bit in common above their numbers. Returns whether it has put one in `found`.
+    #[inline(never)]
+    pub fn advance(&mut self, ready: &mut usize, found: &mut [u16; 3]) -> Option<bool> {
+        // Working on copies keeps them in registers.
+        let (mut rim, mut left) = (Loop { queue: &mut *self.queue, ..*self }, *ready);
+        let near = loop {
+            if left <= 1 {
+                break false;
+            }
+            let action = left as u32 & 3;
+            left >>= 2;
+            let [a, b, c] = rim.step(action)?;
+            if (a & b & c) >> INDEX_BITS == 0 && action != TURN {
+                *found = [a as u16, b as u16, c as u16];
+                break true;
+            }
+        };
+        (self.ends, self.gate, *ready) = (rim.ends, rim.gate, left);
+        Some(near)
     }
 
     /// The triangles still inside the loop, which its length and the vertices in it decide.
@@ -189,7 +214,7 @@ pub fn expand(
             *outside.get_mut(low)? = gate;
             continue;
         }
-        *corners.get_mut(corner.into()..)?.first_chunk_mut()? = [a.into(), c.into(), apex.into()];
+        *corners.get_mut(corner.into()..)?.first_chunk_mut()? = [a, c, apex];
         let [at_a, at_c, at_apex] = [corner, corner.wrapping_add(1), corner.wrapping_add(2)];
         corner = corner.wrapping_add(3);
         let last = usize::from(corner) == corners.len();

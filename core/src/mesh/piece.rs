@@ -8,6 +8,7 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 use super::Tables;
 use super::catalog::{Catalog, Shape};
 use super::format::{COARSE_BITS, flag};
+use super::triangles::Near;
 use super::zone::{Run, Runs, Zone};
 use crate::bits::{Bits, NARROW, WIDE, mask, unzigzag};
 use crate::predicates::{Xy, minus};
@@ -48,7 +49,9 @@ pub struct Head {
     /// The boundary vertices that the piece owns.
     pub owned_boundary: u16,
     /// How many low bits the coarse coordinates lack.
-    pub fine_bits: u16,
+    pub fine_bits: u8,
+    /// How many bits the larger coarse coordinate has.
+    pub(super) coarse_bits: u8,
     /// Whether the slot's navigation tables are filled in.
     pub(super) linked: u16,
 }
@@ -94,7 +97,8 @@ pub struct Piece<'a> {
 
 impl Piece<'_> {
     /// A vertex, in steps from the origin.
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
     pub fn point(&self, vertex: u16) -> Option<Xy> {
         let &[x, y] = self.coarse.get(usize::from(vertex))?;
         let (x, y) = (i64::from(x), i64::from(y));
@@ -120,6 +124,7 @@ impl Piece<'_> {
         Some([minus(a, back), minus(b, back), minus(c, back)])
     }
 
+    #[inline(never)]
     fn set_point(&mut self, vertex: usize, [x, y]: Xy) -> Option<()> {
         let shift = u32::from(self.head.fine_bits & 15);
         *self.coarse.get_mut(vertex)? = [(x >> shift) as u32, (y >> shift) as u32];
@@ -148,20 +153,22 @@ impl Piece<'_> {
         let ([x_bits, y_bits], stride) = (owner.bits, owner.stride());
         let start =
             zone.offset(run.piece).wrapping_sub(run.start.wrapping_add(1).wrapping_mul(stride));
-        let (bits, advance) =
-            (Bits::new(zone.bytes, start), run.direction.wrapping_neg().wrapping_mul(stride));
-        let apart = [
-            i32::from(owner.corner[0]) - i32::from(corner[0]),
-            i32::from(owner.corner[1]) - i32::from(corner[1]),
-        ];
-        let end = first.wrapping_add(run.len as usize);
-        let (shift, keys) = (zone.header.shift, (run.key(), run.direction as u16));
-        let stored = Stored { bits, advance, widths: owner.bits, apart, shift, keys };
+        let mut stored = Stored {
+            bits: Bits::new(zone.bytes, start),
+            advance: run.direction.wrapping_neg().wrapping_mul(stride),
+        };
+        let apart = |axis: usize| i32::from(owner.corner[axis]) - i32::from(corner[axis]);
+        let (end, shift) = (first.wrapping_add(run.len as usize), zone.header.shift);
+        let mut next_key = run.key();
+        for key in self.keys.get_mut(first..end)? {
+            (*key, next_key) = (next_key, next_key.wrapping_add(run.direction as u16));
+        }
         const LIMIT: u32 = if cfg!(target_pointer_width = "64") { WIDE / 2 } else { NARROW };
         if self.head.fine_bits == 0 && x_bits.max(y_bits) <= LIMIT {
-            stored.read_narrow(self.coarse.get_mut(first..end)?, self.keys.get_mut(first..end)?);
+            let moved = |axis: usize| (apart(axis) as u32).wrapping_shl(shift[axis].into());
+            stored.read_narrow(owner.bits, [moved(0), moved(1)], self.coarse.get_mut(first..end)?);
         } else {
-            stored.read_wide(self, first..end)?;
+            stored.read_wide(zone, (corner, run.piece), self, first..end)?;
         }
         Some(end)
     }
@@ -208,7 +215,9 @@ impl Piece<'_> {
             self.head.origin[axis] = halves(steps.wrapping_add_signed(zone.corner[axis]));
         }
         self.head.first_face = halves(zone.first_face.wrapping_add(first_face.into()));
-        self.head.fine_bits = frame.bits[0].max(frame.bits[1]).saturating_sub(COARSE_BITS) as u16;
+        let bits = frame.bits[0].max(frame.bits[1]);
+        (self.head.coarse_bits, self.head.fine_bits) =
+            (bits.min(COARSE_BITS) as u8, bits.saturating_sub(COARSE_BITS) as u8);
         self.head.linked = 0;
         frame.corner
     }
@@ -251,7 +260,7 @@ impl Piece<'_> {
         let (mut next, vertices) = (self.head.boundary, self.head.vertices);
         let (_, mut bits) = self.side_of(tables, zone, next.checked_sub(1)?.into());
         let (lean, order) = (i64::from(bits.take(LEAN_BITS)) - 8, bits.take(ORDER_BITS));
-        let mut triangles = self.triangles(tables, zone, queue, None).ok()?;
+        let mut triangles = self.triangles(tables, zone, queue, Near::Anywhere);
         while next < vertices {
             let (_, [a, c, apex]) = triangles.next().ok()??;
             if apex == next {
@@ -267,54 +276,67 @@ impl Piece<'_> {
     }
 }
 
-/// Where a run's vertices are stored, and how they move into another piece's frame.
+/// Where a run's vertices are stored.
 struct Stored<S> {
     bits: Bits<S>,
     /// The bits from one vertex to the next, wrapping.
     advance: u32,
-    widths: [u32; 2],
-    /// From the borrower's corner to the owner's, in 2^shift steps.
-    apart: [i32; 2],
-    shift: [u8; 2],
-    /// The first key, and what is added for each next one.
-    keys: (u16, u16),
 }
 
 impl<S: Window> Stored<S> {
-    /// The usual case: a vertex comes in one load on a host or two on a chip, and fits its word.
+    /// The usual case: a coordinate comes in one load and fits its word. `moved` takes it from its
+    /// owner's frame to the borrower's.
     #[inline(always)]
-    fn read_narrow(mut self, coarse: &mut [[u32; 2]], keys: &mut [u16]) {
-        let dx = (self.apart[0] as u32).wrapping_shl(self.shift[0].into());
-        let dy = (self.apart[1] as u32).wrapping_shl(self.shift[1].into());
-        let [x_bits, y_bits] = self.widths;
-        let (x_mask, y_mask) = (mask(x_bits), mask(y_bits));
-        for (point, key) in coarse.iter_mut().zip(keys) {
-            let (x, y) = if cfg!(target_pointer_width = "64") {
+    fn read_narrow(
+        &mut self,
+        [x_bits, y_bits]: [u32; 2],
+        moved: [u32; 2],
+        coarse: &mut [[u32; 2]],
+    ) {
+        if cfg!(target_pointer_width = "64") {
+            for point in coarse {
                 let both = self.bits.peek_wide();
-                (both as u32, both.wrapping_shr(x_bits) as u32)
-            } else {
-                let mut fields = self.bits;
-                fields.skip(x_bits);
-                (self.bits.peek(), fields.peek())
-            };
-            (*point, *key) =
-                ([(x & x_mask).wrapping_add(dx), (y & y_mask).wrapping_add(dy)], self.keys.0);
-            self.keys.0 = self.keys.0.wrapping_add(self.keys.1);
-            self.bits.skip(self.advance);
+                let (x, y) =
+                    (both as u32 & mask(x_bits), both.wrapping_shr(x_bits) as u32 & mask(y_bits));
+                *point = [x.wrapping_add(moved[0]), y.wrapping_add(moved[1])];
+                self.bits.skip(self.advance);
+            }
+        } else {
+            // A chip has too few registers for both at once.
+            self.read_axis::<0>(coarse, mask(x_bits), moved[0]);
+            self.bits.skip(x_bits);
+            self.read_axis::<1>(coarse, mask(y_bits), moved[1]);
         }
     }
 
     #[inline(never)]
-    fn read_wide(mut self, piece: &mut Piece<'_>, vertices: core::ops::Range<usize>) -> Option<()> {
+    fn read_axis<const AXIS: usize>(&self, coarse: &mut [[u32; 2]], mask: u32, moved: u32) {
+        let mut bits = self.bits;
+        for point in coarse {
+            let Some(field) = bits.try_peek() else { return };
+            point[AXIS] = (field & mask).wrapping_add(moved);
+            bits.skip(self.advance);
+        }
+    }
+
+    /// Any case, given the corner of the borrower's box and the owner.
+    #[inline(never)]
+    fn read_wide(
+        mut self,
+        zone: &Zone<S>,
+        (corner, owner): ([u8; 2], u32),
+        piece: &mut Piece<'_>,
+        vertices: core::ops::Range<usize>,
+    ) -> Option<()> {
+        let owner = zone.frame(owner);
         for vertex in vertices {
             let (mut fields, mut position) = (self.bits, [0; 2]);
             for axis in 0..2 {
-                let apart = i64::from(self.apart[axis]).wrapping_shl(self.shift[axis].into());
-                position[axis] = apart.wrapping_add_unsigned(fields.take_wide(self.widths[axis]));
+                let moved = (i64::from(owner.corner[axis]) - i64::from(corner[axis]))
+                    .wrapping_shl(zone.header.shift[axis].into());
+                position[axis] = moved.wrapping_add_unsigned(fields.take_wide(owner.bits[axis]));
             }
             piece.set_point(vertex, position)?;
-            *piece.keys.get_mut(vertex)? = self.keys.0;
-            self.keys.0 = self.keys.0.wrapping_add(self.keys.1);
             self.bits.skip(self.advance);
         }
         Some(())

@@ -11,6 +11,7 @@ use super::format::{BOX_FANOUT_BITS, GridBox, key};
 use super::handle::{Face, FaceId, Spot};
 use super::locate::{DAMAGED, Location};
 use super::piece::Piece;
+use super::triangles::Near;
 use crate::container::Section;
 use crate::predicates::{Probe, WEIGHT_BITS, Xy, area, minus};
 use crate::storage::{Storage, Window};
@@ -102,8 +103,11 @@ impl<S: Window> Reader<'_, S> {
             take_nearest(&mut left, |piece| region.gap(zone.piece_bounds(piece)))
         {
             let slot = self.piece(&zone, piece)?;
-            let window = region.window().map(|corner| minus(corner, slot.piece.head.origin()));
-            let mut triangles = slot.piece.triangles(tables, &zone, slot.queue, Some(&window))?;
+            let coarse =
+                |corner: Xy| slot.piece.coarse_point(minus(corner, slot.piece.head.origin()));
+            let [min, max] = region.window();
+            let window = Near::Box([coarse(min), coarse(max)]);
+            let mut triangles = slot.piece.triangles(tables, &zone, slot.queue, window);
             while let Some((face, vertices)) = triangles.next()? {
                 let face = Spot::new(number, key(piece, face));
                 if region.triangle(&slot.piece, face, vertices).ok_or(DAMAGED)? {
@@ -137,8 +141,9 @@ impl<F: FnMut(Face, FaceId) -> ControlFlow<()>> Region for InBox<F> {
     fn triangle(&mut self, piece: &Piece<'_>, face: Spot, vertices: [u16; 3]) -> Option<bool> {
         let [a, b, c] = piece.on_grid(vertices)?;
         let turn = area(a, b, c).signum();
-        let extreme =
-            |pick: fn(i64, i64) -> i64| [0, 1].map(|axis| pick(pick(a[axis], b[axis]), c[axis]));
+        let extreme = |pick: fn(i64, i64) -> i64| {
+            [pick(pick(a[0], b[0]), c[0]), pick(pick(a[1], b[1]), c[1])]
+        };
         // Two convex shapes are apart only if an edge of one of them says so.
         let apart = |from: Xy, to: Xy| {
             let [along_x, along_y] =
@@ -146,7 +151,7 @@ impl<F: FnMut(Face, FaceId) -> ControlFlow<()>> Region for InBox<F> {
             let [x, y] =
                 [along_y < 0, along_x > 0].map(|high| self.corners[usize::from(high)].point);
             let point = Point { cell: [x.cell[0], y.cell[1]], rest: [x.rest[0], y.rest[1]] };
-            Probe { point, ..self.corners[0] }.side(from, to).signum() == turn.wrapping_neg()
+            Probe { point, ..self.corners[0] }.side(&from, &to).signum() == turn.wrapping_neg()
         };
         if turn == 0 || self.gap([extreme(i64::min), extreme(i64::max)]).is_none() {
             return Some(false);
@@ -187,7 +192,7 @@ impl Closest {
 impl Region for Closest {
     fn gap(&self, [min, max]: [Xy; 2]) -> Option<u64> {
         let (low, high) = (self.offset(min), self.offset(max));
-        let [x, y] = [0, 1].map(|axis| low[axis].max(-high[axis]).max(0.0));
+        let [x, y] = [low[0].max(-high[0]).max(0.0), low[1].max(-high[1]).max(0.0)];
         // Floats that are not negative order as their bits do.
         Some(x * x + y * y).filter(|&gap| gap <= self.limit_squared).map(f64::to_bits)
     }

@@ -11,13 +11,41 @@ use super::peel::{Loop, moves};
 use super::piece::Piece;
 use super::zone::Zone;
 use crate::Result;
+use crate::arithmetic::THUMB_2;
 use crate::predicates::Xy;
 use crate::storage::Window;
 
 /// A slot has room for a multiple of this many vertices, so that hosts can tag them in whole vectors.
-pub(super) const LANES: usize = 8;
+pub(super) const LANES: usize = 4;
 const AT_ONCE: usize = if cfg!(target_pointer_width = "64") { LANES } else { 1 };
 const BEYOND: u16 = 0xf << INDEX_BITS;
+
+/// Which of a piece's triangles are wanted. Points are [coarse](Piece::coarse_point).
+#[derive(Clone, Copy)]
+pub enum Near {
+    /// All.
+    Anywhere,
+    /// Those whose boxes hold a point.
+    Point([i32; 2]),
+    /// Those whose boxes meet the box between two corners.
+    Box([[i32; 2]; 2]),
+}
+
+/// Tags each of `points` with its number and the four bits that `sides` gives.
+#[cfg_attr(target_pointer_width = "64", inline(always))]
+#[cfg_attr(not(target_pointer_width = "64"), inline(never))]
+fn tag(tags: &mut [u16], points: &[[u32; 2]], sides: impl Fn(i32, i32) -> u16) {
+    let mut numbers: [u16; AT_ONCE] = core::array::from_fn(|lane| lane as u16);
+    for (tags, points) in
+        tags.as_chunks_mut::<AT_ONCE>().0.iter_mut().zip(points.as_chunks::<AT_ONCE>().0)
+    {
+        for lane in 0..AT_ONCE {
+            tags[lane] =
+                numbers[lane] | sides(points[lane][0] as i32, points[lane][1] as i32) << INDEX_BITS;
+            numbers[lane] = numbers[lane].wrapping_add(AT_ONCE as u16);
+        }
+    }
+}
 
 /// Some of a piece's triangles, in order.
 pub struct Triangles<'a, S> {
@@ -28,56 +56,73 @@ pub struct Triangles<'a, S> {
 enum Source<'a, S> {
     Table { table: ShapeTable<S>, tags: &'a [u16], next: u16 },
     Coded { actions: Moves<S>, rim: Loop<'a> },
+    Damaged,
 }
 
 impl Piece<'_> {
-    /// The triangles whose boxes may meet `window`, which is given by its corners in steps from the
-    /// piece's origin; or all of them.
-    #[cfg_attr(target_pointer_width = "64", inline(always))]
-    #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
+    /// A point, given in steps from the piece's origin, as the piece's coarse coordinates have it.
+    /// One that is far off is brought to just outside the largest frame.
+    #[inline(always)]
+    pub fn coarse_point(&self, [x, y]: Xy) -> [i32; 2] {
+        let coarse =
+            |steps: i64| (steps >> (self.head.fine_bits & 15)).clamp(-1, 1 << COARSE_BITS) as i32;
+        [coarse(x), coarse(y)]
+    }
+
+    /// The triangles that are `near`, and perhaps a few more.
+    #[inline(always)]
     pub fn triangles<'a, S: Window>(
         &self,
         tables: &Tables<S>,
         zone: &Zone<S>,
         queue: &'a mut [u16],
-        window: Option<&[Xy; 2]>,
-    ) -> Result<Triangles<'a, S>> {
-        let vertices = usize::from(self.head.vertices);
-        let padded = vertices.next_multiple_of(AT_ONCE);
-        let first = queue.len().checked_sub(padded).ok_or(DAMAGED)?;
-        let coarse = |steps: i64| {
-            steps.wrapping_shr(self.head.fine_bits.into()).clamp(-1, 1 << COARSE_BITS) as i32
-        };
-        // Any word, taken as signed, lies within the window of all.
-        let [left, bottom, right, top] = match window {
-            Some([min, max]) => [coarse(min[0]), coarse(min[1]), coarse(max[0]), coarse(max[1])],
-            None => [i32::MIN, i32::MIN, i32::MAX, i32::MAX],
-        };
-        let tags = queue.get_mut(first..).ok_or(DAMAGED)?.as_chunks_mut::<AT_ONCE>().0;
-        let mut numbers: [u16; AT_ONCE] = core::array::from_fn(|lane| lane as u16);
-        for (tags, points) in tags.iter_mut().zip(self.coarse.as_chunks::<AT_ONCE>().0) {
-            for lane in 0..AT_ONCE {
-                let (x, y) = (points[lane][0] as i32, points[lane][1] as i32);
-                let bit = |beyond: bool, side: u32| u16::from(beyond) << (INDEX_BITS + side);
-                tags[lane] = numbers[lane]
-                    | bit(x < left, 0)
-                    | bit(x > right, 1)
-                    | bit(y < bottom, 2)
-                    | bit(y > top, 3);
-                numbers[lane] = numbers[lane].wrapping_add(AT_ONCE as u16);
-            }
+        near: Near,
+    ) -> Triangles<'a, S> {
+        let first =
+            queue.len().saturating_sub(usize::from(self.head.vertices).next_multiple_of(AT_ONCE));
+        let tags = queue.get_mut(first..).unwrap_or_default();
+        match near {
+            Near::Anywhere => tag(tags, self.coarse, |_, _| 0),
+            Near::Point([at_x, at_y]) => tag(tags, self.coarse, move |x, y| {
+                // Either way, a difference gives 0b10 if it is negative and 0b01 if positive.
+                let side = |from: i32, at: i32| match from.wrapping_sub(at) {
+                    apart if THUMB_2 => (apart << 1).clamp(-2, 1) as u16 & 3,
+                    apart => (apart as u32 >> 31 << 1 | apart.wrapping_neg() as u32 >> 31) as u16,
+                };
+                side(x, at_x) | side(y, at_y) << 2
+            }),
+            Near::Box([[left, bottom], [right, top]]) => tag(tags, self.coarse, move |x, y| {
+                u16::from(x < left)
+                    | u16::from(x > right) << 1
+                    | u16::from(y < bottom) << 2
+                    | u16::from(y > top) << 3
+            }),
         }
-        let queue = queue.get_mut(..first.wrapping_add(vertices)).ok_or(DAMAGED)?;
+        self.tagged(tables, zone, queue, first)
+    }
+
+    /// The triangles, once the tags are in `queue` from `first` on.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
+    fn tagged<'a, S: Window>(
+        &self,
+        tables: &Tables<S>,
+        zone: &Zone<S>,
+        queue: &'a mut [u16],
+        first: usize,
+    ) -> Triangles<'a, S> {
+        let vertices = usize::from(self.head.vertices);
+        let queue = queue.get_mut(..first.wrapping_add(vertices)).unwrap_or_default();
         let source = match self.shape(tables, zone) {
             Shape::Table(table) => {
-                Source::Table { table, tags: queue.get(first..).ok_or(DAMAGED)?, next: 0 }
+                Source::Table { table, tags: queue.get(first..).unwrap_or_default(), next: 0 }
             }
-            Shape::Coded(actions) => Source::Coded {
-                actions,
-                rim: Loop::new(queue, vertices, self.head.boundary.into()).ok_or(DAMAGED)?,
+            Shape::Coded(actions) => match Loop::new(queue, vertices, self.head.boundary.into()) {
+                Some(rim) => Source::Coded { actions, rim },
+                None => Source::Damaged,
             },
         };
-        Ok(Triangles { faces: self.head.faces, source })
+        Triangles { faces: self.head.faces, source }
     }
 }
 
@@ -95,10 +140,12 @@ impl<S: Window> Triangles<'_, S> {
             }
             Source::Coded { actions, mut rim } => {
                 for action in actions {
-                    *out.get_mut(filled).ok_or(DAMAGED)? = rim.step(action).ok_or(DAMAGED)?;
+                    *out.get_mut(filled).ok_or(DAMAGED)? =
+                        rim.step(action).ok_or(DAMAGED)?.map(|vertex| vertex as u16);
                     filled = filled.wrapping_add(usize::from(action != moves::TURN));
                 }
             }
+            Source::Damaged => return Err(DAMAGED),
         }
         if filled == self.faces.into() { Ok(()) } else { Err(DAMAGED) }
     }
@@ -124,9 +171,10 @@ impl<S: Window> Triangles<'_, S> {
                 Ok(None)
             }
             Source::Coded { actions, rim } => {
-                for action in actions {
-                    let [a, b, c] = rim.step(action).ok_or(DAMAGED)?;
-                    if a & b & c & BEYOND == 0 && action != moves::TURN {
+                while actions.refill() {
+                    let mut found = [0; 3];
+                    if rim.advance(&mut actions.ready, &mut found).ok_or(DAMAGED)? {
+                        let [a, b, c] = found;
                         let done = usize::from(self.faces).checked_sub(rim.faces_left());
                         let face = done.and_then(|done| done.checked_sub(1)).ok_or(DAMAGED)?;
                         return Ok(Some((face as u32, [a & !BEYOND, b & !BEYOND, c & !BEYOND])));
@@ -134,6 +182,7 @@ impl<S: Window> Triangles<'_, S> {
                 }
                 if rim.faces_left() == 0 { Ok(None) } else { Err(DAMAGED) }
             }
+            Source::Damaged => Err(DAMAGED),
         }
     }
 }

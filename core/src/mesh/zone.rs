@@ -3,7 +3,8 @@
 //! ```text
 //! ZoneHeader | box * pieces | entry * (pieces + 1) | record * pieces | split tree | columns
 //!
-//! box      x0 y0 x1 y1, a byte each, in 2^shift steps from the zone's corner, inclusive
+//! box      x0 y0 x1 y1, a byte each, in 2^shift steps from the zone's corner, inclusive;
+//!          the pieces are in the order of x0
 //! entry    offset of the record, in bits | triangles before | vertices before
 //! record   ... vertex 1 | vertex 0 | runs | shape | sides | corrections
 //!                                  ^ offset
@@ -16,7 +17,12 @@
 //! downwards. The sides say which piece lies across each boundary edge; a side that names its own
 //! piece is looked up in F.
 
+use core::hint::select_unpredictable;
+
+use zerocopy::{FromBytes, FromZeros, IntoBytes};
+
 use super::format::{ZoneHeader, key};
+use crate::arithmetic::byte_width;
 use crate::bits::{Bits, mask};
 use crate::predicates::Xy;
 use crate::storage::Window;
@@ -25,6 +31,7 @@ const HEADER_BYTES: u32 = size_of::<ZoneHeader>() as u32;
 
 /// An opened zone.
 #[derive(Clone, Copy)]
+#[repr(C)]
 pub struct Zone<S> {
     /// Its bytes.
     pub bytes: S,
@@ -66,7 +73,7 @@ impl Frame {
     /// The frame of a piece with the box `[x0, y0, x1, y1]`.
     #[inline(always)]
     pub fn new([x0, y0, x1, y1]: [u8; 4], shift: [u8; 2]) -> Self {
-        let bits = |span: u8, shift: u8| (2 * u32::from(span) + 1).ilog2() + u32::from(shift);
+        let bits = |span: u8, shift: u8| byte_width(span) + u32::from(shift);
         let bits = [bits(x1.wrapping_sub(x0), shift[0]), bits(y1.wrapping_sub(y0), shift[1])];
         Self { corner: [x0, y0], bits }
     }
@@ -135,17 +142,23 @@ impl<S: Window> Runs<S> {
         let piece_bits = u32::from(zone.piece_bits);
         let head = self.bits.take(2 + u32::from(zone.header.run_bits));
         let (borrowed, len) = (head & 2 != 0, (head >> 2) + 1);
+        self.stage = head & 1;
+        let own = Run { piece: self.piece, start: self.listed, len, direction: 1 };
+        if !borrowed && !cfg!(target_pointer_width = "64") {
+            self.listed = self.listed.wrapping_add(len);
+            return Some(own);
+        }
+        // A host reads on either way, which is quicker than guessing wrong.
         let source_bits = piece_bits + u32::from(zone.header.start_bits);
-        let source = self.bits.peek() & mask(source_bits);
-        let select = |if_borrowed: u32, if_own: u32| {
-            core::hint::select_unpredictable(borrowed, if_borrowed, if_own)
-        };
+        let source = self.bits.clone().take(source_bits);
+        let select =
+            |if_borrowed: u32, if_own: u32| select_unpredictable(borrowed, if_borrowed, if_own);
         let (piece, start) = (
-            select(source & mask(piece_bits), self.piece),
-            select(source.wrapping_shr(piece_bits), self.listed),
+            select(source & mask(piece_bits), own.piece),
+            select(source.wrapping_shr(piece_bits), own.start),
         );
         self.bits.skip(select(source_bits, 0));
-        (self.listed, self.stage) = (self.listed.wrapping_add(select(0, len)), head & 1);
+        self.listed = self.listed.wrapping_add(select(0, len));
         Some(Run { piece, start, len, direction: select(u32::MAX, 1) })
     }
 }
@@ -154,8 +167,13 @@ impl<S: Window> Zone<S> {
     /// Opens zone `number`, which starts `bytes`.
     #[inline(always)]
     pub fn new(bytes: S, number: u64, corner: Xy, first_face: u64) -> Self {
-        let header: ZoneHeader = bytes.load(0);
-        let piece_bits = u8::BITS.wrapping_sub(header.pieces.wrapping_sub(1).leading_zeros()) as u8;
+        // Whole words are far quicker for a chip to fetch than a run of bytes.
+        let word = |at: u32| bytes.load::<u32>(at);
+        let words =
+            bytes.try_load(16).map_or([0; 5], |last| [word(0), word(4), word(8), word(12), last]);
+        let header = ZoneHeader::read_from_prefix(words.as_bytes())
+            .map_or(ZoneHeader::new_zeroed(), |(header, _)| header);
+        let piece_bits = byte_width(header.pieces.wrapping_sub(1)) as u8;
         let line_bits =
             header.offset_bits.wrapping_add(header.face_bits).wrapping_add(header.vertex_bits);
         Self { bytes, header, piece_bits, line_bits, number, corner, first_face }
@@ -210,6 +228,7 @@ impl<S: Window> Zone<S> {
 
     /// A piece's line in the directory. The line after the last piece holds the totals.
     #[cfg_attr(target_pointer_width = "64", inline(always))]
+    #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
     pub fn entry(&self, piece: u32) -> Entry {
         let mut bits = self.entry_bits(piece);
         Entry {

@@ -163,12 +163,11 @@ impl<D: ReadAt> Window for ExternalRef<'_, '_, D> {
         Self { start: self.start.saturating_add(offset), ..self }
     }
 
-    fn load<T: FromBytes + IntoBytes>(self, offset: u32) -> T {
+    fn try_load<T: FromBytes + IntoBytes>(self, offset: u32) -> Option<T> {
         let mut value = T::new_zeroed();
-        if !self.external.copy(self.start.saturating_add(offset.into()), value.as_mut_bytes()) {
-            value.zero();
-        }
-        value
+        self.external
+            .copy(self.start.saturating_add(offset.into()), value.as_mut_bytes())
+            .then_some(value)
     }
 
     fn mapped(&self) -> Option<&[u8]> {

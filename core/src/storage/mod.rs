@@ -28,8 +28,14 @@ pub trait Window: Copy {
     /// The view that starts `offset` bytes further on.
     fn tail(self, offset: u64) -> Self;
 
+    /// The value whose bytes start at `offset`, unless any of them is missing.
+    fn try_load<T: FromBytes + IntoBytes>(self, offset: u32) -> Option<T>;
+
     /// The value whose bytes start at `offset`, or zeros if any of them is missing.
-    fn load<T: FromBytes + IntoBytes>(self, offset: u32) -> T;
+    #[inline(always)]
+    fn load<T: FromBytes + IntoBytes>(self, offset: u32) -> T {
+        self.try_load(offset).unwrap_or_else(T::new_zeroed)
+    }
 
     /// The bytes themselves, if they are in the address space.
     fn mapped(&self) -> Option<&[u8]>;
@@ -50,12 +56,9 @@ impl Window for &[u8] {
     }
 
     #[inline(always)]
-    fn load<T: FromBytes + IntoBytes>(self, offset: u32) -> T {
+    fn try_load<T: FromBytes + IntoBytes>(self, offset: u32) -> Option<T> {
         let at = offset as usize;
-        match self.get(at..at.wrapping_add(size_of::<T>())).map(T::read_from_bytes) {
-            Some(Ok(value)) => value,
-            _ => T::new_zeroed(),
-        }
+        T::read_from_bytes(self.get(at..at.wrapping_add(size_of::<T>()))?).ok()
     }
 
     #[inline]
@@ -67,4 +70,22 @@ impl Window for &[u8] {
     fn settle<T>(self, result: Result<T>) -> Result<T> {
         result
     }
+}
+
+/// Loads one field of the record that starts a window, without the rest of the record.
+macro_rules! field {
+    ($bytes:expr, $record:ty, $field:ident) => {{
+        fn typed<T>(value: T, _: fn(&$record) -> &T) -> T {
+            value
+        }
+        typed($bytes.load(core::mem::offset_of!($record, $field) as u32), |record| &record.$field)
+    }};
+}
+pub(crate) use field;
+
+/// The little-endian word at `offset`.
+#[cfg_attr(target_pointer_width = "64", inline(always))]
+#[cfg_attr(not(target_pointer_width = "64"), inline(never))]
+pub(crate) fn word<S: Window>(bytes: S, offset: usize) -> u64 {
+    u64::from_le(bytes.load(offset as u32))
 }

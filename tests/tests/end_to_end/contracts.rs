@@ -1,7 +1,7 @@
 //! What tinpack promises about its grid, its columns, dirty input and the catalog.
 
 use tinpack::{Arrays, Builder, Dirt, Error, Place};
-use tinpack_core::raw::{Section, reader, tables};
+use tinpack_core::raw::{Near, Section, reader, tables};
 use tinpack_testkit::{Packed, Plain, generate, oracle};
 
 use crate::support::{builder, decimal, locate, plain, section, value};
@@ -180,7 +180,7 @@ fn pieces_from_the_catalog(builder: &Builder, mesh: &Plain) -> (u64, u64) {
         for piece in 0..zone.pieces() {
             let mut reader = reader(&mut cursor);
             let slot = reader.piece(&zone, piece).unwrap();
-            let all = slot.piece.triangles(&tables, &zone, slot.queue, None).unwrap();
+            let all = slot.piece.triangles(&tables, &zone, slot.queue, Near::Anywhere);
             readable += u64::from(all.fill(&mut [[0; 3]; 1024]).is_ok());
         }
     }

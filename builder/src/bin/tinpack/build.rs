@@ -28,6 +28,9 @@ pub struct Args {
     /// The trade between quick queries and a small blob
     #[arg(long, value_enum, default_value = "balanced", ignore_case = true)]
     profile: ProfileName,
+    /// Use the fastest profile whose blob fits SIZE, such as 200K, or say what would make it fit
+    #[arg(long, value_name = "SIZE", value_parser = byte_count, conflicts_with_all = ["profile", "piece_size"])]
+    max_size: Option<u64>,
     /// The most triangles in a piece, from 1 to 1022 [default: the profile's]
     #[arg(long, value_name = "N")]
     piece_size: Option<usize>,
@@ -108,6 +111,9 @@ impl Args {
             .strict(self.strict)
             .memory(self.memory)
             .threads(self.threads.unwrap_or(0).into());
+        if let Some(bytes) = self.max_size {
+            builder = builder.max_size(bytes);
+        }
         if let Some(triangles) = self.piece_size {
             builder = builder.piece_size(triangles);
         }
@@ -157,7 +163,15 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
         text::tell("note", &format!("resumed an interrupted build, reusing {steps}"));
     }
     report.findings.iter().for_each(|finding| text::tell("warning", finding));
-    Ok(summarise(out, &args.output, &report)?)
+    summarise(out, &args.output, &report)?;
+    if args.max_size.is_some() {
+        writeln!(
+            out,
+            "  profile: {}, the fastest that fits",
+            format!("{:?}", report.profile).to_lowercase()
+        )?;
+    }
+    Ok(())
 }
 
 /// Builds under a progress bar, which is gone when this returns.

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use serde_json::{Map, Value, json};
 use tinpack::{Blob, Column, Kind, Mesh, QueryError, Sizes, Work};
+use tinpack_core::MIN_READ_BUFFER;
 use tinpack_core::raw::tables;
 
 use crate::{Outcome, text};
@@ -65,6 +66,11 @@ impl<'a> Facts<'a> {
         })
     }
 
+    /// The least workspace that a cursor needs, and the least with which it can navigate.
+    fn workspace_bytes(&self) -> [u64; 2] {
+        [0, 1].map(|pieces| (self.mesh.workspace_words(pieces) * size_of::<u32>()) as u64)
+    }
+
     fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
         let mesh = &self.mesh;
         let mut line = |label: &str, value: &str| writeln!(out, "{label:16}{value}");
@@ -91,6 +97,12 @@ impl<'a> Facts<'a> {
             let pieces = text::counted(work.pieces.into(), "piece", "pieces");
             line("worst locate", &format!("{comparisons} and {pieces}"))?;
         }
+        let [locating, navigating] = self.workspace_bytes().map(text::grouped);
+        line("workspace", &format!("{locating} bytes, or {navigating} to navigate"))?;
+        line(
+            "read buffer",
+            &format!("{MIN_READ_BUFFER} bytes or more, if the flash is not mapped"),
+        )?;
         writeln!(out)?;
         text::breakdown(out, &self.sizes, mesh.face_count())
     }
@@ -114,6 +126,9 @@ impl<'a> Facts<'a> {
             "pieces": self.pieces,
             "zones": self.zones,
             "catalog_shapes": self.shapes,
+            "workspace_bytes": self.workspace_bytes()[0],
+            "navigation_workspace_bytes": self.workspace_bytes()[1],
+            "read_buffer_bytes": MIN_READ_BUFFER,
             "worst_case": self.worst_case.map(work),
         });
         // JSON itself escapes only the first 32 control characters.

@@ -3,6 +3,7 @@
 
 mod build;
 mod demo;
+mod emit;
 mod export;
 mod info;
 mod locate;
@@ -26,6 +27,7 @@ enum Command {
     Info(info::Args),
     Verify(verify::Args),
     Export(export::Args),
+    Emit(emit::Args),
 }
 
 const EXAMPLES: &str = "\
@@ -56,6 +58,7 @@ fn main() -> ExitCode {
         Command::Info(args) => info::run(&args, out),
         Command::Verify(args) => verify::run(&args, out),
         Command::Export(args) => export::run(&args),
+        Command::Emit(args) => emit::run(&args),
     };
     match outcome.and_then(|()| Ok(out.flush()?)) {
         Ok(()) => ExitCode::SUCCESS,

@@ -12,13 +12,14 @@ use crate::spill::Store;
 /// A cell with more labels than this is cut without asking how crowded it is.
 const MANY: u64 = 64;
 
-/// Builds the tree over `labels`, whose first byte has the offset `start`. Long lists go to `store`
+/// Builds the tree over `labels`, from `start`: where in the blob its offsets count from, and its
+/// first byte's offset. Long lists go to `store`
 /// if there is one. Returns the root's offset and the worst cost of a point.
 pub fn build<'a>(
     labels: &'a mut dyn Labels,
     store: Option<&Store>,
     coordinate_bits: u32,
-    start: u64,
+    start: [u64; 2],
     emit: Emit<'a>,
 ) -> Result<(u64, Cost)> {
     let mut list = ListWriter::new(store);
@@ -77,7 +78,11 @@ impl Tree<'_, '_> {
             let [low, high] = list.split(|item| sides(item, axis, at))?;
             let crossed = low.len() + high.len() - count;
             let allowed = if 2 * thin > count { count / 8 } else { count / 2 + 3 };
-            if 6 * low.len().max(high.len()) <= 5 * count && crossed <= allowed {
+            // Near the root of a small tree, even parting one label is worth a node.
+            let fuller = low.len().max(high.len());
+            if (6 * fuller <= 5 * count || (depth < 4 && count <= 16 && fuller < count))
+                && crossed <= allowed
+            {
                 drop(list);
                 let (mut below, mut above) = (cell, cell);
                 (below[1][axis], above[0][axis]) = (at - 1, at);

@@ -1,7 +1,7 @@
 //! Writing a split tree's nodes, children first.
 //!
-//! Nodes are held back and written several levels at a time, so that a walk through a large tree
-//! touches few pages.
+//! A subtree is held back until it would outgrow a page, and is then written as one block, so that
+//! a walk through a large tree touches few pages.
 
 use tinpack_core::raw::{Xy, node, width};
 
@@ -9,8 +9,10 @@ use super::{Cost, Labels};
 use crate::Result;
 use crate::encode::BitWriter;
 
-/// The levels that are written together.
-const BLOCK_LEVELS: u32 = 7;
+/// The size of a page.
+const PAGE: u64 = 4096;
+/// A tree over more labels than this pads its blocks to keep each within a page.
+const PAGED_LABELS: u64 = 1024;
 
 /// A node's question.
 #[derive(Clone, Copy)]
@@ -29,8 +31,8 @@ pub enum Node {
     Written(u64),
     /// A leaf that waits for its block.
     Leaf(Vec<u64>),
-    /// A node that waits for its block.
-    Inner(Cut, Box<[Node; 2]>),
+    /// A node that waits for its block, and about how many bytes wait with it.
+    Inner(Cut, Box<[Node; 2]>, u64),
 }
 
 /// Takes the tree's bytes.
@@ -43,21 +45,23 @@ pub struct NodeWriter<'a> {
     pub labels: &'a mut dyn Labels,
     /// The widths of a coordinate and of a label.
     widths: (u32, u32),
+    /// Where in the blob offsets count from, as far as that is known.
+    in_blob: u64,
     /// The offset of the next byte.
     end: u64,
     cost: Cost,
 }
 
 impl<'a> NodeWriter<'a> {
-    /// A writer whose first byte has the offset `start`.
+    /// A writer whose offsets count from `in_blob`, and whose first byte has the offset `start`.
     pub fn new(
         emit: Emit<'a>,
         labels: &'a mut dyn Labels,
         coordinate_bits: u32,
-        start: u64,
+        [in_blob, start]: [u64; 2],
     ) -> Self {
         let widths = (coordinate_bits, width(labels.count().saturating_sub(1)));
-        Self { emit, labels, widths, end: start, cost: Cost::default() }
+        Self { emit, labels, widths, in_blob, end: start, cost: Cost::default() }
     }
 
     fn charge(&mut self, labels: &[u64], depth: u32) -> Result<()> {
@@ -78,41 +82,64 @@ impl<'a> NodeWriter<'a> {
         if let Cut::Vertex { label, .. } = cut {
             self.charge(&[label], depth + 1)?;
         }
-        let node = Node::Inner(cut, Box::new(children));
-        if depth.is_multiple_of(BLOCK_LEVELS) {
-            self.flush(node).map(Node::Written)
-        } else {
-            Ok(node)
+        let coordinates = match cut {
+            Cut::Axis { .. } => 1,
+            Cut::Vertex { .. } => 3,
+            Cut::Edge(_) => 4,
+        };
+        let own = u64::from(coordinates * self.widths.0 / 8 + 6);
+        let [mut low, mut high] = children;
+        if own + self.waiting(&low) + self.waiting(&high) > PAGE {
+            for child in
+                [&mut low, &mut high].into_iter().filter(|child| matches!(child, Node::Inner(..)))
+            {
+                *child = Node::Written(self.flush(child)?);
+            }
+        }
+        let waiting = own + self.waiting(&low) + self.waiting(&high);
+        Ok(Node::Inner(cut, Box::new([low, high]), waiting))
+    }
+
+    fn waiting(&self, node: &Node) -> u64 {
+        match node {
+            Node::Written(_) => 0,
+            Node::Leaf(labels) => 2 + (labels.len() as u64 * u64::from(self.widths.1)).div_ceil(8),
+            Node::Inner(.., waiting) => *waiting,
         }
     }
 
     /// Writes what is left, and returns the root's offset and the worst cost of a point.
     pub fn finish(mut self, root: Node) -> Result<(u64, Cost)> {
-        Ok((self.flush(root)?, self.cost))
+        Ok((self.flush(&root)?, self.cost))
     }
 
-    fn flush(&mut self, node: Node) -> Result<u64> {
+    fn flush(&mut self, node: &Node) -> Result<u64> {
         let mut block = Vec::new();
-        let root = self.put(node, &mut block);
+        let mut root = self.put(node, &mut block);
+        let room = PAGE - (self.in_blob + self.end) % PAGE;
+        if self.labels.count() > PAGED_LABELS && (room + 1..=PAGE).contains(&(block.len() as u64)) {
+            block = vec![0; room as usize];
+            root = self.put(node, &mut block);
+        }
         self.end += block.len() as u64;
         (self.emit)(&block).map(|()| root)
     }
 
-    fn put(&self, subtree: Node, block: &mut Vec<u8>) -> u64 {
+    fn put(&self, subtree: &Node, block: &mut Vec<u8>) -> u64 {
         let (coordinate_bits, label_bits) = self.widths;
         let mut bits = BitWriter::default();
         match subtree {
-            Node::Written(offset) => return offset,
+            Node::Written(offset) => return *offset,
             Node::Leaf(labels) => {
                 let count = labels.len() as u64;
                 bits.put(node::LEAF | width(count) << 2, 8);
                 bits.put(count, width(count));
-                labels.into_iter().for_each(|label| bits.put(label, label_bits));
+                labels.iter().for_each(|&label| bits.put(label, label_bits));
             }
-            Node::Inner(cut, children) => {
-                let offsets = children.map(|child| self.put(child, block));
+            Node::Inner(cut, children, _) => {
+                let offsets = children.each_ref().map(|child| self.put(child, block));
                 let back = offsets.map(|child| self.end + block.len() as u64 - child);
-                let (kind, coordinates) = match &cut {
+                let (kind, coordinates) = match cut {
                     Cut::Axis { .. } => (node::AXIS, &[][..]),
                     Cut::Vertex { at, .. } => (node::VERTEX, &at[..]),
                     Cut::Edge(ends) => (node::EDGE, ends.as_flattened()),
@@ -121,7 +148,7 @@ impl<'a> NodeWriter<'a> {
                 bits.put(kind | back_bits << 2, 8);
                 back.into_iter().for_each(|distance| bits.put(distance, back_bits));
                 coordinates.iter().for_each(|&steps| bits.put(steps as u64, coordinate_bits));
-                match cut {
+                match *cut {
                     Cut::Axis { axis, at } => {
                         bits.put((at as u64) << 1 | axis as u64, coordinate_bits + 1)
                     }

@@ -14,6 +14,9 @@ const FEW_POINTS: usize = 64;
 /// About this much of a blob is mapped in before its pages are let go.
 const RESIDENT_BYTES: usize = 32 << 20;
 
+/// With a point for every so many bytes of a blob, most of its pages will be wanted.
+const BYTES_A_POINT: usize = 1 << 16;
+
 /// How points are looked for.
 pub struct Search {
     pub nearest: Option<f64>,
@@ -62,6 +65,7 @@ impl<'a> Answers<'a> {
     /// Scattered points would map in all of a large blob, so there they are taken one district at
     /// a time.
     pub fn find(&mut self, points: &[[f64; 2]]) -> Result<()> {
+        self.blob.read_ahead(points.len() > self.blob.bytes().len() / BYTES_A_POINT);
         self.ids.clear();
         self.ids.resize(points.len(), None);
         self.values.resize(points.len() * self.columns.len(), 0.0);
