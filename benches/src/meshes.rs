@@ -13,7 +13,7 @@ use crate::race::{Entry, print, race};
 
 const PROFILES: [(&str, Profile); 3] =
     [("fast", Profile::Fast), ("balanced", Profile::Balanced), ("small", Profile::Small)];
-const ROUNDS: usize = 7;
+const ROUNDS: usize = 5;
 const SINGLE: usize = 100_000;
 const BATCH: usize = 1_000_000;
 

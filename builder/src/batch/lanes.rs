@@ -10,13 +10,14 @@ pub const LANES: usize = 16;
 /// The low bits of a score, which hold the triangle's number.
 const NUMBER: u32 = (1 << INDEX_BITS) - 1;
 
-/// The first, the second and the third corners of up to [`LANES`] triangles.
-pub type Corners = [[[u32; 2]; LANES]; 3];
+/// The first, the second and the third corners of up to [`LANES`] triangles, each as x with y in
+/// the high half.
+pub type Corners = [[u64; LANES]; 3];
 /// x and y of [`LANES`] points.
 pub type Points = [[f32; LANES]; 2];
 /// For each edge of [`LANES`] triangles, `a`, `b` and `c` such that `a x + b y + c` is how far
-/// (x, y) is to its left, in the maximum norm.
-type Lines = [[f32; LANES]; 9];
+/// (x, y) is to its left, in the maximum norm. Then the triangles' least and greatest y.
+type Lines = [[f32; LANES]; 11];
 
 /// The triangle that a point is deepest in, and how deep: negative if the point is in none.
 #[derive(Clone, Copy)]
@@ -43,60 +44,101 @@ pub struct Lanes {
     pub faces: usize,
     /// The points.
     pub points: Vec<Points>,
+    /// For each [`Points`], a range of y that takes them in, with their error.
+    pub bands: Vec<[f32; 2]>,
     /// The result for each point.
     pub scores: Vec<[Score; LANES]>,
     lines: Vec<Lines>,
 }
 
 #[inline(always)]
-fn lines_of(corners: &Corners) -> Lines {
-    let mut lines = [[0.0; LANES]; 9];
+fn lines_of(corners: &Corners, lines: &mut Lines) {
+    let (mut xs, mut ys) = ([[0; LANES]; 3], [[0; LANES]; 3]);
+    for corner in 0..3 {
+        for lane in 0..LANES {
+            (xs[corner][lane], ys[corner][lane]) =
+                (corners[corner][lane] as i32, (corners[corner][lane] >> 32) as i32);
+        }
+    }
+    // Without this the compiler splits each word where it is used, one at a time.
+    let (xs, ys) = (*std::hint::black_box(&xs), *std::hint::black_box(&ys));
     for edge in 0..3 {
         for lane in 0..LANES {
-            let ([x, y], to) = (corners[edge][lane], corners[(edge + 1) % 3][lane]);
+            let (x, y, to) = (xs[edge][lane], ys[edge][lane], (edge + 1) % 3);
             // The differences are taken exactly, so even a tiny edge keeps its direction.
-            let (a, b) = (y.wrapping_sub(to[1]) as i32 as f32, to[0].wrapping_sub(x) as i32 as f32);
+            let (a, b) = (y.wrapping_sub(ys[to][lane]) as f32, xs[to][lane].wrapping_sub(x) as f32);
             let length = a.abs() + b.abs();
             let scale = 1.0 / if length > 1.0 { length } else { 1.0 };
             let (a, b) = (a * scale, b * scale);
             (lines[3 * edge][lane], lines[3 * edge + 1][lane]) = (a, b);
-            lines[3 * edge + 2][lane] = -(a * x as i32 as f32 + b * y as i32 as f32);
+            lines[3 * edge + 2][lane] = -(a * x as f32 + b * y as f32);
         }
     }
-    lines
+    for lane in 0..LANES {
+        let [a, b, c] = [ys[0][lane], ys[1][lane], ys[2][lane]];
+        (lines[9][lane], lines[10][lane]) = (a.min(b).min(c) as f32, a.max(b).max(c) as f32);
+    }
+}
+
+/// Keeps for each point the better of its score so far and its score in triangle `at` of `lines`,
+/// whose number is `face`.
+#[inline(always)]
+fn improve<const FUSED: bool>(
+    best: &mut [f32; LANES],
+    [xs, ys]: &Points,
+    lines: &Lines,
+    at: usize,
+    face: u32,
+) {
+    for lane in 0..LANES {
+        let left = |edge: usize| {
+            let (a, b, c) = (lines[3 * edge][at], lines[3 * edge + 1][at], lines[3 * edge + 2][at]);
+            if FUSED {
+                a.mul_add(xs[lane], b.mul_add(ys[lane], c))
+            } else {
+                a * xs[lane] + (b * ys[lane] + c)
+            }
+        };
+        let least = |a: f32, b: f32| if a < b { a } else { b };
+        let score =
+            f32::from_bits(least(least(left(0), left(1)), left(2)).to_bits() & !NUMBER | face);
+        best[lane] = if best[lane] > score { best[lane] } else { score };
+    }
 }
 
 impl Lanes {
     #[inline(always)]
     fn score_with<const FUSED: bool>(&mut self) {
-        self.lines.resize(self.corners.len(), [[0.0; LANES]; 9]);
+        self.lines.resize(self.corners.len(), [[0.0; LANES]; 11]);
         for (lines, corners) in self.lines.iter_mut().zip(&self.corners) {
-            *lines = lines_of(corners);
+            lines_of(corners, lines);
         }
         self.scores.resize(self.points.len(), [Score(0.0); LANES]);
-        for (scores, &[xs, ys]) in self.scores.iter_mut().zip(&self.points) {
+        for ((scores, &points), &[bottom, top]) in
+            self.scores.iter_mut().zip(&self.points).zip(&self.bands)
+        {
             let mut best = [f32::MIN; LANES];
-            for (lines, first) in self.lines.iter().zip((0..self.faces).step_by(LANES)) {
-                #[expect(clippy::needless_range_loop, reason = "`at` picks a column of `lines`")]
-                for at in 0..LANES.min(self.faces - first) {
-                    for lane in 0..LANES {
-                        let left = |edge: usize| {
-                            let (a, b, c) = (
-                                lines[3 * edge][at],
-                                lines[3 * edge + 1][at],
-                                lines[3 * edge + 2][at],
-                            );
-                            if FUSED {
-                                a.mul_add(xs[lane], b.mul_add(ys[lane], c))
-                            } else {
-                                a * xs[lane] + (b * ys[lane] + c)
-                            }
-                        };
-                        let least = |a: f32, b: f32| if a < b { a } else { b };
-                        let depth = least(least(left(0), left(1)), left(2));
-                        let score = f32::from_bits(depth.to_bits() & !NUMBER | (first + at) as u32);
-                        best[lane] = if best[lane] > score { best[lane] } else { score };
-                    }
+            for (group, first) in self.lines.chunks(4).zip((0..self.faces).step_by(4 * LANES)) {
+                // The points come row by row, so most triangles lie above or below all of them.
+                let mut level = 0u64;
+                for (at, lines) in group.iter().enumerate() {
+                    let meets = |lane: usize| {
+                        u32::from((lines[9][lane] <= top) & (lines[10][lane] >= bottom)) << lane
+                    };
+                    level |= u64::from((0..LANES).fold(0, |all, lane| all | meets(lane)))
+                        << (at * LANES);
+                }
+                level &= u64::MAX >> (4 * LANES).saturating_sub(self.faces - first);
+                while level != 0 {
+                    let face = level.trailing_zeros() as usize;
+                    level &= level - 1;
+                    improve::<FUSED>(
+                        &mut best,
+                        &points,
+                        &group[face / LANES],
+                        face % LANES,
+                        (first + face) as u32,
+                    );
                 }
             }
             for lane in 0..LANES {
@@ -141,6 +183,19 @@ impl Lanes {
     }
 }
 
+/// Starts fetching `place` into the cache, where the processor can be told to.
+#[inline]
+pub fn prefetch<T>(place: &T) {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
+    #[allow(unsafe_code)]
+    // SAFETY: the `cfg` above requires SSE, and a prefetch touches nothing.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(place).cast());
+    }
+    let _ = place;
+}
+
 /// The most that rounding moves a depth, when no coordinate is above `size`.
 pub fn rounding(size: f32) -> f32 {
     8.0 * f32::EPSILON * size
@@ -156,9 +211,10 @@ mod tests {
         const SIZE: u64 = 1 << 30;
         for (seed, widest) in (0..600).zip([0, 256, 512].into_iter().cycle()) {
             let random = |draw: usize| (scramble(seed << 16 | draw as u64) % SIZE) as u32;
-            let corners: Corners = std::array::from_fn(|row| {
-                std::array::from_fn(|lane| [0, 200].map(|axis| random(axis + row * LANES + lane)))
-            });
+            let corner =
+                |draw: usize| u64::from(random(draw)) | u64::from(random(200 + draw)) << 32;
+            let corners: Corners =
+                std::array::from_fn(|row| std::array::from_fn(|lane| corner(row * LANES + lane)));
             let points: Points = std::array::from_fn(|row| {
                 std::array::from_fn(|lane| random(100 + row * LANES + lane) as f32)
             });
@@ -166,13 +222,15 @@ mod tests {
                 corners: vec![corners],
                 faces: 11,
                 points: vec![points],
+                bands: vec![[0.0, SIZE as f32]],
                 ..Lanes::default()
             };
             lanes.score_within(widest);
             for (lane, score) in lanes.scores[0].iter().enumerate() {
                 let left = |face: usize, edge: usize| {
-                    let [x, y, to_x, to_y] = [0, 1, 2, 3]
-                        .map(|at| f64::from(corners[(edge + at / 2) % 3][face][at % 2]));
+                    let [x, y, to_x, to_y] = [0, 1, 2, 3].map(|at| {
+                        f64::from((corners[(edge + at / 2) % 3][face] >> (at % 2 * 32)) as u32)
+                    });
                     let cross = (to_x - x) * (f64::from(points[1][lane]) - y)
                         - (to_y - y) * (f64::from(points[0][lane]) - x);
                     cross / ((to_x - x).abs() + (to_y - y).abs())

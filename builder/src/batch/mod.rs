@@ -68,18 +68,45 @@ impl Answer for FaceId {
     }
 }
 
+/// Takes the answers, by their points' numbers.
+trait Answers<A> {
+    /// Hears that a point may soon get its answer.
+    fn expect(&self, _number: u32) {}
+
+    fn put(&mut self, number: u32, answer: A);
+}
+
+impl<A> Answers<A> for &mut [Option<A>] {
+    #[inline]
+    fn expect(&self, number: u32) {
+        lanes::prefetch(&self[number as usize]);
+    }
+
+    #[inline]
+    fn put(&mut self, number: u32, answer: A) {
+        self[number as usize] = Some(answer);
+    }
+}
+
+impl<A> Answers<A> for Vec<(u32, A)> {
+    #[inline]
+    fn put(&mut self, number: u32, answer: A) {
+        self.push((number, answer));
+    }
+}
+
 /// Locates the points in `bins`, and passes each hit to `found` with its point's number.
 fn locate_bins<A: Answer>(
     mesh: &Mesh<&[u8]>,
     points: &[[f64; 2]],
     mut bins: Bins,
-    mut found: impl FnMut(u32, A),
+    found: &mut impl Answers<A>,
 ) -> Result<()> {
     let mut cursor = Cursor::new(*mesh, vec![0; mesh.workspace_words(0)])?;
-    for number in sweep::run(&mut cursor, points, &mut bins, &mut found)? {
+    for number in sweep::run(&mut cursor, points, &mut bins, found)? {
         let [x, y] = points[number as usize];
         if let Some(location) = cursor.locate(mesh.point(x, y))? {
-            found(number, A::from_location(location));
+            found.put(number, A::from_location(location));
         }
     }
     Ok(())
@@ -89,9 +116,8 @@ fn locate_part<A: Answer>(
     mesh: &Mesh<&[u8]>,
     points: &[[f64; 2]],
     threads: usize,
-    answers: &mut [Option<A>],
+    mut answers: &mut [Option<A>],
 ) -> Result<()> {
-    let mut record = |number: u32, answer: A| answers[number as usize] = Some(answer);
     let most = points.len() / PER_THREAD;
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
     let threads = if most > 1 && threads == 0 { cores() } else { threads }.min(most);
@@ -100,7 +126,7 @@ fn locate_part<A: Answer>(
             mesh,
             points,
             Bins::new(mesh, points, f64::NEG_INFINITY..f64::INFINITY)?,
-            record,
+            &mut answers,
         );
     }
     // Each thread takes a band of the plane, so that no two decode the same pieces.
@@ -114,7 +140,7 @@ fn locate_part<A: Answer>(
     };
     let band = |band: usize| {
         let (bins, mut hits) = (Bins::new(mesh, points, edge(band)..edge(band + 1))?, Vec::new());
-        locate_bins(mesh, points, bins, |number, answer| hits.push((number, answer))).map(|()| hits)
+        locate_bins(mesh, points, bins, &mut hits).map(|()| hits)
     };
     std::thread::scope(|scope| {
         let start = |number: usize| {
@@ -129,7 +155,7 @@ fn locate_part<A: Answer>(
             thread
                 .map_or_else(|| band(number), join)?
                 .into_iter()
-                .for_each(|(number, answer)| record(number, answer));
+                .for_each(|(number, answer)| answers.put(number, answer));
         }
         Ok(())
     })

@@ -6,8 +6,8 @@ use tinpack_core::raw::{
 use tinpack_core::{Error, Mesh, Part, Result};
 
 use super::bins::Bins;
-use super::lanes::{LANES, Lanes, rounding};
-use super::{Answer, Hit};
+use super::lanes::{LANES, Lanes, prefetch, rounding};
+use super::{Answer, Answers, Hit};
 use crate::BlobCursor;
 
 const DAMAGED: Error = Error::Corrupt(Part::Zone);
@@ -20,9 +20,8 @@ struct Sweep<'a> {
     places: Vec<u32>,
     triangles: Vec<[u16; 3]>,
     lanes: Lanes,
-    /// The entries that lie clearly inside, each with its triangle, and those points as given.
+    /// The entries that lie clearly inside, each with its triangle.
     hits: Vec<(u32, u32)>,
-    exact: Vec<[f64; 2]>,
     /// The points that are too near an edge to be settled here.
     doubtful: Vec<u32>,
 }
@@ -36,14 +35,14 @@ impl Sweep<'_> {
             .fill(&mut self.triangles)?;
         self.triangles.truncate(faces);
         self.lanes.faces = faces;
-        self.lanes.corners.resize(faces.div_ceil(LANES), [[[0; 2]; LANES]; 3]);
+        self.lanes.corners.resize(faces.div_ceil(LANES), [[0; LANES]; 3]);
         let coarse = &*piece.coarse;
         for (corners, triangles) in self.lanes.corners.iter_mut().zip(self.triangles.chunks(LANES))
         {
             for (lane, triangle) in (0..LANES).zip(triangles) {
                 for corner in 0..3 {
-                    corners[corner][lane] =
-                        *coarse.get(usize::from(triangle[corner])).ok_or(DAMAGED)?;
+                    let &[x, y] = coarse.get(usize::from(triangle[corner])).ok_or(DAMAGED)?;
+                    corners[corner][lane] = u64::from(x) | u64::from(y) << 32;
                 }
             }
         }
@@ -56,32 +55,39 @@ impl Sweep<'_> {
         spot: Spot,
         bounds: [Xy; 2],
         slot: &Slot<'_>,
-        found: &mut impl FnMut(u32, A),
+        found: &mut impl Answers<A>,
     ) -> Result<()> {
         let (bins, head) = (&mut *self.bins, &slot.piece.head);
         // Everything is measured in the piece's coarse steps, from its origin.
         let shrink = 1.0 / f64::from(1u32.wrapping_shl(head.fine_bits.into()));
         let unit = bins.unit.map(|steps| steps * shrink);
         let corner = [0, 1].map(|axis| (bins.corner[axis] - bounds[0][axis] as f64) * shrink);
-        self.lanes.points.resize(self.places.len().div_ceil(LANES), [[0.0; LANES]; 2]);
-        for (points, places) in self.lanes.points.iter_mut().zip(self.places.chunks(LANES)) {
-            for (lane, &place) in (0..LANES).zip(places) {
-                for axis in 0..2 {
-                    points[axis][lane] = (f64::from(bins.entries[place as usize].at[axis])
-                        * unit[axis]
-                        + corner[axis]) as f32;
-                }
-            }
-        }
-        self.lanes.score();
-        // A wide piece's coarse corners may turn a thin triangle over, so a miss there proves less.
         let size =
             (0..2).map(|axis| bounds[1][axis] as f64 - bounds[0][axis] as f64).fold(1.0, f64::max)
                 + 2.0 * bins.error;
         let margin = 1.01 * ((bins.error * shrink) as f32 + rounding((size * shrink) as f32));
+        let local = |at: u32, axis: usize| (f64::from(at) * unit[axis] + corner[axis]) as f32;
+        self.lanes.points.clear();
+        self.lanes.bands.clear();
+        for places in self.places.chunks(LANES) {
+            let mut at = [bins.entries[places[0] as usize].at; LANES];
+            at.iter_mut()
+                .zip(places)
+                .for_each(|(at, &place)| *at = bins.entries[place as usize].at);
+            let (bottom, top) = at
+                .iter()
+                .fold((u32::MAX, 0), |(bottom, top), at| (bottom.min(at[1]), top.max(at[1])));
+            self.lanes.points.push([
+                std::array::from_fn(|lane| local(at[lane][0], 0)),
+                std::array::from_fn(|lane| local(at[lane][1], 1)),
+            ]);
+            self.lanes.bands.push([local(bottom, 1) - margin, local(top, 1) + margin]);
+        }
+        self.lanes.score();
+        // A wide piece's coarse corners may turn a thin triangle over, so a miss there proves less.
         let wide_and_thin = head.fine_bits > 0
             && self.triangles.iter().any(|&triangle| turned_over(slot, triangle));
-        // Hits are listed first, without a branch, so that their cache misses overlap afterwards.
+        // Hits are listed first, without a branch, as it could not be predicted.
         self.hits.resize(self.places.len(), (0, 0));
         let mut count = 0;
         for (&place, score) in self.places.iter().zip(self.lanes.scores.as_flattened()) {
@@ -91,15 +97,9 @@ impl Sweep<'_> {
                 self.doubtful.push(bins.settle(place));
             }
         }
-        let hits = &mut self.hits[..count];
-        hits.iter_mut().for_each(|(place, _)| *place = bins.settle(*place));
-        self.exact.clear();
-        self.exact.extend(
-            hits.iter().map(
-                |&(number, _)| if A::WEIGHS { self.points[number as usize] } else { [0.0; 2] },
-            ),
-        );
-        for (&(number, face), point) in hits.iter().zip(&self.exact) {
+        for &(place, face) in &self.hits[..count] {
+            let number = bins.settle(place);
+            let point = &self.points[if A::WEIGHS { number as usize } else { 0 }];
             let vertices = *self.triangles.get(face as usize).ok_or(DAMAGED)?;
             let hit = Hit {
                 mesh: &self.mesh,
@@ -108,7 +108,7 @@ impl Sweep<'_> {
                 vertices,
                 point,
             };
-            found(number, A::from_hit(hit).ok_or(DAMAGED)?);
+            found.put(number, A::from_hit(hit).ok_or(DAMAGED)?);
         }
         Ok(())
     }
@@ -140,7 +140,7 @@ pub fn run<A: Answer>(
     cursor: &mut BlobCursor<'_>,
     points: &[[f64; 2]],
     bins: &mut Bins,
-    found: &mut impl FnMut(u32, A),
+    found: &mut impl Answers<A>,
 ) -> Result<Vec<u32>> {
     let mesh = *cursor.mesh();
     let Some(zones) = zones_to_sweep(tables(&mesh), bins) else {
@@ -157,7 +157,7 @@ pub fn run<A: Answer>(
         triangles,
         lanes: Lanes::default(),
         hits: Vec::new(),
-        exact: Vec::new(),
+
         doubtful,
     };
     let mut reader = reader(cursor);
@@ -173,6 +173,12 @@ pub fn run<A: Answer>(
             };
             allowance = left;
             if !sweep.places.is_empty() {
+                // The caller's lists are in no spatial order, and decoding hides the wait for them.
+                for &place in &sweep.places {
+                    let number = sweep.bins.entries[place as usize].number;
+                    found.expect(number);
+                    A::WEIGHS.then(|| prefetch(&points[number as usize]));
+                }
                 let mut slot = reader.piece(&zone, piece)?;
                 sweep.load_triangles(&zone, &mut slot)?;
                 sweep.settle(Spot::new(number, key(piece, 0)), bounds, &slot, found)?;

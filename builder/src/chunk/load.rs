@@ -12,7 +12,7 @@ use crate::Result;
 use crate::encode::Quantiser;
 use crate::pipeline::rows::{self, VERTEX_FIXED};
 use crate::report::Count;
-use crate::spill::{FlatReader, Store, Table};
+use crate::spill::{FlatReader, Store, Table, append};
 
 /// A chunk's manifest.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -96,7 +96,7 @@ impl Loaded {
             (Vec::with_capacity(3 * count), Vec::with_capacity(width * count));
         chunk.faces.for_each(store, |row| {
             corners.extend(rows::wound_corners(row));
-            faces.extend_from_slice(&row[3..]);
+            append(&mut faces, &row[3..]);
             Ok(())
         })?;
         let (ranks, triangles) = renumber(&corners);
@@ -104,7 +104,7 @@ impl Loaded {
         let (mut reader, mut words) =
             (FlatReader::new(store, vertices)?, Vec::with_capacity(ranks.len() * vertices.width));
         for &rank in &ranks {
-            words.extend_from_slice(reader.get(rank)?);
+            append(&mut words, reader.get(rank)?);
         }
         let foreign = ranks.partition_point(|&rank| rank < chunk.home.start) as u32;
         let (faces, vertices) =

@@ -21,13 +21,13 @@ pub const NONE: u32 = u32::MAX;
 /// The next half-edge of the same triangle.
 #[inline(always)]
 pub fn next(edge: u32) -> u32 {
-    if edge % 3 == 2 { edge - 2 } else { edge + 1 }
+    edge + 1 - 3 * u32::from(edge % 3 == 2)
 }
 
 /// The previous half-edge of the same triangle.
 #[inline(always)]
 pub fn previous(edge: u32) -> u32 {
-    if edge.is_multiple_of(3) { edge + 2 } else { edge - 1 }
+    edge + 3 * u32::from(edge.is_multiple_of(3)) - 1
 }
 
 /// The half-edges of a triangle.

@@ -34,8 +34,8 @@ pub struct Shaped {
 
 impl Shaped {
     fn area(&self, triangle: [u32; 3]) -> i128 {
-        let [a, b, c] = triangle.map(|vertex| self.points[vertex as usize]);
-        area(a, b, c)
+        let point = |corner: usize| self.points[triangle[corner] as usize];
+        area(point(0), point(1), point(2))
     }
 
     /// Whether a triangle has no area in either side view.
@@ -51,6 +51,18 @@ impl Shaped {
 
 fn repeats_a_vertex([a, b, c]: [u32; 3]) -> bool {
     a == b || b == c || c == a
+}
+
+/// Visits each half-edge that may have a twin, with its higher and its lower vertex.
+#[inline(always)]
+fn each_edge(loaded: &Loaded, mut visit: impl FnMut(u32, u32, u32)) {
+    for (face, &[a, b, c]) in
+        (0..).zip(&loaded.triangles).filter(|(_, triangle)| !repeats_a_vertex(**triangle))
+    {
+        visit(a.max(b), a.min(b), 3 * face);
+        visit(b.max(c), b.min(c), 3 * face + 1);
+        visit(c.max(a), c.min(a), 3 * face + 2);
+    }
 }
 
 impl Mesh {
@@ -114,22 +126,11 @@ impl Mesh {
 
     /// Pairs the half-edges of every edge that has exactly two, both known to be here.
     fn join(&mut self, loaded: &Loaded, seams: &Seams) {
-        let each_edge = |visit: &mut dyn FnMut(u32, u32, u32)| {
-            for (face, &triangle) in
-                (0..).zip(&loaded.triangles).filter(|(_, triangle)| !repeats_a_vertex(**triangle))
-            {
-                for ([from, to], edge) in
-                    crate::geometry::edges(triangle).into_iter().zip(edges_of(face))
-                {
-                    visit(from.max(to), from.min(to), edge);
-                }
-            }
-        };
         let mut ends = vec![0u32; loaded.ranks.len() + 1];
-        each_edge(&mut |high, _, _| ends[high as usize + 1] += 1);
+        each_edge(loaded, |high, _, _| ends[high as usize + 1] += 1);
         (1..ends.len()).for_each(|vertex| ends[vertex] += ends[vertex - 1]);
         let mut listed = vec![0u64; ends[ends.len() - 1] as usize];
-        each_edge(&mut |high, low, edge| {
+        each_edge(loaded, |high, low, edge| {
             listed[ends[high as usize] as usize] = u64::from(low) << 32 | u64::from(edge);
             ends[high as usize] += 1;
         });

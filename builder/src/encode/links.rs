@@ -27,11 +27,11 @@ impl ZoneLinks {
         let spans = &mut self.tables[table as usize];
         let continues = |last: &&mut Span| {
             let along = i64::from(last.len) * if twisted { 1 } else { -1 };
-            u32::from(last.key) + u32::from(last.len) == key.into()
+            u32::from(last.key) + u32::from(last.len) == u32::from(key)
                 && unkey(last.key).0 == unkey(key).0
                 && last.target.with_index(0) == target.with_index(0)
-                && i64::from(last.target.index()) + along == target.index().into()
-                && (is_copy || last.extra == twisted.into())
+                && i64::from(last.target.index()) + along == i64::from(target.index())
+                && (is_copy || last.extra == u32::from(twisted))
         };
         match spans.last_mut().filter(continues) {
             Some(last) => last.len += 1,

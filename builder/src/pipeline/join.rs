@@ -6,6 +6,8 @@
 //! Faces sort by their highest rank and then their middle one. That keeps strips and fans together
 //! however long their triangles are, and chunks have equal counts however the points cluster.
 
+use std::hint::select_unpredictable;
+
 use serde::{Deserialize, Serialize};
 
 use super::order::Ordered;
@@ -15,7 +17,7 @@ use super::{Job, Meter};
 use crate::Result;
 use crate::chunk::Chunk;
 use crate::source::SourceKey;
-use crate::spill::{FlatWriter, Sorted, Sorter, Store, Table, TableReader, TableWriter};
+use crate::spill::{FlatWriter, Sorted, Sorter, Store, Table, TableReader, TableWriter, append};
 
 /// Each level of the queue tells this many bits of a slice's number apart.
 const DIGIT_BITS: u32 = 6;
@@ -86,38 +88,31 @@ struct Resolver<'a, 's> {
 }
 
 impl Resolver<'_, '_> {
-    #[inline]
-    fn rank(&self, key: u64) -> Option<u64> {
-        let (&first, &last) = (self.keys.first()?, self.keys.last()?);
-        if !(first..=last).contains(&key) {
-            return None;
-        }
-        let dense = last - first + 1 == self.keys.len() as u64;
-        Some(
-            self.ranks[if dense {
-                (key - first) as usize
-            } else {
-                self.keys.binary_search(&key).ok()?
-            }],
-        )
-    }
-
     /// Resolves what the loaded slice can of some faces, and sends each on.
     fn resolve(&mut self, rows: &mut [u64]) -> Result<()> {
         let key = |row: &[u64], corner: usize| {
-            SourceKey::new(SourceKey(row[FACE_KEY]).input(), row[corner] >> 1).0
+            SourceKey::new(SourceKey(row[FACE_KEY]).input(), 0).0.wrapping_add(row[corner] >> 1)
         };
+        let (first, count) = (self.keys.first().copied().unwrap_or(0), self.keys.len() as u64);
+        let dense = self.keys.last().is_some_and(|last| last - first + 1 == count);
         for row in rows.chunks_exact_mut(self.queue.width) {
             for corner in 0..3 {
-                if row[corner] & 1 == 0
-                    && let Some(rank) = self.rank(key(row, corner))
-                {
-                    row[corner] = rank << 1 | 1;
+                let (key, unknown) = (key(row, corner), row[corner] & 1 == 0);
+                if dense {
+                    // With no branch to guess, one lookup need not wait for the one before.
+                    let here = unknown & (key.wrapping_sub(first) < count);
+                    let rank =
+                        self.ranks[select_unpredictable(here, key.wrapping_sub(first), 0) as usize];
+                    row[corner] = select_unpredictable(here, rank << 1 | 1, row[corner]);
+                } else if unknown && let Ok(at) = self.keys.binary_search(&key) {
+                    row[corner] = self.ranks[at] << 1 | 1;
                 }
             }
         }
         for row in rows.chunks_exact_mut(self.queue.width) {
-            match (0..3).filter(|&corner| row[corner] & 1 == 0).map(|corner| key(row, corner)).min()
+            let wanted = |corner: usize| key(row, corner) | (row[corner] & 1).wrapping_neg();
+            match (row[0] & row[1] & row[2] & 1 == 0)
+                .then(|| wanted(0).min(wanted(1)).min(wanted(2)))
             {
                 None => {
                     let sorted = sorted_face([row[0] >> 1, row[1] >> 1, row[2] >> 1]);
@@ -137,7 +132,7 @@ impl Resolver<'_, '_> {
     fn resolve_table(&mut self, table: &Table, fresh: bool) -> Result<()> {
         let (mut batch, mut passed) = (Vec::new(), 0u64);
         table.for_each(self.job.store, |row| {
-            batch.extend_from_slice(row);
+            append(&mut batch, row);
             let corners = batch.len() - row.len()..batch.len() - row.len() + 3;
             batch[corners].iter_mut().for_each(|id| *id <<= u32::from(fresh));
             if batch.len() == BATCH * row.len() {

@@ -8,7 +8,7 @@ use super::ingest::{About, Ingested};
 use super::rows::{VERTEX_FIXED, VERTEX_KEY};
 use crate::report::{ByKind, Count};
 use crate::source::SourceKey;
-use crate::spill::{FlatWriter, Sorted, Table, TableWriter};
+use crate::spill::{FlatWriter, Sorted, Table, TableWriter, append};
 use crate::{Place, Result};
 
 /// The stage's manifest.
@@ -45,7 +45,7 @@ fn sort<'a>(job: &Job<'a>, input: &Ingested) -> Result<Sorted<'a>> {
     input.vertices.for_each(job.store, |row| {
         keyed.clear();
         keyed.push(place([row[0], row[1]]));
-        keyed.extend_from_slice(row);
+        append(&mut keyed, row);
         keyed.swap(1 + VERTEX_KEY, 1 + VERTEX_KEY + heights);
         meter.tick().and_then(|()| sorter.push(&keyed))
     })?;
@@ -61,7 +61,7 @@ pub fn run(job: &Job<'_>, input: &Ingested) -> Result<Ordered> {
     let mut meter = job.meter("ranking vertices", Some(2 * input.vertices.rows));
     while let Some(keyed) = sorted.next()? {
         row.clear();
-        row.extend_from_slice(&keyed[1..]);
+        append(&mut row, &keyed[1..]);
         row.swap(VERTEX_KEY, VERTEX_KEY + heights);
         let key = SourceKey(row[VERTEX_KEY]);
         let place = [row[0], row[1], if heights == 1 { row[VERTEX_FIXED] } else { 0 }];

@@ -7,3 +7,16 @@ mod table;
 pub use sort::{Sorted, Sorter};
 pub use store::{Reader, Store, WorkDir};
 pub use table::{FlatReader, FlatWriter, Table, TableReader, TableWriter};
+
+/// Appends a row to `words`. Most rows are so short that a call to copy them would cost the most.
+#[inline(always)]
+pub fn append(words: &mut Vec<u64>, row: &[u64]) {
+    match *row {
+        [a, b] => words.extend([a, b]),
+        [a, b, c, d] => words.extend([a, b, c, d]),
+        [a, b, c, d, e] => words.extend([a, b, c, d, e]),
+        [a] => words.push(a),
+        [a, b, c] => words.extend([a, b, c]),
+        _ => words.extend_from_slice(row),
+    }
+}

@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 use rayon::slice::ParallelSliceMut;
 use tinpack_core::raw::width as bits_of;
 
-use super::{Store, Table, TableReader, TableWriter};
+use super::{Store, Table, TableReader, TableWriter, append};
 use crate::Result;
 
 /// The most runs that are merged at once, each with a block in memory and a file open.
@@ -36,7 +36,7 @@ impl<'s> Sorter<'s> {
         if self.words.len() == self.words.capacity() {
             self.make_room()?;
         }
-        self.words.extend_from_slice(row);
+        append(&mut self.words, row);
         Ok(())
     }
 
@@ -171,8 +171,7 @@ impl InMemory {
             self.fetched.clear();
             self.end = 0;
             for index in self.order.by_ref().take(64) {
-                self.fetched
-                    .extend_from_slice(&self.words[index as usize * self.width..][..self.width]);
+                append(&mut self.fetched, &self.words[index as usize * self.width..][..self.width]);
             }
         }
         let row = self.fetched.get(self.end..self.end + self.width)?;

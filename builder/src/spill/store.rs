@@ -36,6 +36,8 @@ pub struct WorkDir {
 /// The files of one build.
 pub struct Store {
     dir: WorkDir,
+    /// Nothing tells a later build whether the system has gone down, so files must reach the disk.
+    must_sync: bool,
     allowance: usize,
     held: AtomicUsize,
     spilled: AtomicBool,
@@ -57,9 +59,15 @@ struct State {
 
 impl Store {
     /// Opens the store, taking over the work folder if an interrupted build left one.
-    pub fn open(dir: WorkDir, allowance: usize) -> Result<Self> {
+    pub fn open(mut dir: WorkDir, allowance: usize) -> Result<Self> {
+        // Syncing every file would take a third of a build. Unsynced ones are sound for as long as
+        // the system stays up, so where it can say that, a restart makes it another job.
+        let boot = fs::read("/proc/sys/kernel/random/boot_id").ok();
+        let must_sync = dir.fingerprint.is_some() && boot.is_none();
+        dir.fingerprint.iter_mut().for_each(|job| job.extend(boot.iter().flatten()));
         let store = Self {
             dir,
+            must_sync,
             allowance,
             held: AtomicUsize::new(0),
             spilled: AtomicBool::new(false),
@@ -205,7 +213,7 @@ impl Store {
         postcard::from_bytes(&bytes).ok()
     }
 
-    /// Records that a stage has finished. A manifest reaches the disk only after its files have.
+    /// Records that a stage has finished. A manifest is written only after its files have been.
     pub fn checkpoint<T: Serialize>(&self, stage: &str, manifest: &T) -> Result<()> {
         let mut state = self.state();
         state.manifests.push((format!("{stage}.done"), to_postcard(manifest)));
@@ -221,7 +229,7 @@ impl Store {
             self.held.fetch_sub(bytes.len(), Relaxed);
             state.unsynced.push(name);
         }
-        for name in state.unsynced.drain(..).filter(|_| self.dir.fingerprint.is_some()) {
+        for name in state.unsynced.drain(..).filter(|_| self.must_sync) {
             match File::options().write(true).open(self.path(&name)) {
                 Ok(file) => file.sync_data()?,
                 Err(error) if error.kind() == io::ErrorKind::NotFound => {}

@@ -11,6 +11,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::append;
 use super::store::{Reader, Store, Writer};
 use crate::Result;
 
@@ -70,7 +71,7 @@ impl<'s> FlatWriter<'s> {
     #[inline]
     fn add(&mut self, row: &[u64]) -> bool {
         debug_assert_eq!(row.len(), self.table.width);
-        self.block.extend_from_slice(row);
+        append(&mut self.block, row);
         self.table.rows += 1;
         self.block.len() + self.table.width > BLOCK_WORDS
     }
@@ -174,7 +175,7 @@ impl<'s> TableWriter<'s> {
         let mut end = 4 + 9 * table.width;
         let mut bytes = vec![0u8; end + 8 * block.len() + 8];
         for column in 0..table.width {
-            let values = || block[column..].iter().step_by(table.width);
+            let values = || block.chunks_exact(table.width).map(|row| &row[column]);
             let (least, most) = values().fold((u64::MAX, 0), |(a, b), &v| (a.min(v), b.max(v)));
             let size = tinpack_core::raw::width(most - least).div_ceil(8) as usize;
             bytes[4 + 9 * column..][..8].copy_from_slice(&least.to_le_bytes());
@@ -252,8 +253,8 @@ impl TableReader {
         for column in 0..width {
             let (least, size) = (word(9 * column), usize::from(bytes[9 * column + 8]));
             let mask = u64::MAX.unbounded_shr(64 - 8 * size as u32);
-            for value in self.block[column..].iter_mut().step_by(width) {
-                *value = least + (word(at) & mask);
+            for row in self.block.chunks_exact_mut(width) {
+                row[column] = least + (word(at) & mask);
                 at += size;
             }
         }

@@ -176,6 +176,26 @@ impl<'a> Loop<'a> {
         Some(near)
     }
 
+    /// Makes all the moves in `ready`, and puts their triangles in `out` from `filled` on. Returns
+    /// where they end; the place after that is overwritten.
+    #[inline(never)]
+    pub fn record(
+        &mut self,
+        mut ready: usize,
+        out: &mut [[u16; 3]],
+        mut filled: usize,
+    ) -> Option<usize> {
+        let mut rim = Loop { queue: &mut *self.queue, ..*self };
+        while ready > 1 {
+            let action = ready as u32 & 3;
+            let [a, b, c] = rim.step(action)?;
+            *out.get_mut(filled)? = [a as u16, b as u16, c as u16];
+            (ready, filled) = (ready >> 2, filled.wrapping_add(usize::from(action != TURN)));
+        }
+        (self.ends, self.gate) = (rim.ends, rim.gate);
+        Some(filled)
+    }
+
     /// The triangles still inside the loop, which its length and the vertices in it decide.
     #[inline(always)]
     pub fn faces_left(&self) -> usize {

@@ -7,7 +7,7 @@ use super::Tables;
 use super::catalog::{Moves, Shape, ShapeTable};
 use super::format::{COARSE_BITS, INDEX_BITS};
 use super::locate::DAMAGED;
-use super::peel::{Loop, moves};
+use super::peel::Loop;
 use super::piece::Piece;
 use super::zone::Zone;
 use crate::Result;
@@ -138,11 +138,11 @@ impl<S: Window> Triangles<'_, S> {
                         (table.triangle(face.into()).map(u16::from), usize::from(face) + 1);
                 }
             }
-            Source::Coded { actions, mut rim } => {
-                for action in actions {
-                    *out.get_mut(filled).ok_or(DAMAGED)? =
-                        rim.step(action).ok_or(DAMAGED)?.map(|vertex| vertex as u16);
-                    filled = filled.wrapping_add(usize::from(action != moves::TURN));
+            Source::Coded { mut actions, mut rim } => {
+                while actions.refill() {
+                    filled = rim
+                        .record(core::mem::take(&mut actions.ready), out, filled)
+                        .ok_or(DAMAGED)?;
                 }
             }
             Source::Damaged => return Err(DAMAGED),
