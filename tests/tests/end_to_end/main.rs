@@ -7,6 +7,7 @@ mod corpus;
 mod damage;
 mod export;
 mod generated;
+mod golden;
 mod regions;
 mod resuming;
 mod streaming;
