@@ -20,8 +20,9 @@ fn tinpack() -> PathBuf {
     std::env::current_exe().unwrap().with_file_name("tinpack")
 }
 
-/// Runs the command, and prints its seconds and its peak resident memory in KiB, mapped pages included. This is a
-/// process of its own because the system keeps one peak for all of a process's children.
+/// Runs the command, and prints its seconds and its peak resident memory in KiB, mapped pages
+/// included. This is a process of its own because the system keeps one peak for all of a process's
+/// children.
 pub fn peak_memory(arguments: &[String]) {
     let start = Instant::now();
     assert!(

@@ -35,3 +35,8 @@ pub use tinpack_core::{
     Column, Cursor, Error as QueryError, Face, FaceId, Kind, Location, Mesh, Nearest, Point, Sizes,
     Spoke, Vertex, VertexId, Work,
 };
+
+/// Compiles the README's example with the tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;

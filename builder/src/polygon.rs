@@ -53,7 +53,8 @@ fn clip_ears(flat: &[Flat]) -> Vec<[usize; 3]> {
     let winding = if fan_areas(flat).sum::<f64>() < 0.0 { -1 } else { 1 };
     let left_of = |a: usize, b: usize, c: usize| turn(flat[a], flat[b], flat[c]) * winding;
     let (mut ring, mut triangles): (Vec<usize>, _) = ((0..flat.len()).collect(), Vec::new());
-    // Tries are rationed, so that a tangle in which no ear can be found takes no longer than a spiral.
+    // Tries are rationed, so that a tangle in which no ear can be found takes no longer than a
+    // spiral.
     let (mut at, mut misses, mut tries) = (1, 0, 64 * flat.len());
     while ring.len() > 3 {
         let [a, b, c] = [ring.len() - 1, 0, 1].map(|by| ring[(at + by) % ring.len()]);

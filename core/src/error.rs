@@ -24,7 +24,8 @@ pub enum Error {
     Workspace,
     /// The mesh is a surface in space, so an (x, y) point does not name one triangle.
     NotAHeightField,
-    /// An argument does not belong to this mesh or this triangle, or a result does not fit its type.
+    /// An argument does not belong to this mesh or this triangle, or a result does not fit its
+    /// type.
     OutOfRange,
 }
 

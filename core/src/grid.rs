@@ -124,7 +124,8 @@ impl Scale {
     #[inline(never)]
     pub(crate) fn split_fixed(&self, value: i64, decimals: i8) -> (i64, u32) {
         let digits = self.exponent.get().wrapping_add(decimals.into()).wrapping_neg();
-        // A 32-bit value with no fewer decimals than a step that is a power of ten needs no division.
+        // A 32-bit value with no fewer decimals than a step that is a power of ten needs no
+        // division.
         if let (Ok(value), 0..=9) = (i32::try_from(value), digits) {
             static TENS: [u32; 10] = [
                 1,

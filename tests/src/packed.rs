@@ -56,7 +56,8 @@ impl Packed {
             .map_or(0, |finding| finding.count)
     }
 
-    /// Each triangle of `mesh` is there once, and each used vertex once, within the stated rounding.
+    /// Each triangle of `mesh` is there once, and each used vertex once, within the stated
+    /// rounding.
     pub fn assert_holds(&self, mesh: &Plain) {
         let sorted = |mut list: Vec<u64>| {
             list.sort_unstable();
@@ -165,7 +166,8 @@ impl Packed {
     /// Each point is located as brute force locates it, within the work that the header promises,
     /// and whatever the cursor has seen before. Returns the number of hits.
     ///
-    /// The oracle sees floats, so a point on an edge must have coordinates that floats hold exactly.
+    /// The oracle sees floats, so a point on an edge must have coordinates that floats hold
+    /// exactly.
     pub fn assert_locates(&self, points: &[[f64; 2]]) -> usize {
         let (plain, mesh, mut cursor) = (&self.unpacked, self.blob.mesh(), self.blob.cursor(0));
         let (z, worst, mut hits) = (mesh.column("z").unwrap(), mesh.worst_case().unwrap(), 0);

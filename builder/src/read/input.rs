@@ -135,7 +135,8 @@ impl Input {
         Ok(true)
     }
 
-    /// Reads a stream to its end, so that gzip's checksum is checked and a pipe's writer can finish.
+    /// Reads a stream to its end, so that gzip's checksum is checked and a pipe's writer can
+    /// finish.
     pub fn finish(&mut self) -> Result<()> {
         if self.length.is_none() {
             self.skip(u64::MAX)?;

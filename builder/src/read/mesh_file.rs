@@ -17,7 +17,8 @@ pub struct MeshFile {
 }
 
 impl MeshFile {
-    /// The mesh at `path`, or on standard input if that is `-`. Its content and name tell its format.
+    /// The mesh at `path`, or on standard input if that is `-`. Its content and name tell its
+    /// format.
     pub fn new(path: impl Into<PathBuf>) -> Self {
         Self { path: path.into(), format: None }
     }

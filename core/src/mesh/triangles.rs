@@ -15,7 +15,8 @@ use crate::arithmetic::THUMB_2;
 use crate::predicates::Xy;
 use crate::storage::Window;
 
-/// A slot has room for a multiple of this many vertices, so that hosts can tag them in whole vectors.
+/// A slot has room for a multiple of this many vertices, so that hosts can tag them in whole
+/// vectors.
 pub(super) const LANES: usize = 4;
 const AT_ONCE: usize = if cfg!(target_pointer_width = "64") { LANES } else { 1 };
 const BEYOND: u16 = 0xf << INDEX_BITS;

@@ -1,8 +1,8 @@
 //! Offsets past 2^40, ids past 2^32 and zone numbers past 2^16, without a terabyte of disk.
 //!
 //! A real blob is spread over a sparse device: each section, zone and record of links moves up by
-//! terabytes, and its zones are numbered after many stand-ins, which lie far off and take up the low
-//! ids. The top split tree becomes one leaf, so wide offsets within that tree are not covered.
+//! terabytes, and its zones are numbered after many stand-ins, which lie far off and take up the
+//! low ids. The top split tree becomes one leaf, so wide offsets within that tree are not covered.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,5 @@
-//! The nearest triangle and the triangles in a box against brute force, and workspaces of each size.
+//! The nearest triangle and the triangles in a box against brute force, and workspaces of each
+//! size.
 
 use std::ops::ControlFlow;
 

@@ -26,7 +26,8 @@ impl Site {
         site
     }
 
-    /// A terrain with holes whose coordinates fit no exact grid, and a quad, so that no stage idles.
+    /// A terrain with holes whose coordinates fit no exact grid, and a quad, so that no stage
+    /// idles.
     fn write_mesh(&self, vertices: usize) {
         let mut mesh = generate::eroded(generate::terrain(vertices, 9000, 1), 0.05, 1);
         mesh.points.iter_mut().for_each(|point| *point = point.map(|at| at / 3.0));

@@ -1,4 +1,5 @@
-//! Builds that spill: the bytes never depend on the memory or the threads, and tiles become one mesh.
+//! Builds that spill: the bytes never depend on the memory or the threads, and tiles become one
+//! mesh.
 
 use tinpack::{Arrays, Builder, Dirt, Iterators, Profile, Schema, Sink, Source};
 use tinpack_testkit::files::names_in;

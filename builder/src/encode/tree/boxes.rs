@@ -52,7 +52,8 @@ fn best_cut(sample: &[Item], cell: &Bounds) -> Option<(usize, i64)> {
                 |side: usize| sample.iter().filter(|item| sides(item, axis, at)[side]).count();
             let (low, high) = (count(0), count(1));
             let spread = bounds_of(sample.iter().map(|item| item.corners[0]));
-            // A sample crosses few boxes either way, so the longer axis gets the benefit of the doubt.
+            // A sample crosses few boxes either way, so the longer axis gets the benefit of the
+            // doubt.
             let shorter =
                 spread[1][axis] - spread[0][axis] < spread[1][1 - axis] - spread[0][1 - axis];
             2 * low.max(high) + low + high + usize::from(shorter) * sample.len() / 8

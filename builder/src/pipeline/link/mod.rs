@@ -30,8 +30,8 @@ pub struct Linked {
     pub links: (String, u64),
     /// Each zone's [`ZoneEntry`], in a flat table.
     pub directory: Table,
-    /// The most comparisons and pieces that a point costs in each zone, and whether the zone is thin,
-    /// in a flat table.
+    /// The most comparisons and pieces that a point costs in each zone, and whether the zone is
+    /// thin, in a flat table.
     pub costs: Table,
     /// The `Spot` of each boundary edge of the mesh.
     pub borders: Table,

@@ -114,7 +114,8 @@ impl<'s> Linker<'s> {
         }
     }
 
-    /// Goes on from one end of a fan through the fans linked to it, to the boundary if there is one.
+    /// Goes on from one end of a fan through the fans linked to it, to the boundary if there is
+    /// one.
     fn follow(&mut self, first: usize, mut incoming: bool) -> Option<(usize, bool)> {
         let mut fan = first;
         while let Some(mate) = self.mates[fan][usize::from(incoming)] {

@@ -1,4 +1,5 @@
-//! The values of an ASCII PLY file: a line for each row, with digits kept whatever the declared type.
+//! The values of an ASCII PLY file: a line for each row, with digits kept whatever the declared
+//! type.
 
 use super::Values;
 use super::header::{Element, Scalar};

@@ -1,7 +1,8 @@
 //! A made-up island, as an irregular mesh that is the same on every run.
 //!
 //! Its vertices are a grid's, each moved at random by less than a quarter of a cell. Every cell
-//! then stays convex, and is split along its shorter diagonal. Triangles under the sea are left out.
+//! then stays convex, and is split along its shorter diagonal. Triangles under the sea are left
+//! out.
 
 /// The width and the height of the sea that holds the island, in metres.
 pub const SIZE: [f64; 2] = [12_000.0, 7_500.0];
