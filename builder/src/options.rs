@@ -17,7 +17,8 @@ const MIN_MEMORY: u64 = 64 << 20;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub enum Profile {
-    /// Small pieces: the quickest queries and the largest blob.
+    /// Small pieces, whose triangles are also listed plainly, at ten bytes each: the quickest
+    /// queries, and by far the largest blob.
     Fast,
     /// A few bits of connectivity a triangle, and a workspace that suits a microcontroller.
     #[default]
@@ -65,6 +66,11 @@ pub(crate) struct Sizing {
 }
 
 impl Recipe {
+    /// Whether zones list their triangles, which only locating gains from.
+    pub fn lists(&self, surface: bool) -> bool {
+        self.profile == Profile::Fast && !surface
+    }
+
     /// The sizes for a mesh of `faces` triangles.
     pub fn sizing(&self, faces: u64) -> Sizing {
         let most = self.piece_size.unwrap_or(match self.profile {

@@ -68,6 +68,7 @@ pub mod raw {
     pub use crate::mesh::format::*;
     pub use crate::mesh::handle::Spot;
     pub use crate::mesh::links::*;
+    pub use crate::mesh::listing::{LISTED_BYTES, Listing};
     pub use crate::mesh::locate::{PieceOrder, ZoneOrder};
     pub use crate::mesh::peel::*;
     pub use crate::mesh::piece::*;

@@ -6,6 +6,7 @@ pub mod catalog;
 pub mod columns;
 pub mod container;
 pub mod links;
+mod listing;
 mod scale;
 pub mod tree;
 pub mod zone;

@@ -40,6 +40,8 @@ pub struct Style<'a> {
     pub catalog: &'a Catalog,
     /// Whether interior vertices are predicted.
     pub predicted: bool,
+    /// Whether a zone lists its triangles.
+    pub listed: bool,
     /// The width of a coordinate in a split tree; `None` for a surface, which has no trees.
     pub coordinate_bits: Option<u32>,
 }
@@ -59,7 +61,7 @@ pub struct Summary {
     pub cost: Cost,
     /// Its bits of x and y.
     pub coordinate_bits: u64,
-    /// Its bits of boxes and split tree.
+    /// Its bits of boxes, listing and split tree.
     pub index_bits: u64,
     /// Its bits of columns.
     pub column_bits: u64,
@@ -140,13 +142,15 @@ impl Draft<'_> {
         (self.header.shift, self.summary.bounds) = (shift, [min, max]);
     }
 
+    /// A piece's frame, and its corner on the grid.
+    fn frame_of(&self, number: usize) -> (Frame, Xy) {
+        let frame = Frame::new(self.boxes[number], self.header.shift);
+        let origin = frame.origin(self.header.shift);
+        (frame, [0, 1].map(|axis| self.summary.bounds[0][axis] + origin[axis]))
+    }
+
     fn put_vertices(&mut self, bits: &mut BitWriter, number: usize) {
-        let (piece, frame) =
-            (&self.pieces[number], Frame::new(self.boxes[number], self.header.shift));
-        let origin = [0, 1].map(|axis| {
-            self.summary.bounds[0][axis]
-                + (i64::from(frame.corner[axis]) << self.header.shift[axis])
-        });
+        let (piece, (frame, origin)) = (&self.pieces[number], self.frame_of(number));
         let stored =
             if self.style.predicted { &piece.owned[..piece.owned_boundary] } else { &piece.owned };
         for &vertex in stored.iter().rev() {
@@ -316,10 +320,16 @@ pub fn write(
     let mut out = vec![0; size_of::<ZoneHeader>()];
     out.extend(draft.boxes.as_flattened());
     draft.body().finish(&mut out);
+    let records_end = out.len();
+    if style.listed {
+        for number in 0..pieces.len() {
+            super::listing::write(&mut out, pieces, number, draft.frame_of(number), points);
+        }
+    }
     let box_bits = 32 * pieces.len() as u64;
     match style.coordinate_bits {
         Some(bits) => {
-            draft.summary.index_bits = box_bits;
+            draft.summary.index_bits = box_bits + 8 * (out.len() - records_end) as u64;
             draft.index(&mut out, bits)?;
         }
         // A surface has no index, and its boxes serve only as frames.

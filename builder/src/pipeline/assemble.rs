@@ -117,6 +117,7 @@ fn mesh_header(job: &Job<'_>, Parts { plan, encoded, linked }: &Parts<'_>) -> Me
         encoded.limits.map(|limit| (limit as u16).into());
     let flags = [
         (job.recipe.profile == Profile::Small, flag::PREDICTED),
+        (job.recipe.lists(plan.surface), flag::LISTED),
         (linked.pinched, flag::PINCHED),
         (job.recipe.keep_ids, flag::SOURCE_IDS),
     ];

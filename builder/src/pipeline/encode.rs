@@ -271,6 +271,7 @@ impl Prepared {
         let style = Style {
             catalog: &plan.catalog,
             predicted: job.recipe.profile == Profile::Small,
+            listed: job.recipe.lists(plan.surface),
             coordinate_bits,
         };
         let columns: Vec<_> =

@@ -1,14 +1,14 @@
 //! The pass over the zones: decodes each piece, checks it and its triangles, and measures its bits.
 
 use tinpack_core::raw::{
-    LEAN_BITS, Near, ORDER_BITS, Piece, Section, Spot, Table, Xy, Zone, flag, key, minus, reader,
-    unkey,
+    LEAN_BITS, LISTED_BYTES, Listing, Near, ORDER_BITS, Piece, Section, Spot, Table, Xy, Zone,
+    flag, key, minus, reader, unkey,
 };
 use tinpack_core::{Face, Location};
 
 use super::{CACHED_PIECES, Checked, Flaw, Subject, index, navigation, require};
 use crate::BlobCursor;
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, bounds_of};
 
 /// What the zones so far hold.
 #[derive(Default)]
@@ -92,12 +92,12 @@ impl<'a> Pass<'a, '_> {
         require(zone.pieces() <= most.into(), "it has more pieces than the header allows")?;
         let in_order = (0..zone.pieces()).map(|piece| zone.piece_box(piece)[0]).is_sorted();
         require(in_order, "its pieces are out of order")?;
-        let records_end = u64::from(zone.offset(zone.pieces()).div_ceil(8));
+        let listed = if self.subject.tables.has(flag::LISTED) { LISTED_BYTES } else { 0 };
+        let tree = zone.records_end() + listed * u64::from(zone.entry(zone.pieces()).first_face);
         let (root, columns) = (u64::from(zone.header.tree), u64::from(zone.header.columns));
-        let tree_fits =
-            if root == 0 { records_end == columns } else { (records_end..columns).contains(&root) };
+        let tree_fits = if root == 0 { tree == columns } else { (tree..columns).contains(&root) };
         require(tree_fits && columns <= len, "its parts overlap or leave a gap")?;
-        self.totals.tree_bits += 8 * (columns - records_end);
+        self.totals.tree_bits += 8 * (columns - zone.records_end());
         self.totals.column_bits += 8 * (len - columns);
         for piece in 0..zone.pieces() {
             self.piece(&zone, piece).map_err(Flaw::within("piece", piece))?;
@@ -134,6 +134,9 @@ impl<'a> Pass<'a, '_> {
                 piece.location(spot, vertices, [0, 1, 2].map(|at| u64::from(at == corner)))
             };
             let Some(corners) = piece.on_grid(vertices) else { break };
+            if tables.has(flag::LISTED) {
+                check_listed(zone, number, face, vertices.map(|at| piece.key(at)), corners)?;
+            }
             self.triangles.push(Stored { spot, corners, copies: [0, 1, 2].map(copy) });
         }
         let whole = all.next() == Ok(None) && self.triangles.len() == usize::from(piece.head.faces);
@@ -180,6 +183,21 @@ fn check_vertices(
     let all_exist =
         (0..head.boundary).all(|vertex| piece.key(vertex).map(unkey).is_some_and(exists));
     require(all_exist, "it borrows a vertex that does not exist")
+}
+
+/// Checks that the listing says of a triangle what its piece's record does.
+fn check_listed(
+    zone: &Zone<&[u8]>,
+    number: u32,
+    face: u32,
+    keys: [Option<u16>; 3],
+    corners: [Xy; 3],
+) -> Checked {
+    let (listing, origin) = (Listing::new(zone, number), zone.piece_bounds(number)[0]);
+    let bounds = bounds_of(corners).map(|at| zone.frame(number).top_bits(minus(at, origin)));
+    let same =
+        listing.keys(face).map(Some) == keys && listing.bounds(face) == bounds.as_flattened();
+    require(same, "its listing differs from its record")
 }
 
 /// The bits that a piece spends on x and y.

@@ -6,14 +6,28 @@ use crate::storage::Window;
 /// Bit `i` is set if the box of piece `i` holds `point`, given in the zone's coarse steps.
 #[inline]
 pub(super) fn holding<S: Window>(zone: &Zone<S>, point: [u8; 2]) -> u64 {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if let Some(boxes) = zone.boxes().mapped().and_then(<[u8]>::first_chunk) {
-        #[allow(unsafe_code)]
-        // SAFETY: the `cfg` above requires SSE2.
-        let all = unsafe { holding_sse2(boxes, point) };
-        return all & u64::MAX.wrapping_shr(zone.pieces().wrapping_neg());
+    match holding_at_once::<256>(zone.boxes().mapped(), point) {
+        Some(all) => all & u64::MAX.wrapping_shr(zone.pieces().wrapping_neg()),
+        None => holding_scalar(zone, point),
     }
-    holding_scalar(zone, point)
+}
+
+/// The same for every box in the first `BYTES` bytes, a multiple of 64, if they are all there and
+/// the processor has vectors.
+#[inline(always)]
+pub(super) fn holding_at_once<const BYTES: usize>(
+    boxes: Option<&[u8]>,
+    point: [u8; 2],
+) -> Option<u64> {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[allow(unsafe_code)]
+    // SAFETY: the `cfg` above requires SSE2.
+    return Some(unsafe { holding_sse2::<BYTES>(boxes?.first_chunk()?, point) });
+    #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+    {
+        let _ = (boxes, point);
+        None
+    }
 }
 
 /// The boxes are in the order of their left sides, so it stops at the first beyond the point.
@@ -42,10 +56,10 @@ fn holding_scalar<S: Window>(zone: &Zone<S>, [x, y]: [u8; 2]) -> u64 {
     u64::from(found[0]) | u64::from(found[1]) << 32
 }
 
-/// Tests the room of 64 boxes, whatever it holds beyond the zone's own.
+#[inline]
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #[target_feature(enable = "sse2")]
-fn holding_sse2(boxes: &[u8; 256], [x, y]: [u8; 2]) -> u64 {
+fn holding_sse2<const BYTES: usize>(boxes: &[u8; BYTES], [x, y]: [u8; 2]) -> u64 {
     use core::arch::x86_64::*;
     // With the far corner and the point both complemented, all four tests read "not above".
     let far = _mm_set1_epi32(i32::from_le_bytes([0, 0, 255, 255]));

@@ -39,7 +39,7 @@ pub const fn unkey(key: u16) -> (u32, u32) {
     (key as u32 >> INDEX_BITS, key as u32 & ((1 << INDEX_BITS) - 1))
 }
 
-/// The bits of [`MeshHeader::flags`].
+/// The bits of [`Parameters::flags`].
 pub mod flag {
     /// Interior vertices are stored as corrections to a prediction.
     pub const PREDICTED: u8 = 1;
@@ -51,6 +51,8 @@ pub mod flag {
     pub const MAY_OVERLAP: u8 = 8;
     /// The last face column holds source ids.
     pub const SOURCE_IDS: u8 = 16;
+    /// Each zone has a listing of its triangles.
+    pub const LISTED: u8 = 32;
 }
 
 /// The largest sizes among the pieces, which fix the size of a workspace.

@@ -11,6 +11,7 @@ use super::Tables;
 use super::cursor::{Cursor, Reader, State, Work};
 use super::format::{MeshHeader, flag, key};
 use super::handle::{Face, FaceId, Spot};
+use super::listing;
 use super::piece::Piece;
 use super::triangles::Near;
 use super::zone::Zone;
@@ -285,6 +286,15 @@ impl<S: Window> Iterator for PieceOrder<'_, S> {
 }
 
 impl<S: Window> Tables<S> {
+    /// Whether pieces are searched through their listings. A chip saves the code, and a device on a
+    /// bus the scattered reads.
+    #[inline(always)]
+    fn uses_listing(&self) -> bool {
+        cfg!(target_pointer_width = "64")
+            && self.has(flag::LISTED)
+            && self.container.bytes.mapped().is_some()
+    }
+
     /// `point` with this mesh's step, if the mesh can locate points at all.
     #[inline]
     pub fn probe(&self, point: Point) -> Result<Probe> {
@@ -365,6 +375,9 @@ impl<S: Window> Reader<'_, S> {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     #[target_feature(enable = "avx2,bmi1,bmi2")]
     fn search_all_avx2(&mut self, probe: &Probe) -> Result<bool> {
+        if self.tables.uses_listing() {
+            return self.search_all_listed(probe);
+        }
         let mut unpacked = None;
         let opened = |zone: &Zone<S>| super::avx2::prefetch(zone.bytes, 0, 640);
         self.search_all(probe, opened, |reader, zone, piece| {
@@ -372,6 +385,15 @@ impl<S: Window> Reader<'_, S> {
             let found = unpacked.search(reader.tables, zone, piece, probe, &mut reader.state.last);
             found.map_or_else(|| reader.search(zone, piece, probe), Ok)
         })
+    }
+
+    #[inline(always)]
+    fn search_all_listed(&mut self, probe: &Probe) -> Result<bool> {
+        self.search_all(
+            probe,
+            |_| (),
+            |reader, zone, piece| listing::search(zone, piece, probe, &mut reader.state.last),
+        )
     }
 
     /// Whether the point is in the mesh. If it is, its triangle becomes the last found.
@@ -386,6 +408,9 @@ impl<S: Window> Reader<'_, S> {
         if super::avx2::usable(self.tables) {
             // SAFETY: `usable` has checked that the processor has the features.
             return unsafe { self.search_all_avx2(probe) };
+        }
+        if self.tables.uses_listing() {
+            return self.search_all_listed(probe);
         }
         self.search_all(probe, |_| (), |reader, zone, piece| reader.search(zone, piece, probe))
     }

@@ -10,6 +10,7 @@ pub mod format;
 pub mod handle;
 mod ids;
 pub mod links;
+pub mod listing;
 pub mod locate;
 mod navigate;
 pub mod peel;

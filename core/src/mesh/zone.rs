@@ -1,7 +1,7 @@
 //! A zone: up to 64 pieces with their boxes, vertices, shapes and sides (the papers' G).
 //!
 //! ```text
-//! ZoneHeader | box * pieces | entry * (pieces + 1) | record * pieces | split tree | columns
+//! ZoneHeader | box * pieces | entry * (pieces + 1) | record * pieces | listing | tree | columns
 //!
 //! box      x0 y0 x1 y1, a byte each, in 2^shift steps from the zone's corner, inclusive;
 //!          the pieces are in the order of x0
@@ -21,7 +21,7 @@ use core::hint::select_unpredictable;
 
 use zerocopy::{FromBytes, FromZeros, IntoBytes};
 
-use super::format::{ZoneHeader, key};
+use super::format::{ZoneHeader, key, unkey};
 use crate::arithmetic::byte_width;
 use crate::bits::{Bits, mask};
 use crate::predicates::Xy;
@@ -76,6 +76,20 @@ impl Frame {
         let bits = |span: u8, shift: u8| byte_width(span) + u32::from(shift);
         let bits = [bits(x1.wrapping_sub(x0), shift[0]), bits(y1.wrapping_sub(y0), shift[1])];
         Self { corner: [x0, y0], bits }
+    }
+
+    /// The corner of its box, in steps from the zone's.
+    #[inline(always)]
+    pub fn origin(&self, shift: [u8; 2]) -> Xy {
+        let along = |corner: u8, shift: u8| i64::from(corner).wrapping_shl(shift.into());
+        [along(self.corner[0], shift[0]), along(self.corner[1], shift[1])]
+    }
+
+    /// The top eight bits of a point in the frame.
+    #[inline(always)]
+    pub fn top_bits(&self, [x, y]: Xy) -> [u8; 2] {
+        let top = |steps: i64, bits: u32| steps.wrapping_shr(bits.saturating_sub(8)) as u8;
+        [top(x, self.bits[0]), top(y, self.bits[1])]
     }
 
     /// The bits of one vertex.
@@ -224,6 +238,23 @@ impl<S: Window> Zone<S> {
     #[inline(always)]
     pub fn offset(&self, piece: u32) -> u32 {
         self.entry_bits(piece).take(self.header.offset_bits.into())
+    }
+
+    /// The byte that follows the records.
+    #[inline(always)]
+    pub fn records_end(&self) -> u64 {
+        self.offset(self.pieces()).div_ceil(8).into()
+    }
+
+    /// The vertex with this key, in steps from the zone's corner, unless it is predicted.
+    #[inline(always)]
+    pub(super) fn vertex(&self, key: u16) -> Xy {
+        let (owner, index) = unkey(key);
+        let frame = self.frame(owner);
+        let at = self.offset(owner).wrapping_sub((index + 1).wrapping_mul(frame.stride()));
+        let (mut bits, [x, y]) = (Bits::new(self.bytes, at), frame.origin(self.header.shift));
+        let x = x.wrapping_add(bits.take_wide(frame.bits[0]) as i64);
+        [x, y.wrapping_add(bits.take_wide(frame.bits[1]) as i64)]
     }
 
     /// A piece's line in the directory. The line after the last piece holds the totals.

@@ -157,6 +157,11 @@ fn wide_spelled_pieces_survive_any_flip_or_cut() {
 }
 
 #[test]
+fn a_listing_survives_any_flip_or_cut() {
+    assert_said(&assert_survives(&spelled(Profile::Fast, 500)), &["its listing differs"]);
+}
+
+#[test]
 fn predicted_coordinates_survive_any_flip_or_cut() {
     let complaints = ["outside the box of its piece", "bits of coordinates"];
     assert_said(&assert_survives(&spelled(Profile::Small, 500)), &complaints);

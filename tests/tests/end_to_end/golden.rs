@@ -28,6 +28,7 @@ fn triangles(mesh: &Plain) -> Vec<[[u64; 3]; 3]> {
 fn committed_blobs_hold_their_sources_and_answer_as_the_oracles_do() {
     let blobs = [
         ("plain.off", "v1-balanced.tin"),
+        ("plain.off", "v1-fast.tin"),
         ("plain.off", "v1-small.tin"),
         ("plain.off", "v1-catalog.tin"),
         ("ring.off", "v1-surface.tin"),

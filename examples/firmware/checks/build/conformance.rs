@@ -9,11 +9,11 @@ use crate::answers::{Asker, point};
 use crate::sample::{Sampler, Xy, stored};
 use crate::{Result, c_answers, hills};
 
-/// The micro:bit's flash has no room for a thousand cases in every profile.
-const PROFILES: [(&str, Profile, usize); 3] = [
-    ("balanced", Profile::Balanced, 1000),
-    ("fast", Profile::Fast, 250),
-    ("small", Profile::Small, 100),
+/// The cases and the most triangles for each, as the micro:bit's flash has no room for more.
+const PROFILES: [(&str, Profile, usize, usize); 3] = [
+    ("balanced", Profile::Balanced, 1000, usize::MAX),
+    ("fast", Profile::Fast, 250, 2000),
+    ("small", Profile::Small, 100, usize::MAX),
 ];
 
 /// The middle of a boundary edge. Vertices have five decimals, so seven hold it exactly.
@@ -49,8 +49,9 @@ fn query(sampler: &mut Sampler, number: usize) -> Result<Xy> {
 }
 
 pub fn write(out: &Path) -> Result<()> {
-    for (name, profile, count) in PROFILES {
-        let kept = hills::triangles().zip(0..).filter(|(_, number)| number % 211 > 2);
+    for (name, profile, count, triangles) in PROFILES {
+        let kept =
+            hills::triangles().zip(0..).filter(|(_, number)| number % 211 > 2).take(triangles);
         let source = Iterators::new(hills::vertices(), kept.map(|(triangle, _)| triangle));
         let blob = Blob::from_bytes(Builder::new().profile(profile).build_to_vec([source])?.0)?;
         fs::write(out.join(format!("{name}.odd")), [&[0], blob.bytes()].concat())?;
