@@ -3,6 +3,8 @@
 //! Median splits give compact cells. Sweeps then straighten their borders, each connected part of
 //! a cell becomes a piece, and small pieces join a neighbour that has room.
 
+use std::hint::select_unpredictable;
+
 use super::{Mesh, NONE, Shaped};
 use crate::geometry::bounds_of;
 use crate::options::Sizing;
@@ -123,13 +125,12 @@ impl Pieces {
             pieces.of_face[seed as usize] = piece;
             while face != NONE {
                 for other in mesh.neighbours(face) {
-                    if pieces.of_face[other as usize] == NONE
-                        && cells[other as usize] == cells[seed as usize]
-                    {
-                        (pieces.of_face[other as usize], pieces.chain[last as usize]) =
-                            (piece, other);
-                        (last, size) = (other, size + 1);
-                    }
+                    let owner = &mut pieces.of_face[other as usize];
+                    let new = (*owner == NONE) & (cells[other as usize] == cells[seed as usize]);
+                    *owner = select_unpredictable(new, piece, *owner);
+                    pieces.chain[last as usize] = select_unpredictable(new, other, NONE);
+                    last = select_unpredictable(new, other, last);
+                    size += u32::from(new);
                 }
                 face = pieces.chain[face as usize];
             }

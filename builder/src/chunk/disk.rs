@@ -6,10 +6,11 @@
 //! handle keeps a cut, and so lies against itself.
 
 use std::collections::VecDeque;
+use std::hint::select_unpredictable;
 
 use tinpack_core::raw::{MAX_PIECE_MOVES, moves};
 
-use super::{Mesh, NONE, edges_of, next, previous};
+use super::{Mesh, NONE, edges_of, next, previous, push_if};
 
 /// Marks and lists that serve one piece after another. A mark is the number of the piece that set
 /// it, so none needs clearing.
@@ -57,17 +58,13 @@ impl Peeler {
             done += 1;
             for edge in edges_of(face) {
                 let twin = mesh.twin(edge);
-                let other = twin as usize / 3;
-                if piece_of.get(other) == Some(&piece_of[seed as usize]) && !self.reached[other] {
-                    (
-                        self.reached[other],
-                        self.in_tree[edge as usize],
-                        self.in_tree[twin as usize],
-                    ) = (true, true, true);
-                    self.queue.push(other as u32);
-                } else if !self.in_tree[edge as usize] {
-                    start = edge;
-                }
+                let inside = piece_of.get(twin as usize / 3) == Some(&piece_of[seed as usize]);
+                let twin = select_unpredictable(inside, twin, edge);
+                let new = !std::mem::replace(&mut self.reached[twin as usize / 3], true);
+                self.in_tree[edge as usize] |= new;
+                self.in_tree[twin as usize] |= new;
+                push_if(new, &mut self.queue, twin / 3);
+                start = select_unpredictable(self.in_tree[edge as usize], start, edge);
             }
         }
         let (mut boundary, mut edge, mut zipped) = (Vec::new(), start, [start; 2]);

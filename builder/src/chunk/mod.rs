@@ -35,3 +35,10 @@ pub fn previous(edge: u32) -> u32 {
 pub fn edges_of(face: u32) -> [u32; 3] {
     [3 * face, 3 * face + 1, 3 * face + 2]
 }
+
+/// Adds to a flood's queue without a branch, which could not be predicted.
+#[inline(always)]
+fn push_if(wanted: bool, queue: &mut Vec<u32>, face: u32) {
+    queue.push(face);
+    queue.truncate(queue.len() - usize::from(!wanted));
+}

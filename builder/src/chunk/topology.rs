@@ -3,10 +3,12 @@
 //! Afterwards two things hold. Twin half-edges run opposite ways. And a closed fan of triangles is
 //! all that the whole mesh has at its vertex, so any vertex that others must find has an open edge.
 
+use std::hint::select_unpredictable;
+
 use tinpack_core::raw::{Xy, area};
 
 use super::load::{Loaded, Seams};
-use super::{NONE, edges_of, next, previous};
+use super::{NONE, edges_of, next, previous, push_if};
 use crate::Dirt;
 use crate::report::Tally;
 
@@ -129,26 +131,29 @@ impl Mesh {
         let mut ends = vec![0u32; loaded.ranks.len() + 1];
         each_edge(loaded, |high, _, _| ends[high as usize + 1] += 1);
         (1..ends.len()).for_each(|vertex| ends[vertex] += ends[vertex - 1]);
-        let mut listed = vec![0u64; ends[ends.len() - 1] as usize];
+        // An edge between two foreign vertices may have more triangles in any earlier chunk.
+        let foreign = ends[loaded.foreign as usize] as usize;
+        let mut listed = vec![[0u32; 3]; ends[ends.len() - 1] as usize];
         each_edge(loaded, |high, low, edge| {
-            listed[ends[high as usize] as usize] = u64::from(low) << 32 | u64::from(edge);
+            listed[ends[high as usize] as usize] = [high, low, edge];
             ends[high as usize] += 1;
         });
-        // An edge between two foreign vertices may have more triangles in any earlier chunk.
-        for high in loaded.foreign..loaded.ranks.len() as u32 {
-            let start = high.checked_sub(1).map_or(0, |lower| ends[lower as usize]);
-            let group = &mut listed[start as usize..ends[high as usize] as usize];
-            group.sort_unstable();
-            for same in group.chunk_by(|a, b| (a ^ b) >> 32 == 0) {
-                if let &[a, b] = same
-                    && !(seams.vertices[high as usize]
-                        && seams.edges.binary_search(&[high, (a >> 32) as u32]).is_ok())
-                {
-                    (self.twins[a as u32 as usize], self.twins[b as u32 as usize]) =
-                        (b as u32, a as u32);
-                }
+        // Each half-edge is paired with the last one between its vertices, and parted again later
+        // if that makes three, or if the edge is a seam.
+        let (mut latest, mut parted) = (vec![[NONE; 2]; loaded.ranks.len()], Vec::new());
+        for &[high, low, edge] in &listed[foreign..] {
+            let [last_high, last] = std::mem::replace(&mut latest[low as usize], [high, edge]);
+            let twin = select_unpredictable(last_high == high, last, edge);
+            if self.twin(twin) != NONE {
+                parted.extend([edge, twin, self.twin(twin)]);
             }
+            if seams.vertices[high as usize] && seams.edges.binary_search(&[high, low]).is_ok() {
+                parted.push(edge);
+            }
+            self.twins[edge as usize] = twin;
+            self.twins[twin as usize] = select_unpredictable(twin == edge, NONE, edge);
         }
+        parted.iter().for_each(|&edge| self.twins[edge as usize] = NONE);
     }
 
     /// Finds the connected parts and winds each consistently: counter-clockwise over most of its
@@ -204,10 +209,10 @@ impl Mesh {
                     twin as usize / 3,
                     flips[face as usize] ^ (self.start(edge) == self.start(twin)),
                 );
-                if self.parts[other] == NONE {
-                    (self.parts[other], flips[other]) = (part, flip);
-                    queue.push(other as u32);
-                } else if flips[other] != flip {
+                let new = std::mem::replace(&mut self.parts[other], part) == NONE;
+                flips[other] |= new & flip;
+                push_if(new, queue, other as u32);
+                if flips[other] != flip {
                     self.twisted = true;
                     self.open(edge);
                 }
@@ -217,10 +222,26 @@ impl Mesh {
 
     /// Opens one edge of each closed fan whose vertex has other triangles, here or elsewhere.
     fn open_shared_fans(&mut self, seams: &Seams) {
-        let mut degrees = vec![0u32; seams.vertices.len()];
-        self.starts.iter().for_each(|&vertex| degrees[vertex as usize] += 1);
+        let (mut degrees, mut leaving) =
+            (vec![0u32; seams.vertices.len()], vec![NONE; seams.vertices.len()]);
+        for (edge, &vertex) in (0..).zip(&self.starts) {
+            degrees[vertex as usize] += 1;
+            leaving[vertex as usize] = edge;
+        }
+        // Most vertices have one fan and nothing else, which one walk shows.
+        let alone = |vertex: usize| {
+            let (first, mut edge, mut count) = (leaving[vertex], leaving[vertex], 0);
+            while edge != NONE && (count == 0 || edge != first) {
+                (edge, count) = (self.twin(previous(edge)), count + 1);
+            }
+            count == degrees[vertex] && !seams.vertices[vertex]
+        };
+        let alone: Vec<bool> = (0..degrees.len()).map(alone).collect();
         let mut seen = vec![false; self.starts.len()];
         for first in 0..self.starts.len() as u32 {
+            if alone[self.start(first) as usize] {
+                continue;
+            }
             let (mut edge, mut count) = (first, 0);
             while edge != NONE && !std::mem::replace(&mut seen[edge as usize], true) {
                 (edge, count) = (self.twin(previous(edge)), count + 1);
