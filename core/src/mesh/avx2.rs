@@ -38,16 +38,6 @@ pub(super) fn usable<S: Window>(tables: &Tables<S>) -> bool {
         && processor::get()
 }
 
-/// Starts fetching the cache lines of `len` bytes, which may lie anywhere.
-#[inline]
-#[target_feature(enable = "avx2,bmi1,bmi2")]
-pub(super) fn prefetch<S: Window>(bytes: S, start: isize, len: isize) {
-    let base = bytes.mapped().unwrap_or_default().as_ptr();
-    for line in 0..len / 64 {
-        _mm_prefetch::<_MM_HINT_T0>(base.wrapping_offset(start.wrapping_add(64 * line)).cast());
-    }
-}
-
 /// One piece's vertices.
 pub(super) struct Unpacked {
     vertices: Vertices,
@@ -240,7 +230,7 @@ impl Unpacked {
         last: &mut Last,
     ) -> Option<bool> {
         let (entry, next) = (zone.entry(number), zone.entry(number.wrapping_add(1)));
-        prefetch(zone.bytes, (entry.offset >> 3) as isize - 192, 256);
+        zone.prefetch_record(entry.offset);
         let owned = next.first_vertex.wrapping_sub(entry.first_vertex);
         let (boundary, vertices, shape_at) =
             self.read_vertices(zone, number, [entry.offset, owned], probe)?;

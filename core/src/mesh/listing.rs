@@ -16,7 +16,7 @@ use super::locate::{DAMAGED, Last};
 use super::zone::Zone;
 use crate::Result;
 use crate::predicates::{Probe, Xy, may_hold, minus};
-use crate::storage::Window;
+use crate::storage::{Window, prefetch};
 
 /// The bytes of one triangle in a listing.
 pub const LISTED_BYTES: u64 = 10;
@@ -81,6 +81,8 @@ pub(super) fn search<S: Window>(
     if listing.faces > MAX_PIECE_FACES as u32 {
         return Err(DAMAGED);
     }
+    prefetch(listing.bytes, 128, 192);
+    zone.prefetch_record(zone.offset(number));
     let query = minus(probe.point.cell, zone.corner);
     let point = frame.top_bits(minus(query, frame.origin(zone.header.shift)));
     let bits = frame.bits[0].max(frame.bits[1]);

@@ -346,13 +346,11 @@ impl<S: Window> Reader<'_, S> {
         Ok(false)
     }
 
-    /// Calls `search` on each piece that may hold the point, until it succeeds. `opened` hears of
-    /// each zone first.
+    /// Calls `search` on each piece that may hold the point, until it succeeds.
     #[inline(always)]
     fn search_all(
         &mut self,
         probe: &Probe,
-        opened: impl Fn(&Zone<S>),
         mut search: impl FnMut(&mut Self, &Zone<S>, u32) -> Result<bool>,
     ) -> Result<bool> {
         let tables = self.tables;
@@ -361,7 +359,7 @@ impl<S: Window> Reader<'_, S> {
         };
         for zone in zones {
             let zone = tables.zone_in_place(zone)?;
-            opened(&zone);
+            zone.prefetch_directory();
             for piece in PieceOrder::new(tables, &zone, probe, &mut self.state.work)? {
                 self.state.work.pieces = self.state.work.pieces.wrapping_add(1);
                 if search(self, &zone, piece)? {
@@ -379,8 +377,7 @@ impl<S: Window> Reader<'_, S> {
             return self.search_all_listed(probe);
         }
         let mut unpacked = None;
-        let opened = |zone: &Zone<S>| super::avx2::prefetch(zone.bytes, 0, 640);
-        self.search_all(probe, opened, |reader, zone, piece| {
+        self.search_all(probe, |reader, zone, piece| {
             let unpacked = unpacked.get_or_insert_with(super::avx2::Unpacked::new);
             let found = unpacked.search(reader.tables, zone, piece, probe, &mut reader.state.last);
             found.map_or_else(|| reader.search(zone, piece, probe), Ok)
@@ -389,11 +386,9 @@ impl<S: Window> Reader<'_, S> {
 
     #[inline(always)]
     fn search_all_listed(&mut self, probe: &Probe) -> Result<bool> {
-        self.search_all(
-            probe,
-            |_| (),
-            |reader, zone, piece| listing::search(zone, piece, probe, &mut reader.state.last),
-        )
+        self.search_all(probe, |reader, zone, piece| {
+            listing::search(zone, piece, probe, &mut reader.state.last)
+        })
     }
 
     /// Whether the point is in the mesh. If it is, its triangle becomes the last found.
@@ -412,7 +407,7 @@ impl<S: Window> Reader<'_, S> {
         if self.tables.uses_listing() {
             return self.search_all_listed(probe);
         }
-        self.search_all(probe, |_| (), |reader, zone, piece| reader.search(zone, piece, probe))
+        self.search_all(probe, |reader, zone, piece| reader.search(zone, piece, probe))
     }
 
     /// See [`Cursor::locate`].

@@ -25,7 +25,7 @@ use super::format::{ZoneHeader, key, unkey};
 use crate::arithmetic::byte_width;
 use crate::bits::{Bits, mask};
 use crate::predicates::Xy;
-use crate::storage::Window;
+use crate::storage::{Window, prefetch};
 
 const HEADER_BYTES: u32 = size_of::<ZoneHeader>() as u32;
 
@@ -191,6 +191,18 @@ impl<S: Window> Zone<S> {
         let line_bits =
             header.offset_bits.wrapping_add(header.face_bits).wrapping_add(header.vertex_bits);
         Self { bytes, header, piece_bits, line_bits, number, corner, first_face }
+    }
+
+    /// Starts fetching the boxes and the directory.
+    #[inline(always)]
+    pub(super) fn prefetch_directory(&self) {
+        prefetch(self.bytes, 0, 640);
+    }
+
+    /// Starts fetching the record at bit `offset`, with its vertices.
+    #[inline(always)]
+    pub(super) fn prefetch_record(&self, offset: u32) {
+        prefetch(self.bytes, (offset >> 3) as isize - 192, 256);
     }
 
     /// The number of pieces.
