@@ -1,4 +1,4 @@
-//! Which of a zone's piece boxes hold a point, as a bit mask.
+//! Which of a zone's boxes hold a point or meet a box, as a bit mask.
 
 use super::zone::Zone;
 use crate::storage::Window;
@@ -6,26 +6,41 @@ use crate::storage::Window;
 /// Bit `i` is set if the box of piece `i` holds `point`, given in the zone's coarse steps.
 #[inline]
 pub(super) fn holding<S: Window>(zone: &Zone<S>, point: [u8; 2]) -> u64 {
-    match holding_at_once::<256>(zone.boxes().mapped(), point) {
+    match meeting_at_once::<256>(zone.boxes().mapped(), [point; 2]) {
         Some(all) => all & u64::MAX.wrapping_shr(zone.pieces().wrapping_neg()),
         None => holding_scalar(zone, point),
     }
 }
 
-/// The same for every box in the first `BYTES` bytes, a multiple of 64, if they are all there and
-/// the processor has vectors.
+/// Starts fetching the boundary vertices of the pieces that piece `number` may borrow from, so
+/// that a large blob's cache misses overlap with that of the record which names them.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #[inline(always)]
-pub(super) fn holding_at_once<const BYTES: usize>(
+pub(super) fn prefetch_lenders<S: Window>(zone: &Zone<S>, number: u32) {
+    let [x0, y0, x1, y1] = zone.piece_box(number);
+    let meeting = meeting_at_once::<256>(zone.boxes().mapped(), [[x0, y0], [x1, y1]]);
+    let mut earlier = meeting.unwrap_or(0) & !u64::MAX.wrapping_shl(number);
+    while earlier != 0 {
+        let record = zone.offset(earlier.trailing_zeros()) >> 3;
+        crate::storage::prefetch(zone.bytes, record as isize - 104, 192);
+        earlier &= earlier.wrapping_sub(1);
+    }
+}
+
+/// Which of the boxes in the first `BYTES` bytes, a multiple of 64, meet the box with these
+/// corners, if they are all there and the processor has vectors.
+#[inline(always)]
+pub(super) fn meeting_at_once<const BYTES: usize>(
     boxes: Option<&[u8]>,
-    point: [u8; 2],
+    corners: [[u8; 2]; 2],
 ) -> Option<u64> {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     #[allow(unsafe_code)]
     // SAFETY: the `cfg` above requires SSE2.
-    return Some(unsafe { holding_sse2::<BYTES>(boxes?.first_chunk()?, point) });
+    return Some(unsafe { meeting_sse2::<BYTES>(boxes?.first_chunk()?, corners) });
     #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
     {
-        let _ = (boxes, point);
+        let _ = (boxes, corners);
         None
     }
 }
@@ -59,20 +74,25 @@ fn holding_scalar<S: Window>(zone: &Zone<S>, [x, y]: [u8; 2]) -> u64 {
 #[inline]
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #[target_feature(enable = "sse2")]
-fn holding_sse2<const BYTES: usize>(boxes: &[u8; BYTES], [x, y]: [u8; 2]) -> u64 {
+fn meeting_sse2<const BYTES: usize>(
+    boxes: &[u8; BYTES],
+    [[x0, y0], [x1, y1]]: [[u8; 2]; 2],
+) -> u64 {
     use core::arch::x86_64::*;
-    // With the far corner and the point both complemented, all four tests read "not above".
+    // With one corner of each box complemented, all four tests read "not above".
     let far = _mm_set1_epi32(i32::from_le_bytes([0, 0, 255, 255]));
-    let point = _mm_set1_epi32(i32::from_le_bytes([x, y, !x, !y]));
+    let other = _mm_set1_epi32(i32::from_le_bytes([x1, y1, !x0, !y0]));
     let four = |bytes: &[u8; 16]| {
-        let excess = _mm_subs_epu8(_mm_xor_si128(zerocopy::transmute!(*bytes), far), point);
+        let excess = _mm_subs_epu8(_mm_xor_si128(zerocopy::transmute!(*bytes), far), other);
         _mm_cmpeq_epi32(excess, _mm_setzero_si128())
     };
-    boxes.as_chunks().0.as_chunks().0.iter().rev().fold(0, |found, [a, b, c, d]| {
+    let mut found = 0;
+    for [a, b, c, d] in boxes.as_chunks().0.as_chunks().0.iter().rev() {
         let sixteen =
             _mm_packs_epi16(_mm_packs_epi32(four(a), four(b)), _mm_packs_epi32(four(c), four(d)));
-        found << 16 | u64::from(_mm_movemask_epi8(sixteen) as u16)
-    })
+        found = found << 16 | u64::from(_mm_movemask_epi8(sixteen) as u16);
+    }
+    found
 }
 
 #[cfg(test)]

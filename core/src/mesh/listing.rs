@@ -58,7 +58,8 @@ impl<S: Window> Listing<S> {
     fn holding(&self, first: u32, point: [u8; 2]) -> u32 {
         let count = self.faces.wrapping_sub(first).min(32);
         let boxes = self.bytes.tail(4 * u64::from(first));
-        let all = super::boxes::holding_at_once::<128>(boxes.mapped(), point).map(|all| all as u32);
+        let all =
+            super::boxes::meeting_at_once::<128>(boxes.mapped(), [point; 2]).map(|all| all as u32);
         let one_by_one = || {
             (0..count).rev().fold(0, |found, face| {
                 let ([x0, y0, x1, y1], [x, y]) = (self.bounds(first.wrapping_add(face)), point);
