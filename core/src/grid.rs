@@ -176,12 +176,6 @@ impl Point {
     }
 }
 
-/// The grid cell that holds `point`, and its place in the cell in units.
-#[inline]
-pub fn point_parts(point: &Point) -> ([i64; 2], [u32; 2]) {
-    (point.cell, point.rest)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

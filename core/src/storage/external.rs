@@ -60,14 +60,11 @@ struct Cache<'b, D: ReadAt> {
 }
 
 impl<'b, D: ReadAt> External<'b, D> {
-    /// The smallest buffer, in bytes.
-    pub const MIN_BUFFER: usize = crate::MIN_READ_BUFFER;
-
     /// Reads `device` through `buffer`. The block size is an eighth of the buffer, rounded down
     /// to a power of two: 512 bytes suit SPI flash, and 4 KiB give an SD card whole sectors.
     ///
     /// # Errors
-    /// [`Error::Workspace`] if the buffer is under [`MIN_BUFFER`](Self::MIN_BUFFER).
+    /// [`Error::Workspace`] if the buffer is under [`MIN_READ_BUFFER`](crate::MIN_READ_BUFFER).
     pub fn new(device: D, buffer: &'b mut [u8]) -> Result<Self> {
         const { assert!(crate::MIN_READ_BUFFER == BLOCKS * MIN_BLOCK) };
         let block = buffer.len() / BLOCKS;
