@@ -1,6 +1,11 @@
 //! The benchmarks behind `docs/benchmarks.md` and `docs/scale.md`. Start them with `benches/run`.
 
+mod implicit;
+mod indexes;
+mod maps;
 mod meshes;
+mod navigation;
+mod optimal;
 mod peers;
 mod race;
 #[cfg(target_os = "linux")]
@@ -17,6 +22,11 @@ fn main() -> ExitCode {
         None => [meshes::uniform, meshes::chesapeake, meshes::hostile].iter().for_each(|run| run()),
         Some("uniform") => meshes::uniform(),
         Some("chesapeake") => meshes::chesapeake(),
+        Some("implicit") => implicit::run(&arguments[1..]),
+        Some("indexes") => indexes::run(&arguments[1..]),
+        Some("maps") => maps::run(&arguments[1..]),
+        Some("navigation") => navigation::run(&arguments[1..]),
+        Some("optimal") => optimal::run(&arguments[1..]),
         Some("hostile") => meshes::hostile(),
         #[cfg(target_os = "linux")]
         Some("scale") => {

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use geo_index::rtree::sort::{HilbertSort, STRSort};
 use spade::{DelaunayTriangulation, Point2, Triangulation};
-use tinpack::read::MeshFile;
+use tinpack::read::InputFile;
 use tinpack::{Blob, Builder, Profile, locate_batch, locate_batch_ids};
 use tinpack_testkit::{Plain, corpus, generate};
 
@@ -17,7 +17,7 @@ const ROUNDS: usize = 5;
 const SINGLE: usize = 100_000;
 const BATCH: usize = 1_000_000;
 
-fn pack(mesh: &Plain, profile: Profile) -> Blob {
+pub fn pack(mesh: &Plain, profile: Profile) -> Blob {
     Blob::from_bytes(
         Builder::new().profile(profile).threads(1).build_to_vec([mesh.source()]).unwrap().0,
     )
@@ -25,12 +25,13 @@ fn pack(mesh: &Plain, profile: Profile) -> Blob {
 }
 
 fn sizes(title: &str, blobs: &[Blob]) {
-    println!("\n{title}: {} triangles, bits a triangle\n", blobs[0].mesh().face_count());
+    println!("\n{title}: {} triangles, bits a triangle\n", blobs[0].mesh().unwrap().face_count());
     println!(
         "| | connectivity | coordinates | index | columns | whole file | bytes |\n|---|---|---|---|---|---|---|"
     );
     for ((name, _), blob) in PROFILES.iter().zip(blobs) {
-        let (sizes, faces) = (blob.mesh().sizes().unwrap(), blob.mesh().face_count() as f64);
+        let (sizes, faces) =
+            (blob.mesh().unwrap().sizes().unwrap(), blob.mesh().unwrap().face_count() as f64);
         let bits = [
             sizes.connectivity,
             sizes.coordinates,
@@ -70,7 +71,8 @@ fn locate(
                 .map(|(name, peer)| (name.clone(), Box::new(|| peer.borrow_mut().hits(few)) as _)),
         );
         for ((name, _), blob) in PROFILES.iter().zip(blobs) {
-            entries.push((format!("tinpack {name}"), Box::new(|| blob.cursor(0).hits(few))));
+            entries
+                .push((format!("tinpack {name}"), Box::new(|| blob.cursor(0).unwrap().hits(few))));
         }
         print(&format!("{title}, one at a time, {kind}"), &race(entries, ROUNDS), SINGLE);
 
@@ -86,12 +88,13 @@ fn locate(
             ));
         }
         for ((name, _), blob) in PROFILES.iter().zip(blobs) {
-            let run =
-                || locate_batch_ids(&blob.mesh(), points, 1).unwrap().iter().flatten().count();
+            let run = || {
+                locate_batch_ids(&blob.mesh().unwrap(), points, 1).unwrap().iter().flatten().count()
+            };
             entries.push((format!("tinpack {name}"), Box::new(run)));
         }
         let with_weights =
-            || locate_batch(&blobs[1].mesh(), points, 1).unwrap().iter().flatten().count();
+            || locate_batch(&blobs[1].mesh().unwrap(), points, 1).unwrap().iter().flatten().count();
         entries.push(("tinpack balanced, with weights".to_owned(), Box::new(with_weights)));
         print(&format!("{title}, one batch, {kind}"), &race(entries, ROUNDS), BATCH);
     }
@@ -110,7 +113,7 @@ fn build(title: &str, mesh: &Plain, points: &[[f64; 2]]) {
     for (name, profile) in PROFILES {
         entries.push((
             format!("tinpack {name}"),
-            Box::new(move || pack(mesh, profile).mesh().vertex_count() as usize),
+            Box::new(move || pack(mesh, profile).mesh().unwrap().vertex_count() as usize),
         ));
     }
     print(&format!("{title}, build on one thread"), &race(entries, 3), mesh.triangles.len());
@@ -136,7 +139,7 @@ pub fn uniform() {
 pub fn chesapeake() {
     let Some(path) = corpus("meshes/chesapeake_hgrid.ll") else { return };
     let pack =
-        |profile| Builder::new().profile(profile).build_to_vec([MeshFile::new(&path)]).unwrap().0;
+        |profile| Builder::new().profile(profile).build_to_vec([InputFile::new(&path)]).unwrap().0;
     let blobs = PROFILES.map(|(_, profile)| Blob::from_bytes(pack(profile)).unwrap());
     sizes("Chesapeake", &blobs);
     let mesh = Plain::unpack(&blobs[0]);
@@ -158,7 +161,7 @@ pub fn hostile() {
     let blobs = meshes.each_ref().map(|(_, mesh)| pack(mesh, Profile::Balanced));
     let entry = |((name, mesh), blob): (&(&str, Plain), _)| -> Entry<'_> {
         let (points, blob): (_, &Blob) = (generate::points_in_triangles(mesh, SINGLE, 2), blob);
-        ((*name).to_owned(), Box::new(move || blob.cursor(0).hits(&points)))
+        ((*name).to_owned(), Box::new(move || blob.cursor(0).unwrap().hits(&points)))
     };
     let (times, hits) = race(meshes.iter().zip(&blobs).map(entry).collect(), ROUNDS);
     println!(
@@ -169,8 +172,9 @@ pub fn hostile() {
     );
     for ((name, seconds), blob) in times.iter().zip(&blobs) {
         let (worst, index) = (
-            blob.mesh().worst_case().unwrap(),
-            blob.mesh().sizes().unwrap().index as f64 / blob.mesh().face_count() as f64,
+            blob.mesh().unwrap().worst_case().unwrap(),
+            blob.mesh().unwrap().sizes().unwrap().index as f64
+                / blob.mesh().unwrap().face_count() as f64,
         );
         let (each, ratio) = (seconds * 1e9 / SINGLE as f64, seconds / times[0].1);
         println!(

@@ -7,7 +7,8 @@ use std::path::Path;
 use memmap2::Mmap;
 use tinpack_core::{Cursor, Mesh};
 
-use crate::{Error, Result};
+use crate::layout::Codec;
+use crate::{Error, Result, Summary};
 
 /// A [`Cursor`] over a [`Blob`], with a workspace of its own.
 pub type BlobCursor<'a> = Cursor<&'a [u8], Vec<u32>>;
@@ -15,12 +16,22 @@ pub type BlobCursor<'a> = Cursor<&'a [u8], Vec<u32>>;
 /// An opened blob.
 pub struct Blob {
     pub(crate) name: String,
+    pub(crate) codec: &'static Codec,
     bytes: Bytes,
 }
 
 enum Bytes {
     Mapped(Mmap),
     Owned(Vec<u8>),
+}
+
+impl Bytes {
+    fn get(&self) -> &[u8] {
+        match self {
+            Self::Mapped(map) => map,
+            Self::Owned(bytes) => bytes,
+        }
+    }
 }
 
 impl fmt::Debug for Blob {
@@ -61,9 +72,9 @@ impl Blob {
         // SAFETY: the map is only read. No mapping can stop another process from changing the file,
         // which `open` forbids; the reader itself is sound on any bytes.
         let map = unsafe { Mmap::map(file) }.map_err(Error::io(path, "map"))?;
-        let blob = Self { name: path.display().to_string(), bytes: Bytes::Mapped(map) };
-        blob.read_ahead(false);
-        blob.checked()
+        #[cfg(unix)]
+        let _ = map.advise(memmap2::Advice::Random);
+        Self::new(path.display().to_string(), Bytes::Mapped(map))
     }
 
     /// Opens a blob that is in memory.
@@ -72,11 +83,10 @@ impl Blob {
     }
 
     fn new(name: String, bytes: Bytes) -> Result<Self> {
-        Self { name, bytes }.checked()
-    }
-
-    fn checked(self) -> Result<Self> {
-        self.check(Mesh::open(self.bytes()).map(drop)).map(|()| self)
+        match Codec::to_read(bytes.get()) {
+            Ok(codec) => Ok(Self { name, codec, bytes }),
+            Err(source) => Err(Error::Blob { name, source }),
+        }
     }
 
     /// Says whether the system should read a mapped file beyond the pages that are touched. That is
@@ -98,26 +108,24 @@ impl Blob {
 
     /// The blob's bytes.
     pub fn bytes(&self) -> &[u8] {
-        match &self.bytes {
-            Bytes::Mapped(map) => map,
-            Bytes::Owned(bytes) => bytes,
-        }
+        self.bytes.get()
     }
 
-    /// The mesh.
-    ///
-    /// # Panics
-    /// If the file has been changed in place since it was opened.
-    pub fn mesh(&self) -> Mesh<&[u8]> {
-        Mesh::open(self.bytes()).expect("the blob opened before")
+    /// What the blob says about itself, whatever its layout. Only its first pages are read.
+    pub fn summary(&self) -> Result<Summary> {
+        (self.codec.summary)(self)
     }
 
-    /// A cursor that caches `cached_pieces` pieces. Zero is the quickest for scattered points, and
+    /// The mesh, if this is a mesh in the default layout.
+    pub fn mesh(&self) -> Result<Mesh<&[u8]>> {
+        self.check(Mesh::open(self.bytes()))
+    }
+
+    /// A cursor over the mesh that caches `cached_pieces` pieces. Zero is the quickest for scattered points, and
     /// a few hundred suit navigation, which needs at least one.
-    pub fn cursor(&self, cached_pieces: usize) -> BlobCursor<'_> {
-        let mesh = self.mesh();
-        Cursor::new(mesh, vec![0; mesh.workspace_words(cached_pieces)])
-            .expect("the workspace has the size that was asked for")
+    pub fn cursor(&self, cached_pieces: usize) -> Result<BlobCursor<'_>> {
+        let mesh = self.mesh()?;
+        self.check(Cursor::new(mesh, vec![0; mesh.workspace_words(cached_pieces)]))
     }
 
     /// Puts the blob's name to an error from a query.

@@ -128,6 +128,7 @@ fn blob_remedy(error: &tinpack_core::Error) -> &'static str {
         NotABlob => "make one with `tinpack build`",
         Unsupported => "upgrade tinpack, or build the blob again with this release",
         NotAHeightField => "navigate or export it instead",
+        WrongKind => "see what it holds with `tinpack info`",
         Workspace | OutOfRange => "check the arguments, and the blob with `tinpack verify`",
         _ => "copy it again or rebuild it",
     }

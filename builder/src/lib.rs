@@ -1,6 +1,6 @@
 //! Packs triangle meshes into blobs that are queried in place, and opens them on a host.
 //!
-//! A [`Builder`] streams [`Source`]s, such as a [`read::MeshFile`] or [`Arrays`], into a blob, in
+//! A [`Builder`] streams [`Source`]s, such as a [`read::InputFile`] or [`Arrays`], into a blob, in
 //! bounded memory. A [`Blob`] maps one. The queries themselves are those of `tinpack-core`, whose
 //! types this crate re-exports.
 
@@ -8,29 +8,43 @@ mod arrays;
 mod batch;
 mod blob;
 mod chunk;
+mod draw;
 mod emit;
 mod encode;
 mod error;
 mod export;
 mod geometry;
+mod implicit;
+mod layout;
+mod map;
+mod optimal;
 mod options;
 mod output;
+mod pieces;
 mod pipeline;
 mod polygon;
 pub mod read;
 mod report;
+mod schnyder;
 mod source;
 mod spill;
+mod summary;
+mod surface;
+mod target;
+mod terrain;
 mod verify;
 
 pub use arrays::{Arrays, Iterators};
 pub use batch::{locate_batch, locate_batch_ids};
 pub use blob::{Blob, BlobCursor};
+pub use draw::*;
 pub use emit::Placement;
 pub use error::{Error, Place, Result};
-pub use options::{Builder, Profile, Progress};
+pub use layout::Layout;
+pub use options::*;
 pub use report::{Dirt, Finding, Report, Rounding};
-pub use source::{Schema, Sink, Source};
+pub use source::{Feature, Schema, Sink, Source};
+pub use summary::{ColumnSummary, Summary};
 pub use tinpack_core::{
     Column, Cursor, Error as QueryError, Face, FaceId, Kind, Location, Mesh, Nearest, Point, Sizes,
     Spoke, Vertex, VertexId, Work,

@@ -8,7 +8,8 @@ use std::sync::Arc;
 use serde::Serialize;
 use tinpack_core::raw::{MAX_PIECE_FACES, MAX_PIECES};
 
-use crate::{Error, Report, Result, Source, pipeline};
+use crate::layout::Codec;
+use crate::{Error, Layout, Report, Result, Source};
 
 /// The least memory budget.
 const MIN_MEMORY: u64 = 64 << 20;
@@ -44,6 +45,9 @@ pub(crate) type Watcher = Arc<dyn Fn(Progress) -> ControlFlow<()> + Send + Sync>
 /// The options that decide the bytes of the blob.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Recipe {
+    pub layout: Layout,
+    pub lonlat: bool,
+    pub label: Option<String>,
     pub profile: Profile,
     pub piece_size: Option<usize>,
     pub precision: Option<f64>,
@@ -135,6 +139,9 @@ impl Builder {
     /// every core.
     pub fn new() -> Self {
         let recipe = Recipe {
+            layout: Layout::Pieces,
+            lonlat: false,
+            label: None,
             profile: Profile::Balanced,
             piece_size: None,
             precision: None,
@@ -154,6 +161,25 @@ impl Builder {
             threads: 0,
             watcher: None,
         }
+    }
+
+    /// Picks how the blob is laid out.
+    pub fn layout(mut self, layout: Layout) -> Self {
+        self.recipe.layout = layout;
+        self
+    }
+
+    /// Takes x for a longitude in degrees. Queries are then taken modulo 360, and an edge goes the
+    /// short way round, across the seam if need be.
+    pub fn lonlat(mut self, lonlat: bool) -> Self {
+        self.recipe.lonlat = lonlat;
+        self
+    }
+
+    /// Stores the text of the property `field` with each feature of a map.
+    pub fn label(mut self, field: impl Into<String>) -> Self {
+        self.recipe.label = Some(field.into());
+        self
     }
 
     /// Picks the trade between size and speed.
@@ -280,7 +306,24 @@ impl Builder {
         let mut sources: Vec<S> = sources.into_iter().collect();
         let mut sources: Vec<&mut dyn Source> =
             sources.iter_mut().map(|source| source as _).collect();
-        pipeline::run(self, &mut sources, output)
+        check_paths(self, &sources, output)?;
+        let map = sources.first_mut().map_or(Ok(false), |source| source.is_map())?;
+        if self.recipe.label.is_some() && !map {
+            let problem =
+                "only a map has labels; leave the label out, or give GeoJSON or a Shapefile";
+            return Err(Error::Options(problem.to_owned()));
+        }
+        (Codec::to_build(self.recipe.layout, map).build)(self, &mut sources, output)
+    }
+
+    /// Tells the watcher how far a stage has come, and stops if it says so.
+    pub(crate) fn report(&self, stage: &'static str, done: u64, total: Option<u64>) -> Result<()> {
+        match &self.watcher {
+            Some(watcher) if watcher(Progress { stage, done, total }).is_break() => {
+                Err(Error::Interrupted { work_dir: None })
+            }
+            _ => Ok(()),
+        }
     }
 
     fn check(&self) -> Result<()> {
@@ -303,4 +346,29 @@ impl Builder {
         };
         Err(Error::Options(problem))
     }
+}
+
+fn check_paths(
+    builder: &Builder,
+    sources: &[&mut dyn Source],
+    output: Option<&Path>,
+) -> Result<()> {
+    if let Some(folder) = &builder.temp_dir {
+        std::fs::read_dir(folder)
+            .map_err(Error::io(folder, "use this folder for temporary files"))?;
+    }
+    let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    let on_disk =
+        sources.iter().filter_map(|source| PathBuf::from(source.name()).canonicalize().ok());
+    let mut taken: Vec<PathBuf> = on_disk.collect();
+    for path in output.into_iter().chain(builder.ids_out.as_deref()) {
+        if resolved(path).is_some_and(|path| taken.contains(&path)) {
+            return Err(Error::Options(format!(
+                "{} is named twice and would be overwritten; choose another output",
+                path.display()
+            )));
+        }
+        taken.extend(resolved(path));
+    }
+    Ok(())
 }

@@ -117,11 +117,11 @@ impl fmt::Display for Finding {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Report {
-    /// Whether the mesh is a height field or a surface.
+    /// What the blob holds.
     pub kind: Kind,
     /// The profile, which [`Builder::max_size`](crate::Builder::max_size) may have picked.
     pub profile: Profile,
-    /// The triangles in the blob.
+    /// The faces in the blob, or a map's features.
     pub faces: u64,
     /// The vertices in the blob.
     pub vertices: u64,
@@ -137,6 +137,8 @@ pub struct Report {
     pub findings: Vec<Finding>,
     /// How many stages and chunks were taken over from an interrupted build.
     pub resumed: u64,
+    /// The input looks as if it needs [`Builder::lonlat`](crate::Builder::lonlat), which is off.
+    pub suggests_lonlat: bool,
 }
 
 /// How numbers were rounded for storing.

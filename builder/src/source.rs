@@ -30,7 +30,7 @@ pub struct Schema {
     pub announced: Option<(u64, u64)>,
 }
 
-/// Receives a mesh. Call [`begin`](Self::begin) once, then the others in any order.
+/// Receives a mesh or a map. Call [`begin`](Self::begin) once, then the others in any order.
 pub trait Sink {
     /// Declares the columns.
     fn begin(&mut self, schema: &Schema) -> Result<()>;
@@ -41,14 +41,38 @@ pub trait Sink {
     /// Adds a face of three or more corners, with one value for each face column. `id` is the
     /// source's own element id, or else the face's position from 0.
     fn face(&mut self, id: u64, corners: &[u64], values: &[f64]) -> Result<()>;
+
+    /// Adds a feature of a map. A source gives either these, or vertices and faces.
+    fn feature(&mut self, _feature: &Feature) -> Result<()> {
+        let problem = "a map and a mesh cannot share a blob; build each by itself";
+        Err(crate::Error::Options(problem.to_owned()))
+    }
 }
 
-/// A mesh that can be streamed once.
+/// A country, a zone or a river: some geometry, and the text that describes it.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Feature {
+    /// Each polygon's rings, open or closed and of either winding. A polygon holds the points that
+    /// an odd number of its rings go round, and a feature those of any of its polygons.
+    pub polygons: Vec<Vec<Vec<[f64; 2]>>>,
+    /// Each line's points.
+    pub lines: Vec<Vec<[f64; 2]>>,
+    /// Each property's name and text.
+    pub properties: Vec<(String, String)>,
+}
+
+/// A mesh or a map that can be streamed once.
 pub trait Source {
     /// What messages call this source: its path, if it has one.
     fn name(&self) -> String;
 
-    /// Sends the whole mesh to `sink`.
+    /// Whether it will stream [`Feature`]s. This may look at its start, but uses nothing up.
+    fn is_map(&mut self) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// Sends everything to `sink`.
     fn stream(&mut self, sink: &mut dyn Sink) -> Result<()>;
 
     /// Bytes that change whenever the content does, so that an interrupted build may resume.
@@ -61,6 +85,10 @@ pub trait Source {
 impl<S: Source + ?Sized> Source for Box<S> {
     fn name(&self) -> String {
         (**self).name()
+    }
+
+    fn is_map(&mut self) -> Result<bool> {
+        (**self).is_map()
     }
 
     fn stream(&mut self, sink: &mut dyn Sink) -> Result<()> {

@@ -25,6 +25,20 @@ fn width_by_table(byte: u8) -> u32 {
     }
 }
 
+/// How many of `0..count` pass a test that passes up to some number and fails from there on.
+pub fn count_while(count: u64, mut passes: impl FnMut(u64) -> bool) -> u64 {
+    let (mut low, mut high) = (0u64, count);
+    while low < high {
+        let middle = low.midpoint(high);
+        if passes(middle) {
+            low = middle.wrapping_add(1);
+        } else {
+            high = middle;
+        }
+    }
+    low
+}
+
 /// `value / 10`.
 #[inline(always)]
 pub fn tenth(value: u32) -> u32 {

@@ -30,10 +30,20 @@ pub enum Kind {
     HeightField = 1,
     /// A mesh in space, which can only be navigated.
     Surface = 2,
+    /// A map of polygons, which says what regions hold a point.
+    Polygons = 3,
+    /// A set of lines, which says what a vertical ray hits.
+    Lines = 4,
 }
 
-/// The layout byte of a blob of pieces in zones.
+/// The layout byte of a mesh or a map that is cut into pieces.
 pub const LAYOUT_PIECES: u8 = 1;
+/// The layout byte of a permuted array of records, which has no sections.
+pub const LAYOUT_IMPLICIT: u8 = 2;
+/// The layout byte of a surface in an entropy-optimal code.
+pub const LAYOUT_OPTIMAL: u8 = 3;
+/// The layout byte of a surface in a Schnyder table.
+pub const LAYOUT_SCHNYDER: u8 = 4;
 
 /// The start of a blob.
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
@@ -74,7 +84,7 @@ pub struct SectionEntry {
 /// The sections, by id.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Section {
-    /// Counts, limits and the grid of a mesh.
+    /// Counts, limits and the grid, in a record that the layout defines.
     Mesh = 1,
     /// One fixed record for each column.
     Columns,
@@ -94,13 +104,28 @@ pub enum Section {
     Boxes,
     /// The split tree over the zones.
     Tree,
+    /// A grid of cells, which leads into the other point-location tables.
+    Cells,
+    /// Coordinates that are kept apart from the connectivity.
+    Vertices,
+    /// A table of references between edges.
+    References,
+    /// The pieces of a map's borders.
+    Borders,
+    /// The pieces that meet each cell of a map.
+    Lists,
+    /// A map's overlaps, labels and source ids.
+    Features,
 }
 
 /// The part of a blob that a section id belongs to.
 pub fn part_of(id: u32) -> Part {
-    const PARTS: [Part; 10] = {
+    const PARTS: [Part; 16] = {
         use Part::*;
-        [Header, Metadata, Metadata, Catalog, Catalog, Zone, Links, Zone, Index, Index]
+        [
+            Header, Metadata, Metadata, Catalog, Catalog, Zone, Links, Zone, Index, Index, Index,
+            Geometry, Links, Geometry, Index, Metadata,
+        ]
     };
     PARTS.get((id as usize).wrapping_sub(1)).copied().unwrap_or(Part::Header)
 }

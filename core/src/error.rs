@@ -24,6 +24,8 @@ pub enum Error {
     Workspace,
     /// The mesh is a surface in space, so an (x, y) point does not name one triangle.
     NotAHeightField,
+    /// The blob is sound, but of a kind or a layout that has no such query.
+    WrongKind,
     /// An argument does not belong to this mesh or this triangle, or a result does not fit its
     /// type.
     OutOfRange,
@@ -42,10 +44,12 @@ pub enum Part {
     Catalog,
     /// A zone, or the directory of zones.
     Zone,
-    /// The links between zones.
+    /// The links between zones, pieces or edges.
     Links,
     /// The point-location tables.
     Index,
+    /// Coordinates or borders that lie outside any zone.
+    Geometry,
 }
 
 impl fmt::Display for Part {
@@ -55,8 +59,9 @@ impl fmt::Display for Part {
             Self::Metadata => "metadata",
             Self::Catalog => "catalog",
             Self::Zone => "zones",
-            Self::Links => "links between zones",
+            Self::Links => "links",
             Self::Index => "point-location tables",
+            Self::Geometry => "geometry",
         })
     }
 }
@@ -74,6 +79,7 @@ impl fmt::Display for Error {
                 "the mesh is a surface in space, not a height field, so an (x, y) point does not \
                  name one triangle"
             }
+            Self::WrongKind => "the blob's kind or layout has no such query",
             Self::OutOfRange => "an argument or a result is out of range",
         })
     }

@@ -174,6 +174,17 @@ impl Point {
     pub(crate) fn new([x, y]: [(i64, u32); 2]) -> Self {
         Self { cell: [x.0, y.0], rest: [x.1, y.1] }
     }
+
+    /// The same longitude within the first `turn` steps of the grid, which make 360 degrees. A
+    /// point that is a thousand turns away, as NaN is, stays there; so does any if `turn` is 0.
+    #[inline]
+    pub(crate) fn wrapped(mut self, turn: u64) -> Self {
+        let x = self.cell[0];
+        if x as u64 >= turn && x.unsigned_abs() >> 10 < turn {
+            self.cell[0] = divide((turn << 10).wrapping_add_signed(x), turn).1 as i64;
+        }
+        self
+    }
 }
 
 #[cfg(test)]

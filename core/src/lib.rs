@@ -33,22 +33,29 @@ mod bits;
 mod container;
 mod error;
 mod grid;
+pub mod implicit;
+mod map;
 mod mesh;
 mod metadata;
+pub mod navigation;
+pub mod optimal;
 mod predicates;
+pub mod schnyder;
+mod sizes;
 mod split_tree;
 mod storage;
 
 pub use container::Kind;
 pub use error::{Error, Part, Result};
 pub use grid::Point;
+pub use mesh::Mesh;
 pub use mesh::columns::Column;
 pub use mesh::cursor::{Cursor, Work};
 pub use mesh::handle::{Face, FaceId, Vertex, VertexId};
 pub use mesh::locate::Location;
 pub use mesh::region::Nearest;
 pub use mesh::ring::Spoke;
-pub use mesh::{Mesh, Sizes};
+pub use sizes::Sizes;
 #[cfg(feature = "embedded-storage")]
 pub use storage::NorFlash;
 pub use storage::{External, ExternalRef, ReadAt, Storage};
@@ -78,6 +85,7 @@ pub mod raw {
     pub use crate::mesh::{Tables, tables};
     pub use crate::metadata::{TAG_COLUMN, TAG_CRS};
     pub use crate::predicates::*;
+    pub use crate::sizes::sizes;
     pub use crate::split_tree::*;
     pub use crate::storage::Window;
 }

@@ -2,8 +2,11 @@
 
 pub mod files;
 pub mod generate;
+pub mod maps;
+pub mod navigation;
 pub mod oracle;
 mod packed;
+pub mod planar;
 
 use std::path::PathBuf;
 
@@ -44,7 +47,8 @@ impl Plain {
 
     /// The triangles of a blob, with its own ids.
     pub fn unpack(blob: &tinpack::Blob) -> Self {
-        let (mesh, mut cursor, mut plain) = (blob.mesh(), blob.cursor(256), Self::default());
+        let (mesh, mut cursor, mut plain) =
+            (blob.mesh().unwrap(), blob.cursor(256).unwrap(), Self::default());
         let z = mesh.column("z").unwrap().filter(|z| !z.on_faces());
         for vertex in mesh.vertices().map(Result::unwrap) {
             plain.points.push(cursor.position(vertex).unwrap());

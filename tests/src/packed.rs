@@ -105,7 +105,7 @@ impl Packed {
     /// Every navigation answer is that of a plain corner table over the same triangles.
     pub fn assert_navigates(&self, cached_pieces: usize) {
         let (plain, mesh, mut cursor) =
-            (&self.unpacked, self.blob.mesh(), self.blob.cursor(cached_pieces));
+            (&self.unpacked, self.blob.mesh().unwrap(), self.blob.cursor(cached_pieces).unwrap());
         let table = CornerTable::new(plain);
         let face_id = |face| mesh.face_id(face).unwrap().0 as usize;
         for (id, face) in mesh.faces().map(Result::unwrap).enumerate() {
@@ -169,7 +169,8 @@ impl Packed {
     /// The oracle sees floats, so a point on an edge must have coordinates that floats hold
     /// exactly.
     pub fn assert_locates(&self, points: &[[f64; 2]]) -> usize {
-        let (plain, mesh, mut cursor) = (&self.unpacked, self.blob.mesh(), self.blob.cursor(0));
+        let (plain, mesh, mut cursor) =
+            (&self.unpacked, self.blob.mesh().unwrap(), self.blob.cursor(0).unwrap());
         let (z, worst, mut hits) = (mesh.column("z").unwrap(), mesh.worst_case().unwrap(), 0);
         for &point in points {
             let (query, holding) = (mesh.point(point[0], point[1]), oracle::holding(plain, point));
@@ -181,7 +182,7 @@ impl Packed {
             );
             assert_eq!(
                 found,
-                self.blob.cursor(0).locate(query).unwrap(),
+                self.blob.cursor(0).unwrap().locate(query).unwrap(),
                 "{point:?} from a fresh cursor"
             );
             assert_eq!(found.is_some(), !holding.is_empty(), "{point:?} is in {holding:?}");

@@ -104,7 +104,7 @@ fn assert_prints_blob(blob: &Blob, folder: &Path, compiler: &str, arguments: &[&
     let compiled =
         command.current_dir(folder).args(arguments).args(["-o", "main"]).output().unwrap();
     assert!(compiled.status.success(), "{}", String::from_utf8_lossy(&compiled.stderr));
-    let [least, to_navigate] = [0, 1].map(|pieces| blob.mesh().workspace_words(pieces));
+    let [least, to_navigate] = [0, 1].map(|pieces| blob.mesh().unwrap().workspace_words(pieces));
     let wanted = [format!("{least} {to_navigate} ").as_bytes(), blob.bytes()].concat();
     assert!(Command::new(folder.join("main")).output().unwrap().stdout == wanted);
 }

@@ -41,7 +41,7 @@ impl From<Error> for Status {
             Error::NotABlob => TINPACK_NOT_A_BLOB,
             Error::Workspace => TINPACK_TOO_SMALL,
             Error::NotAHeightField => TINPACK_NOT_A_HEIGHT_FIELD,
-            Error::OutOfRange => TINPACK_INVALID,
+            Error::OutOfRange | Error::WrongKind => TINPACK_INVALID,
             _ => TINPACK_UNSUPPORTED,
         }
     }

@@ -184,7 +184,7 @@ fn locate_all<A: Answer>(
 ///
 /// let triangle = Arrays::new(&[[0.0, 0.0], [4.0, 0.0], [0.0, 4.0]], &[[0u32, 1, 2]]);
 /// let blob = Blob::from_bytes(Builder::new().build_to_vec([triangle])?.0)?;
-/// let found = locate_batch(&blob.mesh(), &[[1.0, 1.0], [3.0, 3.0]], 0)?;
+/// let found = locate_batch(&blob.mesh()?, &[[1.0, 1.0], [3.0, 3.0]], 0)?;
 /// assert!(found[0].is_some() && found[1].is_none());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```

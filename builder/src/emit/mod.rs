@@ -6,7 +6,6 @@ mod uf2;
 
 use std::path::Path;
 
-use crate::output::Output;
 use crate::{Blob, Error, Result};
 
 /// Where a flash image goes, for [`Blob::emit`].
@@ -99,12 +98,13 @@ impl Blob {
     pub fn emit(&self, path: impl AsRef<Path>, placement: Placement) -> Result<()> {
         let path = path.as_ref();
         // A blob that was read back from flash may have other bytes after it.
-        let length = self.check(self.mesh().sizes())?.bytes;
+        let summary = self.summary()?;
+        let length = summary.sizes.bytes;
         let bytes = &self.bytes()[..length as usize];
         let form = Form::choose(path, placement, length)
             .map_err(|problem| Error::Options(format!("{}: {problem}", path.display())))?;
-        let listing = self.check(source::Listing::new(&self.mesh(), bytes, path))?;
-        let mut output = Output::create(path)?;
+        let listing = source::Listing::new(&summary, bytes, path);
+        let mut output = self.output(path)?;
         let file = &mut output.file;
         match form {
             Form::Hex { address } => hex::write(file, bytes, address),

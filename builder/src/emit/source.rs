@@ -5,7 +5,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use tinpack_core::Mesh;
+use crate::{Kind, Layout, Summary};
 
 /// What both languages say about a blob.
 pub struct Listing<'a> {
@@ -18,17 +18,22 @@ pub struct Listing<'a> {
 }
 
 impl<'a> Listing<'a> {
-    pub fn new(mesh: &Mesh<&[u8]>, bytes: &'a [u8], path: &Path) -> tinpack_core::Result<Self> {
-        let mut summary = format!("A tinpack blob of {} triangles", mesh.face_count());
-        for (number, column) in mesh.columns().enumerate() {
+    pub fn new(blob: &Summary, bytes: &'a [u8], path: &Path) -> Self {
+        let faces = match blob.kind {
+            Kind::Polygons | Kind::Lines => "features",
+            _ if blob.layout == Layout::Optimal => "faces",
+            _ => "triangles",
+        };
+        let mut summary = format!("A tinpack blob of {} {faces}", blob.faces);
+        for (number, column) in blob.columns.iter().enumerate() {
             let lead = if number == 0 { ", with columns" } else { "," };
-            summary += &format!("{lead} \"{}\"", inert(mesh.column_name(&column?)?));
+            summary += &format!("{lead} \"{}\"", inert(&column.name));
         }
         let constants = [
-            ("WORKSPACE_WORDS", "locate points", mesh.workspace_words(0)),
-            ("NAVIGATION_WORDS", "navigate as well", mesh.workspace_words(1)),
+            ("WORKSPACE_WORDS", "locate points", blob.workspace_words[0]),
+            ("NAVIGATION_WORDS", "navigate as well", blob.workspace_words[1]),
         ];
-        Ok(Self { bytes, prefix: identifier(path), summary, constants })
+        Self { bytes, prefix: identifier(path), summary, constants }
     }
 
     pub fn write_header(&self, out: &mut impl Write) -> io::Result<()> {

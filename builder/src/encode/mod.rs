@@ -1,7 +1,7 @@
 //! Writing the blob's parts, through the definitions in `tinpack-core`. Nothing here knows where a
 //! mesh came from.
 
-mod bits;
+pub mod bits;
 pub mod catalog;
 pub mod columns;
 pub mod container;
@@ -11,5 +11,5 @@ mod scale;
 pub mod tree;
 pub mod zone;
 
-use bits::BitWriter;
+pub use bits::BitWriter;
 pub use scale::{MAX_MAGNITUDE, Quantiser, Spread, Step};

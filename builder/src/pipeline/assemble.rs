@@ -3,9 +3,6 @@
 //! The split tree over the zones comes last, because building it may need the zones' triangles.
 //! The blob is sealed without it first, so that the ordinary reader can supply them.
 
-use std::io::{self, Cursor as MemoryFile, Seek, Write};
-use std::path::Path;
-
 use tinpack_core::raw::{
     BOX_FANOUT_BITS, ColumnEntry, GridBox, LAYOUT_PIECES, MeshHeader, Parameters, PieceLimits,
     Scale, Section, TAG_COLUMN, TAG_CRS, ZoneEntry, flag,
@@ -19,10 +16,10 @@ use super::plan::Plan;
 use super::{Job, census};
 use crate::encode::container::ContainerWriter;
 use crate::geometry::bounds_of;
-use crate::output::Output;
 use crate::report::Tally;
 use crate::spill::{FlatReader, FlatWriter};
-use crate::{Blob, Dirt, Error, Profile, Result};
+use crate::target::Target;
+use crate::{Dirt, Profile, Result};
 
 /// The sections of a mesh.
 const SECTIONS: usize = 10;
@@ -35,73 +32,6 @@ pub struct Parts<'a> {
     pub encoded: &'a Encoded,
     /// The links.
     pub linked: &'a Linked,
-}
-
-/// Where the blob goes.
-pub enum Target {
-    /// To a file that does not have its final name yet.
-    File(Output),
-    /// To memory.
-    Memory(MemoryFile<Vec<u8>>),
-}
-
-trait WriteSeek: Write + Seek {}
-
-impl<T: Write + Seek> WriteSeek for T {}
-
-impl Target {
-    /// The file at `path`, or memory if there is none.
-    pub fn new(path: Option<&Path>) -> Result<Self> {
-        path.map_or(Ok(Self::Memory(MemoryFile::default())), |path| {
-            Output::create(path).map(Self::File)
-        })
-    }
-
-    fn clear(&mut self) -> Result<()> {
-        self.write(|out| out.rewind())?;
-        match self {
-            Self::File(output) => {
-                output.file.get_ref().set_len(0).map_err(|error| output.failed(error))?
-            }
-            Self::Memory(bytes) => bytes.get_mut().clear(),
-        }
-        Ok(())
-    }
-
-    fn write<T>(
-        &mut self,
-        write: impl FnOnce(&mut &mut dyn WriteSeek) -> io::Result<T>,
-    ) -> Result<T> {
-        match self {
-            Self::File(output) => {
-                write(&mut (&mut output.file as _)).map_err(|error| output.failed(error))
-            }
-            Self::Memory(bytes) => {
-                write(&mut (bytes as _)).map_err(Error::io("memory".as_ref(), "write"))
-            }
-        }
-    }
-
-    /// Lets `read` see the sealed blob.
-    fn read<T>(&mut self, read: impl FnOnce(&Blob) -> Result<T>) -> Result<T> {
-        match self {
-            Self::File(output) => read(&Blob::map(output.file.get_ref(), "the new blob".as_ref())?),
-            Self::Memory(bytes) => {
-                let blob = Blob::from_bytes(std::mem::take(bytes.get_mut()))?;
-                let result = read(&blob);
-                *bytes.get_mut() = blob.into_bytes();
-                result
-            }
-        }
-    }
-
-    /// Gives a file its final name, or returns the bytes.
-    pub fn commit(self) -> Result<Vec<u8>> {
-        match self {
-            Self::File(output) => output.commit().map(|()| Vec::new()),
-            Self::Memory(bytes) => Ok(bytes.into_inner()),
-        }
-    }
 }
 
 struct Assembly<'a> {
@@ -296,5 +226,5 @@ pub fn run(
     }
     blob.account(zone_bits);
     blob.seal()?;
-    blob.target.read(|sealed| sealed.check(Mesh::sizes(&sealed.mesh())))
+    blob.target.read(|sealed| sealed.check(Mesh::sizes(&sealed.mesh()?)))
 }

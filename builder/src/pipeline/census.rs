@@ -100,7 +100,7 @@ impl Labels for SealedZones<'_> {
 pub fn tree(job: &Job<'_>, parts: &Parts<'_>, blob: &Blob) -> Result<Tree> {
     let (name, count) = (job.store.scratch_name(), parts.linked.directory.rows);
     let directory = FlatReader::new(job.store, &parts.linked.directory)?;
-    let (costs, cursor) = (FlatReader::new(job.store, &parts.linked.costs)?, blob.cursor(0));
+    let (costs, cursor) = (FlatReader::new(job.store, &parts.linked.costs)?, blob.cursor(0)?);
     let mut zones =
         SealedZones { job, blob, count, directory, costs, cursor, resident: blob.resident() };
     let mut file = job.store.create(&name);
@@ -173,7 +173,7 @@ fn source_key(job: &Job<'_>, mut id: u64) -> Result<u64> {
 /// Finds the overlaps, in time that is at most in proportion to the mesh.
 pub fn overlaps(job: &Job<'_>, parts: &Parts<'_>, blob: &Blob) -> Result<Overlaps> {
     let (borders, mut cursor, mut resident) =
-        (&parts.linked.borders, blob.cursor(64), blob.resident());
+        (&parts.linked.borders, blob.cursor(64)?, blob.resident());
     let mut meter = job.meter("checking overlaps", Some(borders.rows));
     let (mut ids, mut unsure, mut allowance) =
         (job.sorter(1), false, (1 << 23) + 16 * parts.linked.faces);
@@ -193,7 +193,7 @@ pub fn overlaps(job: &Job<'_>, parts: &Parts<'_>, blob: &Blob) -> Result<Overlap
         blob.check(reader(&mut cursor).walk(&mut beside))?;
         allowance = beside.allowance;
         if beside.overlaps {
-            ids.push(&[blob.check(tinpack_core::raw::tables(&blob.mesh()).face_id(face))?])?;
+            ids.push(&[blob.check(tinpack_core::raw::tables(&blob.mesh()?).face_id(face))?])?;
         }
         meter.tick()
     })?;

@@ -21,13 +21,13 @@ mod plan;
 pub mod rows;
 mod split;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use assemble::{Parts, Target};
+use assemble::Parts;
 use ingest::Ingested;
 use join::Joined;
 
@@ -35,7 +35,8 @@ use crate::options::Recipe;
 use crate::output::{Output, hidden_beside};
 use crate::report::Tally;
 use crate::spill::{Sorter, Store, WorkDir};
-use crate::{Builder, Dirt, Error, Place, Profile, Progress, Report, Result, Sizes, Source};
+use crate::target::Target;
+use crate::{Builder, Dirt, Error, Place, Profile, Report, Result, Sizes, Source};
 
 /// What the stages of one build share.
 #[derive(Clone, Copy)]
@@ -84,12 +85,7 @@ impl<'a> Job<'a> {
 
     /// Tells the watcher how far a stage has come, and stops if it says so.
     fn report(&self, stage: &'static str, done: u64, total: Option<u64>) -> Result<()> {
-        match &self.builder.watcher {
-            Some(watcher) if watcher(Progress { stage, done, total }).is_break() => {
-                Err(Error::Interrupted { work_dir: None })
-            }
-            _ => Ok(()),
-        }
+        self.builder.report(stage, done, total)
     }
 
     /// A counter of rows that reports now and then.
@@ -130,7 +126,7 @@ impl Meter<'_> {
 }
 
 /// The work folder has a name that the same command finds again.
-fn work_dir(builder: &Builder, sources: &[&mut dyn Source], output: Option<&Path>) -> WorkDir {
+pub fn work_dir(builder: &Builder, sources: &[&mut dyn Source], output: Option<&Path>) -> WorkDir {
     static UNNAMED: AtomicU64 = AtomicU64::new(0);
     let Some(output) = output else {
         let nanos = std::time::UNIX_EPOCH.elapsed().unwrap_or_default().subsec_nanos();
@@ -161,38 +157,12 @@ fn work_dir(builder: &Builder, sources: &[&mut dyn Source], output: Option<&Path
     WorkDir { path, fingerprint: job.and_then(|job| postcard::to_stdvec(&job).ok()) }
 }
 
-fn check_paths(
-    builder: &Builder,
-    sources: &[&mut dyn Source],
-    output: Option<&Path>,
-) -> Result<()> {
-    if let Some(folder) = &builder.temp_dir {
-        std::fs::read_dir(folder)
-            .map_err(Error::io(folder, "use this folder for temporary files"))?;
-    }
-    let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    let on_disk =
-        sources.iter().filter_map(|source| PathBuf::from(source.name()).canonicalize().ok());
-    let mut taken: Vec<PathBuf> = on_disk.collect();
-    for path in output.into_iter().chain(builder.ids_out.as_deref()) {
-        if resolved(path).is_some_and(|path| taken.contains(&path)) {
-            return Err(Error::Options(format!(
-                "{} is named twice and would be overwritten; choose another output",
-                path.display()
-            )));
-        }
-        taken.extend(resolved(path));
-    }
-    Ok(())
-}
-
 /// Builds `sources` into `output`, or into the returned bytes if there is none.
 pub fn run(
     builder: &Builder,
     sources: &mut [&mut dyn Source],
     output: Option<&Path>,
 ) -> Result<(Vec<u8>, Report)> {
-    check_paths(builder, sources, output)?;
     let target = Target::new(output)?;
     let ids_out = builder.ids_out.as_deref().map(Output::create).transpose()?;
     // A fifth is kept back for the program, its blocks of rows and what the allocator holds on to.
@@ -294,6 +264,7 @@ fn stages(
         columns,
         findings,
         resumed: job.resumed.load(Relaxed),
+        suggests_lonlat: false,
     };
     Ok((bytes, report))
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use super::input::Input;
-use super::{adcirc, obj, off, ply, stl};
+use super::{adcirc, geojson, obj, off, ply, shapefile, stl};
 use crate::{Error, Place, Result, Sink};
 
 /// How much of a file's start decides its format.
@@ -17,6 +17,10 @@ const HEAD: usize = 64 << 10;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
+    /// GeoJSON polygons or lines: `geojson`.
+    GeoJson,
+    /// An ESRI Shapefile of polygons or lines, with its `.dbf` beside it: `shapefile`.
+    Shapefile,
     /// Stanford PLY, ASCII or binary: `ply`.
     Ply,
     /// Geomview OFF: `off`.
@@ -39,7 +43,19 @@ struct Reader {
 }
 
 /// In the order of the variants, which is also the order in which content is tried.
-const READERS: [Reader; 5] = [
+const READERS: [Reader; 7] = [
+    Reader {
+        format: Format::GeoJson,
+        names: &["geojson", "geojsonl", "geojsons"],
+        recognise: geojson::recognise,
+        read: geojson::read,
+    },
+    Reader {
+        format: Format::Shapefile,
+        names: &["shapefile", "shp"],
+        recognise: shapefile::recognise,
+        read: shapefile::read,
+    },
     Reader { format: Format::Ply, names: &["ply"], recognise: ply::recognise, read: ply::read },
     Reader {
         format: Format::Off,
@@ -76,6 +92,10 @@ impl Format {
 
     pub(super) fn read(self, input: Input, sink: &mut dyn Sink) -> Result<()> {
         (self.reader().read)(input, sink)
+    }
+
+    pub(super) fn is_map(self) -> bool {
+        matches!(self, Self::GeoJson | Self::Shapefile)
     }
 
     fn reader(self) -> &'static Reader {

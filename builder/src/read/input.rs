@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, Cursor, ErrorKind, Read};
 use std::mem;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use flate2::read::MultiGzDecoder;
 
@@ -30,6 +30,8 @@ pub(super) fn name_of(path: &Path) -> String {
 /// A stream of bytes, of which `window[start..end]` are read but not yet consumed.
 pub(super) struct Input {
     name: String,
+    /// Where it is, for a format that keeps other files beside it.
+    pub path: PathBuf,
     stream: Stream,
     window: Vec<u8>,
     start: usize,
@@ -50,8 +52,14 @@ impl Input {
             let metadata = file.metadata().map_err(Error::io(path, "open"))?;
             (Box::new(file), metadata.is_file().then_some(metadata.len()))
         };
-        let mut input =
-            Self { name: name_of(path), stream, length, ended: false, ..Self::from_bytes(&[]) };
+        let mut input = Self {
+            name: name_of(path),
+            path: path.to_owned(),
+            stream,
+            length,
+            ended: false,
+            ..Self::from_bytes(&[])
+        };
         if input.peek(GZIP_MAGIC.len())?.starts_with(GZIP_MAGIC) {
             input.filter(|stream| Box::new(MultiGzDecoder::new(stream)));
             input.gzip = true;
@@ -64,6 +72,7 @@ impl Input {
     pub fn from_bytes(bytes: &[u8]) -> Self {
         Self {
             name: String::new(),
+            path: PathBuf::new(),
             stream: Box::new(io::empty()),
             window: bytes.to_vec(),
             start: 0,

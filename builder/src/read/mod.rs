@@ -6,19 +6,21 @@
 
 mod adcirc;
 mod format;
+mod geojson;
 mod input;
+mod input_file;
 mod limits;
 mod lines;
-mod mesh_file;
 mod number;
 mod obj;
 mod off;
 mod ply;
 mod points;
+mod shapefile;
 mod stl;
 mod tokens;
 mod widen;
 
 pub use format::Format;
-pub use mesh_file::MeshFile;
+pub use input_file::InputFile;
 pub use points::{PointBatch, PointFile};

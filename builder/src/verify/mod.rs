@@ -1,27 +1,20 @@
 //! Checking a whole blob: its checksums first, and then that its parts agree with each other.
 //!
-//! The structure is read through the decoder that queries use, one zone at a time. Right checksums
-//! do not make a number sensible, so each is bounded before any arithmetic is done with it.
+//! Right checksums do not make a number sensible, so a layout's check bounds each one before any
+//! arithmetic is done with it.
 
-mod header;
-mod index;
-mod navigation;
-mod zone;
+pub(crate) mod pieces;
 
 use std::fmt::Display;
 
-use tinpack_core::raw::{MeshHeader, Section, Tables, tables};
-use tinpack_core::{Column, Mesh};
+use tinpack_core::raw::Container;
 
 use crate::{Blob, Error, Place, Result};
 
-/// The pieces that are kept decoded: those of a zone and of the zones next to it.
-const CACHED_PIECES: usize = 256;
-
 /// What is wrong, and where.
-struct Flaw(String);
+pub(crate) struct Flaw(pub String);
 
-type Checked<T = ()> = std::result::Result<T, Flaw>;
+pub(crate) type Checked<T = ()> = std::result::Result<T, Flaw>;
 
 impl From<tinpack_core::Error> for Flaw {
     fn from(error: tinpack_core::Error) -> Self {
@@ -34,29 +27,13 @@ impl From<tinpack_core::Error> for Flaw {
 
 impl Flaw {
     /// Makes the closure that `map_err` wants to put a place in front of a flaw.
-    fn within(what: &str, which: impl Display) -> impl FnOnce(Self) -> Self {
+    pub(crate) fn within(what: &str, which: impl Display) -> impl FnOnce(Self) -> Self {
         move |flaw| Self(format!("{what} {which}: {}", flaw.0))
     }
 }
 
-fn require(holds: bool, otherwise: &str) -> Checked {
+pub(crate) fn require(holds: bool, otherwise: &str) -> Checked {
     if holds { Ok(()) } else { Err(Flaw(otherwise.to_owned())) }
-}
-
-/// The blob that is being checked.
-struct Subject<'a> {
-    blob: &'a Blob,
-    mesh: Mesh<&'a [u8]>,
-    tables: Tables<&'a [u8]>,
-    header: MeshHeader,
-    vertex_columns: Vec<Column>,
-}
-
-impl<'a> Subject<'a> {
-    fn section(&self, section: Section) -> Checked<&'a [u8]> {
-        let (bytes, len) = self.tables.container.section(section)?;
-        bytes.get(..len as usize).ok_or_else(|| Flaw(format!("section {section:?} is cut short")))
-    }
 }
 
 impl Blob {
@@ -67,25 +44,27 @@ impl Blob {
     /// [`Error::Blob`] if a checksum is wrong. Any other flaw is an [`Error::Input`] that names
     /// the section, zone, triangle or vertex.
     pub fn verify(&self) -> Result<()> {
-        self.verify_checksums()?;
-        let container = tables(&self.mesh()).container;
-        let trailing = self.bytes().len() as u64 - container.header().bytes.get();
+        (self.codec.checksums)(self)?;
+        let length = self.summary()?.sizes.bytes;
+        let trailing = self.bytes().len() as u64 - length;
         if trailing > 0 {
-            let place = Place::Byte(container.header().bytes.get());
+            let place = Place::Byte(length);
             let cause = format!("the blob ends here, and the file is longer by {trailing}");
             return Err(Error::input(&self.name, place, cause, "cut it there, or copy it again"));
         }
-        self.verify_structure().map_err(|Flaw(flaw)| {
+        (self.codec.verify)(self).map_err(|Flaw(flaw)| {
             let cause = format!("the checksums are right but the blob is unsound: {flaw}");
             Error::input(&self.name, Place::Whole, cause, "build it again from its source")
         })
     }
 
-    pub(crate) fn verify_checksums(&self) -> Result<()> {
-        self.check(tables(&self.mesh()).container.verify(|ranges| self.checksum(ranges)))
+    /// The checksums of a blob that has a table of sections.
+    pub(crate) fn verify_sections(&self) -> Result<()> {
+        self.check(Container { bytes: self.bytes() }.verify(|ranges| self.checksum(ranges)))
     }
 
-    fn checksum(&self, ranges: &[(u64, u64)]) -> u32 {
+    /// The CRC-32 of some ranges, each an offset and a length, taken one after the other.
+    pub(crate) fn checksum(&self, ranges: &[(u64, u64)]) -> u32 {
         let (mut hasher, mut resident) = (crc32fast::Hasher::new(), self.resident());
         for &(offset, len) in ranges {
             for part in self.bytes()[offset as usize..][..len as usize].chunks(1 << 16) {
@@ -94,19 +73,5 @@ impl Blob {
             }
         }
         hasher.finalize()
-    }
-
-    fn verify_structure(&self) -> Checked {
-        let mesh = self.mesh();
-        let tables = *tables(&mesh);
-        let mut subject =
-            Subject { blob: self, mesh, tables, header: tables.header(), vertex_columns: vec![] };
-        header::check(&subject).map_err(Flaw::within("section", "Mesh"))?;
-        subject.vertex_columns =
-            header::columns(&subject).map_err(Flaw::within("section", "Columns"))?;
-        let totals = zone::check_all(&subject)?;
-        header::check_totals(&subject, &totals).map_err(Flaw::within("section", "Mesh"))?;
-        index::check_hierarchy(&subject).map_err(Flaw::within("section", "Boxes"))?;
-        navigation::check_vertices(&subject)
     }
 }

@@ -62,7 +62,8 @@ fn the_workspace_that_info_states_is_exactly_enough() {
     let blob = Blob::from_bytes(bytes_with(&site, "")).unwrap();
     let info: Value = serde_json::from_str(&site.run(0, "info out.tin --json").out).unwrap();
     let words = |key: &str| info[key].as_u64().unwrap() as usize / 4;
-    let (mesh, face) = (blob.mesh(), blob.mesh().faces().next().unwrap().unwrap());
+    let (mesh, face) =
+        (blob.mesh().unwrap(), blob.mesh().unwrap().faces().next().unwrap().unwrap());
     let navigates = |words: usize| {
         Cursor::new(mesh, vec![0; words]).map(|mut cursor| cursor.across(face, 0).is_ok())
     };

@@ -5,7 +5,7 @@ use std::fmt::Write as _;
 use std::io::Read;
 use std::process::{Command, Stdio};
 
-use tinpack::read::MeshFile;
+use tinpack::read::InputFile;
 use tinpack_testkit::{Plain, Streamed, corpus, generate, oracle};
 
 use crate::support::{SQUARE, Site, TETRAHEDRON, TINPACK, assert_has};
@@ -140,7 +140,7 @@ fn split(source: &Streamed, diagonal: usize) -> (Plain, Vec<u64>) {
 fn chesapeake_gives_the_depths_of_brute_force() {
     let Some(path) = corpus("meshes/chesapeake_hgrid.ll") else { return };
     let site = Site::packed(&std::fs::read_to_string(&path).unwrap(), "--keep-ids");
-    let source = Streamed::new(MeshFile::new(path));
+    let source = Streamed::new(InputFile::new(path));
     // A quad has two ways to split, and the file does not say which is meant.
     let splits = [0, 1].map(|diagonal| split(&source, diagonal));
     let mesh = &splits[0].0;

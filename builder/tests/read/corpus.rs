@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use ply_rs_bw::parser::Parser;
 use ply_rs_bw::ply::{DefaultElement, Property};
 use tinpack::Place;
-use tinpack::read::MeshFile;
+use tinpack::read::InputFile;
 
 use crate::support::{Mesh, assert_rejected, gzip, read, stream};
 
@@ -34,7 +34,7 @@ fn corpus(wanted: impl Fn(&str) -> bool) -> Vec<(PathBuf, String)> {
 
 fn meshes(extensions: &[&str]) -> impl Iterator<Item = (PathBuf, Mesh)> {
     corpus(|extension| extensions.contains(&extension)).into_iter().map(|(path, _)| {
-        let mesh = stream(MeshFile::new(&path)).unwrap();
+        let mesh = stream(InputFile::new(&path)).unwrap();
         (path, mesh)
     })
 }
@@ -60,7 +60,7 @@ fn shortest(value: f32) -> f64 {
 #[test]
 fn counts_match_and_content_tells_the_format() {
     for (path, counts) in corpus(|extension| EXTENSIONS.contains(&extension)) {
-        let mesh = stream(MeshFile::new(&path)).unwrap();
+        let mesh = stream(InputFile::new(&path)).unwrap();
         let (vertices, faces) = (mesh.vertices.len(), mesh.faces.len());
         let triangles: usize = mesh.faces.iter().map(|(_, corners)| corners.len() - 2).sum();
         let split = format!("; {triangles} triangles when split)");
@@ -73,7 +73,7 @@ fn counts_match_and_content_tells_the_format() {
 #[test]
 fn other_formats_are_not_mistaken_for_these() {
     for (path, _) in corpus(|extension| !EXTENSIONS.contains(&extension)) {
-        assert_rejected(stream(MeshFile::new(path)), Place::Whole, "not a known mesh format");
+        assert_rejected(stream(InputFile::new(path)), Place::Whole, "not a known mesh format");
     }
 }
 

@@ -1,6 +1,6 @@
 //! What each format gives the sink, and how a format is told.
 
-use tinpack::read::{Format, MeshFile};
+use tinpack::read::{Format, InputFile};
 use tinpack::{Place, Source};
 
 use crate::samples::{self, ADCIRC, FACES, OBJ, OFF, PLY, POINTS, STL, binary_ply, binary_stl};
@@ -115,7 +115,7 @@ fn the_name_or_the_caller_decides_when_content_cannot() {
     let bare = OFF.replace("OFF\n", "");
     assert_sample("A.OFF.GZ", gzip(&bare), [0, 0]);
     assert_rejected(read("mesh", &bare), Place::Whole, "ply, off, stl, adcirc");
-    let forced = saved("a.ply", &bare, |path| stream(MeshFile::new(path).format(Format::Off)));
+    let forced = saved("a.ply", &bare, |path| stream(InputFile::new(path).format(Format::Off)));
     assert_eq!(forced.unwrap(), read("a.off", OFF).unwrap());
 }
 
@@ -131,13 +131,13 @@ fn format_names() {
 #[test]
 fn fingerprints_follow_the_file_and_the_format() {
     saved("a.off", OFF, |path| {
-        let before = MeshFile::new(path).fingerprint().unwrap();
+        let before = InputFile::new(path).fingerprint().unwrap();
         let roundabout = path.with_file_name(".").join("a.off");
-        assert_eq!(MeshFile::new(roundabout).fingerprint().unwrap(), before);
-        assert_ne!(MeshFile::new(path).format(Format::Obj).fingerprint().unwrap(), before);
+        assert_eq!(InputFile::new(roundabout).fingerprint().unwrap(), before);
+        assert_ne!(InputFile::new(path).format(Format::Obj).fingerprint().unwrap(), before);
         std::fs::write(path, OBJ).unwrap();
-        assert_ne!(MeshFile::new(path).fingerprint().unwrap(), before);
-        assert_eq!(MeshFile::new(path.parent().unwrap()).fingerprint(), None);
+        assert_ne!(InputFile::new(path).fingerprint().unwrap(), before);
+        assert_eq!(InputFile::new(path.parent().unwrap()).fingerprint(), None);
     });
-    assert_eq!(MeshFile::new("-").fingerprint(), None);
+    assert_eq!(InputFile::new("-").fingerprint(), None);
 }

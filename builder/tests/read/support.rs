@@ -5,7 +5,7 @@ use std::path::Path;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use tinpack::read::MeshFile;
+use tinpack::read::InputFile;
 use tinpack::{Error, Place, Result, Schema, Sink, Source};
 
 #[derive(Debug, Default, PartialEq)]
@@ -40,7 +40,7 @@ impl Sink for Mesh {
     }
 }
 
-pub fn stream(mut file: MeshFile) -> Result<Mesh> {
+pub fn stream(mut file: InputFile) -> Result<Mesh> {
     let mut mesh = Mesh::default();
     file.stream(&mut mesh).map(|()| mesh)
 }
@@ -54,7 +54,7 @@ pub fn saved<T>(name: &str, bytes: impl AsRef<[u8]>, then: impl FnOnce(&Path) ->
 }
 
 pub fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<Mesh> {
-    saved(name, bytes, |path| stream(MeshFile::new(path)))
+    saved(name, bytes, |path| stream(InputFile::new(path)))
 }
 
 pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {

@@ -300,7 +300,7 @@ impl<S: Window> Tables<S> {
     pub fn probe(&self, point: Point) -> Result<Probe> {
         match self.kind {
             Kind::HeightField => Ok(Probe { point, per_step: self.grid[0].per_step.get() }),
-            Kind::Surface => Err(Error::NotAHeightField),
+            _ => Err(Error::NotAHeightField),
         }
     }
 }

@@ -27,10 +27,11 @@ use format::{MeshHeader, Parameters, ZoneEntry};
 use links::{Spans, Table};
 use zone::Zone;
 
+use crate::arithmetic::count_while;
 use crate::container::{Container, Header, Kind, LAYOUT_PIECES, Section};
 use crate::grid::{MAX_STEPS, Point, Scale};
 use crate::storage::{Storage, Window, field, word};
-use crate::{Error, Part, Result, Work, metadata};
+use crate::{Error, Part, Result, Sizes, Work, metadata, sizes};
 
 /// A packed triangle mesh. It only points into the blob, so it is cheap to copy.
 #[derive(Clone, Copy)]
@@ -73,7 +74,7 @@ impl<S: Window> Tables<S> {
         let kind = match (field!(bytes, Header, layout), field!(bytes, Header, kind)) {
             (LAYOUT_PIECES, 1) => Kind::HeightField,
             (LAYOUT_PIECES, 2) => Kind::Surface,
-            _ => return Err(Error::Unsupported),
+            _ => return Err(Error::WrongKind),
         };
         let (mut sections, mut last_bytes) = ([bytes; 7], 0);
         for (found, &id) in
@@ -173,39 +174,6 @@ impl<S: Window> Tables<S> {
     }
 }
 
-/// How many of `0..count` pass a test that passes up to some number and fails from there on.
-fn count_while(count: u64, mut passes: impl FnMut(u64) -> bool) -> u64 {
-    let (mut low, mut high) = (0u64, count);
-    while low < high {
-        let middle = low.midpoint(high);
-        if passes(middle) {
-            low = middle.wrapping_add(1);
-        } else {
-            high = middle;
-        }
-    }
-    low
-}
-
-/// A blob's bits by purpose. The five sum to eight times [`bytes`](Self::bytes).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[non_exhaustive]
-pub struct Sizes {
-    /// The length of the blob.
-    pub bytes: u64,
-    /// The catalog, shapes, G, F, vertex ownership and their directories.
-    pub connectivity: u64,
-    /// x and y.
-    pub coordinates: u64,
-    /// The point-location tables.
-    pub index: u64,
-    /// Vertex and face columns, and source ids.
-    pub columns: u64,
-    /// The header, metadata, checksums and padding.
-    pub other: u64,
-}
-
 impl<S: Storage> Mesh<S> {
     /// Opens the blob at the start of `storage`, in constant time. It may lie at any alignment,
     /// and other bytes may follow it.
@@ -242,9 +210,7 @@ impl<S: Storage> Mesh<S> {
     pub fn sizes(&self) -> Result<Sizes> {
         let bytes = self.0.container.header().bytes.get();
         let bits = field!(self.0.header, MeshHeader, bits).map(|bits| bits.get());
-        let other = bits.iter().fold(bytes.wrapping_mul(8), |rest, &bits| rest.wrapping_sub(bits));
-        let [connectivity, coordinates, index, columns] = bits;
-        self.0.settle(Ok(Sizes { bytes, connectivity, coordinates, index, columns, other }))
+        self.0.settle(Ok(sizes::sizes(bytes, bits)))
     }
 
     /// The most work that [`Cursor::locate`](crate::Cursor::locate) does for any point.

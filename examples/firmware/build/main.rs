@@ -6,7 +6,7 @@ mod link;
 use std::path::PathBuf;
 use std::{env, fs};
 
-use tinpack::read::MeshFile;
+use tinpack::read::InputFile;
 use tinpack::{Blob, Builder, Iterators, Placement};
 
 fn main() {
@@ -25,7 +25,7 @@ fn build() -> Result<(), Box<dyn std::error::Error>> {
     let (bytes, _report) = match env::var("TINPACK_MESH") {
         Ok(path) => {
             println!("cargo::rerun-if-changed={path}");
-            builder.build_to_vec([MeshFile::new(path)])?
+            builder.build_to_vec([InputFile::new(path)])?
         }
         Err(_) => builder.build_to_vec([Iterators::new(hills::vertices(), hills::triangles())])?,
     };
@@ -33,7 +33,7 @@ fn build() -> Result<(), Box<dyn std::error::Error>> {
     blob.emit(out.join("terrain.rs"), Placement::new())?;
 
     // In place of a GPS receiver: fixes in 1e-7 degrees, across the mesh and out of its far corner.
-    let [min, max] = blob.mesh().bounds()?;
+    let [min, max] = blob.mesh()?.bounds()?;
     let along = |fix: u8, axis: usize| min[axis] + (max[axis] - min[axis]) * f64::from(fix) / 11.5;
     let track: Vec<_> =
         (1..=12).map(|fix| [0, 1].map(|axis| (along(fix, axis) * 1e7) as i64)).collect();

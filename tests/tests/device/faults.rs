@@ -43,7 +43,7 @@ fn opening_survives_a_failure_at_every_read() {
             break;
         }
         assert_eq!((first, external.take_error()), (Err(Error::Read), Some("bus fault")));
-        assert_eq!(faces(), Ok(BLOBS[0].mesh().face_count()));
+        assert_eq!(faces(), Ok(BLOBS[0].mesh().unwrap().face_count()));
     }
 }
 
@@ -56,7 +56,7 @@ fn queries_survive_a_failure_at_every_read() {
             let mut injected = 0;
             // The query before leaves the cursor something to remember.
             for (&before, &point) in points.iter().zip(points.iter().cycle().skip(1)) {
-                let wanted = query.answer(&mut blob.cursor(2), point);
+                let wanted = query.answer(&mut blob.cursor(2).unwrap(), point);
                 for failing in 0.. {
                     let mut buffer = [0; 256];
                     let external = External::new(Flaky { bytes, fuse }, &mut buffer).unwrap();

@@ -76,7 +76,7 @@ fn boxes(directory: &[ZoneEntry]) -> Vec<GridBox> {
 }
 
 fn spread(blob: &Blob) -> Sparse {
-    let (mesh, container) = (blob.mesh(), Container::open(blob.bytes()).unwrap());
+    let (mesh, container) = (blob.mesh().unwrap(), Container::open(blob.bytes()).unwrap());
     let (tables, mut device) = (tables(&mesh), Sparse::default());
     assert!(tables.zone_count > 1, "links between zones must be crossed");
 
@@ -136,7 +136,7 @@ fn spread(blob: &Blob) -> Sparse {
 fn wide_offsets_and_ids_give_the_same_answers() {
     let (blob, mut buffer) = (&BLOBS[0], [0; 512]);
     let external = External::new(spread(blob), &mut buffer).unwrap();
-    let (mut huge, mut small) = (cursor(external.storage(), 4), blob.cursor(4));
+    let (mut huge, mut small) = (cursor(external.storage(), 4), blob.cursor(4).unwrap());
     assert!(huge.mesh().face_count().min(huge.mesh().vertex_count()) > 1 << 32);
     let renumbered = |said| match said {
         Said::Face(id) => Said::Face(id + FACES_BEFORE),

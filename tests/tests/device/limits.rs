@@ -7,7 +7,7 @@ use tinpack_testkit::{Plain, generate};
 use crate::support::{BLOBS, Query, TERRAIN, pack, points};
 
 fn assert_within_worst_case(blob: &Blob, plain: &Plain) {
-    let (mesh, mut cursor, mut most_pieces) = (blob.mesh(), blob.cursor(0), 0);
+    let (mesh, mut cursor, mut most_pieces) = (blob.mesh().unwrap(), blob.cursor(0).unwrap(), 0);
     let worst = mesh.worst_case().unwrap();
     for [x, y] in points(plain, 2000) {
         cursor.locate(mesh.point(x, y)).unwrap();
@@ -32,13 +32,13 @@ fn no_query_exceeds_the_stated_worst_case() {
 #[test]
 fn the_stated_workspace_is_exact() {
     for blob in &*BLOBS {
-        let mesh = blob.mesh();
+        let mesh = blob.mesh().unwrap();
         let with = |words: usize| Cursor::new(mesh, vec![u32::MAX; words]);
         let [least, to_navigate] = [0, 1].map(|pieces| mesh.workspace_words(pieces));
         assert_eq!(with(least - 1).err(), Some(Error::Workspace));
 
         let (mut locating, mut navigating) = (with(least).unwrap(), with(to_navigate).unwrap());
-        let mut roomy = blob.cursor(64);
+        let mut roomy = blob.cursor(64).unwrap();
         for point in points(&TERRAIN, 200) {
             for query in [Query::Interpolate, Query::Nearest, Query::Box] {
                 assert_eq!(query.answer(&mut locating, point), query.answer(&mut roomy, point));

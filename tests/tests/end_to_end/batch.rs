@@ -36,7 +36,7 @@ fn awkward_points(mesh: &Plain, count: usize) -> Vec<[f64; 2]> {
 
 fn assert_agree(builder: &Builder, mesh: &Plain, points: &[[f64; 2]], threads: usize) {
     let blob = Blob::from_bytes(builder.build_to_vec([mesh.source()]).unwrap().0).unwrap();
-    let (packed, mut cursor) = (blob.mesh(), blob.cursor(16));
+    let (packed, mut cursor) = (blob.mesh().unwrap(), blob.cursor(16).unwrap());
     let expected: Vec<_> =
         points.iter().map(|&[x, y]| cursor.locate(packed.point(x, y)).unwrap()).collect();
     assert!(expected.iter().flatten().count() >= points.len() / 3);

@@ -91,7 +91,12 @@ fn the_gap_between_two_polygons_is_outside_and_near_to_both() {
     let packed = Packed::build(&builder(), [Arrays::new(&points, &polygons)]);
     for (x, neighbour) in [(1.02, 0), (1.08, 1)] {
         assert_eq!(locate(&packed.blob, [x, 1.0]), None);
-        let near = packed.blob.cursor(0).nearest(packed.blob.mesh().point(x, 1.0), 0.1).unwrap();
+        let near = packed
+            .blob
+            .cursor(0)
+            .unwrap()
+            .nearest(packed.blob.mesh().unwrap().point(x, 1.0), 0.1)
+            .unwrap();
         assert_eq!(packed.source_faces[near.unwrap().location.face_id().0 as usize], neighbour);
     }
 }
@@ -100,7 +105,7 @@ fn the_gap_between_two_polygons_is_outside_and_near_to_both() {
 fn just_off_a_side_or_a_corner_is_outside_but_near() {
     let mesh = plain(&[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]], &[10.0, 20.0, 30.0], &[[0, 1, 2]]);
     let blob = Packed::checked(&builder(), &mesh).blob;
-    let (mesh, mut cursor) = (blob.mesh(), blob.cursor(0));
+    let (mesh, mut cursor) = (blob.mesh().unwrap(), blob.cursor(0).unwrap());
     let z = mesh.column("z").unwrap().unwrap();
     for ([x, y], distance, height) in [([0.5, -1e-6], 1e-6, 15.0), ([1.000003, -4e-6], 5e-6, 20.0)]
     {
@@ -118,7 +123,7 @@ fn a_tetrahedron_builds_the_same_twice_and_its_ids_recover_every_face() {
     let mesh = plain(&points, &[0.0, 0.0, 0.0, 2.0], &[[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]]);
     let [first, second] = [(); 2].map(|()| Packed::checked(&builder().keep_ids(true), &mesh));
     assert_eq!((first.report.kind, first.blob.bytes()), (Kind::Surface, second.blob.bytes()));
-    let packed = first.blob.mesh();
+    let packed = first.blob.mesh().unwrap();
     let kept = packed.faces().map(|face| packed.source_face(face.unwrap()).unwrap().unwrap());
     assert_eq!(kept.collect::<Vec<_>>(), first.source_faces);
 }

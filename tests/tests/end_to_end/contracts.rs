@@ -20,7 +20,7 @@ fn decimals_are_kept_exactly_and_a_vertex_is_hit_by_its_own_digits() {
     let mesh = in_degrees();
     let packed = Packed::checked(&builder(), &mesh);
     assert_eq!((packed.report.grid.step, packed.report.grid.largest_displacement), (1e-8, 0.0));
-    let (blob, mut cursor) = (packed.blob.mesh(), packed.blob.cursor(0));
+    let (blob, mut cursor) = (packed.blob.mesh().unwrap(), packed.blob.cursor(0).unwrap());
     for (&point, &height) in mesh.points.iter().zip(&mesh.heights) {
         assert!(locate(&packed.blob, point).unwrap().weights().contains(&1.0));
         assert_eq!(value(&packed.blob, "z", point), Some(height));
@@ -112,7 +112,7 @@ fn many_columns_keep_their_names_and_values() {
     }
     let packed = Packed::build(&builder().piece_size(5), [source.clone()]);
     packed.blob.verify().unwrap();
-    assert_eq!(packed.blob.mesh().columns().count(), 80);
+    assert_eq!(packed.blob.mesh().unwrap().columns().count(), 80);
     for [x, y] in generate::points_in_triangles(&mesh, 50, 5) {
         let face = packed.source_faces[locate(&packed.blob, [x, y]).unwrap().face_id().0 as usize];
         for (column, (_, on_faces)) in values.iter().enumerate() {
@@ -175,7 +175,8 @@ fn pieces_from_the_catalog(builder: &Builder, mesh: &Plain) -> (u64, u64) {
     let mut bytes = Packed::checked(builder, mesh).blob.bytes().to_vec();
     section(&mut bytes, Section::Phrases).fill(0);
     let blob = tinpack::Blob::from_bytes(bytes).unwrap();
-    let (tables, mut cursor, mut readable) = (*tables(&blob.mesh()), blob.cursor(0), 0);
+    let (tables, mut cursor, mut readable) =
+        (*tables(&blob.mesh().unwrap()), blob.cursor(0).unwrap(), 0);
     for zone in (0..tables.zone_count).map(|number| tables.zone(number).unwrap()) {
         for piece in 0..zone.pieces() {
             let mut reader = reader(&mut cursor);

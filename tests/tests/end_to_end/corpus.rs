@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
 
-use tinpack::read::MeshFile;
+use tinpack::read::InputFile;
 use tinpack::{Dirt, Kind};
 use tinpack_testkit::oracle::CornerTable;
 use tinpack_testkit::{Packed, Plain, Streamed, corpus, generate, oracle};
@@ -34,8 +34,8 @@ fn check_files(pick: fn(&str) -> bool) {
 }
 
 fn check_file(file: &str, path: &Path, counts: &str, notes: &str) {
-    let source = Streamed::new(MeshFile::new(path));
-    let packed = Packed::build(&builder(), [MeshFile::new(path)]);
+    let source = Streamed::new(InputFile::new(path));
+    let packed = Packed::build(&builder(), [InputFile::new(path)]);
     packed.blob.verify().unwrap();
     packed.assert_navigates(256);
     let triangles = noted(counts, "triangles when split").or(noted(counts, "faces"));
@@ -56,7 +56,7 @@ fn check_file(file: &str, path: &Path, counts: &str, notes: &str) {
 fn assert_exports_its_source(packed: &Packed, source: &Streamed) {
     let folder = tempfile::tempdir().unwrap();
     packed.blob.export(folder.path().join("out.ply")).unwrap();
-    let exported = Streamed::new(MeshFile::new(folder.path().join("out.ply")));
+    let exported = Streamed::new(InputFile::new(folder.path().join("out.ply")));
     assert_eq!(exported.schema.crs, source.schema.crs);
     assert_eq!(exported.schema.vertex_columns, source.schema.vertex_columns);
     let by_id: HashMap<u64, _> = source.vertices.iter().map(|vertex| (vertex.0, vertex)).collect();

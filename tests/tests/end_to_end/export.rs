@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use tinpack::read::MeshFile;
+use tinpack::read::InputFile;
 use tinpack::{Arrays, Blob, Error};
 use tinpack_testkit::files::names_in;
 use tinpack_testkit::{Packed, Streamed, generate};
@@ -17,7 +17,7 @@ fn each_format_builds_again_to_the_same_faces_and_values() {
     for name in ["a.off", "b.OBJ", "c.Ply"] {
         let path = folder.path().join(name);
         packed.blob.export(&path).unwrap();
-        let mut again = Packed::build(&builder(), [MeshFile::new(path)]);
+        let mut again = Packed::build(&builder(), [InputFile::new(path)]);
         again.source_vertices.iter_mut().for_each(|id| *id -= u64::from(name == "b.OBJ"));
         assert_eq!(again.report.grid, packed.report.grid);
         assert_eq!(again.report.columns, packed.report.columns);
@@ -37,13 +37,13 @@ fn ply_keeps_every_column_and_the_others_fill_in_z() {
     let folder = tempfile::tempdir().unwrap();
     let [ply, off] = ["a.ply", "a.off"].map(|name| folder.path().join(name));
     blob.export(&ply).unwrap();
-    let again = Packed::build(&builder(), [MeshFile::new(ply)]).blob;
+    let again = Packed::build(&builder(), [InputFile::new(ply)]).blob;
     for (was, is) in [("wave height", "wave_height"), ("x", "x_"), ("z", "z")] {
         assert_eq!(points.map(|at| value(&again, is, at)), points.map(|at| value(&blob, was, at)));
     }
     assert_eq!(value(&again, "source_face", points[0]), Some(0.0));
     blob.export(&off).unwrap();
-    let flat = Streamed::new(MeshFile::new(off)).vertices;
+    let flat = Streamed::new(InputFile::new(off)).vertices;
     assert_eq!(flat.iter().map(|vertex| vertex.2[0]).collect::<Vec<_>>(), [0.0; 3]);
 }
 

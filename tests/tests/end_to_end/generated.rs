@@ -107,7 +107,7 @@ fn fans_and_slivers_take_logarithmic_work() {
     for make in [generate::fan, generate::slivers] {
         check_height_field(&make(3000));
         let large = Packed::build(&Builder::new().piece_size(16), [make(60_000).source()]);
-        let worst = large.blob.mesh().worst_case().unwrap();
+        let worst = large.blob.mesh().unwrap().worst_case().unwrap();
         assert!(worst.pieces <= 25 && worst.comparisons <= 120, "{worst:?}");
         assert!(large.assert_locates(&probes(&large.unpacked, 40, 2)) >= 80);
     }
@@ -166,8 +166,11 @@ fn closed_surfaces_navigate_whether_or_not_they_can_be_oriented() {
             [Dirt::Hole, Dirt::Island, Dirt::PinchedVertex].map(|dirt| packed.count(dirt)),
             [0; 3]
         );
-        let origin = packed.blob.mesh().point(0.0, 0.0);
-        assert_eq!(packed.blob.cursor(0).locate(origin), Err(tinpack::QueryError::NotAHeightField));
+        let origin = packed.blob.mesh().unwrap().point(0.0, 0.0);
+        assert_eq!(
+            packed.blob.cursor(0).unwrap().locate(origin),
+            Err(tinpack::QueryError::NotAHeightField)
+        );
     }
 }
 

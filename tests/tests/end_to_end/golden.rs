@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use tinpack::read::MeshFile;
+use tinpack::read::InputFile;
 use tinpack::{Blob, Builder, Kind};
 use tinpack_testkit::{Packed, Plain, generate};
 
@@ -35,14 +35,14 @@ fn committed_blobs_hold_their_sources_and_answer_as_the_oracles_do() {
     ];
     for (source, name) in blobs {
         let (fresh, blob) = (
-            Packed::build(&Builder::new(), [MeshFile::new(golden(source))]),
+            Packed::build(&Builder::new(), [InputFile::new(golden(source))]),
             Blob::open(golden(name)).unwrap(),
         );
         blob.verify().unwrap();
         let old = Packed { unpacked: Plain::unpack(&blob), blob, ..fresh };
         assert_eq!(triangles(&old.unpacked), triangles(&fresh.unpacked), "{name}");
         old.assert_navigates(4);
-        if old.blob.mesh().kind() == Kind::HeightField {
+        if old.blob.mesh().unwrap().kind() == Kind::HeightField {
             let points = [
                 generate::points_in_triangles(&old.unpacked, 300, 1),
                 generate::points_in_box(&old.unpacked, 300, 2),
@@ -60,7 +60,7 @@ fn the_worked_example_has_the_bytes_that_the_builder_writes() {
     std::fs::write(folder.path().join("example.off"), block("```off\n")).unwrap();
     let (blob, _) = Builder::new()
         .piece_size(4)
-        .build_to_vec([MeshFile::new(folder.path().join("example.off"))])
+        .build_to_vec([InputFile::new(folder.path().join("example.off"))])
         .unwrap();
     let digits = block("```hex\n")
         .lines()

@@ -16,7 +16,7 @@ fn terrains() -> [Packed; 3] {
     let mesh = generate::eroded(generate::terrain(1500, SIDE, 1), 0.35, 1);
     let builders = [builder(), builder().piece_size(1), builder().profile(Profile::Small)];
     let all = builders.map(|builder| Packed::build(&builder, [mesh.source()]));
-    assert!(tables(&all[1].blob.mesh()).zone_count > 16);
+    assert!(tables(&all[1].blob.mesh().unwrap()).zone_count > 16);
     all
 }
 
@@ -30,7 +30,7 @@ fn around(count: usize, seed: u64) -> Vec<[f64; 2]> {
 fn nearest_finds_the_distance_that_brute_force_finds() {
     for packed in terrains() {
         let (plain, mesh, mut cursor) =
-            (&packed.unpacked, packed.blob.mesh(), packed.blob.cursor(0));
+            (&packed.unpacked, packed.blob.mesh().unwrap(), packed.blob.cursor(0).unwrap());
         let mut outside = 0;
         for point in around(200, 2) {
             let rims = (0..plain.triangles.len()).map(|face| plain.corners(face));
@@ -61,7 +61,7 @@ fn nearest_finds_the_distance_that_brute_force_finds() {
 fn a_box_gives_exactly_the_triangles_that_touch_it_in_id_order() {
     for packed in terrains() {
         let (plain, mesh, mut cursor) =
-            (&packed.unpacked, packed.blob.mesh(), packed.blob.cursor(0));
+            (&packed.unpacked, packed.blob.mesh().unwrap(), packed.blob.cursor(0).unwrap());
         let corners = around(120, 3).into_iter().chain(plain.points.iter().copied().take(40));
         let sizes = [[0.0, 0.0], [0.0, 900.0], [130.25, 70.5], [2500.0, 1800.0], [9e3, 9e3]];
         let mut total = 0;
@@ -94,10 +94,10 @@ fn a_box_gives_exactly_the_triangles_that_touch_it_in_id_order() {
 #[test]
 fn answers_do_not_depend_on_the_size_of_the_cache() {
     for packed in terrains() {
-        let mesh = packed.blob.mesh();
+        let mesh = packed.blob.mesh().unwrap();
         let walk = (0..3000).map(|at| mesh.point(f64::from(at) * 1.25, f64::from(at % 700) * 5.5));
         let answers = |cached_pieces| {
-            let mut cursor = packed.blob.cursor(cached_pieces);
+            let mut cursor = packed.blob.cursor(cached_pieces).unwrap();
             walk.clone().map(|point| cursor.locate(point).unwrap()).collect::<Vec<_>>()
         };
         let uncached = answers(0);
@@ -112,7 +112,7 @@ fn answers_do_not_depend_on_the_size_of_the_cache() {
 #[test]
 fn too_small_a_workspace_is_an_error() {
     let packed = Packed::build(&builder(), [generate::terrain(300, SIDE, 4).source()]);
-    let mesh = packed.blob.mesh();
+    let mesh = packed.blob.mesh().unwrap();
     let (least, face) = (mesh.workspace_words(0), mesh.faces().next().unwrap().unwrap());
     for words in [0, 1, least - 1] {
         assert_eq!(Cursor::new(mesh, vec![0; words]).err(), Some(QueryError::Workspace));

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use tempfile::TempDir;
-use tinpack::read::MeshFile;
+use tinpack::read::InputFile;
 use tinpack::{Builder, Error, Report, Result};
 use tinpack_testkit::files::{names_in, off_text};
 use tinpack_testkit::generate;
@@ -45,7 +45,7 @@ impl Site {
     }
 
     fn build(&self, builder: &Builder) -> Result<Report> {
-        builder.build([MeshFile::new(self.path("in.off"))], self.path("out.tin"))
+        builder.build([InputFile::new(self.path("in.off"))], self.path("out.tin"))
     }
 
     /// Stops a build when it first reports `stage`.

@@ -13,13 +13,14 @@ pub fn plain(points: &[[f64; 2]], heights: &[f64], triangles: &[[u32; 3]]) -> Pl
 }
 
 pub fn locate(blob: &Blob, [x, y]: [f64; 2]) -> Option<Location> {
-    blob.cursor(0).locate(blob.mesh().point(x, y)).unwrap()
+    blob.cursor(0).unwrap().locate(blob.mesh().unwrap().point(x, y)).unwrap()
 }
 
 /// The value of the column `name` at a point.
 pub fn value(blob: &Blob, name: &str, point: [f64; 2]) -> Option<f64> {
-    let column = blob.mesh().column(name).unwrap().unwrap();
-    locate(blob, point).map(|location| blob.mesh().interpolate(&location, &column).unwrap())
+    let column = blob.mesh().unwrap().column(name).unwrap().unwrap();
+    locate(blob, point)
+        .map(|location| blob.mesh().unwrap().interpolate(&location, &column).unwrap())
 }
 
 /// The float that is read from `digits` times 10^-`places`.

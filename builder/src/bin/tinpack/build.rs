@@ -5,26 +5,36 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::Relaxed;
 
-use tinpack::read::{Format, MeshFile};
-use tinpack::{Builder, Error, Profile, Report, Rounding};
+use tinpack::{Builder, Error, Layout, Profile, Report, Rounding};
 
+use crate::index::IndexArgs;
+use crate::inputs::InputArgs;
 use crate::progress::Bar;
 use crate::{Outcome, signals, text};
 
-/// Pack one or more mesh files into a blob
+/// Pack one or more meshes or maps into a blob
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   tinpack build hgrid.gr3 -o bay.tin
   tinpack build tiles/*.ply.gz -o land.tin --precision 0.01 --columns z --memory 256M")]
 pub struct Args {
-    /// PLY, OBJ, OFF, STL, fort.14, .gr3 or .ll files, gzipped or not; - is standard input.
-    /// Several are welded into one mesh
-    #[arg(required = true, value_name = "INPUT")]
-    inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    inputs: InputArgs,
     /// The blob to write. It appears whole or not at all
     #[arg(short, long, value_name = "BLOB")]
     output: PathBuf,
+    /// pieces, implicit, optimal, schnyder-6n, schnyder-5n, schnyder-4n or schnyder-6n-target
+    #[arg(long, default_value = "pieces")]
+    layout: Layout,
+    /// Store the text of this property with each feature of a map
+    #[arg(long, value_name = "FIELD")]
+    label: Option<String>,
+    /// Take x for a longitude: modulo 360, with edges that go the short way across the seam
+    #[arg(long)]
+    lonlat: bool,
+    #[command(flatten)]
+    index: IndexArgs,
     /// The trade between quick queries and a small blob
     #[arg(long, value_enum, default_value = "balanced", ignore_case = true)]
     profile: ProfileName,
@@ -64,9 +74,6 @@ pub struct Args {
     /// The most threads to use [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=1024))]
     threads: Option<u16>,
-    /// Read the inputs as ply, obj, off, stl or adcirc [default: told from their content]
-    #[arg(long)]
-    format: Option<Format>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -107,10 +114,15 @@ impl Args {
                 ProfileName::Balanced => Profile::Balanced,
                 ProfileName::Small => Profile::Small,
             })
+            .layout(self.layout)
+            .lonlat(self.lonlat)
             .keep_ids(self.keep_ids)
             .strict(self.strict)
             .memory(self.memory)
             .threads(self.threads.unwrap_or(0).into());
+        if let Some(field) = &self.label {
+            builder = builder.label(field);
+        }
         if let Some(bytes) = self.max_size {
             builder = builder.max_size(bytes);
         }
@@ -135,16 +147,9 @@ impl Args {
         builder
     }
 
-    fn sources(&self) -> impl Iterator<Item = MeshFile> {
-        self.inputs.iter().map(MeshFile::new).map(|file| match self.format {
-            Some(format) => file.format(format),
-            None => file,
-        })
-    }
-
     fn check_streams(&self) -> tinpack::Result<()> {
         let is_stream = |path: &&PathBuf| *path == Path::new("-");
-        let problem = if self.inputs.iter().filter(is_stream).count() > 1 {
+        let problem = if self.inputs.paths.iter().filter(is_stream).count() > 1 {
             "standard input can be read only once; give - once"
         } else if self.ids_out.iter().chain([&self.output]).any(|path| is_stream(&path)) {
             "a build cannot write to standard output; name a file"
@@ -157,13 +162,17 @@ impl Args {
 
 pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
     args.check_streams()?;
-    let report = build(args.builder(), args)?;
+    let report = build(args.index.apply(args.builder())?, args)?;
     if report.resumed > 0 {
         let steps = text::counted(report.resumed, "finished step", "finished steps");
         text::tell("note", &format!("resumed an interrupted build, reusing {steps}"));
     }
     report.findings.iter().for_each(|finding| text::tell("warning", finding));
-    summarise(out, &args.output, &report)?;
+    if report.suggests_lonlat {
+        let advice = "x looks like a longitude that passes 180 degrees; if it is, add --lonlat";
+        text::tell("note", &advice);
+    }
+    summarise(out, args, &report)?;
     if args.max_size.is_some() {
         writeln!(
             out,
@@ -181,16 +190,17 @@ fn build(builder: Builder, args: &Args) -> tinpack::Result<Report> {
         bar.show(progress);
         if stop.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     });
-    watched.build(args.sources(), &args.output)
+    watched.build(args.inputs.sources(), &args.output)
 }
 
-fn summarise(out: &mut dyn Write, output: &Path, report: &Report) -> io::Result<()> {
-    let (name, kind) = (text::printable(&output.to_string_lossy()), text::kind(report.kind));
-    write!(out, "{name}: {kind}, {}", text::elements(report.faces, report.vertices))?;
+fn summarise(out: &mut dyn Write, args: &Args, report: &Report) -> io::Result<()> {
+    let (name, kind) = (text::printable(&args.output.to_string_lossy()), text::kind(report.kind));
+    let noun = text::Noun::of(report.kind, args.layout);
+    write!(out, "{name}: {kind}, {}", noun.elements(report.faces, report.vertices))?;
     write!(out, ", {} bytes", text::grouped(report.sizes.bytes))?;
-    if report.faces > 0 {
-        let each = 8.0 * report.sizes.bytes as f64 / report.faces as f64;
-        write!(out, " ({each:.1} bits a triangle)")?;
+    if let (unit, count @ 1..) = noun.unit(report.faces, report.vertices) {
+        let each = 8.0 * report.sizes.bytes as f64 / count as f64;
+        write!(out, " ({each:.1} bits a {unit})")?;
     }
     writeln!(out)?;
     writeln!(out, "  x, y: {}", rounding(&report.grid))?;

@@ -2,12 +2,18 @@
 //! exit code. Each command is a module with its `Args` and a `run`.
 
 mod build;
+mod completions;
 mod demo;
+mod draw;
 mod emit;
 mod export;
+mod index;
 mod info;
+mod inputs;
 mod locate;
 mod progress;
+mod query;
+mod shoot;
 mod signals;
 mod text;
 mod verify;
@@ -17,17 +23,20 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-/// Packs triangle meshes into small blobs that are queried where they lie.
+/// Packs triangle meshes and maps into small blobs that are queried where they lie.
 #[derive(Parser)]
 #[command(name = "tinpack", version, after_help = EXAMPLES)]
 enum Command {
     Demo(demo::Args),
     Build(build::Args),
     Locate(locate::Args),
+    Shoot(shoot::Args),
     Info(info::Args),
     Verify(verify::Args),
     Export(export::Args),
+    Draw(draw::Args),
     Emit(emit::Args),
+    Completions(completions::Args),
 }
 
 const EXAMPLES: &str = "\
@@ -55,10 +64,13 @@ fn main() -> ExitCode {
         Command::Demo(args) => demo::run(&args, out),
         Command::Build(args) => build::run(&args, out),
         Command::Locate(args) => locate::run(&args, out),
+        Command::Shoot(args) => shoot::run(&args, out),
         Command::Info(args) => info::run(&args, out),
         Command::Verify(args) => verify::run(&args, out),
         Command::Export(args) => export::run(&args),
+        Command::Draw(args) => draw::run(&args),
         Command::Emit(args) => emit::run(&args),
+        Command::Completions(args) => completions::run(&args, out),
     };
     match outcome.and_then(|()| Ok(out.flush()?)) {
         Ok(()) => ExitCode::SUCCESS,

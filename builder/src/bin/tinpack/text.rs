@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use tinpack::{Kind, Sizes};
+use tinpack::{Kind, Layout, Sizes};
 
 /// `text` with control characters, and those that reorder a line, spelled out as escapes.
 pub fn printable(text: &str) -> String {
@@ -53,17 +53,51 @@ pub fn counted(count: u64, one: &str, many: &str) -> String {
     format!("{} {}", grouped(count), if count == 1 { one } else { many })
 }
 
-/// How many triangles and vertices a mesh has.
-pub fn elements(faces: u64, vertices: u64) -> String {
-    let faces = counted(faces, "triangle", "triangles");
-    format!("{faces}, {}", counted(vertices, "vertex", "vertices"))
+/// What a blob's faces are called.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Noun {
+    Triangle,
+    Face,
+    Feature,
+}
+
+impl Noun {
+    pub fn of(kind: Kind, layout: Layout) -> Self {
+        match kind {
+            Kind::Polygons | Kind::Lines => Self::Feature,
+            _ if layout == Layout::Optimal => Self::Face,
+            _ => Self::Triangle,
+        }
+    }
+
+    /// The singular and the plural.
+    pub fn words(self) -> [&'static str; 2] {
+        match self {
+            Self::Triangle => ["triangle", "triangles"],
+            Self::Face => ["face", "faces"],
+            Self::Feature => ["feature", "features"],
+        }
+    }
+
+    /// How many faces and vertices a blob has.
+    pub fn elements(self, faces: u64, vertices: u64) -> String {
+        let [one, many] = self.words();
+        format!("{}, {}", counted(faces, one, many), counted(vertices, "vertex", "vertices"))
+    }
+
+    /// What a blob's bits are counted by, and how many of those it has.
+    pub fn unit(self, faces: u64, vertices: u64) -> (&'static str, u64) {
+        if self == Self::Feature { ("vertex", vertices) } else { (self.words()[0], faces) }
+    }
 }
 
 pub fn kind(kind: Kind) -> &'static str {
     match kind {
         Kind::HeightField => "height field",
         Kind::Surface => "surface",
-        _ => "mesh",
+        Kind::Polygons => "polygons",
+        Kind::Lines => "lines",
+        _ => "unknown",
     }
 }
 
@@ -79,11 +113,11 @@ pub fn purposes(sizes: &Sizes) -> [(&'static str, u64); 5] {
 }
 
 /// Writes the table of what a blob's bytes are spent on.
-pub fn breakdown(out: &mut dyn Write, sizes: &Sizes, faces: u64) -> io::Result<()> {
-    writeln!(out, "{:14}{:>14}{:>17}", "", "bytes", "bits a triangle")?;
+pub fn breakdown(out: &mut dyn Write, sizes: &Sizes, (unit, count): (&str, u64)) -> io::Result<()> {
+    writeln!(out, "{:14}{:>14}{:>17}", "", "bytes", format!("bits a {unit}"))?;
     for (purpose, bits) in purposes(sizes).into_iter().chain([("total", 8 * sizes.bytes)]) {
         let each =
-            if faces == 0 { "-".into() } else { format!("{:.2}", bits as f64 / faces as f64) };
+            if count == 0 { "-".into() } else { format!("{:.2}", bits as f64 / count as f64) };
         writeln!(out, "{purpose:14}{:>14}{each:>17}", grouped(bits / 8))?;
     }
     Ok(())

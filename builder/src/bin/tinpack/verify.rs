@@ -18,6 +18,7 @@ pub struct Args {
 pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
     let blob = Blob::open(&args.blob)?;
     blob.verify()?;
-    let elements = text::elements(blob.mesh().face_count(), blob.mesh().vertex_count());
+    let about = blob.summary()?;
+    let elements = text::Noun::of(about.kind, about.layout).elements(about.faces, about.vertices);
     Ok(writeln!(out, "{}: ok, {elements}", text::printable(&args.blob.to_string_lossy()))?)
 }

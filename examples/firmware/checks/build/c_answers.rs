@@ -13,7 +13,7 @@ use crate::sample::Xy;
 /// Writes `terrain.h`, and `answers.inc` with one initialiser for each point.
 pub fn write(out: &Path, blob: &Blob, points: impl Iterator<Item = Xy>) -> Result<()> {
     blob.emit(out.join("terrain.h"), Placement::new())?;
-    let (mesh, mut cursor, mut rows) = (blob.mesh(), blob.cursor(256), String::new());
+    let (mesh, mut cursor, mut rows) = (blob.mesh()?, blob.cursor(256)?, String::new());
     let z = mesh.column("z")?.ok_or("the terrain has no heights")?;
     for [x, y] in points {
         write!(rows, "{{.x = {x}, .y = {y}, ")?;

@@ -56,7 +56,7 @@ pub fn write(out: &Path) -> Result<()> {
         let blob = Blob::from_bytes(Builder::new().profile(profile).build_to_vec([source])?.0)?;
         fs::write(out.join(format!("{name}.odd")), [&[0], blob.bytes()].concat())?;
 
-        let mut workspace = vec![0; blob.mesh().workspace_words(256)];
+        let mut workspace = vec![0; blob.mesh()?.workspace_words(256)];
         let mut asker = Asker::open(blob.bytes(), &mut workspace)?;
         let (mut sampler, mut cases) = (Sampler::new(&blob), Vec::new());
         for number in 0..count {

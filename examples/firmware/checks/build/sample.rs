@@ -23,7 +23,7 @@ pub struct Sampler<'a> {
 
 impl<'a> Sampler<'a> {
     pub fn new(blob: &'a Blob) -> Self {
-        Self { cursor: blob.cursor(256), rng: Rng::with_seed(1) }
+        Self { cursor: blob.cursor(256).expect("the blob is a mesh"), rng: Rng::with_seed(1) }
     }
 
     pub fn face(&mut self) -> Result<Face> {

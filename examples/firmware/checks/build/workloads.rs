@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::path::Path;
 use std::{env, fs};
 
-use tinpack::read::MeshFile;
+use tinpack::read::InputFile;
 use tinpack::{Blob, Builder};
 
 use crate::Result;
@@ -74,10 +74,10 @@ pub fn write(out: &Path) -> Result<()> {
     let source = Path::new(&corpus).join("meshes/west_atlantic.fort.14");
     println!("cargo::rerun-if-changed={}", source.display());
     let builder = Builder::new().precision(1e-6).column_precision("z", 0.01);
-    let blob = Blob::from_bytes(builder.build_to_vec([MeshFile::new(source)])?.0)?;
+    let blob = Blob::from_bytes(builder.build_to_vec([InputFile::new(source)])?.0)?;
     fs::write(out.join("measured.tin"), blob.bytes())?;
 
-    let mut workspace = vec![0; blob.mesh().workspace_words(256)];
+    let mut workspace = vec![0; blob.mesh()?.workspace_words(256)];
     let mut asker = Asker::open(blob.bytes(), &mut workspace)?;
     for (name, generate) in WORKLOADS {
         let (points, mut digest) = (generate(&mut Sampler::new(&blob))?, 0);

@@ -22,6 +22,11 @@ macro_rules! keep {
     ($($result:expr),* $(,)?) => {{ $(black_box(&$result);)* }};
 }
 
+mod implicit;
+mod map;
+mod optimal;
+mod schnyder;
+
 fn drain<T>(items: impl Iterator<Item = T>) {
     items.for_each(|item| keep!(item));
 }
@@ -55,6 +60,13 @@ fn cursor_api<S: Storage>(cursor: &mut Cursor<S, &mut [u32]>) {
     drain(cursor.ring(any()));
 }
 
+fn other_layouts<S: Storage>() {
+    implicit::api::<S>();
+    map::api::<S>();
+    optimal::api::<S>();
+    schnyder::api::<S>();
+}
+
 struct AnyFlash;
 
 impl ErrorType for AnyFlash {
@@ -83,6 +95,8 @@ extern "C" fn _start() {
     keep!(location.face(), location.face_id(), location.weights(), location.weights_fixed());
 
     cursor_api::<tinpack_core::ExternalRef<NorFlash<AnyFlash>>>(any());
+    other_layouts::<&[u8]>();
+    other_layouts::<tinpack_core::ExternalRef<NorFlash<AnyFlash>>>();
     keep!(External::new(NorFlash::new(AnyFlash, any()), any()));
     let external: External<NorFlash<AnyFlash>> = any();
     keep!(external.storage(), external.take_error(), external.into_device().into_flash());

@@ -45,14 +45,14 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
     let (seconds, bytes) = (started.elapsed().as_secs_f64(), report.sizes.bytes);
     blob.verify()?;
 
-    let elements = text::elements(report.faces, report.vertices);
+    let elements = text::Noun::Triangle.elements(report.faces, report.vertices);
     writeln!(out, "Packed an island of {elements} in {seconds:.2} s, and verified it.")?;
     writeln!(out, "Each character of this map is one query on the packed bytes:\n")?;
     draw_map(&blob, out)?;
     writeln!(out)?;
     show_queries(&blob, out)?;
     writeln!(out)?;
-    text::breakdown(out, &report.sizes, report.faces)?;
+    text::breakdown(out, &report.sizes, ("triangle", report.faces))?;
     let plain = 12 * (report.vertices + report.faces);
     writeln!(
         out,
@@ -78,7 +78,7 @@ fn lattice([columns, rows]: [u32; 2]) -> Vec<[f64; 2]> {
 
 /// The triangle's id and the height at each point that is on land.
 fn survey(blob: &Blob, points: &[[f64; 2]]) -> Result<Vec<Option<(u64, f64)>>, QueryError> {
-    let mesh = blob.mesh();
+    let mesh = tinpack::Mesh::open(blob.bytes())?;
     let z = mesh.column("z")?.ok_or(QueryError::OutOfRange)?;
     let answer = |at: tinpack::Location| Ok((at.face_id().0, mesh.interpolate(&at, &z)?));
     locate_batch(&mesh, points, 1)?.into_iter().map(|at| at.map(answer).transpose()).collect()

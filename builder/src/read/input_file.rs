@@ -1,5 +1,6 @@
-//! A mesh file as a [`Source`]: opens it, settles its format and hands it to that reader.
+//! A file as a [`Source`]: opens it, settles its format and hands it to that reader.
 
+use std::fmt;
 use std::path::PathBuf;
 use std::time::UNIX_EPOCH;
 
@@ -7,20 +8,27 @@ use super::Format;
 use super::input::{self, Input};
 use crate::{Place, Result, Sink, Source};
 
-/// A mesh in a file or on standard input, gzipped or not, in any [`Format`].
+/// A mesh or a map in a file or on standard input, gzipped or not, in any [`Format`].
 ///
 /// Nothing is opened until the mesh is streamed, and memory does not grow with the file.
-#[derive(Clone, Debug)]
-pub struct MeshFile {
+pub struct InputFile {
     path: PathBuf,
     format: Option<Format>,
+    /// It has been looked at but not yet streamed, and a pipe cannot be opened again.
+    opened: Option<(Input, Format)>,
 }
 
-impl MeshFile {
+impl fmt::Debug for InputFile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("InputFile").field("path", &self.path).finish_non_exhaustive()
+    }
+}
+
+impl InputFile {
     /// The mesh at `path`, or on standard input if that is `-`. Its content and name tell its
     /// format.
     pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), format: None }
+        Self { path: path.into(), format: None, opened: None }
     }
 
     /// Reads the file as `format`, whatever its content and name suggest.
@@ -28,22 +36,35 @@ impl MeshFile {
     pub fn format(self, format: Format) -> Self {
         Self { format: Some(format), ..self }
     }
-}
 
-impl Source for MeshFile {
-    fn name(&self) -> String {
-        input::name_of(&self.path)
-    }
-
-    fn stream(&mut self, sink: &mut dyn Sink) -> Result<()> {
+    fn open(&mut self) -> Result<(Input, Format)> {
+        if let Some(opened) = self.opened.take() {
+            return Ok(opened);
+        }
         let mut input = Input::open(&self.path)?;
         if input.peek(1)?.is_empty() {
-            return Err(input.error(Place::Whole, "it is empty", "copy or export the mesh again"));
+            return Err(input.error(Place::Whole, "it is empty", "copy or export it again"));
         }
         let format = match self.format {
             Some(format) => format,
             None => Format::detect(&self.path, &mut input)?,
         };
+        Ok((input, format))
+    }
+}
+
+impl Source for InputFile {
+    fn name(&self) -> String {
+        input::name_of(&self.path)
+    }
+
+    fn is_map(&mut self) -> Result<bool> {
+        let opened = self.open()?;
+        Ok(self.opened.insert(opened).1.is_map())
+    }
+
+    fn stream(&mut self, sink: &mut dyn Sink) -> Result<()> {
+        let (input, format) = self.open()?;
         format.read(input, sink)
     }
 

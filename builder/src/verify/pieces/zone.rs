@@ -6,7 +6,7 @@ use tinpack_core::raw::{
 };
 use tinpack_core::{Face, Location};
 
-use super::{CACHED_PIECES, Checked, Flaw, Subject, index, navigation, require};
+use super::{Checked, Flaw, Subject, index, navigation, require};
 use crate::BlobCursor;
 use crate::geometry::{Bounds, bounds_of};
 
@@ -46,7 +46,7 @@ pub(super) fn holds([min, max]: Bounds, point: Xy) -> bool {
 pub(super) fn check_all(subject: &Subject<'_>) -> Checked<Totals> {
     let mut pass = Pass {
         subject,
-        cursor: subject.blob.cursor(CACHED_PIECES),
+        cursor: subject.cursor()?,
         faces: &mut subject.mesh.faces(),
         totals: Totals::default(),
         triangles: Vec::new(),

@@ -3,12 +3,9 @@
 use tinpack::{Blob, BlobCursor, Column, Mesh, QueryError, Result, locate_batch};
 use tinpack_core::raw::tables;
 
-use super::csv::Csv;
+use super::{Answers, Csv, Search};
 use crate::text;
 
-/// The most points, and the most values, in a batch.
-const BATCH_ROWS: usize = 1 << 18;
-const BATCH_VALUES: usize = 1 << 22;
 /// Up to this many points are located one by one, with no threads to start.
 const FEW_POINTS: usize = 64;
 /// About this much of a blob is mapped in before its pages are let go.
@@ -17,14 +14,8 @@ const RESIDENT_BYTES: usize = 32 << 20;
 /// With a point for every so many bytes of a blob, most of its pages will be wanted.
 const BYTES_A_POINT: usize = 1 << 16;
 
-/// How points are looked for.
-pub struct Search {
-    pub nearest: Option<f64>,
-    pub threads: usize,
-}
-
 /// The answers for the latest batch.
-pub struct Answers<'a> {
+struct MeshAnswers<'a> {
     blob: &'a Blob,
     mesh: Mesh<&'a [u8]>,
     cursor: BlobCursor<'a>,
@@ -37,34 +28,30 @@ pub struct Answers<'a> {
     values: Vec<f64>,
 }
 
-impl<'a> Answers<'a> {
-    pub fn new(blob: &'a Blob, search: Search) -> Result<Self> {
-        let mesh = blob.mesh();
-        let columns: Vec<Column> = blob.check(mesh.columns().collect())?;
-        let mut names = vec!["face".to_owned()];
-        names.extend(blob.check(tables(&mesh).source_column())?.map(|_| "source_face".to_owned()));
-        for column in &columns {
-            names.push(text::printable(blob.check(mesh.column_name(column))?));
-        }
-        let cursor = blob.cursor(0);
-        Ok(Self { blob, mesh, cursor, search, columns, names, ids: vec![], values: vec![] })
+pub fn locating(blob: &Blob, search: Search) -> Result<Box<dyn Answers + '_>> {
+    if search.all || search.margin.is_some() {
+        let problem = "--all and --margin are for maps, and this is a mesh; leave them out";
+        return Err(tinpack::Error::Options(problem.to_owned()));
     }
+    let mesh = blob.mesh()?;
+    let columns: Vec<Column> = blob.check(mesh.columns().collect())?;
+    let mut names = vec!["face".to_owned()];
+    names.extend(blob.check(tables(&mesh).source_column())?.map(|_| "source_face".to_owned()));
+    for column in &columns {
+        names.push(text::printable(blob.check(mesh.column_name(column))?));
+    }
+    let (cursor, ids, values) = (blob.cursor(0)?, vec![], vec![]);
+    Ok(Box::new(MeshAnswers { blob, mesh, cursor, search, columns, names, ids, values }))
+}
 
-    /// The names of the fields that [`write`](Self::write) adds.
-    pub fn names(&self) -> &[String] {
+impl Answers for MeshAnswers<'_> {
+    fn names(&self) -> &[String] {
         &self.names
     }
 
-    /// How many points to give [`find`](Self::find) at a time.
-    pub fn batch_rows(&self) -> usize {
-        BATCH_ROWS.min(BATCH_VALUES / self.names.len())
-    }
-
-    /// Replaces the answers with those for `points`.
-    ///
     /// Scattered points would map in all of a large blob, so there they are taken one district at
     /// a time.
-    pub fn find(&mut self, points: &[[f64; 2]]) -> Result<()> {
+    fn find(&mut self, points: &[[f64; 2]]) -> Result<()> {
         self.blob.read_ahead(points.len() > self.blob.bytes().len() / BYTES_A_POINT);
         self.ids.clear();
         self.ids.resize(points.len(), None);
@@ -88,6 +75,22 @@ impl<'a> Answers<'a> {
         Ok(())
     }
 
+    fn hit(&self, row: usize) -> bool {
+        self.ids[row].is_some()
+    }
+
+    fn write(&self, row: usize, csv: &mut Csv<'_>) {
+        let Some((face, source)) = self.ids[row] else {
+            return self.names.iter().for_each(|_| csv.empty());
+        };
+        csv.id(face);
+        source.into_iter().for_each(|source| csv.id(source));
+        let values = &self.values[row * self.columns.len()..][..self.columns.len()];
+        values.iter().for_each(|&value| csv.number(value));
+    }
+}
+
+impl MeshAnswers<'_> {
     /// Answers `rows`, which are at `points`.
     fn find_rows(&mut self, rows: &[usize], points: &[[f64; 2]]) -> Result<(), QueryError> {
         let mesh = self.mesh;
@@ -117,21 +120,10 @@ impl<'a> Answers<'a> {
         }
         Ok(())
     }
-
-    /// Adds a row's answer to the table.
-    pub fn write(&self, row: usize, csv: &mut Csv<'_>) {
-        let Some((face, source)) = self.ids[row] else {
-            return self.names.iter().for_each(|_| csv.empty());
-        };
-        csv.id(face);
-        source.into_iter().for_each(|source| csv.id(source));
-        let values = &self.values[row * self.columns.len()..][..self.columns.len()];
-        values.iter().for_each(|&value| csv.number(value));
-    }
 }
 
 /// `value` rounded to the last decimal place that interpolating over `range` gets right.
-fn denoised(value: f64, range: f64) -> f64 {
+pub fn denoised(value: f64, range: f64) -> f64 {
     // Twice the error that weights good to 2^-39, and a few float roundings, can add up to.
     let noise = range / (1u64 << 37) as f64 + value.abs() * 4.0 * f64::EPSILON;
     let place = noise.log10().ceil() as i32;

@@ -6,7 +6,7 @@ use tinpack_core::{Face, Vertex};
 
 use super::header::TOO_MANY_STEPS;
 use super::zone::Stored;
-use super::{CACHED_PIECES, Checked, Flaw, Subject, require};
+use super::{Checked, Flaw, Subject, require};
 use crate::BlobCursor;
 
 /// About as many spokes as a zone has.
@@ -53,7 +53,7 @@ pub(super) fn check_triangle(
 /// Checks each vertex's id, values and ring.
 pub(super) fn check_vertices(subject: &Subject<'_>) -> Checked {
     let (mesh, mut resident) = (&subject.mesh, subject.blob.resident());
-    let mut cursor = subject.blob.cursor(CACHED_PIECES);
+    let mut cursor = subject.cursor()?;
     let (mut count, mut corners, all_corners) = (0, 0u64, 3 * mesh.face_count());
     for vertex in mesh.vertices() {
         let mut check = || {

@@ -1,0 +1,3 @@
+//! The implicit layout beside the default one.
+
+pub fn run(_: &[String]) {}

@@ -1,0 +1,3 @@
+//! What each index of a mesh gains and costs.
+
+pub fn run(_: &[String]) {}

@@ -1,0 +1,3 @@
+//! Maps beside their peers.
+
+pub fn run(_: &[String]) {}

@@ -1,0 +1,3 @@
+//! Navigation in each layout, beside a winged-edge structure.
+
+pub fn run(_: &[String]) {}

@@ -1,0 +1,3 @@
+//! The optimal layout beside its bounds.
+
+pub fn run(_: &[String]) {}

@@ -1,0 +1,94 @@
+//! Writing a blob's content back out as text. Each layout hands it to an [`Unpacked`], so no
+//! format here knows of layouts.
+
+mod mesh;
+mod text;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use tinpack_core::raw::{Scale, Xy};
+
+use self::mesh::{MeshText, Syntax};
+use self::text::Text;
+use crate::map::Arrangement;
+use crate::output::Output;
+use crate::{Blob, Error, Result};
+
+/// What is known of a mesh before its vertices come.
+#[derive(Clone, Debug)]
+pub(crate) struct Outline {
+    pub grid: [Scale; 2],
+    pub crs: Option<String>,
+    pub vertices: u64,
+    pub faces: u64,
+    /// No face has more corners.
+    pub most_corners: u64,
+    pub vertex_columns: Vec<(String, Scale)>,
+    pub face_columns: Vec<(String, Scale)>,
+}
+
+/// Receives a blob's content, with every number in steps. A mesh comes as its outline, its
+/// vertices and then its faces, in id order. A map comes in one call.
+pub(crate) trait Unpacked {
+    fn begin(&mut self, outline: &Outline) -> Result<()>;
+    fn vertex(&mut self, position: Xy, values: &[u64]) -> Result<()>;
+    fn face(&mut self, corners: &[u64], values: &[u64]) -> Result<()>;
+    fn map(&mut self, map: &Arrangement) -> Result<()>;
+}
+
+impl Blob {
+    /// Writes the mesh to `path` as text, in bounded memory. The extension picks the format:
+    /// `.off`, `.obj` or `.ply`, in any letter case.
+    ///
+    /// Vertices and triangles come in id order, with every stored digit. OFF and OBJ hold x, y and
+    /// `z`, which is 0 if the blob has none. PLY holds every column, the source ids if they were
+    /// kept, and the CRS. The file appears whole or not at all.
+    ///
+    /// # Errors
+    /// [`Error::Options`] for any other extension, or if `path` is this blob. [`Error::Blob`] if
+    /// a checksum is wrong.
+    pub fn export(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        let syntax = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("off") => Syntax::Off,
+            Some("obj") => Syntax::Obj,
+            Some("ply") => Syntax::Ply,
+            _ => {
+                return Err(Error::Options(format!(
+                    "cannot tell what to write to {}; end its name in .off, .obj or .ply",
+                    path.display()
+                )));
+            }
+        };
+        let mut text = Text::new(self.output(path)?, self.resident());
+        self.unpack(&mut MeshText::new(syntax, &mut text))?;
+        text.commit()
+    }
+
+    /// Checks the checksums, and hands the content to `out`.
+    pub(crate) fn unpack(&self, out: &mut dyn Unpacked) -> Result<()> {
+        (self.codec.checksums)(self)?;
+        (self.codec.unpack)(self, out)
+    }
+
+    /// Starts a file that is made from this blob, unless it would replace the blob.
+    pub(crate) fn output(&self, path: &Path) -> Result<Output> {
+        if self.is_at(path) {
+            let path = path.display();
+            return Err(Error::Options(format!("{path} is the blob; choose another output")));
+        }
+        Output::create(path)
+    }
+
+    /// Whether the file at `path` is this blob, under whatever name. The start of a blob tells, as
+    /// it has the checksums of the rest.
+    fn is_at(&self, path: &Path) -> bool {
+        let ours = &self.bytes()[..self.bytes().len().min(4096)];
+        let mut theirs = vec![0; ours.len()];
+        path.is_file()
+            && File::open(path).and_then(|mut file| file.read_exact(&mut theirs)).is_ok()
+            && theirs == ours
+    }
+}

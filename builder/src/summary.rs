@@ -1,0 +1,53 @@
+//! What any blob says about itself.
+
+use crate::{Kind, Layout, Sizes, Work};
+
+/// A description of a blob, from [`Blob::summary`](crate::Blob::summary).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Summary {
+    /// What it holds.
+    pub kind: Kind,
+    /// How it is laid out.
+    pub layout: Layout,
+    /// The number of faces, or of a map's features.
+    pub faces: u64,
+    /// The number of vertices.
+    pub vertices: u64,
+    /// Its size, and what its bits are spent on.
+    pub sizes: Sizes,
+    /// The least and the greatest x and y.
+    pub bounds: [[f64; 2]; 2],
+    /// The spacing of the grid that x and y are stored on.
+    pub step: f64,
+    /// The coordinate reference system that the source named.
+    pub crs: Option<String>,
+    /// Whether x is taken modulo 360.
+    pub lonlat: bool,
+    /// The columns of numbers.
+    pub columns: Vec<ColumnSummary>,
+    /// The property that a map's labels came from, if it has labels.
+    pub label: Option<String>,
+    /// Whether it kept the source's ids.
+    pub source_ids: bool,
+    /// The 32-bit words of the least workspace for its queries, and of the least for navigating.
+    pub workspace_words: [usize; 2],
+    /// The most work that locating a point takes, where the layout records it.
+    pub worst_case: Option<Work>,
+    /// Counts that only this layout has, each under a name in snake case.
+    pub counts: Vec<(&'static str, u64)>,
+    /// Choices that only this layout has, likewise.
+    pub settings: Vec<(&'static str, &'static str)>,
+}
+
+/// A column of a [`Summary`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ColumnSummary {
+    /// Its name.
+    pub name: String,
+    /// Whether it has a value for each face, rather than for each vertex.
+    pub on_faces: bool,
+    /// The spacing of its values.
+    pub step: f64,
+}

@@ -1,0 +1,1 @@
+//! A whole surface in memory, for the layouts that are built there.

@@ -1,0 +1,1 @@
+//! Making a mesh from samples of a terrain.

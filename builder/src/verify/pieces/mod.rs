@@ -1,0 +1,49 @@
+//! The structure of a mesh in pieces, read one zone at a time through the decoder that queries use.
+
+mod header;
+mod index;
+mod navigation;
+mod zone;
+
+use tinpack_core::raw::{MeshHeader, Section, Tables, tables};
+use tinpack_core::{Column, Cursor, Mesh};
+
+use super::{Checked, Flaw, require};
+use crate::{Blob, BlobCursor};
+
+/// The pieces that are kept decoded: those of a zone and of the zones next to it.
+const CACHED_PIECES: usize = 256;
+
+/// The blob that is being checked.
+struct Subject<'a> {
+    blob: &'a Blob,
+    mesh: Mesh<&'a [u8]>,
+    tables: Tables<&'a [u8]>,
+    header: MeshHeader,
+    vertex_columns: Vec<Column>,
+}
+
+impl<'a> Subject<'a> {
+    fn cursor(&self) -> Checked<BlobCursor<'a>> {
+        Ok(Cursor::new(self.mesh, vec![0; self.mesh.workspace_words(CACHED_PIECES)])?)
+    }
+
+    fn section(&self, section: Section) -> Checked<&'a [u8]> {
+        let (bytes, len) = self.tables.container.section(section)?;
+        bytes.get(..len as usize).ok_or_else(|| Flaw(format!("section {section:?} is cut short")))
+    }
+}
+
+pub(crate) fn check(blob: &Blob) -> Checked {
+    let mesh = Mesh::open(blob.bytes())?;
+    let tables = *tables(&mesh);
+    let mut subject =
+        Subject { blob, mesh, tables, header: tables.header(), vertex_columns: vec![] };
+    header::check(&subject).map_err(Flaw::within("section", "Mesh"))?;
+    subject.vertex_columns =
+        header::columns(&subject).map_err(Flaw::within("section", "Columns"))?;
+    let totals = zone::check_all(&subject)?;
+    header::check_totals(&subject, &totals).map_err(Flaw::within("section", "Mesh"))?;
+    index::check_hierarchy(&subject).map_err(Flaw::within("section", "Boxes"))?;
+    navigation::check_vertices(&subject)
+}

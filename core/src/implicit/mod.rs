@@ -1,0 +1,1 @@
+//! The implicit layout, in which the order of the points is the whole index.

@@ -1,0 +1,1 @@
+//! Maps of polygons and of lines.

@@ -1,0 +1,1 @@
+//! Navigation that is the same in every layout.

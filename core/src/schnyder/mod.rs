@@ -1,0 +1,1 @@
+//! The Schnyder layouts, which navigate a surface through a few references a vertex.

@@ -1,0 +1,1 @@
+//! Generated maps, and brute force on them.
