@@ -23,6 +23,8 @@ pub enum Place {
     Vertex(u64),
     /// A face, by its source id.
     Face(u64),
+    /// A feature of a map, counted from 0.
+    Feature(u64),
 }
 
 impl fmt::Display for Place {
@@ -33,6 +35,7 @@ impl fmt::Display for Place {
             Self::Byte(n) => write!(f, ", byte {n}"),
             Self::Vertex(n) => write!(f, ", vertex {n}"),
             Self::Face(n) => write!(f, ", face {n}"),
+            Self::Feature(n) => write!(f, ", feature {n}"),
         }
     }
 }
@@ -77,8 +80,8 @@ pub enum Error {
         /// The reader's reason.
         source: tinpack_core::Error,
     },
-    /// The build was [strict](crate::Builder::strict), and the mesh is not clean.
-    #[error("the mesh is not clean: {}; repair it, or build without strict", list(.0))]
+    /// The build was [strict](crate::Builder::strict), and the input is not clean.
+    #[error("the input is not clean: {}; repair it, or build without strict", list(.0))]
     Dirty(Vec<Finding>),
     /// No profile fits the [size that was set](crate::Builder::max_size).
     #[error("the smallest profile takes {} bytes, {} over the limit of {limit}; {}", sizes.bytes, sizes.bytes - limit, size_remedy(sizes, *precision))]

@@ -12,7 +12,8 @@ use crate::{Place, Profile};
 /// How many source elements a finding names.
 const EXAMPLES: usize = 5;
 
-/// A way in which a mesh is not one clean, counter-clockwise disk. All of them build.
+/// A way in which a mesh is not one clean, counter-clockwise disk, or a map not a set of simple
+/// shapes side by side. All of them build.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Dirt {
@@ -42,15 +43,34 @@ pub enum Dirt {
     Hole,
     /// Parts that share no edge with the first part.
     Island,
+    /// Rings of a map whose last point is not their first. They are closed.
+    OpenRing,
+    /// Points of a map that repeat the one before. They are left out.
+    RepeatedPoint,
+    /// Places where borders or lines cross. They become vertices.
+    Crossing,
+    /// Features that lie partly under an earlier one, which answers there.
+    OverlappingFeature,
+    /// Features with no area in a map of polygons, or no length in one of lines, on the grid. They
+    /// keep their numbers and are never found.
+    EmptyFeature,
+    /// Lines among polygons. They are left out.
+    StrayLine,
 }
 
 impl Dirt {
-    fn names_vertices(self) -> bool {
+    /// What kind of source element is named for it.
+    fn place(self) -> fn(u64) -> Place {
         use Dirt::*;
-        matches!(
-            self,
-            IdGap | UnusedVertex | DuplicateVertex | NonManifoldEdge | PinchedVertex | Hole
-        )
+        match self {
+            IdGap | UnusedVertex | DuplicateVertex | NonManifoldEdge | PinchedVertex | Hole => {
+                Place::Vertex
+            }
+            OpenRing | RepeatedPoint | Crossing | OverlappingFeature | EmptyFeature | StrayLine => {
+                Place::Feature
+            }
+            _ => Place::Face,
+        }
     }
 
     /// The noun in the singular and the plural, and what the builder does about it.
@@ -73,6 +93,14 @@ impl Dirt {
             Self::PinchedVertex => ["pinched vertex", "pinched vertices", ""],
             Self::Hole => ["hole", "holes", ""],
             Self::Island => ["island", "islands", ""],
+            Self::OpenRing => ["unclosed ring", "unclosed rings", ", closed"],
+            Self::RepeatedPoint => ["repeated point", "repeated points", ", left out"],
+            Self::Crossing => ["crossing", "crossings", ", noded"],
+            Self::OverlappingFeature => {
+                ["overlapping feature", "overlapping features", ", where the earlier one answers"]
+            }
+            Self::EmptyFeature => ["feature", "features", " with no area or length on the grid"],
+            Self::StrayLine => ["line among polygons", "lines among polygons", ", left out"],
         }
     }
 }
@@ -208,7 +236,7 @@ impl Tally {
 
     pub fn findings(&self, inputs: &[String]) -> Vec<Finding> {
         let finding = |(&dirt, found): (&Dirt, &Count)| {
-            let place = if dirt.names_vertices() { Place::Vertex } else { Place::Face };
+            let place = dirt.place();
             let example = |key: SourceKey| (inputs[key.input()].clone(), place(key.id()));
             let examples = found.least.iter().map(|&key| example(SourceKey(key))).collect();
             Finding { dirt, count: found.count, approximate: found.approximate, examples }

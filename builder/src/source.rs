@@ -11,6 +11,8 @@ pub(crate) const MAX_SOURCE_ID: u64 = 1 << 44;
 pub(crate) const MAX_CORNERS: usize = 4096;
 /// The most columns that vertices, or faces, may have.
 pub(crate) const MAX_COLUMNS: usize = 1024;
+/// The most points that a map may have, however much memory there is.
+pub(crate) const MAX_MAP_POINTS: usize = 1 << 28;
 
 /// What a source's vertices and faces carry.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -31,6 +33,7 @@ pub struct Schema {
 }
 
 /// Receives a mesh or a map. Call [`begin`](Self::begin) once, then the others in any order.
+/// A map's features may come before it, as GeoJSON may name its CRS last.
 pub trait Sink {
     /// Declares the columns.
     fn begin(&mut self, schema: &Schema) -> Result<()>;

@@ -3,6 +3,8 @@
 //! Vertices are below 2^41 steps and queries below 2^62 units, so every product fits 128 bits.
 //! Damaged bytes may overflow; the arithmetic then wraps.
 
+use core::cmp::Ordering;
+
 use crate::Point;
 use crate::arithmetic::product;
 
@@ -42,6 +44,17 @@ pub fn may_hold([a, b, c]: [[i32; 2]; 3], margin: i64) -> bool {
 #[inline]
 pub fn area(a: Xy, b: Xy, c: Xy) -> i128 {
     cross(minus(b, a), minus(c, a))
+}
+
+/// Which is the lower of two segments that do not cross, where both are. Each has its lesser end
+/// first, by x and then y. They are equal if the one that starts later starts along the other.
+#[inline]
+pub fn upwards(a: &[Xy; 2], b: &[Xy; 2]) -> Ordering {
+    match a[0].cmp(&b[0]) {
+        Ordering::Less => 0.cmp(&area(a[0], a[1], b[0])),
+        Ordering::Equal => 0.cmp(&area(a[0], a[1], b[1])),
+        Ordering::Greater => area(b[0], b[1], a[0]).cmp(&0),
+    }
 }
 
 /// A query point with the size of its grid's step, which together give exact answers.

@@ -133,6 +133,19 @@ impl Step {
         across / self.value() <= MAX_STEPS as f64 && far / unit <= MAX_UNITS
     }
 
+    /// The step that was asked for, or else the exact one, or else the coarsest that is fine enough.
+    pub fn choose(what: &str, spreads: &[Spread], asked: Option<f64>) -> crate::Result<Self> {
+        let inexact = Self::inexact(spreads);
+        let step = asked.and_then(Self::new).or(Self::exact(spreads)).unwrap_or(inexact[0]);
+        if step.fits(spreads) {
+            return Ok(step);
+        }
+        let (step, finest) = (step.value(), inexact[inexact.len() - 1].value());
+        Err(crate::Error::Options(format!(
+            "a precision of {step:e} needs over 2^40 steps for {what}; use {finest:e} or coarser"
+        )))
+    }
+
     /// The step that keeps `spreads` exactly, if there is one.
     pub fn exact(spreads: &[Spread]) -> Option<Self> {
         let exponent = spreads.iter().filter_map(|spread| spread.exponent).min().unwrap_or(0);
