@@ -26,6 +26,8 @@ pub struct Schema {
     pub planar: bool,
     /// The format repeats a vertex for each face that uses it, so equal points are one vertex.
     pub weld: bool,
+    /// The vertices are picked from the source's points, so gaps in their ids are no fault.
+    pub sampled: bool,
     /// The coordinate reference system, in the source's own words.
     pub crs: Option<String>,
     /// The numbers of vertices and faces that the source announces, for progress and estimates.
@@ -49,6 +51,16 @@ pub trait Sink {
     fn feature(&mut self, _feature: &Feature) -> Result<()> {
         let problem = "a map and a mesh cannot share a blob; build each by itself";
         Err(crate::Error::Options(problem.to_owned()))
+    }
+
+    /// Notes that the point `id` was left out, because an earlier one has the same x and y.
+    fn repeated(&mut self, _id: u64) -> Result<()> {
+        Ok(())
+    }
+
+    /// Tells how far a source has come with work that sends nothing yet. An error stops it.
+    fn progress(&mut self, _stage: &'static str, _done: u64, _total: Option<u64>) -> Result<()> {
+        Ok(())
     }
 }
 

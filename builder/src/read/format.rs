@@ -7,7 +7,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use super::input::Input;
-use super::{adcirc, geojson, obj, off, ply, shapefile, stl};
+use super::{adcirc, geojson, obj, off, ply, points, shapefile, stl};
 use crate::{Error, Place, Result, Sink};
 
 /// How much of a file's start decides its format.
@@ -31,6 +31,20 @@ pub enum Format {
     Adcirc,
     /// Wavefront OBJ: `obj`.
     Obj,
+    /// LiDAR points, as LAS or LAZ: `las`.
+    Las,
+    /// A GeoTIFF raster of heights: `geotiff`.
+    GeoTiff,
+    /// A table of x, y and z: `xyz`.
+    Xyz,
+}
+
+/// What a format holds, and so how it is read.
+#[derive(Clone, Copy)]
+pub(super) enum Holds {
+    Elements(fn(Input, &mut dyn Sink) -> Result<()>),
+    /// Heights with no mesh.
+    Samples,
 }
 
 struct Reader {
@@ -39,38 +53,73 @@ struct Reader {
     names: &'static [&'static str],
     /// Whether the start of a file looks like this format.
     recognise: fn(&[u8]) -> Result<bool>,
-    read: fn(Input, &mut dyn Sink) -> Result<()>,
+    holds: Holds,
 }
 
 /// In the order of the variants, which is also the order in which content is tried.
-const READERS: [Reader; 7] = [
+const READERS: [Reader; 10] = [
     Reader {
         format: Format::GeoJson,
         names: &["geojson", "geojsonl", "geojsons"],
         recognise: geojson::recognise,
-        read: geojson::read,
+        holds: Holds::Elements(geojson::read),
     },
     Reader {
         format: Format::Shapefile,
         names: &["shapefile", "shp"],
         recognise: shapefile::recognise,
-        read: shapefile::read,
+        holds: Holds::Elements(shapefile::read),
     },
-    Reader { format: Format::Ply, names: &["ply"], recognise: ply::recognise, read: ply::read },
+    Reader {
+        format: Format::Ply,
+        names: &["ply"],
+        recognise: ply::recognise,
+        holds: Holds::Elements(ply::read),
+    },
     Reader {
         format: Format::Off,
         names: &["off", "coff", "noff"],
         recognise: off::recognise,
-        read: off::read,
+        holds: Holds::Elements(off::read),
     },
-    Reader { format: Format::Stl, names: &["stl"], recognise: stl::recognise, read: stl::read },
+    Reader {
+        format: Format::Stl,
+        names: &["stl"],
+        recognise: stl::recognise,
+        holds: Holds::Elements(stl::read),
+    },
     Reader {
         format: Format::Adcirc,
         names: &["adcirc", "fort.14", "14", "schism", "gr3", "ll"],
         recognise: adcirc::recognise,
-        read: adcirc::read,
+        holds: Holds::Elements(adcirc::read),
     },
-    Reader { format: Format::Obj, names: &["obj"], recognise: obj::recognise, read: obj::read },
+    Reader {
+        format: Format::Obj,
+        names: &["obj"],
+        recognise: obj::recognise,
+        holds: Holds::Elements(obj::read),
+    },
+    Reader {
+        format: Format::Las,
+        names: &["las", "laz"],
+        recognise: |head| Ok(head.starts_with(b"LASF") && head.get(24) == Some(&1)),
+        holds: Holds::Samples,
+    },
+    Reader {
+        format: Format::GeoTiff,
+        names: &["geotiff", "tif", "tiff"],
+        recognise: |head| {
+            Ok(matches!(head, [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..]))
+        },
+        holds: Holds::Samples,
+    },
+    Reader {
+        format: Format::Xyz,
+        names: &["xyz", "csv", "tsv"],
+        recognise: points::recognise,
+        holds: Holds::Samples,
+    },
 ];
 
 impl Format {
@@ -82,16 +131,25 @@ impl Format {
         let named = Self::of_path(path);
         let head = input.peek(HEAD)?;
         let head = &head[..head.len().min(HEAD)];
-        let mut readers = named.map(Self::reader).into_iter().chain(&READERS);
-        let shown = readers.find(|reader| matches!((reader.recognise)(head), Ok(true)));
-        shown.map(|reader| reader.format).or(named).ok_or_else(|| {
+        let shows = |format: &Self| matches!((format.reader().recognise)(head), Ok(true));
+        let all = named.into_iter().chain(READERS.iter().map(|reader| reader.format));
+        // Most meshes would pass for a table of numbers, so that is the last resort.
+        let shown = all.filter(|&format| format != Self::Xyz).find(shows);
+        shown.or(named).or_else(|| Some(Self::Xyz).filter(shows)).ok_or_else(|| {
             let remedy = format!("convert it to one of {}, or name its format", Self::list());
             input.error(Place::Whole, "this is not a known mesh format", &remedy)
         })
     }
 
-    pub(super) fn read(self, input: Input, sink: &mut dyn Sink) -> Result<()> {
-        (self.reader().read)(input, sink)
+    pub(super) fn holds(self) -> Holds {
+        self.reader().holds
+    }
+
+    /// The error for a format whose cargo `feature` is off.
+    #[cfg(not(all(feature = "terrain", feature = "landxml")))]
+    pub(super) fn left_out(self, input: &Input, feature: &str) -> Error {
+        let remedy = format!("compile tinpack with its `{feature}` feature");
+        input.error(Place::Whole, format!("this build cannot read {self}"), &remedy)
     }
 
     pub(super) fn is_map(self) -> bool {

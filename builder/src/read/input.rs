@@ -1,7 +1,7 @@
 //! The bytes of a file or of standard input, unzipped if need be, behind a window that looks ahead.
 
 use std::fs::File;
-use std::io::{self, Cursor, ErrorKind, Read};
+use std::io::{self, Cursor, ErrorKind, Read, Seek, Write};
 use std::mem;
 use std::path::{Path, PathBuf};
 
@@ -96,6 +96,27 @@ impl Input {
         (self.end, self.ended) = (self.start, false);
     }
 
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The whole input as a file, for a format that jumps about. A pipe or a zipped file is first
+    /// copied to a temporary one. Nothing may have been consumed.
+    #[cfg_attr(not(feature = "terrain"), expect(dead_code))]
+    pub fn seekable(&mut self) -> Result<File> {
+        if self.length.is_some() {
+            return File::open(&self.path).map_err(Error::io(&self.path, "open"));
+        }
+        let folder = std::env::temp_dir();
+        let failed = || Error::io(&folder, "write a temporary copy of the input");
+        let mut copy = tempfile::tempfile().map_err(failed())?;
+        while let bytes @ [_, ..] = self.peek(1)? {
+            copy.write_all(bytes).map_err(failed())?;
+            self.start = self.end;
+        }
+        copy.rewind().map_err(failed()).map(|()| copy)
+    }
+
     /// The size of the whole file, unless it is a pipe or zipped.
     pub fn length(&self) -> Option<u64> {
         self.length
@@ -177,7 +198,7 @@ impl Input {
         Ok(())
     }
 
-    fn read_error(&self, error: io::Error) -> Error {
+    pub fn read_error(&self, error: io::Error) -> Error {
         if !self.gzip || error.raw_os_error().is_some() {
             return Error::Io { name: self.name.clone(), action: "read", source: error };
         }

@@ -2,18 +2,57 @@
 
 use std::fmt;
 use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::UNIX_EPOCH;
 
 use super::Format;
+use super::format::Holds;
 use super::input::{self, Input};
-use crate::{Place, Result, Sink, Source};
+use super::samples::Survey;
+use crate::{Error, Place, Result, Sink, Source};
+
+/// How to read a file, beside its format.
+#[derive(Debug, Default)]
+pub(super) struct Settings {
+    pub classes: Option<Vec<u8>>,
+    pub max_error: Option<f64>,
+    pub axes: Option<[String; 3]>,
+    pub surface: Option<String>,
+    pub memory: u64,
+}
+
+impl Settings {
+    /// Refuses a setting that means nothing for `format`.
+    fn check(&self, name: &str, format: Format) -> Result<()> {
+        let samples = matches!(format.holds(), Holds::Samples);
+        let (option, takers) = if self.classes.is_some() && format != Format::Las {
+            ("--classes", "LAS and LAZ")
+        } else if self.axes.is_some() && format != Format::Xyz {
+            ("--xyz", "tables of points")
+        } else if self.max_error.is_some() && !samples {
+            ("--max-error", "points and rasters")
+        } else if self.max_error.is_some_and(|error| !(0.0..f64::INFINITY).contains(&error)) {
+            let problem = "--max-error must be a height of zero or more, such as 0.25";
+            return Err(Error::Options(problem.to_owned()));
+        } else {
+            return Ok(());
+        };
+        let problem =
+            format!("{option} is only for {takers}, and {name} is {format}; leave it out");
+        Err(Error::Options(problem))
+    }
+}
 
 /// A mesh or a map in a file or on standard input, gzipped or not, in any [`Format`].
 ///
-/// Nothing is opened until the mesh is streamed, and memory does not grow with the file.
+/// Nothing is opened until the mesh is streamed, and memory does not grow with a mesh file. Points
+/// and rasters are triangulated in [memory](Self::memory).
 pub struct InputFile {
     path: PathBuf,
     format: Option<Format>,
+    settings: Settings,
+    /// The samples of the files that it is read together with, and whether it is their last.
+    survey: (Arc<Mutex<Survey>>, bool),
     /// It has been looked at but not yet streamed, and a pipe cannot be opened again.
     opened: Option<(Input, Format)>,
 }
@@ -28,13 +67,54 @@ impl InputFile {
     /// The mesh at `path`, or on standard input if that is `-`. Its content and name tell its
     /// format.
     pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), format: None, opened: None }
+        let settings = Settings { memory: 1 << 30, ..Settings::default() };
+        let survey = (Arc::default(), true);
+        Self { path: path.into(), format: None, settings, survey, opened: None }
+    }
+
+    /// Makes tiles of points, or of a raster, one terrain with no seams. Give the builder all of
+    /// the result, in order. Meshes among the files stay as they are, and must come first.
+    pub fn together(files: impl IntoIterator<Item = Self>) -> Vec<Self> {
+        let (mut files, shared) = (Vec::from_iter(files), Arc::default());
+        for (from_end, file) in files.iter_mut().rev().enumerate() {
+            file.survey = (Arc::clone(&shared), from_end == 0);
+        }
+        files
     }
 
     /// Reads the file as `format`, whatever its content and name suggest.
     #[must_use]
     pub fn format(self, format: Format) -> Self {
         Self { format: Some(format), ..self }
+    }
+
+    /// Keeps only the LiDAR points of these classes. Ground is 2.
+    #[must_use]
+    pub fn classes(mut self, classes: impl IntoIterator<Item = u8>) -> Self {
+        self.settings.classes = Some(classes.into_iter().collect());
+        self
+    }
+
+    /// Thins points or a raster to a mesh that is within `height` of every sample.
+    #[must_use]
+    pub fn max_error(mut self, height: f64) -> Self {
+        self.settings.max_error = Some(height);
+        self
+    }
+
+    /// Takes x, y and z from these columns of a table: names in its header, or numbers from 1 if
+    /// it has none.
+    #[must_use]
+    pub fn axes(mut self, columns: [impl Into<String>; 3]) -> Self {
+        self.settings.axes = Some(columns.map(Into::into));
+        self
+    }
+
+    /// Refuses points or a raster that would take the build past `bytes`, in place of 1 GiB.
+    #[must_use]
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.settings.memory = bytes;
+        self
     }
 
     fn open(&mut self) -> Result<(Input, Format)> {
@@ -49,6 +129,7 @@ impl InputFile {
             Some(format) => format,
             None => Format::detect(&self.path, &mut input)?,
         };
+        self.settings.check(input.name(), format)?;
         Ok((input, format))
     }
 }
@@ -65,7 +146,16 @@ impl Source for InputFile {
 
     fn stream(&mut self, sink: &mut dyn Sink) -> Result<()> {
         let (input, format) = self.open()?;
-        format.read(input, sink)
+        let (survey, last) = &self.survey;
+        let mut survey = survey.lock().unwrap_or_else(PoisonError::into_inner);
+        match format.holds() {
+            Holds::Samples => survey.read((input, format), &self.settings, *last, sink),
+            _ if !survey.is_empty() => {
+                let cause = "a mesh comes after points or a raster";
+                Err(input.error(Place::Whole, cause, "name the meshes first"))
+            }
+            Holds::Elements(read) => read(input, sink),
+        }
     }
 
     fn fingerprint(&self) -> Option<Vec<u8>> {
@@ -76,7 +166,9 @@ impl Source for InputFile {
         let metadata = path.metadata().ok().filter(|metadata| metadata.is_file())?;
         let modified = metadata.modified().ok()?.duration_since(UNIX_EPOCH).ok()?.as_nanos();
         let format = self.format.map_or("detected".into(), |format| format.to_string());
-        let stamp = format!("\0{} {modified} {format}", metadata.len());
+        let Settings { classes, max_error, axes, surface, memory: _ } = &self.settings;
+        let settings = (classes, max_error, axes, surface, self.survey.1);
+        let stamp = format!("\0{} {modified} {format} {settings:?}", metadata.len());
         Some([path.as_os_str().as_encoded_bytes(), stamp.as_bytes()].concat())
     }
 }

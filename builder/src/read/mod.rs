@@ -1,8 +1,8 @@
 //! Streaming readers for mesh files and for tables of query points.
 //!
 //! Bytes flow from `input` (file, pipe, gzip) through `lines` (encodings, line ends) and `tokens`
-//! (words, numbers, comments) to one module for each format. No reader's memory grows with its
-//! file, and none allocates from a count that the file gives.
+//! (words, numbers, comments) to one module for each format. No mesh reader's memory grows with
+//! its file. Heights with no mesh (`samples`) are held in memory, within a budget.
 
 mod adcirc;
 mod format;
@@ -16,6 +16,8 @@ mod obj;
 mod off;
 mod ply;
 mod points;
+#[cfg_attr(not(feature = "terrain"), path = "samples/absent.rs")]
+mod samples;
 mod shapefile;
 mod stl;
 mod tokens;

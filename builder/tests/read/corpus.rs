@@ -72,7 +72,7 @@ fn counts_match_and_content_tells_the_format() {
 
 #[test]
 fn other_formats_are_not_mistaken_for_these() {
-    for (path, _) in corpus(|extension| !EXTENSIONS.contains(&extension)) {
+    for (path, _) in corpus(|extension| extension == "nc") {
         assert_rejected(stream(InputFile::new(path)), Place::Whole, "not a known mesh format");
     }
 }

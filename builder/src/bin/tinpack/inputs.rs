@@ -7,21 +7,55 @@ use tinpack::read::{Format, InputFile};
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct InputArgs {
-    /// PLY, OBJ, OFF, STL, fort.14, .gr3, .ll, GeoJSON or .shp files, gzipped or not; - is
-    /// standard input. Several make one blob
+    /// Meshes (PLY, OBJ, OFF, STL, fort.14, .gr3, .ll), heights (LAS, LAZ, XYZ, GeoTIFF) or maps
+    /// (GeoJSON, .shp), gzipped or not; - is standard input. Several make one blob
     #[arg(required = true, value_name = "INPUT")]
     pub paths: Vec<PathBuf>,
-    /// Read the inputs as ply, obj, off, stl, adcirc, geojson or shapefile [default: told from
-    /// their content]
+    /// Read the inputs as ply, obj, off, stl, adcirc, las, xyz, geotiff, geojson or shapefile
+    /// [default: told from their content]
     #[arg(long)]
     format: Option<Format>,
+    /// Thin points or a raster to a mesh that is within this height of every sample
+    #[arg(long, value_name = "METRES", allow_negative_numbers = true)]
+    max_error: Option<f64>,
+    /// Keep only the LiDAR points of these classes; ground is 2 [default: all]
+    #[arg(long, alias = "class", value_name = "A,B", value_delimiter = ',', value_parser = class)]
+    classes: Option<Vec<u8>>,
+    /// The columns of a table of points: names, or numbers from 1 if it has no header [default:
+    /// told from the header, or the first three]
+    #[arg(long, value_name = "X,Y,Z", value_parser = three_names)]
+    xyz: Option<[String; 3]>,
+}
+
+fn class(text: &str) -> Result<u8, &'static str> {
+    match text.trim().to_ascii_lowercase().as_str() {
+        "ground" => Ok(2),
+        number => number.parse().map_err(|_| "give classes from 0 to 255, such as 2,9"),
+    }
+}
+
+fn three_names(text: &str) -> Result<[String; 3], &'static str> {
+    let names: Vec<String> = text.split(',').map(str::to_owned).collect();
+    names.try_into().map_err(|_| "give three columns, such as east,north,level or 2,3,4")
 }
 
 impl InputArgs {
-    pub fn sources(&self) -> impl Iterator<Item = InputFile> {
-        self.paths.iter().map(InputFile::new).map(|file| match self.format {
-            Some(format) => file.format(format),
-            None => file,
-        })
+    pub fn sources(&self) -> Vec<InputFile> {
+        InputFile::together(self.paths.iter().map(|path| {
+            let mut file = InputFile::new(path);
+            if let Some(format) = self.format {
+                file = file.format(format);
+            }
+            if let Some(height) = self.max_error {
+                file = file.max_error(height);
+            }
+            if let Some(classes) = &self.classes {
+                file = file.classes(classes.iter().copied());
+            }
+            if let Some(columns) = &self.xyz {
+                file = file.axes(columns.each_ref());
+            }
+            file
+        }))
     }
 }

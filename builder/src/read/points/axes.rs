@@ -1,8 +1,8 @@
-//! Finds x and y among the names in a header.
+//! Finds x, y and a height among the names in a header.
 
 use super::record::Record;
 use crate::read::limits::Fault;
-use crate::read::lines::quote;
+use crate::read::lines::{quote, to_text};
 
 /// Names for x, and the names for y that go with them.
 type Pair = [&'static [&'static str]; 2];
@@ -17,6 +17,20 @@ const PAIRS: [Pair; 3] = [
 ];
 /// These often mean something else, so they count only when no other pair is there.
 const INITIALS: Pair = [&["e"], &["n"]];
+const HEIGHTS: [&str; 12] = [
+    "z",
+    "zcoord",
+    "elevation",
+    "elev",
+    "height",
+    "h",
+    "altitude",
+    "alt",
+    "depth",
+    "level",
+    "rl",
+    "bathymetry",
+];
 /// Words that may stand beside a name, as in `POINT_X` or `lat_deg`.
 const FILLERS: [&str; 13] = [
     "coord",
@@ -35,7 +49,10 @@ const FILLERS: [&str; 13] = [
 ];
 
 /// The columns of x and y: `None` if the names hold no pair, a fault if they hold several.
-pub(super) fn find(header: &Record) -> Option<Result<[usize; 2], Fault>> {
+pub(super) fn find(header: &Record, given: Option<[&str; 2]>) -> Option<Result<[usize; 2], Fault>> {
+    if let Some([x, y]) = given {
+        return Some(Ok([named(header.fields(), x)?, named(header.fields(), y)?]));
+    }
     let stems: Vec<String> = header.fields().map(stem).collect();
     let columns_of = |pair: &Pair| {
         let [xs, ys]: [Vec<usize>; 2] =
@@ -49,8 +66,26 @@ pub(super) fn find(header: &Record) -> Option<Result<[usize; 2], Fault>> {
     Some(columns.try_into().map_err(|columns: Vec<usize>| {
         let names: Vec<_> = columns.iter().take(6).map(|&c| quote(header.field(c))).collect();
         let cause = format!("the columns {} could each be x or y", names.join(", "));
-        (cause, "rename all but the pair that is in the mesh's coordinates")
+        (cause, "rename all but the pair that is in the mesh's coordinates, or name that pair")
     }))
+}
+
+/// The column that a user calls `name`.
+pub(super) fn named<'a>(mut header: impl Iterator<Item = &'a [u8]>, name: &str) -> Option<usize> {
+    header.position(|field| to_text(field).to_lowercase() == name.trim().to_lowercase())
+}
+
+/// The column that a user calls by a number from 1.
+pub(super) fn numbered(name: &str) -> Option<usize> {
+    name.trim().parse::<u16>().ok()?.checked_sub(1).map(usize::from)
+}
+
+/// The columns that could be a height. One called z outranks the others.
+pub(super) fn heights(header: &[Vec<u8>]) -> Vec<usize> {
+    let among = |names: &[&str]| -> Vec<usize> {
+        (0..header.len()).filter(|&column| names.contains(&&*stem(&header[column]))).collect()
+    };
+    Some(among(&HEIGHTS[..1])).filter(|found| !found.is_empty()).unwrap_or_else(|| among(&HEIGHTS))
 }
 
 /// A name in lower case, without units in brackets, punctuation and fillers.

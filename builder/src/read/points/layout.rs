@@ -36,17 +36,26 @@ pub(super) struct Layout {
 type Sample = [(u64, Vec<u8>)];
 
 impl Layout {
-    /// Looks ahead in `lines`, which it leaves at the start.
-    pub fn detect(lines: &mut Lines) -> Result<Self> {
+    /// Looks ahead in `lines`, which it leaves at the start. The columns of x and y may be `given`.
+    pub fn detect(lines: &mut Lines, given: Option<[&str; 2]>) -> Result<Self> {
         let mut sample = sample(lines)?;
         let declared = sample.first().and_then(|(_, line)| declared_separator(line));
         let preamble = if declared.is_some() { sample.remove(0).0 } else { 0 };
         let separators = declared.as_ref().map_or(&SEPARATORS[..], std::slice::from_ref);
         let mut records: Vec<Record> = separators.iter().copied().map(Record::new).collect();
-        if let Some(layout) = with_header(&sample, &mut records, lines)? {
+        if let Some(layout) = with_header(&sample, &mut records, given, lines)? {
             return Ok(layout);
         }
-        if let Some(layout) = without_header(&sample, &mut records, lines)? {
+        let axes = match given.map(|names| (names, names.map(axes::numbered))) {
+            None => None,
+            Some((_, [Some(x), Some(y)])) => Some([x, y]),
+            Some(([x, y], _)) => {
+                let cause = format!("no header has the columns {x:?} and {y:?}");
+                let remedy = "give their names, or their numbers from 1 if there is no header";
+                return Err(lines.error_on(sample.first().map_or(1, |line| line.0), cause, remedy));
+            }
+        };
+        if let Some(layout) = without_header(&sample, &mut records, axes, lines)? {
             return Ok(layout);
         }
         if let Some(line) = rows(&sample).next() {
@@ -111,7 +120,12 @@ fn has_numbers(record: &mut Record, line: &[u8], axes: [usize; 2]) -> bool {
 
 /// Takes the last line that names both axes above the first row. Words in a title or a comment
 /// may name them by chance, so those need a row with as many fields to bear them out.
-fn with_header(sample: &Sample, records: &mut [Record], lines: &Lines) -> Result<Option<Layout>> {
+fn with_header(
+    sample: &Sample,
+    records: &mut [Record],
+    given: Option<[&str; 2]>,
+    lines: &Lines,
+) -> Result<Option<Layout>> {
     let mut best = None;
     let body: Vec<_> = rows(sample).collect();
     let mut below = None;
@@ -120,7 +134,7 @@ fn with_header(sample: &Sample, records: &mut [Record], lines: &Lines) -> Result
         for (choice, record) in records.iter_mut().enumerate() {
             record.split(line, true);
             let width = record.width();
-            let Some(found) = axes::find(record) else { continue };
+            let Some(found) = axes::find(record, given) else { continue };
             let axes = found.as_ref().ok().copied();
             let borne_out = next_row.is_some_and(|row| {
                 has_numbers(record, row, axes.unwrap_or_default())
@@ -146,22 +160,24 @@ fn with_header(sample: &Sample, records: &mut [Record], lines: &Lines) -> Result
 fn without_header(
     sample: &Sample,
     records: &mut [Record],
+    given: Option<[usize; 2]>,
     lines: &Lines,
 ) -> Result<Option<Layout>> {
+    let axes = given.unwrap_or([0, 1]);
     let score = |record: &mut Record| {
-        rows(sample).filter(|(_, line)| has_numbers(record, line, [0, 1])).count()
+        rows(sample).filter(|(_, line)| has_numbers(record, line, axes)).count()
     };
     let scored = records.iter_mut().map(|record| (Reverse(score(record)), record));
     let Some((_, record)) = scored.min_by_key(|(score, _)| *score) else { return Ok(None) };
-    let Some(index) = sample.iter().position(|(_, line)| has_numbers(record, line, [0, 1])) else {
+    let Some(index) = sample.iter().position(|(_, line)| has_numbers(record, line, axes)) else {
         return Ok(None);
     };
     let table = &sample[index..];
-    let layout = Layout::new(table, record, false, [0, 1]);
+    let layout = Layout::new(table, record, false, axes);
     if let Some(line) = rows(&sample[..index]).find(|(_, line)| !is_title(record, line, &layout)) {
         return Err(not_understood(lines, line));
     }
-    if starts_with_row_numbers(table, record) {
+    if given.is_none() && starts_with_row_numbers(table, record) {
         let cause = format!("the first value of {} may be x or a row number", quote(&table[0].1));
         return Err(lines.error_on(table[0].0, cause, NAME_THE_AXES));
     }

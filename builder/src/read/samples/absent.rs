@@ -1,0 +1,25 @@
+//! Stands in for the readers of heights when the `terrain` feature is off.
+
+use super::Format;
+use super::input::Input;
+use super::input_file::Settings;
+use crate::{Result, Sink};
+
+#[derive(Default)]
+pub(super) struct Survey {}
+
+impl Survey {
+    pub fn is_empty(&self) -> bool {
+        true
+    }
+
+    pub fn read(
+        &mut self,
+        (input, format): (Input, Format),
+        _: &Settings,
+        _: bool,
+        _: &mut dyn Sink,
+    ) -> Result<()> {
+        Err(format.left_out(&input, "terrain"))
+    }
+}
