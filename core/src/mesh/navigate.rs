@@ -28,10 +28,18 @@ pub(super) struct Corner {
     pub(super) index: u32,
 }
 
+/// A corner as users name it.
+pub(super) type Place = (Face, usize);
+
 impl Corner {
     #[inline(always)]
     fn in_piece(piece: Spot, number: u32) -> Self {
         Self { face: piece.with_index(number / 3), index: number % 3 }
+    }
+
+    #[inline(always)]
+    pub(super) fn place(self) -> Place {
+        (Face(self.face), self.index as usize)
     }
 
     /// The corner `by` places further counter-clockwise.
@@ -326,9 +334,13 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
     /// The triangle across the edge opposite corner `index`, or `None` at the boundary. An edge
     /// that three or more triangles share is boundary for each of them.
     pub fn across(&mut self, face: Face, index: usize) -> Result<Option<Face>> {
-        self.query(|reader| {
-            Ok(reader.cross(corner(face, index)?)?.map(|(other, _)| Face(other.face)))
-        })
+        Ok(self.corner_across(face, index)?.map(|(other, _)| other))
+    }
+
+    /// The corner that faces corner `index` across an edge.
+    #[inline]
+    pub(crate) fn corner_across(&mut self, face: Face, index: usize) -> Result<Option<Place>> {
+        self.query(|reader| Ok(reader.cross(corner(face, index)?)?.map(|(other, _)| other.place())))
     }
 
     /// Whether the edge opposite corner `index` is on the boundary.
@@ -341,5 +353,12 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
         let [x, y] = self.query(|reader| reader.grid_position(vertex))?;
         let [across, up] = &self.mesh().0.grid;
         Ok([across.value(x), up.value(y)])
+    }
+
+    /// A vertex's x, y and z, which is 0 without that column.
+    pub(crate) fn point_in_space(&mut self, vertex: Vertex) -> Result<[f64; 3]> {
+        let ([x, y], mesh) = (self.position(vertex)?, self.mesh());
+        let z = mesh.column("z")?.filter(|z| !z.on_faces());
+        Ok([x, y, z.map_or(Ok(0.0), |z| mesh.vertex_value(vertex, &z))?])
     }
 }

@@ -3,12 +3,12 @@
 //! The triangles at a vertex form one fan, open or closed, or several at a pinched vertex. F
 //! chains the fans of a pinched vertex together.
 
-use super::cursor::{Cursor, Reader, reader};
+use super::cursor::{Cursor, Reader};
 use super::format::flag;
 use super::handle::{Face, Spot, Vertex};
 use super::ids::until_error;
 use super::links::Table;
-use super::navigate::Corner;
+use super::navigate::{Corner, Place};
 use crate::storage::{Storage, Window};
 use crate::{Error, Part, Result};
 
@@ -48,8 +48,7 @@ enum Stage {
     Between,
 }
 
-struct Ring<'a, S> {
-    reader: Reader<'a, S>,
+struct Ring {
     vertex: Vertex,
     stage: Stage,
     /// Where the fan began.
@@ -60,10 +59,14 @@ struct Ring<'a, S> {
     fuel: u64,
 }
 
-impl<S: Window> Ring<'_, S> {
-    fn advance(&mut self, wedge: Wedge) -> Result<Option<Wedge>> {
+impl Ring {
+    fn advance<S: Window>(
+        &mut self,
+        reader: &mut Reader<'_, S>,
+        wedge: Wedge,
+    ) -> Result<Option<Wedge>> {
         self.fuel = self.fuel.checked_sub(1).ok_or(Error::Corrupt(Part::Links))?;
-        let crossing = self.reader.cross(wedge.centre.turned(wedge.trailing))?;
+        let crossing = reader.cross(wedge.centre.turned(wedge.trailing))?;
         Ok(crossing.map(|(opposite, twisted)| {
             let trailing = if twisted { wedge.trailing ^ 3 } else { wedge.trailing };
             Wedge { centre: opposite.turned(trailing), trailing }
@@ -71,9 +74,14 @@ impl<S: Window> Ring<'_, S> {
     }
 
     /// Starts the fan that holds `centre`, from its clockwise end if it may be open.
-    fn begin(&mut self, centre: Corner, may_be_open: bool) -> Result<()> {
+    fn begin<S: Window>(
+        &mut self,
+        reader: &mut Reader<'_, S>,
+        centre: Corner,
+        may_be_open: bool,
+    ) -> Result<()> {
         let mut wedge = Wedge { centre, trailing: 2 };
-        while may_be_open && let Some(back) = self.advance(wedge)? {
+        while may_be_open && let Some(back) = self.advance(reader, wedge)? {
             wedge = back;
             if back.centre == centre {
                 break;
@@ -83,34 +91,39 @@ impl<S: Window> Ring<'_, S> {
         Ok(())
     }
 
-    fn next_fan(&mut self, from: Spot, table: Table) -> Result<bool> {
-        self.fan = self.reader.tables.spans(from.zone(), table).target(from.key());
+    fn next_fan<S: Window>(
+        &mut self,
+        reader: &mut Reader<'_, S>,
+        from: Spot,
+        table: Table,
+    ) -> Result<bool> {
+        self.fan = reader.tables.spans(from.zone(), table).target(from.key());
         let Some(edge) = self.fan else { return Ok(false) };
-        let centre = self.reader.edge_start(edge)?;
-        self.begin(centre, true).map(|()| true)
+        let centre = reader.edge_start(edge)?;
+        self.begin(reader, centre, true).map(|()| true)
     }
 
-    /// The corner at the end of the next spoke, and the triangle after that spoke.
-    fn step(&mut self) -> Result<Option<(Corner, Option<Face>)>> {
+    /// The corner at the end of the next spoke, and the vertex's corner after that spoke.
+    fn step<S: Window>(
+        &mut self,
+        reader: &mut Reader<'_, S>,
+    ) -> Result<Option<(Corner, Option<Corner>)>> {
         loop {
             match self.stage {
                 Stage::Start => {
-                    let (centre, shared) = self.reader.corner_at(self.vertex)?;
-                    let pinched = shared && self.reader.tables.has(flag::PINCHED);
-                    if !(pinched && self.next_fan(self.vertex.0, Table::FirstFan)?) {
-                        self.begin(centre, shared)?;
+                    let (centre, shared) = reader.corner_at(self.vertex)?;
+                    let pinched = shared && reader.tables.has(flag::PINCHED);
+                    if !(pinched && self.next_fan(reader, self.vertex.0, Table::FirstFan)?) {
+                        self.begin(reader, centre, shared)?;
                     }
                 }
                 Stage::Within(wedge) => {
-                    self.stage = match self.advance(wedge)? {
+                    self.stage = match self.advance(reader, wedge)? {
                         Some(next) if next.centre == self.first => Stage::Between,
                         Some(next) => Stage::Within(next),
                         None => Stage::Closing(wedge.centre.turned(wedge.trailing ^ 3)),
                     };
-                    return Ok(Some((
-                        wedge.centre.turned(wedge.trailing),
-                        Some(Face(wedge.centre.face)),
-                    )));
+                    return Ok(Some((wedge.centre.turned(wedge.trailing), Some(wedge.centre))));
                 }
                 Stage::Closing(end) => {
                     self.stage = Stage::Between;
@@ -118,23 +131,25 @@ impl<S: Window> Ring<'_, S> {
                 }
                 Stage::Between => {
                     let Some(edge) = self.fan else { return Ok(None) };
-                    self.next_fan(edge, Table::NextFan)?;
+                    self.next_fan(reader, edge, Table::NextFan)?;
                 }
             }
         }
     }
 
-    fn spoke(&mut self) -> Result<Option<Spoke>> {
-        let Some((end, face)) = self.step()? else { return Ok(None) };
-        Ok(Some(Spoke { to: self.reader.vertex_at(end)?, face }))
+    fn spoke<S: Window>(
+        &mut self,
+        reader: &mut Reader<'_, S>,
+    ) -> Result<Option<(Vertex, Option<Place>)>> {
+        let Some((end, centre)) = self.step(reader)? else { return Ok(None) };
+        Ok(Some((reader.vertex_at(end)?, centre.map(Corner::place))))
     }
 
     /// The number of spokes, and whether any fan is open.
-    fn survey(mut self) -> Result<(u64, bool)> {
+    fn survey<S: Window>(mut self, reader: &mut Reader<'_, S>) -> Result<(u64, bool)> {
         let (mut spokes, mut open) = (0u64, false);
         loop {
-            let step = self.step();
-            let Some((_, face)) = self.reader.settle(step)? else { return Ok((spokes, open)) };
+            let Some((_, face)) = self.step(reader)? else { return Ok((spokes, open)) };
             (spokes, open) = (spokes.wrapping_add(1), open | face.is_none());
         }
     }
@@ -143,11 +158,11 @@ impl<S: Window> Ring<'_, S> {
 /// Walks round a vertex. Each takes time in proportion to the vertex's degree, and needs a
 /// workspace for at least one cached piece.
 impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
-    fn start_ring(&mut self, vertex: Vertex) -> Ring<'_, S> {
+    fn start_ring(&self, vertex: Vertex) -> Ring {
         // A triangle is passed twice for each of its corners at the vertex.
         let fuel = self.mesh().face_count().saturating_mul(6);
         let first = Corner { face: vertex.0, index: 0 };
-        Ring { reader: reader(self), vertex, stage: Stage::Start, first, fan: None, fuel }
+        Ring { vertex, stage: Stage::Start, first, fan: None, fuel }
     }
 
     /// The edges at `vertex`, counter-clockwise, each with the triangle that follows it. On the
@@ -156,19 +171,37 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
     pub fn ring(&mut self, vertex: Vertex) -> impl Iterator<Item = Result<Spoke>> {
         let mut ring = self.start_ring(vertex);
         until_error(move || {
-            let spoke = ring.spoke();
-            ring.reader.settle(spoke)
+            let spoke = self.query(|reader| ring.spoke(reader))?;
+            Ok(spoke.map(|(to, centre)| Spoke { to, face: centre.map(|(face, _)| face) }))
         })
+    }
+
+    /// As [`ring`](Self::ring), but lends the cursor between spokes.
+    pub(crate) fn visit_ring(
+        &mut self,
+        vertex: Vertex,
+        mut visit: impl FnMut(&mut Self, Vertex, Option<Place>) -> Result<()>,
+    ) -> Result<()> {
+        let mut ring = self.start_ring(vertex);
+        while let Some((to, centre)) = self.query(|reader| ring.spoke(reader))? {
+            visit(self, to, centre)?;
+        }
+        Ok(())
+    }
+
+    fn survey(&mut self, vertex: Vertex) -> Result<(u64, bool)> {
+        let ring = self.start_ring(vertex);
+        self.query(|reader| ring.survey(reader))
     }
 
     /// The number of edges at `vertex`: the length of its [`ring`](Self::ring).
     pub fn degree(&mut self, vertex: Vertex) -> Result<u64> {
-        Ok(self.start_ring(vertex).survey()?.0)
+        Ok(self.survey(vertex)?.0)
     }
 
     /// Whether a boundary edge ends at `vertex`.
     pub fn is_boundary_vertex(&mut self, vertex: Vertex) -> Result<bool> {
-        Ok(self.start_ring(vertex).survey()?.1)
+        Ok(self.survey(vertex)?.1)
     }
 
     /// Whether an edge joins `vertex` to `other`.

@@ -1,0 +1,221 @@
+//! Coordinates and columns by dense id, for the layouts that keep them apart from connectivity.
+//!
+//! ```text
+//! Vertices   AttributesHeader | (x y z) * vertices | each other column's values
+//! Columns    AttributeEntry * columns, with the source ids last if they are kept
+//! ```
+//!
+//! Every value of a column has the same width, so reading one takes one load.
+
+use core::mem::offset_of;
+
+use zerocopy::little_endian::{U16, U64};
+use zerocopy::{FromBytes, Immutable, IntoBytes};
+
+use crate::bits::mask_wide;
+use crate::container::{Container, Section};
+use crate::grid::Scale;
+use crate::mesh::format::ColumnEntry;
+use crate::storage::{Storage, Window, field, word};
+use crate::{Error, FaceId, Part, Result, VertexId, metadata};
+
+/// The most corners of a face.
+pub const MAX_CORNERS: u32 = 4096;
+
+/// The start of the Vertices section.
+#[derive(Clone, Copy, Debug, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+pub struct AttributesHeader {
+    /// The number of vertices.
+    pub vertices: U64,
+    /// The number of faces.
+    pub faces: U64,
+    /// The scales of x, y and z.
+    pub scales: [Scale; 3],
+    /// The greatest x and y, in steps.
+    pub extent: [U64; 2],
+    /// The bits of x, y and z.
+    pub widths: [u8; 3],
+    /// 1 if the last column holds the faces' source ids, and otherwise 0.
+    pub source_ids: u8,
+    /// The most corners that a face has.
+    pub most_corners: U16,
+}
+
+/// A column's record in the Columns section.
+#[derive(Clone, Copy, Debug, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+pub struct AttributeEntry {
+    /// Its scale and its name.
+    pub column: ColumnEntry,
+    /// Where its first value starts, in bits after the header of the Vertices section.
+    pub first_bit: U64,
+    /// The bits from one value to the next.
+    pub stride: u8,
+    /// The bits of a value.
+    pub width: u8,
+}
+
+const ENTRY_BYTES: u64 = size_of::<AttributeEntry>() as u64;
+
+/// A column of [`Attributes`].
+#[derive(Clone, Copy, Debug)]
+pub struct Attribute(AttributeEntry);
+
+impl Attribute {
+    /// Whether it has a value for each face rather than each vertex.
+    pub fn on_faces(&self) -> bool {
+        self.0.column.on_faces.get() != 0
+    }
+
+    /// The spacing of its stored values.
+    pub fn step(&self) -> f64 {
+        self.0.column.scale.step()
+    }
+
+    /// Whether this is the column that `entry` describes.
+    #[doc(hidden)]
+    pub fn is(&self, entry: &AttributeEntry) -> bool {
+        self.0.as_bytes() == entry.as_bytes()
+    }
+}
+
+/// The coordinates and columns of a blob in the optimal layout or a Schnyder layout.
+#[derive(Clone, Copy)]
+pub struct Attributes<S> {
+    container: Container<S>,
+    header: S,
+    values: S,
+    scales: [Scale; 3],
+    widths: [u8; 3],
+    vertices: u64,
+}
+
+/// The header of `attributes` and its columns' records, for the builder.
+pub fn parts<S: Window>(
+    attributes: &Attributes<S>,
+) -> Result<(AttributesHeader, impl Iterator<Item = AttributeEntry> + use<S>)> {
+    Ok((attributes.header.load(0), attributes.entries()?))
+}
+
+impl<S: Window> Attributes<S> {
+    /// Finds them in a blob. The caller bounds the counts by the size of its connectivity.
+    pub(crate) fn open(container: Container<S>) -> Result<Self> {
+        let (header, len) = container.section(Section::Vertices)?;
+        if len < size_of::<AttributesHeader>() as u64 {
+            return Err(Error::Corrupt(Part::Geometry));
+        }
+        Ok(Self {
+            container,
+            header,
+            values: header.tail(size_of::<AttributesHeader>() as u64),
+            scales: field!(header, AttributesHeader, scales),
+            widths: field!(header, AttributesHeader, widths),
+            vertices: word(header, offset_of!(AttributesHeader, vertices)),
+        })
+    }
+
+    /// The numbers of vertices and faces.
+    pub(crate) fn counts(&self) -> [u64; 2] {
+        [self.vertices, word(self.header, offset_of!(AttributesHeader, faces))]
+    }
+
+    #[inline(always)]
+    fn field(&self, bit: u64, width: u8) -> u64 {
+        u64::from_le(self.values.load((bit >> 3) as u32)) >> (bit & 7) & mask_wide(width.into())
+    }
+
+    fn entries(&self) -> Result<impl DoubleEndedIterator<Item = AttributeEntry> + use<S>> {
+        let (bytes, len) = self.container.section(Section::Columns)?;
+        let count = (len / ENTRY_BYTES) as u16;
+        Ok((0..count).map(move |number| bytes.tail(u64::from(number) * ENTRY_BYTES).load(0)))
+    }
+
+    fn steps(&self, entry: &AttributeEntry, id: u64, on_faces: bool) -> Result<u64> {
+        let [vertices, faces] = self.counts();
+        let count = if on_faces { faces } else { vertices };
+        let bit = id.wrapping_mul(entry.stride.into()).wrapping_add(entry.first_bit.get());
+        let belongs = id < count && on_faces == (entry.column.on_faces.get() != 0);
+        self.values.settle(belongs.then(|| self.field(bit, entry.width)).ok_or(Error::OutOfRange))
+    }
+
+    /// A vertex's x, y and z, in steps.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn grid_point(&self, id: u64) -> [u64; 3] {
+        let [x, y, z] = self.widths;
+        let [across, up, high] = [u64::from(x), u64::from(y), u64::from(z)];
+        let row = id.wrapping_mul(across + up + high);
+        [
+            self.field(row, x),
+            self.field(row.wrapping_add(across), y),
+            self.field(row.wrapping_add(across + up), z),
+        ]
+    }
+
+    /// A vertex's or a face's value in a column, in steps.
+    #[doc(hidden)]
+    pub fn stored(&self, entry: &AttributeEntry, id: u64) -> Result<u64> {
+        self.steps(entry, id, entry.column.on_faces.get() != 0)
+    }
+}
+
+impl<S: Storage> Attributes<S> {
+    /// A vertex's x, y and z. Without a column `z`, that is 0.
+    #[inline]
+    pub fn point(&self, vertex: VertexId) -> Result<[f64; 3]> {
+        if vertex.0 >= self.vertices {
+            return Err(Error::OutOfRange);
+        }
+        let ([x, y, z], [across, up, high]) = (self.grid_point(vertex.0), &self.scales);
+        self.values.settle(Ok([across.value(x), up.value(y), high.value(z)]))
+    }
+
+    /// The column called `name`. A file's height or depth is `z`.
+    pub fn column(&self, name: &str) -> Result<Option<Attribute>> {
+        let find = || {
+            let (text, _) = self.container.section(Section::Metadata)?;
+            let named = |entry: &AttributeEntry| {
+                let stored = text.tail(entry.column.name.get().into());
+                usize::from(entry.column.name_bytes.get()) == name.len()
+                    && name.bytes().zip(0..u32::MAX).all(|(byte, at)| byte == stored.load::<u8>(at))
+            };
+            Ok(self.entries()?.find(named).filter(|_| !name.is_empty()).map(Attribute))
+        };
+        self.values.settle(find())
+    }
+
+    /// A vertex's value in a vertex column.
+    pub fn vertex_value(&self, vertex: VertexId, column: &Attribute) -> Result<f64> {
+        Ok(column.0.column.scale.value(self.steps(&column.0, vertex.0, false)?))
+    }
+
+    /// A face's value in a face column.
+    pub fn face_value(&self, face: FaceId, column: &Attribute) -> Result<f64> {
+        Ok(column.0.column.scale.value(self.steps(&column.0, face.0, true)?))
+    }
+
+    /// The id that a face had in the source, if the blob kept those.
+    pub fn source_face(&self, face: FaceId) -> Result<Option<u64>> {
+        let kept = field!(self.header, AttributesHeader, source_ids) != 0u8;
+        let last = self.values.settle(self.entries().map(|mut entries| entries.next_back()))?;
+        last.filter(|_| kept).map(|entry| self.steps(&entry, face.0, true)).transpose()
+    }
+}
+
+impl<'a> Attributes<&'a [u8]> {
+    fn text(&self, tag: u16, nth: usize) -> Result<Option<&'a str>> {
+        let (bytes, len) = self.container.section(Section::Metadata)?;
+        metadata::find(bytes.get(..len as usize).unwrap_or_default(), tag, nth)
+    }
+
+    /// The coordinate reference system that the source named, if it named one.
+    pub fn crs(&self) -> Result<Option<&'a str>> {
+        self.text(metadata::TAG_CRS, 0)
+    }
+
+    /// The name of the `nth` column, or `None` after the last. Those on vertices come first.
+    pub fn column_name(&self, nth: usize) -> Result<Option<&'a str>> {
+        self.text(metadata::TAG_COLUMN, nth)
+    }
+}

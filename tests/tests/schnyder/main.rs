@@ -1,0 +1,3 @@
+//! The navigation trait, and the Schnyder layouts behind it.
+
+mod cursor;
