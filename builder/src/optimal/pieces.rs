@@ -1,0 +1,158 @@
+//! What each piece's record says: its shape, its holes, and where each of its ports leads.
+//!
+//! The closure is run once over the whole walk, with the ports numbered as the decoder numbers them.
+
+use tinpack_core::optimal::Class;
+use tinpack_core::optimal::raw::{Move, Node, pops};
+
+use super::tree::Tree;
+
+/// A piece and one of its ports.
+pub(super) type Port = (u32, u32);
+
+#[derive(Default)]
+pub(super) struct Piece {
+    /// The node of the cells that it hangs from.
+    pub anchor: usize,
+    /// Its vertices and its faces, by their numbers in the input.
+    pub owned: [Vec<u32>; 2],
+    /// Its decisions: whether each place of its tree has a node.
+    pub shape: Vec<bool>,
+    /// For each hole, the leaves since the one before.
+    pub holes: Vec<u32>,
+    leaves: u32,
+    /// Its steps, and a cut for each run.
+    pub steps: usize,
+    /// Where each port leads. One that is never used leads to itself.
+    pub ports: Vec<Port>,
+}
+
+impl Piece {
+    fn leaf(&mut self, is_hole: bool) {
+        self.shape.push(false);
+        self.leaves += 1;
+        if is_hole {
+            self.holes.push(std::mem::take(&mut self.leaves) - 1);
+        }
+    }
+
+    /// Its sides: each is the number of its ports, and where the first leads. The others lead to the
+    /// ports before that one.
+    pub fn sides(&self) -> impl Iterator<Item = (usize, Port)> + Clone {
+        let sides = self.ports.chunk_by(|a, b| a.0 == b.0 && a.1 == b.1 + 1);
+        sides.map(|side| (side.len(), side[0]))
+    }
+}
+
+/// The pieces of a tree, and the name of each node of its cells.
+pub(super) fn describe(
+    tree: &Tree,
+    labels: &[u32],
+    face_of: &[u32],
+    vertices: usize,
+) -> (Vec<Piece>, Vec<Node>) {
+    let mut pieces = Vec::new();
+    pieces.resize_with(labels.iter().max().map_or(0, |&last| last as usize + 1), Piece::default);
+    spell(tree, labels, face_of, vertices, &mut pieces);
+    join(tree, labels, &mut pieces);
+    let faces = pieces.iter().map(|piece| piece.owned[1].len()).sum::<usize>();
+    let mut names = vec![Node(0); vertices + faces];
+    for (kind, before, first) in [(0, 0, 1), (1, vertices, 0)] {
+        for (&node, id) in pieces.iter().flat_map(|piece| &piece.owned[kind]).zip(first..) {
+            names[before + node as usize] = Node::new(id, kind == 1);
+        }
+    }
+    (pieces, names)
+}
+
+/// Fills in the shapes, the holes, and what each piece owns.
+fn spell(tree: &Tree, labels: &[u32], face_of: &[u32], vertices: usize, pieces: &mut [Piece]) {
+    let binary = tree.class == Class::ThreeConnected;
+    // For each node on the way down: its piece, and the rank of its next triangle.
+    let mut path: Vec<(usize, usize)> = Vec::new();
+    for (at, (&(kind, dart), &label)) in tree.steps.iter().zip(labels).enumerate() {
+        let (dart, label) = (dart as usize, label as usize);
+        let after_hole = at > 0 && labels[at - 1] as usize != label;
+        let parent = path.last_mut();
+        match (kind, parent) {
+            (Move::Down, parent) => {
+                let is_root = pieces[label].owned.iter().all(Vec::is_empty);
+                if let Some(&mut (parent, _)) = parent.filter(|_| is_root && binary) {
+                    pieces[parent].leaf(true);
+                }
+                let (piece, node) = (&mut pieces[label], tree.cells.target(dart));
+                if is_root {
+                    piece.anchor = tree.cells.origin(dart);
+                }
+                if !(is_root && binary) {
+                    piece.shape.push(true);
+                }
+                path.push((label, piece.owned[1].len()));
+                match node.checked_sub(vertices) {
+                    Some(face) => piece.owned[1].push(face as u32),
+                    None => piece.owned[0].push(node as u32),
+                }
+                if !binary {
+                    piece.owned[1].extend(&[0; 2][usize::from(label == 0)..]);
+                }
+            }
+            (Move::Stem, _) if binary => pieces[label].leaf(false),
+            (Move::Stem, Some((_, face))) => {
+                pieces[label].leaf(after_hole);
+                pieces[label].owned[1][*face] = face_of[dart];
+                *face += 1;
+            }
+            _ => {
+                if !binary {
+                    pieces[label].leaf(after_hole);
+                }
+                path.pop();
+            }
+        }
+    }
+}
+
+/// Fills in the ports.
+fn join(tree: &Tree, labels: &[u32], pieces: &mut [Piece]) {
+    fn add(pieces: &mut [Piece], label: u32, to: Option<Port>) -> Port {
+        let ports = &mut pieces[label as usize].ports;
+        let port = (label, ports.len() as u32);
+        ports.push(to.unwrap_or(port));
+        port
+    }
+    fn link(pieces: &mut [Piece], from: Port, to: Port) {
+        pieces[from.0 as usize].ports[from.1 as usize] = to;
+    }
+    // The first step is a run of its own, which only puts vertex 0 at the bottom of the stack.
+    let [_, _, floor, start] = [(); 4].map(|()| add(pieces, 0, None));
+    pieces[0].steps = 2;
+    let (mut stack, mut way_out, mut at) = (vec![floor], start, 1);
+    for run in labels[1..].chunk_by(|a, b| a == b) {
+        let (label, mut height) = (run[0], 0);
+        let way_in = add(pieces, label, Some(way_out));
+        link(pieces, way_out, way_in);
+        for &(kind, _) in &tree.steps[at..][..run.len()] {
+            if kind != Move::Stem {
+                height += 1;
+                continue;
+            }
+            for _ in 0..pops(tree.class) {
+                if height > 0 {
+                    height -= 1;
+                } else if let Some(push) = stack.pop() {
+                    let pop = add(pieces, label, Some(push));
+                    link(pieces, push, pop);
+                }
+            }
+        }
+        add(pieces, label, stack.last().copied());
+        stack.extend((0..height).map(|_| add(pieces, label, None)));
+        way_out = add(pieces, label, None);
+        pieces[label as usize].steps += run.len() + 1;
+        at += run.len();
+    }
+    // The last stem is the edge of the first step, so the walk goes on from it to the second.
+    let second = (0, start.1 + 1);
+    link(pieces, way_out, second);
+    link(pieces, second, way_out);
+}

@@ -1,0 +1,102 @@
+//! The walk round the spanning tree of a map, and the cutting of that tree into pieces.
+
+use tinpack_core::optimal::Class;
+use tinpack_core::optimal::raw::{Move, crown};
+
+use super::darts::Darts;
+use super::{quadrangulation, shelling, triangulation};
+
+/// A map that has been opened into its tree.
+pub(super) struct Tree {
+    pub class: Class,
+    /// The triangulation or the quadrangulation.
+    pub cells: Darts,
+    /// The steps of the walk, the crown's included, and the dart of each.
+    pub steps: Vec<(Move, u32)>,
+}
+
+impl Tree {
+    /// Opens a map at its first dart, in linear time. That works for every map of the class.
+    pub fn open(class: Class, map: Darts, face_of: &[u32], counts: [usize; 2]) -> Option<Self> {
+        let wood = shelling::schnyder_wood(&map, face_of, counts, 0)?;
+        let (stems, cells) = if class == Class::Triangulation {
+            (triangulation::stems(&map, &wood, 0), map)
+        } else {
+            let quads = quadrangulation::quadrangulate(&map, face_of, counts[0]);
+            (quadrangulation::stems(&map, &quads, &wood, 0)?, quads)
+        };
+        let last = cells.prev(0);
+        let mut along = cells.twin(last);
+        let (mut steps, mut walked) = (vec![(Move::Down, along as u32)], vec![false; cells.len()]);
+        while along != cells.twin(last) || steps.len() == 1 {
+            let dart = cells.next(along);
+            let twin = cells.twin(dart);
+            along = if stems[dart] || stems[twin] { twin } else { dart };
+            if stems[dart] {
+                steps.push((Move::Stem, dart as u32));
+            } else if !stems[twin] {
+                walked[dart] = true;
+                steps.push((if walked[twin] { Move::Up } else { Move::Down }, dart as u32));
+            }
+        }
+        let nodes = if class == Class::Triangulation { counts[0] } else { counts[0] + counts[1] };
+        let spans = steps.iter().filter(|step| step.0 == Move::Down).count() + 1 == nodes;
+        spans.then_some(Self { class, cells, steps })
+    }
+
+    /// The piece of each step, with at most `most` nodes in a piece, and the fewest pieces. They are
+    /// numbered as the walk first enters them, from the crown on.
+    ///
+    /// A tree with two stems a node is cut as the 4-ary tree that its code spells: a node's children
+    /// are the first of each of its three lists, and the next of the list that it is in. So even the
+    /// children of one node can be spread over many pieces.
+    pub fn cut(&self, most: usize) -> Vec<u32> {
+        let crown = crown(self.class);
+        let hole = crown.iter().rposition(|&kind| kind == Move::Cut).unwrap_or(0);
+        let inner = hole - 1..self.steps.len() - (crown.len() - hole - 1);
+        let lists = self.class == Class::Triangulation;
+
+        // From the leaves up, a node that is over the limit sheds its largest subtrees.
+        let mut starts = vec![false; self.steps.len()];
+        let mut subtrees = vec![(0, 0)];
+        for at in inner.clone().rev() {
+            match self.steps[at].0 {
+                Move::Down => {
+                    let first = subtrees.len() - if lists { 4 } else { 2 };
+                    subtrees[first..].sort_unstable();
+                    let mut size = 1;
+                    for (nodes, root) in subtrees.drain(first..) {
+                        if size + nodes <= most {
+                            size += nodes;
+                        } else {
+                            starts[root] = true;
+                        }
+                    }
+                    subtrees.push((size, at));
+                }
+                Move::Up if !lists => {}
+                _ => subtrees.push((0, 0)),
+            }
+        }
+        starts[inner.start] = true;
+
+        let (mut pieces, mut count, mut path) = (vec![0; self.steps.len()], 0, vec![0]);
+        for at in inner {
+            let parent = path[path.len() - 1];
+            pieces[at] = match self.steps[at].0 {
+                Move::Down if starts[at] => {
+                    count += 1;
+                    count
+                }
+                Move::Down if lists => pieces[at - 1],
+                _ => parent,
+            };
+            match self.steps[at].0 {
+                Move::Down => path.push(pieces[at]),
+                Move::Up => path.truncate(path.len() - 1),
+                _ => {}
+            }
+        }
+        pieces
+    }
+}
