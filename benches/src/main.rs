@@ -2,6 +2,7 @@
 
 mod implicit;
 mod indexes;
+#[cfg(feature = "map-peers")]
 mod maps;
 mod meshes;
 mod navigation;
@@ -24,6 +25,7 @@ fn main() -> ExitCode {
         Some("chesapeake") => meshes::chesapeake(),
         Some("implicit") => implicit::run(&arguments[1..]),
         Some("indexes") => indexes::run(&arguments[1..]),
+        #[cfg(feature = "map-peers")]
         Some("maps") => maps::run(&arguments[1..]),
         Some("navigation") => navigation::run(&arguments[1..]),
         Some("optimal") => optimal::run(&arguments[1..]),

@@ -52,7 +52,7 @@ impl Blob {
         let path = path.as_ref();
         let mut file = File::open(path).map_err(Error::io(path, "open"))?;
         if file.metadata().map_err(Error::io(path, "open"))?.is_file() {
-            return Self::map(&file, path);
+            return Self::mapped(&file, path);
         }
         // A pipe cannot be mapped. Its first bytes are checked so that an endless one is refused.
         let mut bytes = Vec::new();
@@ -67,7 +67,7 @@ impl Blob {
         Self::new(path.display().to_string(), Bytes::Owned(bytes))
     }
 
-    pub(crate) fn map(file: &File, path: &Path) -> Result<Self> {
+    pub(crate) fn mapped(file: &File, path: &Path) -> Result<Self> {
         #[allow(unsafe_code)]
         // SAFETY: the map is only read. No mapping can stop another process from changing the file,
         // which `open` forbids; the reader itself is sound on any bytes.
@@ -153,7 +153,7 @@ impl Blob {
 
 /// Keeps the mapped pages few during a pass over a whole blob.
 pub(crate) struct Resident<'a> {
-    blob: &'a Blob,
+    pub blob: &'a Blob,
     touches: u32,
 }
 

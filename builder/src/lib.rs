@@ -46,8 +46,8 @@ pub use report::{Dirt, Finding, Report, Rounding};
 pub use source::{Feature, Schema, Sink, Source};
 pub use summary::{ColumnSummary, Summary};
 pub use tinpack_core::{
-    Column, Cursor, Error as QueryError, Face, FaceId, Kind, Location, Mesh, Nearest, Point, Sizes,
-    Spoke, Vertex, VertexId, Work,
+    Border, Column, Cursor, Direction, Error as QueryError, Face, FaceId, FeatureId, Hit, Kind,
+    Location, Map, Mesh, Nearest, Point, SegmentId, Sizes, Spoke, Vertex, VertexId, Work,
 };
 
 /// Compiles the README's example with the tests.

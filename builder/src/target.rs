@@ -77,7 +77,9 @@ impl Target {
     /// Lets `read` see the sealed blob.
     pub fn read<T>(&mut self, read: impl FnOnce(&Blob) -> Result<T>) -> Result<T> {
         match self {
-            Self::File(output) => read(&Blob::map(output.file.get_ref(), "the new blob".as_ref())?),
+            Self::File(output) => {
+                read(&Blob::mapped(output.file.get_ref(), "the new blob".as_ref())?)
+            }
             Self::Memory(bytes) => {
                 let blob = Blob::from_bytes(std::mem::take(bytes.get_mut()))?;
                 let result = read(&blob);

@@ -31,6 +31,7 @@
 mod arithmetic;
 mod bits;
 mod container;
+mod distance;
 mod error;
 mod grid;
 pub mod implicit;
@@ -48,6 +49,9 @@ mod storage;
 pub use container::Kind;
 pub use error::{Error, Part, Result};
 pub use grid::Point;
+pub use map::near::Border;
+pub use map::shoot::{Direction, Hit};
+pub use map::{FeatureId, Map, SegmentId};
 pub use mesh::Mesh;
 pub use mesh::columns::Column;
 pub use mesh::cursor::{Cursor, Work};
@@ -83,9 +87,17 @@ pub mod raw {
     pub use crate::mesh::triangles::{Near, Triangles};
     pub use crate::mesh::zone::*;
     pub use crate::mesh::{Tables, tables};
-    pub use crate::metadata::{TAG_COLUMN, TAG_CRS};
+    pub use crate::metadata::{TAG_COLUMN, TAG_CRS, TAG_LABEL};
     pub use crate::predicates::*;
     pub use crate::sizes::sizes;
     pub use crate::split_tree::*;
     pub use crate::storage::Window;
+
+    /// The same for a map.
+    pub mod map {
+        pub use crate::map::cells::MARK_BITS;
+        pub use crate::map::format::*;
+        pub use crate::map::map_tables;
+        pub use crate::map::piece::{STEP_WIDTH_BITS, step_bias};
+    }
 }

@@ -10,6 +10,8 @@ use crate::{Error, Part, Result};
 pub const TAG_COLUMN: u16 = 1;
 /// The coordinate reference system.
 pub const TAG_CRS: u16 = 2;
+/// The name of the property that a map's labels came from.
+pub const TAG_LABEL: u16 = 3;
 
 /// Stands in for postcard's own slice reader, whose pointer arithmetic the compiler cannot prove
 /// free of overflow.

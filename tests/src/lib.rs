@@ -1,5 +1,6 @@
 //! Generated meshes and independent oracles, shared by the tests and the benchmarks.
 
+pub mod damage;
 pub mod files;
 pub mod generate;
 pub mod maps;

@@ -1,6 +1,7 @@
 //! Writing a blob's content back out as text. Each layout hands it to an [`Unpacked`], so no
 //! format here knows of layouts.
 
+mod geojson;
 mod mesh;
 mod text;
 
@@ -10,11 +11,16 @@ use std::path::Path;
 
 use tinpack_core::raw::{Scale, Xy};
 
+use self::geojson::GeoJson;
 use self::mesh::{MeshText, Syntax};
 use self::text::Text;
 use crate::map::Arrangement;
-use crate::output::Output;
+use crate::output::{Output, hidden_beside};
+use crate::spill::{Store, WorkDir};
 use crate::{Blob, Error, Result};
+
+/// The bytes of vertices that GeoJSON keeps in memory. More go to a folder beside the output.
+const VERTEX_MEMORY: usize = 64 << 20;
 
 /// What is known of a mesh before its vertices come.
 #[derive(Clone, Debug)]
@@ -39,12 +45,12 @@ pub(crate) trait Unpacked {
 }
 
 impl Blob {
-    /// Writes the mesh to `path` as text, in bounded memory. The extension picks the format:
-    /// `.off`, `.obj` or `.ply`, in any letter case.
+    /// Writes the content to `path` as text. The extension picks the format: `.off`, `.obj`,
+    /// `.ply` or `.geojson`, in any letter case. A map can only be GeoJSON.
     ///
-    /// Vertices and triangles come in id order, with every stored digit. OFF and OBJ hold x, y and
-    /// `z`, which is 0 if the blob has none. PLY holds every column, the source ids if they were
-    /// kept, and the CRS. The file appears whole or not at all.
+    /// Everything comes in id order, with every stored digit. OFF and OBJ hold x, y and `z`, which
+    /// is 0 if the blob has none. PLY and GeoJSON hold every column or label, the source ids if they
+    /// were kept, and the CRS. The file appears whole or not at all.
     ///
     /// # Errors
     /// [`Error::Options`] for any other extension, or if `path` is this blob. [`Error::Blob`] if
@@ -52,18 +58,27 @@ impl Blob {
     pub fn export(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let syntax = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-            Some("off") => Syntax::Off,
-            Some("obj") => Syntax::Obj,
-            Some("ply") => Syntax::Ply,
+            Some("off") => Some(Syntax::Off),
+            Some("obj") => Some(Syntax::Obj),
+            Some("ply") => Some(Syntax::Ply),
+            Some("geojson") => None,
             _ => {
                 return Err(Error::Options(format!(
-                    "cannot tell what to write to {}; end its name in .off, .obj or .ply",
+                    "cannot tell what to write to {}; end its name in .off, .obj, .ply or .geojson",
                     path.display()
                 )));
             }
         };
         let mut text = Text::new(self.output(path)?, self.resident());
-        self.unpack(&mut MeshText::new(syntax, &mut text))?;
+        if let Some(syntax) = syntax {
+            self.unpack(&mut MeshText::new(syntax, &mut text))?;
+        } else {
+            let folder = WorkDir { path: hidden_beside(path, ".work"), fingerprint: None };
+            let store = Store::open(folder, VERTEX_MEMORY)?;
+            let mut collection = GeoJson::new(&mut text, &store);
+            self.unpack(&mut collection)?;
+            collection.finish()?;
+        }
         text.commit()
     }
 

@@ -25,6 +25,10 @@ impl<'a> Text<'a> {
         Self { pending: Vec::new(), output, resident }
     }
 
+    pub fn blob_name(&self) -> String {
+        self.resident.blob.name.clone()
+    }
+
     pub fn put(&mut self, text: &str) {
         self.pending.extend(text.as_bytes());
     }

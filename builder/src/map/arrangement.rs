@@ -28,7 +28,7 @@ pub struct Arrangement {
     pub turn: u64,
     /// The coordinate reference system.
     pub crs: Option<String>,
-    /// Sorted.
+    /// Sorted when they are to be packed, and in the order of their ids when unpacked.
     pub edges: Vec<Edge>,
     /// The number of features, which are numbered in the order of the input.
     pub features: u32,
@@ -38,4 +38,13 @@ pub struct Arrangement {
     pub labels: Option<(String, Vec<String>)>,
     /// Each feature's position in its own source, if ids are kept.
     pub source_ids: Option<Vec<u64>>,
+}
+
+impl Arrangement {
+    /// The features of a cover, in order.
+    pub fn features_of(&self, cover: Cover) -> impl Iterator<Item = u32> {
+        let overlap = cover.checked_sub(self.features + 1).map(|it| &self.overlaps[it as usize]);
+        let alone = cover.checked_sub(1).filter(|_| overlap.is_none());
+        alone.into_iter().chain(overlap.into_iter().flatten().copied())
+    }
 }

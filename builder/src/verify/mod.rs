@@ -52,10 +52,12 @@ impl Blob {
             let cause = format!("the blob ends here, and the file is longer by {trailing}");
             return Err(Error::input(&self.name, place, cause, "cut it there, or copy it again"));
         }
-        (self.codec.verify)(self).map_err(|Flaw(flaw)| {
-            let cause = format!("the checksums are right but the blob is unsound: {flaw}");
-            Error::input(&self.name, Place::Whole, cause, "build it again from its source")
-        })
+        (self.codec.verify)(self).map_err(|flaw| self.unsound(flaw))
+    }
+
+    pub(crate) fn unsound(&self, Flaw(flaw): Flaw) -> Error {
+        let cause = format!("the checksums are right but the blob is unsound: {flaw}");
+        Error::input(&self.name, Place::Whole, cause, "build it again from its source")
     }
 
     /// The checksums of a blob that has a table of sections.

@@ -5,22 +5,23 @@ use std::io::Write;
 use tinpack::{Blob, Kind, Layout, QueryError};
 
 use crate::Outcome;
-use crate::query::{Questions, Search, implicit, mesh};
+use crate::query::{Questions, Search, implicit, map, mesh};
 
-/// Find the triangle under each point, and the values there
+/// Find the triangle or the region at each point, and the values there
 #[derive(clap::Args)]
 #[command(after_help = "\
-Writes CSV: the input's columns, then face, source_face if the blob kept ids, and each of the
-blob's columns. These are empty for a point outside the mesh.
+Writes CSV: the input's columns, then face, source_face if the blob kept ids, and each of a mesh's
+columns or a map's label. These are empty for a point outside.
 
 Examples:
   tinpack locate bay.tin --at -76.1,37.5
-  tinpack locate bay.tin stations.csv --nearest 0.01 > depths.csv")]
+  tinpack locate bay.tin stations.csv --nearest 0.01 > depths.csv
+  tinpack locate airspace.tin track.csv --all --margin 0.05")]
 pub struct Args {
     #[command(flatten)]
     questions: Questions,
-    /// For a point outside, answer for the closest point of the mesh within this distance, which
-    /// is in the units of x and y
+    /// For a point outside, answer for the closest triangle, region or line within this distance,
+    /// which is in the units of x and y
     #[arg(long, value_name = "MAX_DISTANCE", allow_negative_numbers = true, value_parser = distance)]
     nearest: Option<f64>,
     /// In a map, give every region that holds the point, with | between them
@@ -46,7 +47,10 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
     let mut answers = match (about.kind, about.layout) {
         (Kind::Surface, _) => blob.check(Err(QueryError::NotAHeightField))?,
         (_, Layout::Implicit) => implicit::locating(&blob, &questions.blob, search)?,
+        (Kind::Polygons | Kind::Lines, _) => {
+            map::locating(&blob, &questions.blob.to_string_lossy(), search)?
+        }
         _ => mesh::locating(&blob, search)?,
     };
-    questions.answer(&mut *answers, out)
+    questions.answer(&mut *answers, true, out)
 }

@@ -2,10 +2,10 @@
 
 use std::io::Write;
 
-use tinpack::{Blob, Layout, QueryError};
+use tinpack::{Blob, Layout};
 
 use crate::Outcome;
-use crate::query::{Questions, implicit};
+use crate::query::{Questions, implicit, map};
 
 /// Find the first line or border straight above each point, or below it
 #[derive(clap::Args)]
@@ -28,7 +28,7 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
     let blob = Blob::open(&args.questions.blob)?;
     let mut answers = match blob.summary()?.layout {
         Layout::Implicit => implicit::shooting(&blob, args.down)?,
-        _ => blob.check(Err(QueryError::WrongKind))?,
+        _ => map::shooting(&blob, args.down)?,
     };
-    args.questions.answer(&mut *answers, out)
+    args.questions.answer(&mut *answers, false, out)
 }

@@ -5,7 +5,7 @@
 
 mod boxes;
 mod list;
-mod nodes;
+pub mod nodes;
 mod trapezoids;
 
 use serde::{Deserialize, Serialize};

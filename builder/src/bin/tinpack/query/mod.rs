@@ -2,6 +2,7 @@
 
 mod csv;
 pub mod implicit;
+pub mod map;
 pub mod mesh;
 
 use std::io::{self, IsTerminal, Write};
@@ -11,12 +12,15 @@ use tinpack::read::{PointBatch, PointFile};
 use tinpack::{Error, Result};
 
 pub use self::csv::Csv;
-use crate::Outcome;
+use crate::{Outcome, text};
 
 /// The most points in a batch.
 const BATCH_ROWS: usize = 1 << 18;
 /// The most values in a batch.
 const BATCH_VALUES: usize = 1 << 22;
+
+/// The most points that are tried with x and y swapped.
+const SWAP_SAMPLE: usize = 256;
 
 /// A blob, and the points to ask it about.
 #[derive(clap::Args)]
@@ -32,6 +36,7 @@ pub struct Questions {
 }
 
 /// How points are located.
+#[derive(Clone, Copy)]
 pub struct Search {
     pub nearest: Option<f64>,
     pub all: bool,
@@ -70,41 +75,75 @@ fn typed_point(text: &str) -> Result<TypedPoint, &'static str> {
 }
 
 impl Questions {
-    /// Writes the table of the points and their answers.
-    pub fn answer(&self, answers: &mut dyn Answers, out: &mut dyn Write) -> Outcome {
-        let mut csv = Csv::new(out);
+    /// Writes the table of the points and their answers. If `should_hit`, it looks into why a
+    /// first batch nearly all missed.
+    pub fn answer(
+        &self,
+        answers: &mut dyn Answers,
+        should_hit: bool,
+        out: &mut dyn Write,
+    ) -> Outcome {
+        let mut table = Table { answers, csv: Csv::new(out), should_hit };
         if !self.at.is_empty() {
-            answers.find(&self.at.iter().map(|point| point.position).collect::<Vec<_>>())?;
-            csv.header([&b"x"[..], b"y"].into_iter(), answers.names())?;
-            for (row, point) in self.at.iter().enumerate() {
-                point.fields.iter().for_each(|field| csv.text(field.as_bytes()));
-                answers.write(row, &mut csv);
-                csv.end_row()?;
-            }
+            let points: Vec<[f64; 2]> = self.at.iter().map(|point| point.position).collect();
+            table.answers.find(&points)?;
+            table.csv.header([&b"x"[..], b"y"].into_iter(), table.answers.names())?;
+            table.rows(&points, |row| self.at[row].fields.iter().map(String::as_bytes))
         } else if self.points.is_none() && io::stdin().is_terminal() {
             let problem = "there are no points; give a CSV file, --at X,Y, or - for standard input";
-            return Err(Error::Options(problem.to_owned()).into());
+            Err(Error::Options(problem.to_owned()).into())
         } else {
-            stream(self.points.as_deref().unwrap_or(Path::new("-")), answers, &mut csv)?;
+            table.stream(self.points.as_deref().unwrap_or(Path::new("-")))
         }
-        Ok(csv.flush()?)
     }
 }
 
-fn stream(path: &Path, answers: &mut dyn Answers, csv: &mut Csv<'_>) -> Outcome {
-    let (mut file, mut batch) = (PointFile::open(path)?, PointBatch::default());
-    let rows = BATCH_ROWS.min(BATCH_VALUES / answers.names().len());
-    let mut more = file.read(&mut batch, rows)?;
-    csv.header(file.header(), answers.names())?;
-    while more {
-        answers.find(batch.points())?;
-        for row in 0..batch.points().len() {
-            batch.fields(row).for_each(|field| csv.text(field));
-            answers.write(row, csv);
-            csv.end_row()?;
+struct Table<'a> {
+    answers: &'a mut dyn Answers,
+    csv: Csv<'a>,
+    should_hit: bool,
+}
+
+impl Table<'_> {
+    fn stream(&mut self, path: &Path) -> Outcome {
+        let (mut file, mut batch) = (PointFile::open(path)?, PointBatch::default());
+        let rows = BATCH_ROWS.min(BATCH_VALUES / self.answers.names().len());
+        let mut more = file.read(&mut batch, rows)?;
+        self.csv.header(file.header(), self.answers.names())?;
+        while more {
+            self.answers.find(batch.points())?;
+            self.rows(batch.points(), |row| batch.fields(row))?;
+            more = file.read(&mut batch, rows)?;
         }
-        csv.flush()?;
-        more = file.read(&mut batch, rows)?;
+        Ok(self.csv.flush()?)
     }
-    Ok(())
+
+    /// Writes the rows whose answers have been found.
+    fn rows<'f, F: Iterator<Item = &'f [u8]>>(
+        &mut self,
+        points: &[[f64; 2]],
+        fields: impl Fn(usize) -> F,
+    ) -> Outcome {
+        for row in 0..points.len() {
+            fields(row).for_each(|field| self.csv.text(field));
+            self.answers.write(row, &mut self.csv);
+            self.csv.end_row()?;
+        }
+        self.csv.flush()?;
+        if std::mem::take(&mut self.should_hit) && 10 * self.hits(points.len()) < points.len() {
+            let sample = points.iter().step_by(points.len().div_ceil(SWAP_SAMPLE));
+            let swapped: Vec<[f64; 2]> = sample.map(|&[x, y]| [y, x]).collect();
+            self.answers.find(&swapped)?;
+            if 2 * self.hits(swapped.len()) > swapped.len() {
+                let warning = "nearly all points miss, but most would hit with x and y swapped; \
+                               x is the longitude or the easting";
+                text::tell("warning", &warning);
+            }
+        }
+        Ok(())
+    }
+
+    fn hits(&self, rows: usize) -> usize {
+        (0..rows).filter(|&row| self.answers.hit(row)).count()
+    }
 }

@@ -1,3 +1,0 @@
-//! Maps beside their peers.
-
-pub fn run(_: &[String]) {}

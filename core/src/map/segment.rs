@@ -1,0 +1,46 @@
+//! Naming a segment that a query has found.
+//!
+//! Segments are numbered in the order of the pieces. The Directory has the offset and the first
+//! segment of every sixteenth piece, and the pieces between are stepped over.
+
+use super::format::DIRECTORY_STRIDE;
+use super::{FeatureId, MapTables, SegmentId, field_of};
+use crate::arithmetic::count_while;
+use crate::container::Section;
+use crate::storage::Window;
+use crate::{Error, Part, Result};
+
+const DAMAGED: Error = Error::Corrupt(Part::Geometry);
+
+/// A segment, by its piece and the number of segments after it there.
+#[derive(Clone, Copy)]
+pub struct Found {
+    /// The piece's offset.
+    pub offset: u64,
+    /// The segments after it.
+    pub after: u32,
+}
+
+impl<S: Window> MapTables<S> {
+    /// A segment's id, and the first feature on either side of it.
+    pub fn name(&self, Found { offset, after }: Found) -> Result<(SegmentId, FeatureId)> {
+        let (directory, _) = self.container.section(Section::Directory)?;
+        let bits = self.widths.offset.max(self.widths.segment);
+        let field = |record: u64, which: u64| field_of(directory, record << 1 | which, bits);
+        let records = self.header().pieces.get().div_ceil(DIRECTORY_STRIDE as u64);
+        let record =
+            count_while(records, |it| field(it, 0) <= offset).checked_sub(1).ok_or(DAMAGED)?;
+        let (mut at, mut end) = (field(record, 0), field(record, 1));
+        for _ in 0..DIRECTORY_STRIDE {
+            let run = self.run(at);
+            end = end.wrapping_add(run.left.into());
+            if at == offset {
+                let first = self.first_of(run.sides[0], 0).min(self.first_of(run.sides[1], 0));
+                let id = SegmentId(end.wrapping_sub(after.into()).wrapping_sub(1));
+                return Ok((id, self.feature(first)?.ok_or(DAMAGED)?));
+            }
+            at = at.wrapping_add(run.bytes());
+        }
+        Err(DAMAGED)
+    }
+}
