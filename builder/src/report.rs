@@ -56,6 +56,8 @@ pub enum Dirt {
     EmptyFeature,
     /// Lines among polygons. They are left out.
     StrayLine,
+    /// Labels in an encoding that the source does not name. They are taken for Windows-1252.
+    GuessedLabel,
 }
 
 impl Dirt {
@@ -66,9 +68,8 @@ impl Dirt {
             IdGap | UnusedVertex | DuplicateVertex | NonManifoldEdge | PinchedVertex | Hole => {
                 Place::Vertex
             }
-            OpenRing | RepeatedPoint | Crossing | OverlappingFeature | EmptyFeature | StrayLine => {
-                Place::Feature
-            }
+            OpenRing | RepeatedPoint | Crossing | OverlappingFeature | EmptyFeature | StrayLine
+            | GuessedLabel => Place::Feature,
             _ => Place::Face,
         }
     }
@@ -101,6 +102,11 @@ impl Dirt {
             }
             Self::EmptyFeature => ["feature", "features", " with no area or length on the grid"],
             Self::StrayLine => ["line among polygons", "lines among polygons", ", left out"],
+            Self::GuessedLabel => [
+                "label",
+                "labels",
+                " not in UTF-8, read as Windows-1252 (if that is wrong, save as UTF-8)",
+            ],
         }
     }
 }

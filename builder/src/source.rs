@@ -30,6 +30,8 @@ pub struct Schema {
     pub sampled: bool,
     /// The coordinate reference system, in the source's own words.
     pub crs: Option<String>,
+    /// Some text was not UTF-8 and named no encoding, so it was taken for Windows-1252.
+    pub guessed_encoding: bool,
     /// The numbers of vertices and faces that the source announces, for progress and estimates.
     pub announced: Option<(u64, u64)>,
 }

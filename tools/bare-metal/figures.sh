@@ -27,6 +27,19 @@ measure() {
   [[ $status == 0 && $verdict == met ]] || missed+=" $chip"
 }
 
+# measure_image NAME: runs an image that prints figures of its own.
+measure_image() {
+  build --bin "$1"
+  local status=0
+  emulate "$images/$1" || status=$?
+  [[ $status == 0 || $status == 3 ]] || fail "$1 ended with status $status"
+  [[ $status == 0 ]] || missed+=" $chip"
+}
+
+geofence() {
+  measure_image geofence
+}
+
 # Prints the largest sums of "count name" lines, for one of the 200 queries that the image makes.
 largest() {
   awk '{ count = $1; $1 = ""; sum[$0] += count; sum[" (all)"] += count }

@@ -12,8 +12,8 @@ use crate::{Builder, Error, Profile, Report, Result, Source};
 /// The most segments in a piece.
 fn piece_size(profile: Profile) -> usize {
     match profile {
-        Profile::Fast => 12,
-        Profile::Balanced => 32,
+        Profile::Fast => 16,
+        Profile::Balanced => 48,
         Profile::Small => 256,
     }
 }

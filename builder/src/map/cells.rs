@@ -12,13 +12,13 @@ use crate::encode::BitWriter;
 use crate::geometry::{Bounds, bounds_of, boxes_meet};
 
 /// A square with this many pieces or fewer is not split.
-const FEW: usize = 4;
+const FEW: usize = 6;
 /// Nor is one with up to [`CROWD`], unless it has this many vertices for each.
 const VERTICES_A_PIECE: usize = 6;
 /// A square that is left with more pieces than this is crowded.
 const CROWD: usize = 16;
 /// The top table has at most a cell for this many pieces.
-const PIECES_A_TOP_CELL: u64 = 2;
+const PIECES_A_TOP_CELL: u64 = 4;
 
 /// The two sections, and what a point costs in them.
 #[derive(Default)]

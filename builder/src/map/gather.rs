@@ -60,6 +60,8 @@ struct Intake<'a> {
     /// The next feature.
     key: SourceKey,
     items: usize,
+    /// This source's encoding was guessed.
+    guessed: bool,
     /// Some of the property names, until one feature has the label.
     names: Option<BTreeSet<String>>,
 }
@@ -121,6 +123,7 @@ impl Intake<'_> {
 impl Sink for Intake<'_> {
     fn begin(&mut self, schema: &Schema) -> Result<()> {
         self.map.crs = self.map.crs.take().or_else(|| schema.crs.clone());
+        self.guessed = schema.guessed_encoding;
         Ok(())
     }
 
@@ -180,10 +183,17 @@ pub fn gather(builder: &Builder, sources: &mut [&mut dyn Source]) -> Result<Gath
         tally: Tally::default(),
     };
     let (key, names) = (SourceKey(0), Some(BTreeSet::new()));
-    let mut intake = Intake { builder, map, lines: Vec::new(), key, items: 0, names };
+    let mut intake =
+        Intake { builder, map, lines: Vec::new(), key, items: 0, guessed: false, names };
     for (input, source) in sources.iter_mut().enumerate() {
         intake.key = SourceKey::new(input, 0);
+        let first = intake.map.keys.len();
         source.stream(&mut intake)?;
+        let Gathered { labels, keys, tally, .. } = &mut intake.map;
+        let labels =
+            labels.iter().filter(|_| intake.guessed).flat_map(|(_, texts)| &texts[first..]);
+        let foreign = labels.zip(&keys[first..]).filter(|(text, _)| !text.is_ascii());
+        foreign.for_each(|(_, key)| tally.of(Dirt::GuessedLabel).add(key.0));
     }
     let Intake { mut map, lines, names, .. } = intake;
     if map.paths.is_empty() && !lines.is_empty() {

@@ -6,4 +6,6 @@ mod device;
 mod failures;
 mod inspect;
 mod locate;
+mod map_files;
+mod maps;
 mod support;

@@ -38,6 +38,7 @@ pub(super) fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
     while parsed.is_ok() && json.end().is_err() {
         parsed = Entry(&mut outlet).deserialize(&mut json);
     }
+    outlet.schema.guessed_encoding = text.guessed;
     if let Some(error) = outlet.refusal.or(text.failure) {
         return Err(error);
     }

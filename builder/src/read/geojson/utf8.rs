@@ -18,11 +18,13 @@ pub struct Utf8<'a> {
     ready: io::Cursor<Vec<u8>>,
     /// Why the input could not be read, which the parser only knows as an I/O error.
     pub failure: Option<Error>,
+    /// Some bytes were not UTF-8.
+    pub guessed: bool,
 }
 
 impl<'a> Utf8<'a> {
     pub fn new(input: &'a mut Input) -> Self {
-        Self { input, ready: io::Cursor::default(), failure: None }
+        Self { input, ready: io::Cursor::default(), failure: None, guessed: false }
     }
 
     fn refill(&mut self) -> crate::Result<()> {
@@ -35,6 +37,7 @@ impl<'a> Utf8<'a> {
             Some(chunk) if chunk.valid().is_empty() => (to_text(&bytes[..1]).into_bytes(), 1),
             Some(chunk) => (chunk.valid().into(), chunk.valid().len()),
         };
+        self.guessed |= text.len() != used;
         self.ready = io::Cursor::new(text);
         let separators = self.ready.get_mut().iter_mut().filter(|byte| **byte == RECORD_SEPARATOR);
         separators.for_each(|byte| *byte = b' ');

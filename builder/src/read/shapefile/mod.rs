@@ -34,7 +34,6 @@ pub(super) fn read(mut input: Input, sink: &mut dyn Sink) -> Result<()> {
         return Err(input.error(Place::Byte(24), cause, CUT_SHORT));
     }
     let crs = text_beside(&input.path, "prj")?.filter(|crs| !crs.is_empty());
-    sink.begin(&Schema { crs, ..Schema::default() })?;
     let code_page = text_beside(&input.path, "cpg")?;
     let table = beside(&input.path, "dbf").map(|path| Table::open(&path, code_page.as_deref()));
     let mut table = table.transpose()?;
@@ -49,7 +48,9 @@ pub(super) fn read(mut input: Input, sink: &mut dyn Sink) -> Result<()> {
         }
         sink.feature(&feature)?;
     }
+    let guessed_encoding = table.as_ref().is_some_and(|table| table.guessed);
     table.map_or(Ok(()), Table::finish)?;
+    sink.begin(&Schema { crs, guessed_encoding, ..Schema::default() })?;
     input.finish()
 }
 

@@ -42,6 +42,8 @@ pub struct Table {
     fields: Vec<(String, usize)>,
     record_bytes: usize,
     left: u32,
+    /// Some text was not UTF-8, and no encoding was named.
+    pub guessed: bool,
 }
 
 /// The encoding that a `.cpg` file names: `UTF-8`, `1251`, `ANSI 1251`, `8859-2` or the like.
@@ -71,8 +73,14 @@ impl Table {
         let [header_bytes, record_bytes] =
             [4, 5].map(|at| u16::from_le_bytes(header.as_chunks().0[at]));
         let left = u32::from_le_bytes(header.as_chunks().0[1]);
-        let mut table =
-            Self { input, encoding, fields: Vec::new(), record_bytes: record_bytes.into(), left };
+        let mut table = Self {
+            input,
+            encoding,
+            fields: Vec::new(),
+            record_bytes: record_bytes.into(),
+            left,
+            guessed: false,
+        };
         while table.input.offset() + 32 <= header_bytes.into()
             && table.input.peek(1)?.first() != Some(&END_OF_FIELDS)
         {
@@ -108,6 +116,7 @@ impl Table {
         };
         self.input.consume(record.len());
         self.left = left;
+        self.guessed |= self.encoding.is_none() && str::from_utf8(&record).is_err();
         let mut end = 1;
         let field = |(name, width): &(String, usize)| {
             end += width;

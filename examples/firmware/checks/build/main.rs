@@ -4,6 +4,9 @@
 mod answers;
 mod c_answers;
 mod conformance;
+mod countries;
+#[path = "../src/fence.rs"]
+mod fence;
 #[path = "../../build/hills.rs"]
 mod hills;
 #[path = "../../build/link.rs"]
@@ -21,6 +24,7 @@ fn main() -> Result<()> {
     if env::var("CARGO_CFG_TARGET_OS")? == "none" {
         link::with_memory_map("../memory", &out)?;
         workloads::write(&out)?;
+        countries::write(&out)?;
     } else {
         println!("cargo::rerun-if-changed=build");
     }

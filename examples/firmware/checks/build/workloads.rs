@@ -1,7 +1,7 @@
 //! The measured blob, and four sets of queries on it.
 
 use std::f64::consts::TAU;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use tinpack::read::InputFile;
@@ -64,15 +64,41 @@ fn walk(sampler: &mut Sampler) -> Result<Vec<Xy>> {
     Ok(fixes)
 }
 
-/// Without a corpus the files are empty.
-pub fn write(out: &Path) -> Result<()> {
+/// A file of the corpus. Without a corpus, it leaves the files `instead` empty.
+pub fn corpus_file<'a>(
+    name: &str,
+    out: &Path,
+    instead: impl IntoIterator<Item = &'a str>,
+) -> Result<Option<PathBuf>> {
     println!("cargo::rerun-if-env-changed=TINPACK_CORPUS");
     let Some(corpus) = env::var_os("TINPACK_CORPUS").filter(|folder| !folder.is_empty()) else {
-        let mut names = WORKLOADS.iter().map(|(name, _)| *name).chain(["measured.tin"]);
-        return Ok(names.try_for_each(|name| fs::write(out.join(name), []))?);
+        instead.into_iter().try_for_each(|name| fs::write(out.join(name), []))?;
+        return Ok(None);
     };
-    let source = Path::new(&corpus).join("meshes/west_atlantic.fort.14");
+    let source = Path::new(&corpus).join(name);
     println!("cargo::rerun-if-changed={}", source.display());
+    Ok(Some(source))
+}
+
+/// Writes some points after the digest of their answers.
+pub fn write_queries(
+    path: PathBuf,
+    points: Vec<Xy>,
+    mut ask: impl FnMut(Xy) -> tinpack_core::Result<Option<[u64; 2]>>,
+) -> Result<()> {
+    let mut digest = 0;
+    for &point in &points {
+        digest = ask(point)?.map_or(digest, |answer| fold(digest, &answer));
+    }
+    let bytes = digest.to_le_bytes().into_iter().chain(points.into_iter().flat_map(stored));
+    Ok(fs::write(path, bytes.collect::<Vec<u8>>())?)
+}
+
+pub fn write(out: &Path) -> Result<()> {
+    let names = WORKLOADS.iter().map(|(name, _)| *name).chain(["measured.tin"]);
+    let Some(source) = corpus_file("meshes/west_atlantic.fort.14", out, names)? else {
+        return Ok(());
+    };
     let builder = Builder::new().precision(1e-6).column_precision("z", 0.01);
     let blob = Blob::from_bytes(builder.build_to_vec([InputFile::new(source)])?.0)?;
     fs::write(out.join("measured.tin"), blob.bytes())?;
@@ -80,12 +106,7 @@ pub fn write(out: &Path) -> Result<()> {
     let mut workspace = vec![0; blob.mesh()?.workspace_words(256)];
     let mut asker = Asker::open(blob.bytes(), &mut workspace)?;
     for (name, generate) in WORKLOADS {
-        let (points, mut digest) = (generate(&mut Sampler::new(&blob))?, 0);
-        for &point in &points {
-            digest = asker.height(point)?.map_or(digest, |answer| fold(digest, &answer));
-        }
-        let bytes = digest.to_le_bytes().into_iter().chain(points.into_iter().flat_map(stored));
-        fs::write(out.join(name), bytes.collect::<Vec<u8>>())?;
+        write_queries(out.join(name), generate(&mut Sampler::new(&blob))?, |at| asker.height(at))?;
     }
     Ok(())
 }

@@ -3,7 +3,10 @@
 
 pub mod answers;
 pub mod board;
+pub mod fence;
 pub mod flash;
+#[cfg(target_os = "none")]
+pub mod report;
 #[cfg(target_os = "none")]
 pub mod workload;
 

@@ -7,7 +7,7 @@ use crate::generated;
 pub static BLOB: &[u8] = generated!("measured.tin");
 
 /// A set of queries, after the host's digest of their answers.
-pub struct Workload(&'static [u8]);
+pub struct Workload(pub &'static [u8]);
 
 /// A random point in each of some random triangles.
 pub static INSIDE: Workload = Workload(generated!("inside.queries"));

@@ -1,5 +1,19 @@
-//! Every query of the map layout.
+//! Every query of a map.
 
-use tinpack_core::Storage;
+use core::hint::black_box;
 
-pub fn api<S: Storage>() {}
+use tinpack_core::{Hit, Map, Storage};
+
+use crate::{any, drain};
+
+pub fn api<S: Storage>() {
+    let (map, mapped, hit) = any::<(Map<S>, Map<&[u8]>, Hit)>();
+    keep!(Map::open(any::<S>()), map.verify_checksums(), map.kind(), map.feature_count());
+    keep!(map.sizes(), map.worst_case(), map.step(), map.bounds());
+    keep!(map.point(any(), any()), map.point_fixed(any(), any(), any()));
+    keep!(map.locate(any()), map.contains(any(), any()), map.shoot(any(), any()));
+    keep!(map.nearest_border(any(), any()), map.nearest_border_of(any(), any(), any()));
+    keep!(map.source_id(any()), map.read_label(any(), any()));
+    keep!(mapped.label(any()), mapped.label_name(), mapped.crs(), hit.y(), hit.y_fixed(any()));
+    drain(map.locate_all(any()));
+}

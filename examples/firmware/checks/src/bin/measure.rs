@@ -1,15 +1,14 @@
-//! Prints what queries cost on this chip, each figure beside its target.
-//!
-//! It exits with 3 if a target is missed, and with 1 if an answer or the meter is wrong.
+//! Prints what queries on a mesh cost on this chip, each figure beside its target.
 #![no_std]
 #![no_main]
 
 use core::cell::Cell;
 use core::hint::black_box;
 
-use tinpack_checks::answers::{Asker, fold};
-use tinpack_checks::board::{self, stack};
+use tinpack_checks::answers::Asker;
+use tinpack_checks::board::stack;
 use tinpack_checks::flash::{CAPACITY, Flash};
+use tinpack_checks::report::Report;
 use tinpack_checks::workload::{BLOB, HARSH, INSIDE, TRACK, UNIFORM, Workload};
 use tinpack_checks::{println, start};
 use tinpack_core::raw::Window;
@@ -28,75 +27,25 @@ const BLOB_BYTES: Option<u32> = Some(80 * 1024);
 const BYTES_READ: Option<u32> = Some(8 * 1024);
 const RECOMMENDED_BUFFER: usize = 512;
 
-#[derive(Default)]
-struct Report {
-    missed: bool,
-    wrong: bool,
-}
-
-impl Report {
-    fn figure(&mut self, subject: &str, what: &str, value: u32, target: Option<u32>) {
-        let Some(target) = target else { return println!("{subject:<18}{what:<28}{value:>7}") };
-        let verdict = if value <= target { "met" } else { "MISSED" };
-        println!("{subject:<18}{what:<28}{value:>7}  target {target:>6}  {verdict}");
-        self.missed |= value > target;
+fn memory(report: &mut Report, workspace: &mut [u32]) -> Result<()> {
+    let opening = stack::high_water(&mut || {
+        black_box(&Asker::open(BLOB, workspace));
+    });
+    let workspace_bytes = size_of_val(workspace) as u32;
+    let mut asker = Asker::open(BLOB, workspace)?;
+    let mut querying = 0;
+    for point in [&INSIDE, &UNIFORM, &HARSH].into_iter().flat_map(Workload::points) {
+        querying = querying.max(stack::high_water(&mut || {
+            black_box(&asker.height(point));
+        }));
     }
-
-    fn require(&mut self, holds: bool, otherwise: &str) {
-        if !holds {
-            println!("error: {otherwise}");
-            self.wrong = true;
-        }
-    }
-
-    /// Counts the instructions of each query in turn, through one cursor.
-    fn time(
-        &mut self,
-        name: &str,
-        asker: &mut Asker<&[u8]>,
-        workload: &Workload,
-        [mean_target, worst_target]: [Option<u32>; 2],
-    ) -> Result<()> {
-        let overhead = board::instructions(&mut || {});
-        let (mut queries, mut total, mut worst, mut hits, mut changes) = (0u32, 0u32, 0, 0, 0);
-        let (mut digest, mut last) = (0, None);
-        for point in workload.points() {
-            let mut answer = Ok(None);
-            let cost = board::instructions(&mut || answer = asker.height(point)) - overhead;
-            (queries, total, worst) = (queries + 1, total + cost, worst.max(cost));
-            if let Some([face, height]) = answer? {
-                digest = fold(digest, &[face, height]);
-                hits += 1;
-                changes += u32::from(last.replace(face) != Some(face));
-            }
-        }
-        self.require(Some(digest) == workload.digest(), "the answers are not the host's");
-        println!("{name:<18}{queries} queries, {hits} hits, {changes} changes of triangle");
-        self.figure("", "mean instructions", total.div_ceil(queries), mean_target);
-        self.figure("", "worst instructions", worst, worst_target);
-        Ok(())
-    }
-
-    fn memory(&mut self, workspace: &mut [u32]) -> Result<()> {
-        let opening = stack::high_water(&mut || {
-            black_box(&Asker::open(BLOB, workspace));
-        });
-        let workspace_bytes = size_of_val(workspace) as u32;
-        let mut asker = Asker::open(BLOB, workspace)?;
-        let mut querying = 0;
-        for point in [&INSIDE, &UNIFORM, &HARSH].into_iter().flat_map(Workload::points) {
-            querying = querying.max(stack::high_water(&mut || {
-                black_box(&asker.height(point));
-            }));
-        }
-        let held = size_of_val(&asker) as u32;
-        self.figure("RAM", "stack to open, with result", opening, None);
-        self.figure("", "stack for a query", querying, None);
-        self.figure("", "workspace", workspace_bytes, None);
-        self.figure("", "Cursor, its Mesh, a Column", held, None);
-        self.figure("", "at the peak", workspace_bytes + opening.max(querying + held), RAM);
-        Ok(())
-    }
+    let held = size_of_val(&asker) as u32;
+    report.figure("RAM", "stack to open, with result", opening, None);
+    report.figure("", "stack for a query", querying, None);
+    report.figure("", "workspace", workspace_bytes, None);
+    report.figure("", "Cursor, its Mesh, a Column", held, None);
+    report.figure("", "at the peak", workspace_bytes + opening.max(querying + held), RAM);
+    Ok(())
 }
 
 /// The most bytes that one query reads, with nothing of the blob in the buffer or the cursor.
@@ -117,19 +66,17 @@ fn most_read(buffer: &mut [u8], workspace: &mut [u32]) -> Result<u32> {
 }
 
 fn measure(report: &mut Report) -> Result<()> {
-    let spin = |turns| board::instructions(&mut || board::spin(black_box(turns)));
-    report.require(spin(11_000).abs_diff(spin(1_000) + 20_000) <= 1, "the meter miscounts a loop");
-
     let mut room = [0; 768];
     let words = Mesh::open(BLOB)?.workspace_words(0);
     let workspace = room.get_mut(..words).ok_or(tinpack_core::Error::Workspace)?;
     let [mean, worst, tracking] = INSTRUCTIONS;
-    let asker = &mut Asker::open(BLOB, workspace)?;
+    let mut asker = Asker::open(BLOB, workspace)?;
+    let asker = &mut |point| asker.height(point);
     report.time("in the mesh", asker, &INSIDE, [mean, worst])?;
     report.time("in its box", asker, &UNIFORM, [mean, worst])?;
     report.time("track, 100 m", asker, &TRACK, [tracking, None])?;
     report.time("harsh track", asker, &HARSH, [None; 2])?;
-    report.memory(workspace)?;
+    memory(report, workspace)?;
     report.figure("blob", "bytes", BLOB.len() as u32, BLOB_BYTES);
 
     let mut buffer = [0; RECOMMENDED_BUFFER];
@@ -144,12 +91,7 @@ fn run() -> i32 {
         println!("skipped the figures of west_atlantic.fort.14: TINPACK_CORPUS is not set");
         return 0;
     }
-    let mut report = Report::default();
-    if let Err(error) = measure(&mut report) {
-        println!("error: {error}");
-        return 1;
-    }
-    if report.wrong { 1 } else { 3 * i32::from(report.missed) }
+    Report::run(measure)
 }
 
 start!(run);
