@@ -165,3 +165,63 @@ fn separating_pair(mesh: &Topology) -> Option<[u32; 2]> {
     }
     None
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::scramble;
+
+    const VERTICES: u32 = 10;
+
+    /// Whether the graph of `faces` falls apart without the vertices `gone`.
+    fn separates(faces: &[Vec<u32>], gone: [u32; 2]) -> bool {
+        let mut parts: Vec<u32> = (0..VERTICES).collect();
+        for (face, at) in faces.iter().flat_map(|face| (0..face.len()).map(move |at| (face, at))) {
+            let ends = [face[at], face[(at + 1) % face.len()]];
+            if ends.iter().all(|end| !gone.contains(end)) {
+                let [old, new] = ends.map(|end| parts[end as usize]);
+                parts.iter_mut().filter(|part| **part == old).for_each(|part| *part = new);
+            }
+        }
+        (0..VERTICES).filter(|&vertex| parts[vertex as usize] == vertex).count() > 3
+    }
+
+    #[test]
+    fn a_separating_pair_is_found_exactly_when_there_is_one() {
+        let mut outcomes = [0; 2];
+        for seed in 0..200 {
+            // A double pyramid, which then loses one edge after another.
+            let pair = |at: u32| [vec![at, (at + 1) % 8, 8], vec![(at + 1) % 8, at, 9]];
+            let mut faces: Vec<Vec<u32>> = (0..8).flat_map(pair).collect();
+            for step in 0.. {
+                let ends = faces.iter().scan(0, |end, face| {
+                    *end += face.len() as u32;
+                    Some(*end)
+                });
+                let starts = std::iter::once(0).chain(ends).collect();
+                let Ok((mesh, _)) = Topology::new(VERTICES as usize, starts, faces.concat()) else {
+                    break;
+                };
+                let mut pairs = (0..VERTICES).flat_map(|a| (0..a).map(move |b| [a, b]));
+                let found = separating_pair(&mesh);
+                assert_eq!(found.is_some(), pairs.any(|pair| separates(&faces, pair)), "{faces:?}");
+                outcomes[usize::from(found.is_some())] += 1;
+                if let Some(pair) = found {
+                    assert!(separates(&faces, pair), "{pair:?} in {faces:?}");
+                    break;
+                }
+                let half = (scramble(100 * seed + step) % u64::from(mesh.half_edge_count())) as u32;
+                let (sides, mesh) = ([half, mesh.twin(half)], &mesh);
+                let rest = |side: u32| {
+                    let round = std::iter::successors(Some(side), |&half| Some(mesh.next(half)));
+                    round.skip(1).take_while(move |&half| half != side)
+                };
+                let merged = sides.into_iter().flat_map(rest).map(|half| mesh.origin(half));
+                let [one, other] = sides.map(|side| mesh.face(side) as usize);
+                faces[one] = merged.collect();
+                faces.swap_remove(other);
+            }
+        }
+        assert!(outcomes.iter().all(|&count| count >= 200), "{outcomes:?}");
+    }
+}
