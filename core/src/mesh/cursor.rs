@@ -54,8 +54,7 @@ impl Layout {
         let (vertices, boundary) =
             (limits.vertices.get().wrapping_add(padding) & !padding, limits.boundary.get());
         let queue = limits.queue.get() / 2 + LANES as u16 / 2;
-        let tables_words = (limits.faces.get().wrapping_mul(3))
-            .wrapping_add(vertices.div_ceil(2))
+        let tables_words = (limits.faces.get().wrapping_add(vertices).wrapping_mul(3))
             .wrapping_add(boundary.wrapping_mul(4));
         let navigates = u16::from(cached_pieces > 0);
         Self {
@@ -111,6 +110,15 @@ impl Layout {
         }
     }
 
+    /// The words of the slots before the one that the piece of `spot` would use.
+    #[inline(always)]
+    fn slots_before<S>(&self, tables: &Tables<S>, spot: Spot) -> usize {
+        let per_zone = usize::from(tables.parameters.limits.pieces.get());
+        let number =
+            (spot.zone() as usize).wrapping_mul(per_zone).wrapping_add(spot.piece() as usize);
+        (number & usize::from(self.slot_mask)).wrapping_mul(self.slot())
+    }
+
     /// The slot of `workspace` that the piece of `spot` would use.
     #[inline(always)]
     pub(super) fn slot_in<'a, S>(
@@ -119,12 +127,9 @@ impl Layout {
         tables: &Tables<S>,
         spot: Spot,
     ) -> Result<Slot<'a>> {
-        let per_zone = usize::from(tables.parameters.limits.pieces.get());
-        let number =
-            (spot.zone() as usize).wrapping_mul(per_zone).wrapping_add(spot.piece() as usize);
         let mut take = |words: usize| workspace.split_off_mut(..words).ok_or(Error::Workspace);
         let (queue, outside) = (as_halfwords(take(self.queue.into())?), take(self.outside.into())?);
-        take((number & usize::from(self.slot_mask)).wrapping_mul(self.slot()))?;
+        take(self.slots_before(tables, spot))?;
         let head =
             Head::mut_from_bytes(take(HEAD_WORDS)?.as_mut_bytes()).map_err(|_| Error::Workspace)?;
         let coarse = take(2 * usize::from(self.vertices))?.as_chunks_mut().0;
@@ -226,6 +231,42 @@ pub struct Slot<'a> {
     pub(super) navigation: &'a mut [u32],
 }
 
+/// A slot that holds its piece, only for reading. It is quicker to find than a [`Slot`], because
+/// its parts are not cut to length.
+#[derive(Clone, Copy)]
+pub(super) struct Peek<'a> {
+    pub(super) head: &'a Head,
+    words: &'a [u32],
+    /// Where the keys and the navigation tables start.
+    keys: usize,
+    navigation: usize,
+}
+
+impl Peek<'_> {
+    #[inline(always)]
+    fn get<const N: usize>(&self, at: usize) -> Option<[u32; N]> {
+        self.words.get(at..at.wrapping_add(N))?.try_into().ok()
+    }
+
+    #[inline(always)]
+    pub(super) fn coarse(&self, vertex: u16) -> Option<[u32; 2]> {
+        self.get(HEAD_WORDS + 2 * usize::from(vertex))
+    }
+
+    #[inline(always)]
+    pub(super) fn key(&self, vertex: u16) -> Option<u16> {
+        let [both] = self.get(self.keys.wrapping_add(usize::from(vertex / 2)))?;
+        let first = (vertex & 1 == 0) == cfg!(target_endian = "little");
+        Some((both >> if first { 0 } else { 16 }) as u16)
+    }
+
+    /// Words of the navigation tables.
+    #[inline(always)]
+    pub(super) fn table<const N: usize>(&self, at: u32) -> Option<[u32; N]> {
+        self.get(self.navigation.wrapping_add(at as usize))
+    }
+}
+
 #[inline(always)]
 pub(super) fn as_halfwords(words: &mut [u32]) -> &mut [u16] {
     <[u16]>::mut_from_bytes(words.as_mut_bytes()).unwrap_or_default()
@@ -280,6 +321,18 @@ impl<S: Window> Reader<'_, S> {
     #[inline(always)]
     pub(super) fn slot(&mut self, spot: Spot) -> Result<Slot<'_>> {
         self.state.layout.slot_in(self.workspace, self.tables, spot)
+    }
+
+    /// The slot of `spot`, if it holds that piece.
+    #[inline(always)]
+    pub(super) fn peek(&self, spot: Spot) -> Option<Peek<'_>> {
+        let layout = &self.state.layout;
+        let start = layout.slots_before(self.tables, spot).wrapping_add(layout.scratch());
+        let words = self.workspace.get(start..)?;
+        let head = Head::ref_from_bytes(words.first_chunk::<HEAD_WORDS>()?.as_bytes()).ok()?;
+        let keys = HEAD_WORDS + 2 * usize::from(layout.vertices) + usize::from(layout.fine);
+        let navigation = keys + usize::from(layout.vertices / 2);
+        (whole(head.tag) == tag(spot)).then_some(Peek { head, words, keys, navigation })
     }
 
     /// A piece of an opened zone, decoded unless its slot still holds it.

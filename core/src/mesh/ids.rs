@@ -3,6 +3,8 @@
 //! Ids count through the zones, then the pieces of a zone, then the storage order of a piece. A
 //! zone's copies of other zones' vertices are left out of the count.
 
+use core::ops::Range;
+
 use super::format::{ZoneEntry, key};
 use super::handle::{Face, FaceId, Spot, Vertex, VertexId};
 use super::links::Table;
@@ -82,36 +84,65 @@ impl<S: Window> Tables<S> {
 
     /// Every spot that has an id, in order. It ends after the first error.
     fn spots(self, counted: Counted) -> impl Iterator<Item = Result<Spot>> {
-        let (mut zone, mut piece, mut indices) = (0u64, 0u32, 0..0u32);
-        let (mut current, mut copies) = (Spot(0), None);
-        let mut advance = move || -> Result<Option<Spot>> {
-            loop {
-                for index in indices.by_ref() {
-                    let spot = current.with_index(index);
-                    if copies
-                        .as_ref()
-                        .and_then(|spans: &super::Spans<S>| spans.find(spot.key()))
-                        .is_none()
-                    {
-                        return Ok(Some(spot));
-                    }
-                }
-                if zone >= self.zone_count {
-                    return Ok(None);
-                }
-                let opened = self.zone(zone)?;
-                if piece == 0 && counted == Counted::Vertices {
-                    copies = Some(self.spans(zone, Table::Copies));
-                }
-                current = Spot::new(zone, key(piece, 0));
-                indices = 0..counted.in_piece(&opened, piece);
-                piece = piece.wrapping_add(1);
-                if piece >= opened.pieces() {
-                    (zone, piece) = (zone.wrapping_add(1), 0);
-                }
+        let mut runs = Runs { tables: self, counted, zone: 0, piece: 0, keys: 0..0, span: 0 };
+        let (mut zone, mut keys) = (0, 0..0u32);
+        until_error(move || {
+            if keys.is_empty() {
+                let Some(run) = self.settle(runs.next())? else { return Ok(None) };
+                (zone, keys) = run;
             }
-        };
-        until_error(move || self.settle(advance()))
+            Ok(keys.next().map(|key| Spot::new(zone, key as u16)))
+        })
+    }
+}
+
+/// Finds the runs of consecutive keys that have ids.
+struct Runs<S> {
+    tables: Tables<S>,
+    counted: Counted,
+    zone: u64,
+    /// The next piece, and the keys that are left of the one before it.
+    piece: u32,
+    keys: Range<u32>,
+    /// The first of the zone's spans of copies that has not been passed.
+    span: u32,
+}
+
+impl<S: Window> Runs<S> {
+    /// A zone and some of its keys, at least one.
+    #[inline(never)]
+    fn next(&mut self) -> Result<Option<(u64, Range<u32>)>> {
+        while self.zone < self.tables.zone_count {
+            if self.keys.is_empty() {
+                self.next_piece()?;
+                continue;
+            }
+            let spans = || self.tables.spans(self.zone, Table::Copies).keys(self.span);
+            let copies = (self.counted == Counted::Vertices).then(spans).flatten();
+            // Spans are sorted, and a zone has no more of them than keys.
+            let copies =
+                copies.filter(|copies| copies.start < self.keys.end && self.span >> 16 == 0);
+            let run = self.keys.start..copies.as_ref().map_or(self.keys.end, |copies| copies.start);
+            let resumes = copies.as_ref().map_or(self.keys.end, |copies| copies.end);
+            self.keys.start = resumes.max(self.keys.start);
+            self.span = self.span.wrapping_add(copies.is_some().into());
+            if !run.is_empty() {
+                return Ok(Some((self.zone, run)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn next_piece(&mut self) -> Result<()> {
+        let zone = self.tables.zone(self.zone)?;
+        if self.piece < zone.pieces() {
+            let first = u32::from(key(self.piece, 0));
+            self.keys = first..first.wrapping_add(self.counted.in_piece(&zone, self.piece));
+            self.piece = self.piece.wrapping_add(1);
+        } else {
+            (self.zone, self.piece, self.span) = (self.zone.wrapping_add(1), 0, 0);
+        }
+        Ok(())
     }
 }
 

@@ -90,6 +90,13 @@ impl<S: Window> Spans<S> {
         bits
     }
 
+    /// The keys that span number `span` maps, if there is such a span.
+    pub fn keys(&self, span: u32) -> Option<core::ops::Range<u32>> {
+        let mut bits = self.at(span);
+        let first = u32::from(Self::take_key(&mut bits, self.widths[0]));
+        (span < self.count).then(|| first..bits.take(self.widths[1]).wrapping_add(first + 1))
+    }
+
     /// The last span that starts at or before `key`.
     pub fn before(&self, key: u16) -> Option<Span> {
         let [index_bits, len_bits, target_bits, extra_bits] = self.widths;

@@ -1,14 +1,13 @@
 //! The papers' four operations, on corner tables that are filled in as pieces are visited.
 //!
-//! ```text
-//! corner * 3 faces | home corner * vertices | crossing * boundary | identity * boundary
-//! ```
-//!
 //! A boundary edge's crossing and a boundary vertex's identity need G or F, so each is looked up
-//! the first time it is wanted and then kept.
+//! the first time it is wanted and then kept. So are a piece's heights.
 
+mod tables;
+
+use self::tables::{Linked, NO_NUMBER};
 use super::catalog::Shape;
-use super::cursor::{Cursor, Reader, Slot, as_halfwords};
+use super::cursor::{Cursor, Reader, Slot, as_halfwords, reader};
 use super::format::key;
 use super::handle::{Face, Spot, Vertex};
 use super::links::Table;
@@ -17,7 +16,7 @@ use super::peel::{BOUNDARY, expand};
 use super::piece::{Piece, halves, whole};
 use crate::predicates::Xy;
 use crate::storage::{Storage, Window};
-use crate::{Error, Part, Result};
+use crate::{Column, Error, Part, Result};
 
 const BAD_LINK: Error = Error::Corrupt(Part::Links);
 
@@ -33,7 +32,7 @@ pub(super) type Place = (Face, usize);
 
 impl Corner {
     #[inline(always)]
-    fn in_piece(piece: Spot, number: u32) -> Self {
+    pub(super) fn in_piece(piece: Spot, number: u32) -> Self {
         Self { face: piece.with_index(number / 3), index: number % 3 }
     }
 
@@ -50,10 +49,13 @@ impl Corner {
 }
 
 /// The corner across an edge, and whether its triangle winds the other way.
-type Crossing = Option<(Corner, bool)>;
+pub(super) type Crossing = Option<(Corner, bool)>;
 
 /// A kept lookup has its top bit set, so that zero means "not looked up yet".
-const KNOWN: u64 = 1 << 63;
+pub(super) const KNOWN: u64 = 1 << 63;
+/// A head's `linked` once the tables are filled in, and once the heights are too.
+const LINKED: u16 = 1;
+const WITH_HEIGHTS: u16 = 2;
 /// Where a kept crossing has its corner (3 for none) and its twist.
 const CROSSING_SHIFT: u32 = 60;
 
@@ -65,63 +67,9 @@ fn pack(crossing: Crossing) -> u64 {
 }
 
 #[inline(always)]
-fn unpack(kept: u64) -> Crossing {
+pub(super) fn unpack(kept: u64) -> Crossing {
     let (face, rest) = (Spot(kept & ((1 << CROSSING_SHIFT) - 1)), (kept >> CROSSING_SHIFT) as u32);
     (rest & 3 != 3).then_some((Corner { face, index: rest & 3 }, rest & 4 != 0))
-}
-
-/// A slot whose navigation tables are filled in.
-struct Linked<'a> {
-    piece: Piece<'a>,
-    corners: &'a mut [u32],
-    /// A corner at each vertex. At a boundary vertex, the one where its boundary edge starts.
-    homes: &'a mut [u16],
-    crossings: &'a mut [[u32; 2]],
-    identities: &'a mut [[u32; 2]],
-}
-
-impl<'a> Linked<'a> {
-    #[inline(always)]
-    fn new(piece: Piece<'a>, mut words: &'a mut [u32]) -> Result<Self> {
-        let head = &piece.head;
-        let mut take = |count: usize| words.split_off_mut(..count).ok_or(DAMAGED);
-        let corners = take(3 * usize::from(head.faces))?;
-        let homes = as_halfwords(take(usize::from(head.vertices).div_ceil(2))?);
-        let crossings = take(2 * usize::from(head.boundary))?.as_chunks_mut().0;
-        let identities = take(2 * usize::from(head.boundary))?.as_chunks_mut().0;
-        Ok(Self { piece, corners, homes, crossings, identities })
-    }
-
-    #[inline(always)]
-    fn word(&self, corner: Corner) -> Result<u32> {
-        let at = (corner.face.index() * 3).wrapping_add(corner.index);
-        self.corners.get(at as usize).copied().ok_or(Error::OutOfRange)
-    }
-
-    fn home(&self, piece: Spot, vertex: usize) -> Option<Corner> {
-        Some(Corner::in_piece(piece, (*self.homes.get(vertex)?).into()))
-    }
-
-    fn boundary_keys(&self) -> &[u16] {
-        self.piece.keys.get(..self.piece.head.boundary.into()).unwrap_or_default()
-    }
-
-    fn fill_homes(&mut self) -> Option<()> {
-        self.crossings.fill([0; 2]);
-        self.identities.fill([0; 2]);
-        let boundary = u32::from(self.piece.head.boundary);
-        for (&word, corner) in self.corners.iter().zip(0..u16::MAX) {
-            if word & 0xffff >= boundary {
-                *self.homes.get_mut((word & 0xffff) as usize)? = corner;
-            }
-            if word >> 16 & BOUNDARY != 0 {
-                let start =
-                    if corner % 3 == 2 { corner.wrapping_sub(2) } else { corner.wrapping_add(1) };
-                *self.homes.get_mut((word >> 16 & !BOUNDARY) as usize)? = start;
-            }
-        }
-        Some(())
-    }
 }
 
 impl Piece<'_> {
@@ -148,7 +96,7 @@ impl<S: Window> Reader<'_, S> {
     }
 
     #[inline(never)]
-    fn link(&mut self, spot: Spot) -> Result<()> {
+    pub(super) fn link(&mut self, spot: Spot) -> Result<()> {
         let (tables, zone) = (self.tables, self.tables.zone(spot.zone())?);
         let Slot { piece, queue, outside, navigation } = self.piece(&zone, spot.piece())?;
         if navigation.is_empty() {
@@ -163,8 +111,8 @@ impl<S: Window> Reader<'_, S> {
                     .ok_or(DAMAGED)?;
             }
         }
-        linked.fill_homes().ok_or(DAMAGED)?;
-        linked.piece.head.linked = 1;
+        linked.fill_marks(spot).ok_or(DAMAGED)?;
+        linked.piece.head.linked = LINKED;
         Ok(())
     }
 
@@ -201,7 +149,7 @@ impl<S: Window> Reader<'_, S> {
     }
 
     #[inline(never)]
-    fn cross_boundary(&mut self, edge: Spot) -> Result<Crossing> {
+    pub(super) fn cross_boundary(&mut self, edge: Spot) -> Result<Crossing> {
         let (tables, zone) = (self.tables, self.tables.zone(edge.zone())?);
         let linked = self.linked(edge)?;
         let (across, _) = linked.piece.side_of(tables, &zone, edge.index());
@@ -217,18 +165,16 @@ impl<S: Window> Reader<'_, S> {
             }
         } else {
             // Within a zone, an edge is known by its two vertices.
-            let mut ends =
-                linked.boundary_keys().iter().cycle().skip(edge.index() as usize).copied();
-            let (from, to) = (ends.next(), ends.next());
+            let (keys, at) = (linked.boundary_keys(), edge.index() as usize);
+            let ends = (keys.get(at).copied(), keys.get(at + 1).or(keys.first()).copied());
             let neighbour = Spot::new(edge.zone(), key(across, 0));
             let linked = self.linked(neighbour)?;
             let keys = linked.boundary_keys();
-            let mut pairs = keys.iter().zip(keys.iter().skip(1).chain(keys.first()));
-            let back = pairs.position(|(&start, &end)| (Some(end), Some(start)) == (from, to));
-            Some((
-                back.and_then(|back| linked.home(neighbour, back)).ok_or(DAMAGED)?.turned(2),
-                false,
-            ))
+            let after = |at: usize| keys.get(at.wrapping_add(1)).or(keys.first()).copied();
+            let back = (keys.iter().enumerate())
+                .position(|(at, &key)| Some(key) == ends.1 && after(at) == ends.0)
+                .ok_or(DAMAGED)?;
+            Some((linked.home(neighbour, back).ok_or(DAMAGED)?.turned(2), false))
         };
         let slot = self.slot(edge)?;
         if slot.holds(edge) && slot.piece.head.linked != 0 {
@@ -274,6 +220,40 @@ impl<S: Window> Reader<'_, S> {
             }
         }
         Ok(None)
+    }
+
+    /// A vertex's x and y in steps and its z, if its slot has them ready.
+    #[inline(always)]
+    fn kept_point(&self, vertex: Vertex) -> Option<([u64; 2], f64)> {
+        let slot = self.peek(vertex.0).filter(|slot| slot.head.linked == WITH_HEIGHTS)?;
+        let (number, z) = slot.owned(vertex.0).filter(|_| slot.head.fine_bits == 0)?;
+        let ([x, y], [left, bottom]) = (slot.coarse(number)?, slot.head.origin());
+        Some((
+            [left.wrapping_add(x.into()) as u64, bottom.wrapping_add(y.into()) as u64],
+            f64::from_bits(z),
+        ))
+    }
+
+    /// A vertex's value in the column `z`. All those of its piece are kept, if there is room.
+    fn height(&mut self, vertex: Vertex, z: impl Fn() -> Result<Option<Column>>) -> Result<f64> {
+        let ready = self.peek(vertex.0).filter(|slot| slot.head.linked == WITH_HEIGHTS);
+        if let Some((_, bits)) = ready.and_then(|slot| slot.owned(vertex.0)) {
+            return Ok(f64::from_bits(bits));
+        }
+        let (tables, z) = (self.tables, z()?.filter(|z| !z.on_faces()));
+        let read = |vertex: Vertex| match &z {
+            Some(z) => Ok(tables.scale(z).value(tables.vertex_steps(vertex, z)?)),
+            None => Ok(0.0),
+        };
+        if !self.slot(vertex.0)?.navigation.is_empty() {
+            let linked = self.linked(vertex.0)?;
+            let owned = linked.marks.iter_mut().zip(0..u32::MAX);
+            for ([_, low, high], index) in owned.filter(|(mark, _)| mark[0] < NO_NUMBER) {
+                [*low, *high] = halves(read(Vertex(vertex.0.with_index(index)))?.to_bits());
+            }
+            linked.piece.head.linked = WITH_HEIGHTS;
+        }
+        read(vertex)
     }
 
     /// A vertex's x and y, in steps.
@@ -356,9 +336,18 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
     }
 
     /// A vertex's x, y and z, which is 0 without that column.
+    #[inline(always)]
     pub(crate) fn point_in_space(&mut self, vertex: Vertex) -> Result<[f64; 3]> {
-        let ([x, y], mesh) = (self.position(vertex)?, self.mesh());
-        let z = mesh.column("z")?.filter(|z| !z.on_faces());
-        Ok([x, y, z.map_or(Ok(0.0), |z| mesh.vertex_value(vertex, &z))?])
+        let Some(([x, y], z)) = reader(self).kept_point(vertex) else {
+            return self.decode_point(vertex);
+        };
+        let [across, up] = &self.mesh().0.grid;
+        Ok([across.value(x), up.value(y), z])
+    }
+
+    #[inline(never)]
+    fn decode_point(&mut self, vertex: Vertex) -> Result<[f64; 3]> {
+        let ([x, y], mesh) = (self.position(vertex)?, *self.mesh());
+        Ok([x, y, self.query(|reader| reader.height(vertex, || mesh.column("z")))?])
     }
 }

@@ -1,14 +1,18 @@
 //! Walking round a vertex.
 //!
 //! The triangles at a vertex form one fan, open or closed, or several at a pinched vertex. F
-//! chains the fans of a pinched vertex together.
+//! chains the fans of a pinched vertex together. Nearly every vertex has one closed fan, for which
+//! there is a quicker walk that gives the same spokes.
 
-use super::cursor::{Cursor, Reader};
+use core::hint::select_unpredictable;
+
+use super::cursor::{Cursor, Peek, Reader};
 use super::format::flag;
 use super::handle::{Face, Spot, Vertex};
 use super::ids::until_error;
 use super::links::Table;
-use super::navigate::{Corner, Place};
+use super::navigate::{Corner, KNOWN, Place, unpack};
+use super::peel::BOUNDARY;
 use crate::storage::{Storage, Window};
 use crate::{Error, Part, Result};
 
@@ -60,6 +64,12 @@ struct Ring {
 }
 
 impl Ring {
+    fn new(vertex: Vertex, faces: u64) -> Self {
+        // A triangle is passed twice for each of its corners at the vertex.
+        let (fuel, first) = (faces.saturating_mul(6), Corner { face: vertex.0, index: 0 });
+        Self { vertex, stage: Stage::Start, first, fan: None, fuel }
+    }
+
     fn advance<S: Window>(
         &mut self,
         reader: &mut Reader<'_, S>,
@@ -137,6 +147,7 @@ impl Ring {
         }
     }
 
+    #[inline(never)]
     fn spoke<S: Window>(
         &mut self,
         reader: &mut Reader<'_, S>,
@@ -146,6 +157,7 @@ impl Ring {
     }
 
     /// The number of spokes, and whether any fan is open.
+    #[inline(never)]
     fn survey<S: Window>(mut self, reader: &mut Reader<'_, S>) -> Result<(u64, bool)> {
         let (mut spokes, mut open) = (0u64, false);
         loop {
@@ -155,21 +167,77 @@ impl Ring {
     }
 }
 
+/// The most spokes that the quick walk takes.
+const QUICK_SPOKES: usize = 16;
+
+/// The corner before `corner` in its triangle.
+#[inline(always)]
+fn before(corner: u16) -> u16 {
+    if corner.is_multiple_of(3) { corner.wrapping_add(2) } else { corner.wrapping_sub(1) }
+}
+
+impl<S: Window> Reader<'_, S> {
+    #[inline(always)]
+    fn ready(&self, piece: Spot) -> Option<Peek<'_>> {
+        self.peek(piece).filter(|slot| slot.head.linked != 0)
+    }
+
+    /// Walks a vertex's fan, if it is the only one, closed, wound alike and not too large, and
+    /// returns the number of spokes. `note` gets the corner where each ends, and that corner's
+    /// vertex. `None` leaves the vertex, and any error, to a [`Ring`].
+    #[inline(always)]
+    fn closed_fan(
+        &mut self,
+        vertex: Vertex,
+        mut note: impl FnMut(usize, &Peek<'_>, (Spot, u16), u16) -> Option<()>,
+    ) -> Option<usize> {
+        let mut piece = vertex.0.with_index(0);
+        let mut slot = match self.ready(piece) {
+            Some(slot) => slot,
+            None => self.link(piece).ok().and_then(|()| self.ready(piece))?,
+        };
+        let (number, _) = slot.owned(vertex.0)?;
+        if number < slot.head.boundary && self.tables.has(flag::PINCHED) {
+            let fans = self.tables.spans(piece.zone(), Table::FirstFan);
+            fans.find(vertex.0.key()).is_none().then_some(())?;
+        }
+        let mut end = before(before(slot.home(number)?));
+        let first = (piece, end);
+        for spoke in 0..QUICK_SPOKES {
+            let (number, across) = slot.corner(end)?;
+            note(spoke, &slot, (piece, end), number)?;
+            if u32::from(across) & BOUNDARY == 0 {
+                end = before(across);
+            } else {
+                let edge = u32::from(across) & !BOUNDARY;
+                let crossing = match slot.kept(edge)? {
+                    0 => self.cross_boundary(piece.with_index(edge)).ok()?,
+                    kept => unpack(kept),
+                };
+                let (facing, _) = crossing.filter(|&(_, twisted)| !twisted)?;
+                piece = facing.face.with_index(0);
+                end = before((3 * facing.face.index()).wrapping_add(facing.index) as u16);
+                slot = match self.ready(piece) {
+                    Some(slot) => slot,
+                    None => self.link(piece).ok().and_then(|()| self.ready(piece))?,
+                };
+            }
+            if (piece, end) == first {
+                return Some(spoke + 1);
+            }
+        }
+        None
+    }
+}
+
 /// Walks round a vertex. Each takes time in proportion to the vertex's degree, and needs a
 /// workspace for at least one cached piece.
 impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
-    fn start_ring(&self, vertex: Vertex) -> Ring {
-        // A triangle is passed twice for each of its corners at the vertex.
-        let fuel = self.mesh().face_count().saturating_mul(6);
-        let first = Corner { face: vertex.0, index: 0 };
-        Ring { vertex, stage: Stage::Start, first, fan: None, fuel }
-    }
-
     /// The edges at `vertex`, counter-clockwise, each with the triangle that follows it. On the
     /// boundary they start at one boundary edge and end at the other. A pinched vertex gives its
     /// fans one after the other.
     pub fn ring(&mut self, vertex: Vertex) -> impl Iterator<Item = Result<Spoke>> {
-        let mut ring = self.start_ring(vertex);
+        let mut ring = Ring::new(vertex, self.mesh().face_count());
         until_error(move || {
             let spoke = self.query(|reader| ring.spoke(reader))?;
             Ok(spoke.map(|(to, centre)| Spoke { to, face: centre.map(|(face, _)| face) }))
@@ -177,21 +245,51 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
     }
 
     /// As [`ring`](Self::ring), but lends the cursor between spokes.
+    #[inline(always)]
     pub(crate) fn visit_ring(
         &mut self,
         vertex: Vertex,
         mut visit: impl FnMut(&mut Self, Vertex, Option<Place>) -> Result<()>,
     ) -> Result<()> {
-        let mut ring = self.start_ring(vertex);
-        while let Some((to, centre)) = self.query(|reader| ring.spoke(reader))? {
+        // Each spoke's far corner, and the identity of the vertex there if that has been kept.
+        let mut spokes = [((Spot(0), 0), 0); QUICK_SPOKES];
+        let note = |spoke: usize, slot: &Peek<'_>, end: (Spot, u16), number: u16| {
+            let boundary = slot.head.boundary;
+            let shared =
+                slot.kept(u32::from(boundary) + u32::from(number.min(boundary.wrapping_sub(1))))?;
+            let own = KNOWN | Spot::new(end.0.zone(), slot.key(number)?).0;
+            *spokes.get_mut(spoke)? = (end, select_unpredictable(number < boundary, shared, own));
+            Some(())
+        };
+        let count = self.query(|reader| Ok(reader.closed_fan(vertex, note)))?;
+        let mut spokes = spokes.iter().take(count.unwrap_or(0));
+        let mut ring = count.is_none().then(|| Ring::new(vertex, self.mesh().face_count()));
+        // The visitor is called from one place, so that it is inlined.
+        loop {
+            let spoke = match (spokes.next(), &mut ring) {
+                (Some(&((piece, end), identity)), _) => {
+                    let end = Corner::in_piece(piece, end.into());
+                    let to = match identity {
+                        0 => self.vertex(Face(end.face), end.index as usize)?,
+                        kept => Vertex(Spot(kept & !KNOWN)),
+                    };
+                    Some((to, Some(end.turned(2).place())))
+                }
+                (None, Some(ring)) => self.query(|reader| ring.spoke(reader))?,
+                (None, None) => None,
+            };
+            let Some((to, centre)) = spoke else { return Ok(()) };
             visit(self, to, centre)?;
         }
-        Ok(())
     }
 
+    #[inline]
     fn survey(&mut self, vertex: Vertex) -> Result<(u64, bool)> {
-        let ring = self.start_ring(vertex);
-        self.query(|reader| ring.survey(reader))
+        let faces = self.mesh().face_count();
+        self.query(|reader| match reader.closed_fan(vertex, |_, _, _, _| Some(())) {
+            Some(spokes) => Ok((spokes as u64, false)),
+            None => Ring::new(vertex, faces).survey(reader),
+        })
     }
 
     /// The number of edges at `vertex`: the length of its [`ring`](Self::ring).

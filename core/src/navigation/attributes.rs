@@ -16,7 +16,7 @@ use crate::bits::mask_wide;
 use crate::container::{Container, Section};
 use crate::grid::Scale;
 use crate::mesh::format::ColumnEntry;
-use crate::storage::{Storage, Window, field, word};
+use crate::storage::{Storage, Window, field, prefetch, word};
 use crate::{Error, FaceId, Part, Result, VertexId, metadata};
 
 /// The most corners of a face.
@@ -86,9 +86,33 @@ pub struct Attributes<S> {
     container: Container<S>,
     header: S,
     values: S,
-    scales: [Scale; 3],
-    widths: [u8; 3],
+    axes: [Axis; 3],
+    /// The bits of a vertex's x, y and z together.
+    stride: u64,
     vertices: u64,
+    /// The vertices whose coordinates each take one exact division: all, or else none.
+    plain: u64,
+}
+
+/// What reading one coordinate takes.
+#[derive(Clone, Copy)]
+struct Axis {
+    /// Where it starts among the bits of a vertex.
+    shift: u64,
+    mask: u64,
+    scale: Scale,
+    /// The scale's power, whose own accessor is not inlined.
+    power: f64,
+}
+
+impl Axis {
+    /// Whether a step is a power of ten, up to 1, and every value is a whole float's worth of them.
+    fn is_plain(&self) -> bool {
+        let Scale { origin, per_step, exponent, .. } = self.scale;
+        per_step.get() == 1
+            && exponent.get() <= 0
+            && (origin.get().unsigned_abs() | self.mask) >> 52 == 0
+    }
 }
 
 /// The header of `attributes` and its columns' records, for the builder.
@@ -105,14 +129,32 @@ impl<S: Window> Attributes<S> {
         if len < size_of::<AttributesHeader>() as u64 {
             return Err(Error::Corrupt(Part::Geometry));
         }
+        let ([x, y, z], [across, up, high]) =
+            (field!(header, AttributesHeader, widths), field!(header, AttributesHeader, scales));
+        let (x, y, z) = (u32::from(x), u32::from(y), u32::from(z));
+        let axis = |shift: u32, width, scale: Scale| Axis {
+            shift: shift.into(),
+            mask: mask_wide(width),
+            scale,
+            power: scale.power.get(),
+        };
+        let axes = [axis(0, x, across), axis(x, y, up), axis(x + y, z, high)];
+        let vertices = word(header, offset_of!(AttributesHeader, vertices));
         Ok(Self {
             container,
             header,
             values: header.tail(size_of::<AttributesHeader>() as u64),
-            scales: field!(header, AttributesHeader, scales),
-            widths: field!(header, AttributesHeader, widths),
-            vertices: word(header, offset_of!(AttributesHeader, vertices)),
+            axes,
+            stride: (x + y + z).into(),
+            vertices,
+            plain: if axes.iter().all(Axis::is_plain) { vertices } else { 0 },
         })
+    }
+
+    /// Starts fetching a vertex's coordinates, on a host that can.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, vertex: u32) {
+        prefetch(self.values, (u64::from(vertex).wrapping_mul(self.stride) >> 3) as isize, 64);
     }
 
     /// The numbers of vertices and faces.
@@ -121,8 +163,8 @@ impl<S: Window> Attributes<S> {
     }
 
     #[inline(always)]
-    fn field(&self, bit: u64, width: u8) -> u64 {
-        u64::from_le(self.values.load((bit >> 3) as u32)) >> (bit & 7) & mask_wide(width.into())
+    fn field(&self, bit: u64, mask: u64) -> u64 {
+        u64::from_le(self.values.load((bit >> 3) as u32)) >> (bit & 7) & mask
     }
 
     fn entries(&self) -> Result<impl DoubleEndedIterator<Item = AttributeEntry> + use<S>> {
@@ -136,21 +178,20 @@ impl<S: Window> Attributes<S> {
         let count = if on_faces { faces } else { vertices };
         let bit = id.wrapping_mul(entry.stride.into()).wrapping_add(entry.first_bit.get());
         let belongs = id < count && on_faces == (entry.column.on_faces.get() != 0);
-        self.values.settle(belongs.then(|| self.field(bit, entry.width)).ok_or(Error::OutOfRange))
+        self.values.settle(
+            belongs
+                .then(|| self.field(bit, mask_wide(entry.width.into())))
+                .ok_or(Error::OutOfRange),
+        )
     }
 
     /// A vertex's x, y and z, in steps.
     #[doc(hidden)]
     #[inline(always)]
     pub fn grid_point(&self, id: u64) -> [u64; 3] {
-        let [x, y, z] = self.widths;
-        let [across, up, high] = [u64::from(x), u64::from(y), u64::from(z)];
-        let row = id.wrapping_mul(across + up + high);
-        [
-            self.field(row, x),
-            self.field(row.wrapping_add(across), y),
-            self.field(row.wrapping_add(across + up), z),
-        ]
+        let ([x, y, z], row) = (&self.axes, id.wrapping_mul(self.stride));
+        let read = |axis: &Axis| self.field(row.wrapping_add(axis.shift), axis.mask);
+        [self.field(row, x.mask), read(y), read(z)]
     }
 
     /// A vertex's or a face's value in a column, in steps.
@@ -162,13 +203,23 @@ impl<S: Window> Attributes<S> {
 
 impl<S: Storage> Attributes<S> {
     /// A vertex's x, y and z. Without a column `z`, that is 0.
-    #[inline]
+    #[inline(always)]
     pub fn point(&self, vertex: VertexId) -> Result<[f64; 3]> {
-        if vertex.0 >= self.vertices {
-            return Err(Error::OutOfRange);
+        if vertex.0 >= self.plain {
+            return self.any_point(vertex);
         }
-        let ([x, y, z], [across, up, high]) = (self.grid_point(vertex.0), &self.scales);
-        self.values.settle(Ok([across.value(x), up.value(y), high.value(z)]))
+        let ([x, y, z], [across, up, high]) = (self.grid_point(vertex.0), &self.axes);
+        let value = |Axis { scale, power, .. }: &Axis, steps| {
+            scale.origin.get().wrapping_add_unsigned(steps) as f64 / power
+        };
+        self.values.settle(Ok([value(across, x), value(up, y), value(high, z)]))
+    }
+
+    #[inline(never)]
+    fn any_point(&self, vertex: VertexId) -> Result<[f64; 3]> {
+        let ([x, y, z], [across, up, high]) = (self.grid_point(vertex.0), &self.axes);
+        let point = [across.scale.value(x), up.scale.value(y), high.scale.value(z)];
+        self.values.settle((vertex.0 < self.vertices).then_some(point).ok_or(Error::OutOfRange))
     }
 
     /// The column called `name`. A file's height or depth is `z`.

@@ -5,6 +5,8 @@
 //! leave the black out half off the ring, and find it again through the triangles on either side.
 //! That needs only that no triangle has black edges to two different vertices.
 
+use core::hint::select_unpredictable;
+
 use super::Table;
 use super::format::*;
 use crate::Result;
@@ -24,6 +26,20 @@ pub(super) struct Counts {
     pub(super) vertices: u32,
     pub(super) rows: u32,
     pub(super) extras: u32,
+}
+
+/// The three walks that find the targets of a row's edges.
+pub(super) struct Search {
+    row: u32,
+    halves: [Half; 3],
+}
+
+impl Search {
+    #[inline(always)]
+    pub(super) fn new(row: u32) -> Self {
+        let back = |place| Half::new(row, place);
+        Self { row, halves: [back(RED_BACK), back(BLUE_BACK), back(BLACK_BACK)] }
+    }
 }
 
 pub(super) const VARIANTS: [Variant; 4] =
@@ -101,7 +117,7 @@ impl<S: Window, const VARIANT: u8> Cells<S, VARIANT> {
         }
         let implied = Half::new(row.wrapping_add(red.into()), if red { RED_BACK } else { RED_OUT });
         let stored = mode == if red { tag::LAST } else { tag::PLAIN };
-        core::hint::select_unpredictable(stored, cell, Cell::new(implied, false))
+        select_unpredictable(stored, cell, Cell::new(implied, false))
     }
 
     /// The row of an edge's source, given either half.
@@ -174,6 +190,31 @@ impl<S: Window, const VARIANT: u8> Cells<S, VARIANT> {
             }
         }
         Err(ENDLESS)
+    }
+
+    /// Takes a step in each walk. One that has arrived reads its own row, which is at hand.
+    #[inline(always)]
+    pub(super) fn advance(self, Search { row, halves }: &mut Search) {
+        for half in halves.iter_mut().filter(|_| !Self::TARGETS) {
+            let from = select_unpredictable(half.is_out(), Half::new(*row, BLUE_BACK), *half);
+            *half = select_unpredictable(half.is_out(), *half, self.link(from).half());
+        }
+    }
+
+    /// The targets of the red, the blue and the black edge.
+    #[inline(always)]
+    pub(super) fn finish(self, mut search: Search) -> Option<[u32; 3]> {
+        for _ in self.fuel() {
+            let [red, blue, black] = search.halves;
+            if Self::TARGETS {
+                let stored = |back: Half| self.stored_target(back.twin());
+                return Some([stored(red), stored(blue), stored(black)]);
+            } else if Half(red.0 & blue.0 & black.0).is_out() {
+                return Some([self.source(red), self.source(blue), self.source(black)]);
+            }
+            self.advance(&mut search);
+        }
+        None
     }
 
     #[inline(always)]

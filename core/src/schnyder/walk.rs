@@ -1,11 +1,17 @@
 //! A table behind [`Navigate`]. The caps that close its holes are never shown.
 
-use super::cells::{Cells, with_cells};
+use core::hint::select_unpredictable;
+use core::ops::Range;
+
+use super::cells::{Cells, Search, with_cells};
 use super::format::{BLACK_OUT, BLUE_OUT, Half, Variant, tag};
 use super::{HalfEdge, Table};
-use crate::navigation::{ENDLESS, Navigate};
+use crate::navigation::{Attributes, ENDLESS, Navigate};
 use crate::storage::{Storage, Window};
 use crate::{Error, Result, VertexId};
+
+/// The most spokes that are gathered before any is visited.
+const QUICK_SPOKES: usize = 16;
 
 impl<S: Window, const VARIANT: u8> Cells<S, VARIANT> {
     /// The half-edge before `half` in its face, or `None` if that face is a hole.
@@ -18,35 +24,51 @@ impl<S: Window, const VARIANT: u8> Cells<S, VARIANT> {
         self.has(turned).then(|| (!self.is_capped(turned)).then_some(turned.twin())).ok_or(ENDLESS)
     }
 
-    /// The half-edge from a boundary vertex to its cap.
-    fn to_cap(self, row: u32) -> Result<Half> {
+    /// Where the walk round a vertex starts: after the edge to its cap, if it has one.
+    fn first_spoke(self, row: u32) -> Result<Half> {
         let mut half = Half::new(row, BLUE_OUT);
+        if !self.is(row, tag::RIM) {
+            return Ok(half);
+        }
         for _ in self.fuel() {
             if self.is_capped(half) {
-                return Ok(half);
+                return Ok(self.turn(half));
             }
             half = self.turn(half);
         }
         Err(ENDLESS)
     }
 
-    /// Visits the half-edges that start at a vertex, from its blue edge round.
+    /// Fills in the half-edges that leave an ordinary inner vertex, and returns how many there are
+    /// and the targets of its three edges. Nothing here branches on an edge's direction, and the
+    /// four walks go side by side, so that their cache misses overlap.
     #[inline(always)]
-    fn ring(self, row: u32, mut visit: impl FnMut(Half) -> Result<()>) -> Result<()> {
-        let first = Half::new(row, BLUE_OUT);
-        let (mut half, mut skipped) = (first, None);
-        for _ in self.fuel() {
-            visit(half)?;
-            half = skipped.take().unwrap_or_else(|| {
-                let link = self.link(half);
-                skipped = (Self::SKIPS && link.skips()).then_some(link.half());
-                if skipped.is_some() { Half::new(row, BLACK_OUT) } else { link.half() }
-            });
+    fn gather(
+        self,
+        row: u32,
+        spokes: &mut [Half; QUICK_SPOKES],
+        attributes: &Attributes<S>,
+    ) -> Option<(usize, [u32; 3])> {
+        if self.is(row, tag::RIM | tag::ROOT) {
+            return None;
+        }
+        let (first, mut search) = (Half::new(row, BLUE_OUT), Search::new(row));
+        let (mut half, mut count) = (first, 0usize);
+        while count < QUICK_SPOKES - 1 && !half.is_extra() {
+            let link = self.link(half);
+            *spokes.get_mut(count)? = half;
+            if Self::SKIPS {
+                *spokes.get_mut(count + 1)? = Half::new(row, BLACK_OUT);
+                count += usize::from(link.skips());
+            }
+            (half, count) = (link.half(), count + 1);
+            attributes.prefetch(half.row());
+            self.advance(&mut search);
             if half == first {
-                return Ok(());
+                return Some((count, self.finish(search)?));
             }
         }
-        Err(ENDLESS)
+        None
     }
 
     #[inline(always)]
@@ -99,22 +121,27 @@ impl<S: Storage> Table<S> {
         }))
     }
 
-    /// The walk round a vertex on the boundary.
+    /// The next spoke of the walk round any vertex.
     #[inline(never)]
-    fn open_fan(
-        &mut self,
-        row: u32,
-        visit: &mut dyn FnMut(&mut Self, VertexId, Option<HalfEdge>) -> Result<()>,
-    ) -> Result<()> {
-        let mut half = with_cells!(self, |cells| cells.to_cap(row).map(|half| cells.turn(half)))?;
-        for _ in 0..self.counts.rows {
-            let (end, before) = (self.end(half)?, self.before(half)?);
-            visit(self, end, before.map(|_| HalfEdge(half)))?;
-            let Some(before) = before else { return Ok(()) };
-            half = before.twin();
+    fn spoke(&self, fan: &mut Fan) -> Result<Option<(VertexId, Option<HalfEdge>)>> {
+        if fan.fuel.start == 0 {
+            fan.first = with_cells!(self, |cells| cells.first_spoke(fan.first.row()))?;
+            fan.next = Some(fan.first);
         }
-        Err(ENDLESS)
+        let Some(half) = fan.next else { return Ok(None) };
+        fan.fuel.next().ok_or(ENDLESS)?;
+        let (end, before) = (self.end(half)?, self.before(half)?);
+        fan.next = before.map(Half::twin).filter(|&turned| turned != fan.first);
+        Ok(Some((end, before.map(|_| HalfEdge(half)))))
     }
+}
+
+/// How far the walk round a vertex has come.
+struct Fan {
+    /// Where it began, or before that, any half-edge of the vertex's row.
+    first: Half,
+    next: Option<Half>,
+    fuel: Range<u32>,
 }
 
 impl<S: Storage> Navigate for Table<S> {
@@ -179,13 +206,28 @@ impl<S: Storage> Navigate for Table<S> {
         mut visit: impl FnMut(&mut Self, VertexId, Option<HalfEdge>) -> Result<()>,
     ) -> Result<()> {
         let row = self.row(vertex)?;
-        with_cells!(self, |cells| match cells.is(row, tag::RIM) {
-            true => self.open_fan(row, &mut visit),
-            false => cells.ring(row, |half| {
-                let end = self.cells.settle(cells.end(half))?;
-                visit(self, VertexId(end.into()), Some(HalfEdge(half)))
-            }),
-        })
+        let mut spokes = [Half(0); QUICK_SPOKES];
+        let gathered =
+            with_cells!(self, |cells| Ok(cells.gather(row, &mut spokes, &self.attributes)));
+        let (count, [red, blue, black]) = gathered?.unwrap_or_default();
+        let (mut spokes, targets) = (spokes.iter().take(count), [red, blue, black, row]);
+        let mut fan =
+            Fan { first: Half::new(row, BLUE_OUT), next: None, fuel: 0..self.counts.rows };
+        // The visitor is called from one place, so that it is inlined.
+        loop {
+            let spoke = match spokes.next() {
+                Some(&half) => {
+                    let target = targets[half.place() as usize / 2];
+                    let end = select_unpredictable(half.is_out(), target, half.row());
+                    let end = (end < self.counts.vertices).then_some(end).ok_or(ENDLESS)?;
+                    Some((VertexId(end.into()), Some(HalfEdge(half))))
+                }
+                None if count > 0 => None,
+                None => self.spoke(&mut fan)?,
+            };
+            let Some((end, half)) = spoke else { return Ok(()) };
+            visit(self, end, half)?;
+        }
     }
 
     #[inline]

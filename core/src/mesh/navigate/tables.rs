@@ -1,0 +1,112 @@
+//! The navigation tables of a slot.
+//!
+//! ```text
+//! mark * vertices | corner * 3 faces | crossing * boundary | identity * boundary
+//! mark i   home of vertex i:16, number of the i-th owned vertex:16 | that vertex's z:64
+//! ```
+
+use core::hint::select_unpredictable;
+
+use super::Corner;
+use crate::mesh::cursor::Peek;
+use crate::mesh::format::unkey;
+use crate::mesh::handle::Spot;
+use crate::mesh::locate::DAMAGED;
+use crate::mesh::peel::BOUNDARY;
+use crate::mesh::piece::{Piece, whole};
+use crate::{Error, Result};
+
+/// In a mark: the piece does not own that many vertices.
+pub(super) const NO_NUMBER: u32 = 0xffff << 16;
+
+/// A slot whose navigation tables are filled in.
+pub(super) struct Linked<'a> {
+    pub(super) piece: Piece<'a>,
+    corners: &'a mut [u32],
+    /// A vertex's home is a corner at it: on the boundary, the one where its boundary edge starts.
+    pub(super) marks: &'a mut [[u32; 3]],
+    pub(super) crossings: &'a mut [[u32; 2]],
+    pub(super) identities: &'a mut [[u32; 2]],
+}
+
+impl<'a> Linked<'a> {
+    #[inline(always)]
+    pub(super) fn new(piece: Piece<'a>, mut words: &'a mut [u32]) -> Result<Self> {
+        let head = &piece.head;
+        let mut take = |count: usize| words.split_off_mut(..count).ok_or(DAMAGED);
+        let marks = take(3 * usize::from(head.vertices))?.as_chunks_mut().0;
+        let corners = take(3 * usize::from(head.faces))?;
+        let crossings = take(2 * usize::from(head.boundary))?.as_chunks_mut().0;
+        let identities = take(2 * usize::from(head.boundary))?.as_chunks_mut().0;
+        Ok(Self { piece, corners, marks, crossings, identities })
+    }
+
+    #[inline(always)]
+    pub(super) fn word(&self, corner: Corner) -> Result<u32> {
+        let at = (corner.face.index() * 3).wrapping_add(corner.index);
+        self.corners.get(at as usize).copied().ok_or(Error::OutOfRange)
+    }
+
+    pub(super) fn home(&self, piece: Spot, vertex: usize) -> Option<Corner> {
+        Some(Corner::in_piece(piece, self.marks.get(vertex)?[0] & 0xffff))
+    }
+
+    pub(super) fn boundary_keys(&self) -> &[u16] {
+        self.piece.keys.get(..self.piece.head.boundary.into()).unwrap_or_default()
+    }
+
+    pub(super) fn fill_marks(&mut self, piece: Spot) -> Option<()> {
+        self.crossings.fill([0; 2]);
+        self.identities.fill([0; 2]);
+        self.marks.iter_mut().for_each(|[mark, ..]| *mark = NO_NUMBER);
+        let boundary = u32::from(self.piece.head.boundary);
+        for (&[a, b, c], face) in self.corners.as_chunks().0.iter().zip(0..u16::MAX) {
+            // The edge that starts at a corner is across from the corner before it.
+            for (index, word, before) in [(0, a, c), (1, b, a), (2, c, b)] {
+                let [mark, ..] = self.marks.get_mut((word & 0xffff) as usize)?;
+                let is_home = (word & 0xffff >= boundary) | (before >> 16 & BOUNDARY != 0);
+                *mark =
+                    select_unpredictable(is_home, NO_NUMBER | (3 * u32::from(face) + index), *mark);
+            }
+        }
+        // A piece can have a vertex twice on its boundary, and the first one stands for it.
+        let keys = self.piece.keys.get(..self.marks.len())?.iter().enumerate().rev();
+        for (number, &key) in keys.filter(|&(_, &key)| unkey(key).0 == piece.piece()) {
+            let [mark, ..] = self.marks.get_mut(unkey(key).1 as usize)?;
+            *mark = *mark & 0xffff | (number as u32) << 16;
+        }
+        Some(())
+    }
+}
+
+/// The tables of a [`Linked`] slot, for the loops that cannot afford to make one.
+impl Peek<'_> {
+    /// The number of a vertex that the piece owns, and the bits of its z.
+    #[inline(always)]
+    pub(in crate::mesh) fn owned(&self, vertex: Spot) -> Option<(u16, u64)> {
+        let [mark, low, high] = self.table(3 * vertex.index())?;
+        let (number, vertices) = ((mark >> 16) as u16, self.head.vertices);
+        (number < vertices && vertex.index() < vertices.into())
+            .then(|| (number, whole([low, high])))
+    }
+
+    #[inline(always)]
+    pub(in crate::mesh) fn home(&self, vertex: u16) -> Option<u16> {
+        self.table(3 * u32::from(vertex)).map(|[mark]| mark as u16)
+    }
+
+    /// A corner's vertex, and the corner or the boundary edge across from it.
+    #[inline(always)]
+    pub(in crate::mesh) fn corner(&self, corner: u16) -> Option<(u16, u16)> {
+        let [word] = self.table(3 * u32::from(self.head.vertices) + u32::from(corner))?;
+        Some((word as u16, (word >> 16) as u16))
+    }
+
+    /// The kept crossing of a boundary edge. Identities are as many places further on as there are
+    /// boundary edges.
+    #[inline(always)]
+    pub(in crate::mesh) fn kept(&self, place: u32) -> Option<u64> {
+        let first = 3 * (u32::from(self.head.vertices) + u32::from(self.head.faces));
+        self.table(first.wrapping_add(place.wrapping_mul(2))).map(whole)
+    }
+}
