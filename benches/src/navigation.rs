@@ -5,15 +5,15 @@ use std::collections::HashMap;
 use std::hint::black_box;
 
 use tinpack::read::InputFile;
-use tinpack::{Blob, Builder, Layout};
+use tinpack::{Blob, Builder, Layout, Summary};
 use tinpack_core::navigation::Navigate;
 use tinpack_testkit::corpus;
 
 use crate::race::{Entry, race};
 
-const ROUNDS: usize = 100;
-/// Enough pieces for a cursor to keep all of the mesh decoded, and a cache for a small machine.
-const CACHES: [usize; 2] = [2048, 64];
+const ROUNDS: usize = 30;
+/// The pieces that a cursor keeps decoded, when that is not all of them.
+const CACHED: usize = 64;
 
 /// Baumgart's edge: its ends, and the next edges round each end in either direction.
 #[derive(Clone, Copy, Default)]
@@ -163,6 +163,19 @@ struct Contender<'a> {
 }
 
 impl<'a> Contender<'a> {
+    fn peer(name: &str, peer: &'a WingedEdges) -> Self {
+        let references = size_of_val(&peer.edges[..]) + size_of_val(&peer.of_vertex[..]);
+        Self {
+            bits: [references, references + size_of_val(&peer.points[..])]
+                .map(|bytes| 8 * bytes as u64),
+            workspace_words: 0,
+            workloads: [
+                (name.to_owned(), Box::new(move || black_box(peer).degrees())),
+                (name.to_owned(), Box::new(move || black_box(peer).normals())),
+            ],
+        }
+    }
+
     fn new<N: Navigate + 'a>(name: &str, blob: &Blob, words: usize, open: impl Fn() -> N) -> Self {
         let (sizes, mut one, mut other) = (blob.summary().unwrap().sizes, open(), open());
         Self {
@@ -195,7 +208,14 @@ fn print(contenders: Vec<Contender<'_>>, [vertices, faces]: [u64; 2], rounds: us
     }
 }
 
-/// Runs on koala.obj, or on the closed triangle mesh that is named, for the given number of rounds.
+/// The two caches that a layout's cursor is timed with, and the names of their rows.
+fn caches(blob: &Blob) -> [(String, usize); 2] {
+    let Summary { layout, counts, .. } = blob.summary().unwrap();
+    let all = counts.iter().find(|count| count.0 == "pieces").map_or(0, |count| count.1 as usize);
+    [(format!("`{layout}`, all cached"), all), (format!("`{layout}`, {CACHED} cached"), CACHED)]
+}
+
+/// Runs on koala.obj, or on the triangulated sphere that is named, for the given number of rounds.
 pub fn run(arguments: &[String]) {
     let named = arguments.first().map(Into::into);
     let Some(path) = named.or_else(|| corpus("surfaces/koala.obj")) else { return };
@@ -205,28 +225,30 @@ pub fn run(arguments: &[String]) {
     };
     let tables =
         [Layout::Schnyder6n, Layout::Schnyder6nTarget, Layout::Schnyder5n, Layout::Schnyder4n];
-    let (tables, pieces) = (tables.map(|layout| (layout, pack(layout))), pack(Layout::Pieces));
-    let mut first = tables[0].1.schnyder().unwrap();
-    let (peer, counts) =
-        (&WingedEdges::new(&mut first).unwrap(), [first.vertex_count(), first.face_count()]);
-    let references = 8 * (size_of_val(&peer.edges[..]) + size_of_val(&peer.of_vertex[..])) as u64;
-    let mut contenders = vec![Contender {
-        bits: [references, references + 8 * size_of_val(&peer.points[..]) as u64],
-        workspace_words: 0,
-        workloads: [
-            ("winged edges".to_owned(), Box::new(|| black_box(peer).degrees())),
-            ("winged edges".to_owned(), Box::new(|| black_box(peer).normals())),
-        ],
-    }];
+    let tables = tables.map(|layout| (layout, pack(layout)));
+    let [pieces, optimal] = [Layout::Pieces, Layout::Optimal].map(pack);
+    // The first has the file's vertex order, as in the paper, and the second a more local one.
+    let peers = [0, 3].map(|at| WingedEdges::new(&mut tables[at].1.schnyder().unwrap()).unwrap());
+    let mut contenders = vec![
+        Contender::peer("winged edges", &peers[0]),
+        Contender::peer("winged edges, reordered", &peers[1]),
+    ];
     for (layout, blob) in &tables {
         contenders
             .push(Contender::new(&format!("`{layout}`"), blob, 0, || blob.schnyder().unwrap()));
     }
-    for cached in CACHES {
-        let (name, words) =
-            (format!("`pieces`, {cached} cached"), pieces.mesh().unwrap().workspace_words(cached));
+    for (name, cached) in caches(&pieces) {
+        let words = pieces.mesh().unwrap().workspace_words(cached);
         contenders.push(Contender::new(&name, &pieces, words, || pieces.cursor(cached).unwrap()));
     }
+    for (name, cached) in caches(&optimal) {
+        let (words, open) = (optimal.optimal().unwrap().workspace_words(cached), || {
+            optimal.optimal_cursor(cached).unwrap()
+        });
+        contenders.push(Contender::new(&name, &optimal, words, open));
+    }
+    let (summary, rounds) = (pieces.summary().unwrap(), arguments.get(1));
     println!("\n{}: bits a triangle, and time a vertex\n", path.file_name().unwrap().display());
-    print(contenders, counts, arguments.get(1).map_or(ROUNDS, |rounds| rounds.parse().unwrap()));
+    let rounds = rounds.map_or(ROUNDS, |rounds| rounds.parse().expect("a number of rounds"));
+    print(contenders, [summary.vertices, summary.faces], rounds);
 }

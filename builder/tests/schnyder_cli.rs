@@ -49,6 +49,15 @@ fn every_table_is_built_described_verified_and_exported() {
 }
 
 #[test]
+fn a_vertex_of_very_high_degree_is_verified_and_exported() {
+    let fan = off_text(&generate::fan(40_000));
+    let site = Site::packed(&fan, "--layout schnyder-5n");
+    site.run(0, "verify out.tin");
+    site.run(0, "export out.tin -o back.off");
+    assert!(triangles(&String::from_utf8(site.read("back.off")).unwrap()) == triangles(&fan));
+}
+
+#[test]
 fn columns_the_crs_and_source_ids_are_exported() {
     let site = Site::packed(SQUARE, "--layout schnyder-5n --keep-ids --ids-out ids.csv");
     site.run(0, "export out.tin -o back.ply");

@@ -6,6 +6,7 @@
 
 mod closed;
 mod encode;
+mod hubs;
 mod order;
 mod wood;
 
@@ -18,6 +19,7 @@ use tinpack_core::schnyder::{Table, Variant};
 use zerocopy::IntoBytes;
 
 use self::closed::Closed;
+use self::hubs::WithHubs;
 use crate::layout::Codec;
 use crate::surface::{self, Class, Stored};
 use crate::verify::{Checked, require};
@@ -31,11 +33,14 @@ pub(crate) const CODEC: Codec = Codec {
     verify,
     unpack: |blob, out| {
         let (mut table, stored, _) = blob.check(open(blob))?;
-        stored.unpack(&mut table, out)
+        match blob.check(WithHubs::new(table))? {
+            Some(mut table) => stored.unpack(&mut table, out),
+            None => stored.unpack(&mut table, out),
+        }
     },
 };
 
-const CLASS: Class = Class { polygons: false, sphere: false, pieces: false, bytes_a_corner: 24 };
+const CLASS: Class = Class { polygons: false, sphere: false, pieces: false, bytes_a_corner: 32 };
 
 /// The layout of each variant, in the variants' order.
 const LAYOUTS: [(Layout, Variant); 4] = [
@@ -88,10 +93,15 @@ fn summary(blob: &Blob) -> tinpack_core::Result<Summary> {
 
 fn verify(blob: &Blob) -> Checked {
     let (mut table, stored, header) = open(blob)?;
-    stored.verify(&mut table)?;
+    match WithHubs::new(table)? {
+        Some(mut table) => stored.verify(&mut table)?,
+        None => stored.verify(&mut table)?,
+    }
+    let summary = summary(blob)?;
+    let numbered = summary.source_ids || summary.columns.iter().any(|column| column.on_faces);
     let (mut faces, mut rim) = (Vec::new(), 0);
     table.for_each_face(|table, face| {
-        faces.push(raw::half(face));
+        faces.extend(numbered.then(|| raw::half(face)));
         table.for_each_side(face, |table, side| {
             rim += u64::from(table.opposite(side)?.is_none());
             Ok(())
@@ -102,8 +112,6 @@ fn verify(blob: &Blob) -> Checked {
     let short = (2 * rows + extras / 6 * 4).checked_sub(table.face_count() + rim);
     let agree = extras % 6 == 0 && short.is_some_and(|short| short > 0 && short % 4 == 0);
     require(agree, "the rows, the edges and the faces do not add up")?;
-    let summary = stored.summary(Layout::Schnyder6n)?;
-    let numbered = summary.source_ids || summary.columns.iter().any(|column| column.on_faces);
     let blocks = Container { bytes: blob.bytes() }.section(Section::Directory).ok();
     let wanted = numbered.then(|| encode::face_blocks(&header, faces.into_iter()));
     let agree = blocks.map(|(bytes, len)| &bytes[..len as usize])

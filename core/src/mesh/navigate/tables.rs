@@ -22,7 +22,7 @@ pub(super) const NO_NUMBER: u32 = 0xffff << 16;
 /// A slot whose navigation tables are filled in.
 pub(super) struct Linked<'a> {
     pub(super) piece: Piece<'a>,
-    corners: &'a mut [u32],
+    pub(super) corners: &'a mut [u32],
     /// A vertex's home is a corner at it: on the boundary, the one where its boundary edge starts.
     pub(super) marks: &'a mut [[u32; 3]],
     pub(super) crossings: &'a mut [[u32; 2]],

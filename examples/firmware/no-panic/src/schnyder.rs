@@ -1,10 +1,10 @@
-//! Every query of the Schnyder layouts, and the navigation trait on them and on the cursor.
+//! Every query of the Schnyder layouts, and the navigation trait in every layout.
 
 use core::hint::black_box;
 
 use tinpack_core::navigation::{Attribute, Attributes, Navigate};
 use tinpack_core::schnyder::{HalfEdge, Table};
-use tinpack_core::{Cursor, Result, Storage};
+use tinpack_core::{Cursor, Result, Storage, optimal};
 
 use crate::any;
 
@@ -13,7 +13,7 @@ fn visit<N, T>(mesh: &mut N, visited: T) -> Result<()> {
     any()
 }
 
-pub fn navigate<N: Navigate>(mesh: &mut N) {
+fn navigate<N: Navigate>(mesh: &mut N) {
     keep!(mesh.vertex_count(), mesh.face_count(), mesh.vertex_by_id(any()), mesh.id_of(any()));
     keep!(mesh.point(any()), mesh.leaving(any()), mesh.origin(any()), mesh.destination(any()));
     keep!(mesh.next(any()), mesh.previous(any()), mesh.opposite(any()), mesh.face(any()));
@@ -30,6 +30,7 @@ pub fn api<S: Storage>() {
     keep!(table.right_front(any()), table.right_back(any()));
     navigate(table);
     navigate::<Cursor<S, &mut [u32]>>(any());
+    navigate::<optimal::Cursor<S, &mut [u32]>>(any());
 
     let (values, column) = (table.attributes(), any::<Attribute>());
     keep!(values.point(any()), values.column(any()), values.source_face(any()));
