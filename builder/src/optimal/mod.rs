@@ -79,11 +79,14 @@ fn encode(builder: &Builder, surface: &Surface, cells: usize) -> Result<Encoded>
         true => (Class::Triangulation, (cells / 2).max(1)),
         false => (Class::ThreeConnected, cells),
     };
-    let tree = Tree::open(class, darts, &face_of, counts)
+    let wood = shelling::schnyder_wood(&darts, &face_of, counts, 0);
+    builder.report("opening", 0, None)?;
+    let tree = (wood.and_then(|wood| Tree::open(class, darts, &wood, &face_of, counts)))
         .expect("every 3-connected map of the sphere has its tree");
     builder.report("cutting", 0, None)?;
     let (pieces, names) = pieces::describe(&tree, &tree.cut(nodes), &face_of, counts[0]);
     let owned = |kind: usize| pieces.iter().flat_map(move |piece| &piece.owned[kind]).copied();
+    builder.report("coding", 0, None)?;
     let written = write::write(class, &pieces, &names);
     Ok(Encoded {
         layout: LAYOUT_OPTIMAL,

@@ -4,7 +4,8 @@ use tinpack_core::optimal::Class;
 use tinpack_core::optimal::raw::{Move, crown};
 
 use super::darts::Darts;
-use super::{quadrangulation, shelling, triangulation};
+use super::shelling::Favours;
+use super::{quadrangulation, triangulation};
 
 /// A map that has been opened into its tree.
 pub(super) struct Tree {
@@ -16,14 +17,20 @@ pub(super) struct Tree {
 }
 
 impl Tree {
-    /// Opens a map at its first dart, in linear time. That works for every map of the class.
-    pub fn open(class: Class, map: Darts, face_of: &[u32], counts: [usize; 2]) -> Option<Self> {
-        let wood = shelling::schnyder_wood(&map, face_of, counts, 0)?;
+    /// Opens a map at its first dart, in linear time, given a Schnyder wood with that root. That
+    /// works for every map of the class.
+    pub fn open(
+        class: Class,
+        map: Darts,
+        wood: &[Favours],
+        face_of: &[u32],
+        counts: [usize; 2],
+    ) -> Option<Self> {
         let (stems, cells) = if class == Class::Triangulation {
-            (triangulation::stems(&map, &wood, 0), map)
+            (triangulation::stems(&map, wood, 0), map)
         } else {
             let quads = quadrangulation::quadrangulate(&map, face_of, counts[0]);
-            (quadrangulation::stems(&map, &quads, &wood, 0)?, quads)
+            (quadrangulation::stems(&map, &quads, wood, 0)?, quads)
         };
         let last = cells.prev(0);
         let mut along = cells.twin(last);

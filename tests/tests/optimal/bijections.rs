@@ -3,11 +3,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use tinpack_core::raw::{Container, Section};
+use tinpack_core::raw::Section;
 use tinpack_testkit::navigation::{Polygons, assert_conforms};
 use tinpack_testkit::planar::{self, PlanarMap};
 
-use crate::support::{builder, pack, placed, unpack};
+use crate::support::{builder, pack, placed, section, unpack};
 
 /// How often each rooted map comes.
 fn census(maps: impl Iterator<Item = PlanarMap>) -> BTreeMap<Vec<Vec<u32>>, usize> {
@@ -38,11 +38,8 @@ fn assert_each_has_its_own_code(maps: impl Iterator<Item = Vec<Vec<u32>>>) {
             assert_eq!(placed(&found), wanted);
             assert_conforms(&mut cursor, &found, 0.0);
         }
-        let section = |id| {
-            let (bytes, length) = Container { bytes: whole.bytes() }.section(id).unwrap();
-            bytes[..length as usize].to_vec()
-        };
-        assert!(codes.insert([Section::Mesh, Section::Zones].map(section)), "{map:?}");
+        let code = [Section::Mesh, Section::Zones].map(|id| section(&whole, id).to_vec());
+        assert!(codes.insert(code), "{map:?}");
     }
 }
 

@@ -160,7 +160,7 @@ fn each_query_decodes_a_bounded_number_of_pieces() {
         let blob = pack(&builder(3), map.source());
         let (surface, mut warm) = (blob.optimal().unwrap(), blob.optimal_cursor(4096).unwrap());
         let mut workspace = vec![0; surface.workspace_words(1)];
-        let visit = |warm: &mut Cursor<_, _>, half| {
+        let mut visit = |warm: &mut Cursor<_, _>, half| {
             let ids = [warm.origin(half)?.0, warm.face_id(half)?.0];
             for (name, bounds, query) in queries {
                 let mut cold = Cursor::new(surface, &mut workspace[..])?;
@@ -170,7 +170,6 @@ fn each_query_decodes_a_bounded_number_of_pieces() {
             }
             Ok(())
         };
-        let mut visit = visit;
         warm.for_each_face(|warm, face| warm.for_each_side(face, &mut visit)).unwrap();
     }
 }

@@ -3,6 +3,7 @@
 use tinpack::{Blob, Builder, Layout, Source};
 use tinpack_core::Result;
 use tinpack_core::navigation::Navigate;
+use tinpack_core::raw::{Container, Section};
 use tinpack_testkit::navigation::Polygons;
 
 pub fn builder(piece_size: usize) -> Builder {
@@ -11,6 +12,11 @@ pub fn builder(piece_size: usize) -> Builder {
 
 pub fn pack(builder: &Builder, source: impl Source) -> Blob {
     Blob::from_bytes(builder.build_to_vec([source]).unwrap().0).unwrap()
+}
+
+pub fn section(blob: &Blob, id: Section) -> &[u8] {
+    let (bytes, length) = Container { bytes: blob.bytes() }.section(id).unwrap();
+    &bytes[..length as usize]
 }
 
 /// One of the counts that only this layout has.
