@@ -9,10 +9,9 @@
 //! ```
 
 use super::input::Input;
-use super::limits::{self, LEFT_OVER};
+use super::limits::{self, LEFT_OVER, NodeIds};
 use super::number;
 use super::tokens::{Syntax, Tokens};
-use crate::source::MAX_SOURCE_ID;
 use crate::{Result, Schema, Sink};
 
 /// The most lines of title, not counting blank lines and comments.
@@ -38,27 +37,30 @@ pub(super) fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
         announced: Some((nodes, elements)),
         ..Schema::default()
     })?;
+    let mut ids = NodeIds::default();
     for index in 0..nodes {
         tokens.record("nodes", index, nodes)?;
-        let node = id(&mut tokens, "the node id")?;
+        let node = tokens.id("the node id")?;
         let position = [tokens.float("x")?, tokens.float("y")?];
         let depth = tokens.float("the depth")?;
         if tokens.count_numbers() > 0 && tokens.lines().line().contains(&b',') {
             let cause = "a node has commas and more than four numbers";
             return Err(tokens.error(cause, "write numbers with a decimal point, not a comma"));
         }
+        ids.define(node);
         sink.vertex(node, position, &[depth])?;
     }
     let mut corners = Vec::new();
     for index in 0..elements {
         tokens.record("elements", index, elements)?;
-        let element = id(&mut tokens, "the element id")?;
+        let element = tokens.id("the element id")?;
         let count = tokens.whole("the element's number of corners")?;
         limits::corners(count).map_err(|fault| tokens.fault(fault))?;
         corners.clear();
         for _ in 0..count {
-            corners.push(id(&mut tokens, "a corner's node id")?);
+            corners.push(tokens.id("a corner's node id")?);
         }
+        ids.refer(&corners, tokens.place());
         sink.face(element, &corners, &[])?;
     }
     // The boundary section opens with a single count.
@@ -66,16 +68,10 @@ pub(super) fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
         let cause = format!("more than the {elements} announced elements");
         return Err(tokens.error(cause, LEFT_OVER));
     }
-    tokens.into_input()?.finish()
-}
-
-fn id(tokens: &mut Tokens, what: &str) -> Result<u64> {
-    let id = tokens.whole(what)?;
-    if id >= MAX_SOURCE_ID {
-        let cause = format!("{what} is past the limit of {}", MAX_SOURCE_ID - 1);
-        return Err(tokens.error(cause, "renumber the mesh"));
+    if elements > 0 {
+        ids.check(tokens.input(), "elements")?;
     }
-    Ok(id)
+    tokens.into_input()?.finish()
 }
 
 /// Passes the title, which may be anything or missing, and reads the numbers of elements and nodes.

@@ -7,7 +7,8 @@ use std::path::Path;
 use std::str::FromStr;
 
 use super::input::Input;
-use super::{adcirc, geojson, obj, off, ply, points, shapefile, stl};
+use super::lines::Lines;
+use super::{adcirc, geojson, gmsh, obj, off, ply, points, shapefile, sms, stl, tinshift};
 use crate::{Error, Place, Result, Sink};
 
 /// How much of a file's start decides its format.
@@ -21,6 +22,14 @@ pub enum Format {
     GeoJson,
     /// An ESRI Shapefile of polygons or lines, with its `.dbf` beside it: `shapefile`.
     Shapefile,
+    /// A PROJ triangulation, in JSON: `tinshift`.
+    Tinshift,
+    /// A surface in LandXML: `landxml`.
+    LandXml,
+    /// Gmsh 2.2 or 4.1, ASCII or binary: `gmsh`.
+    Gmsh,
+    /// SMS .2dm: `2dm`.
+    Sms,
     /// Stanford PLY, ASCII or binary: `ply`.
     Ply,
     /// Geomview OFF: `off`.
@@ -43,6 +52,8 @@ pub enum Format {
 #[derive(Clone, Copy)]
 pub(super) enum Holds {
     Elements(fn(Input, &mut dyn Sink) -> Result<()>),
+    /// Meshes, of which one is picked by name.
+    Surfaces,
     /// Heights with no mesh.
     Samples,
 }
@@ -57,7 +68,7 @@ struct Reader {
 }
 
 /// In the order of the variants, which is also the order in which content is tried.
-const READERS: [Reader; 10] = [
+const READERS: [Reader; 14] = [
     Reader {
         format: Format::GeoJson,
         names: &["geojson", "geojsonl", "geojsons"],
@@ -69,6 +80,30 @@ const READERS: [Reader; 10] = [
         names: &["shapefile", "shp"],
         recognise: shapefile::recognise,
         holds: Holds::Elements(shapefile::read),
+    },
+    Reader {
+        format: Format::Tinshift,
+        names: &["tinshift"],
+        recognise: tinshift::recognise,
+        holds: Holds::Elements(tinshift::read),
+    },
+    Reader {
+        format: Format::LandXml,
+        names: &["landxml"],
+        recognise: is_landxml,
+        holds: Holds::Surfaces,
+    },
+    Reader {
+        format: Format::Gmsh,
+        names: &["gmsh", "msh"],
+        recognise: gmsh::recognise,
+        holds: Holds::Elements(gmsh::read),
+    },
+    Reader {
+        format: Format::Sms,
+        names: &["2dm", "sms"],
+        recognise: sms::recognise,
+        holds: Holds::Elements(sms::read),
     },
     Reader {
         format: Format::Ply,
@@ -121,6 +156,17 @@ const READERS: [Reader; 10] = [
         holds: Holds::Samples,
     },
 ];
+
+/// This is not with its reader, so that a build without that can still name the format.
+fn is_landxml(head: &[u8]) -> Result<bool> {
+    let mut input = Lines::new(Input::from_bytes(head))?.into_input()?;
+    let text = input.peek(HEAD)?.to_ascii_lowercase();
+    let mut tags = text.split(|&byte| byte == b'<').skip(1);
+    let names = |tag: &[u8]| {
+        tag.split(|byte| b":> \t\r\n".contains(byte)).take(2).any(|word| word == b"landxml")
+    };
+    Ok(tags.any(|tag| !tag.starts_with(b"!") && names(tag)))
+}
 
 impl Format {
     /// The format that the content shows. The name settles ties, and decides if the content cannot.

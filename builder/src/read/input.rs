@@ -7,9 +7,11 @@ use std::path::{Path, PathBuf};
 
 use flate2::read::MultiGzDecoder;
 
+use super::lines::to_text;
 use crate::{Error, Place, Result};
 
 const WINDOW: usize = 128 << 10;
+const MAX_CRS: u64 = 32 << 10;
 const GZIP_MAGIC: &[u8] = &[0x1f, 0x8b, 8];
 
 /// The remedy for a file that stops early or holds less than it announces.
@@ -102,7 +104,6 @@ impl Input {
 
     /// The whole input as a file, for a format that jumps about. A pipe or a zipped file is first
     /// copied to a temporary one. Nothing may have been consumed.
-    #[cfg_attr(not(feature = "terrain"), expect(dead_code))]
     pub fn seekable(&mut self) -> Result<File> {
         if self.length.is_some() {
             return File::open(&self.path).map_err(Error::io(&self.path, "open"));
@@ -115,6 +116,27 @@ impl Input {
             self.start = self.end;
         }
         copy.rewind().map_err(failed()).map(|()| copy)
+    }
+
+    /// An input of the same name from the start of `file`, which came from
+    /// [`seekable`](Self::seekable).
+    pub fn restart(&self, file: &File) -> Result<Self> {
+        let again = file.try_clone().and_then(|mut file| file.rewind().map(|()| file));
+        let stream = Box::new(again.map_err(|error| self.read_error(error))?);
+        let (name, length) = (self.name.clone(), self.length);
+        Ok(Self { name, stream, length, ended: false, ..Self::from_bytes(&[]) })
+    }
+
+    /// The text of a `.prj` file of the same name, for a format that has no place for a CRS.
+    pub fn crs_beside(&self) -> Option<String> {
+        let zipped = self.path.extension().is_some_and(|last| last.eq_ignore_ascii_case("gz"));
+        let plain = if zipped { self.path.with_extension("") } else { self.path.clone() };
+        let mut paths = ["prj", "PRJ"].map(|extension| plain.with_extension(extension)).into_iter();
+        let path = paths.find(|path| !is_stdin(&self.path) && path.is_file())?;
+        let mut bytes = Vec::new();
+        File::open(path).ok()?.take(MAX_CRS).read_to_end(&mut bytes).ok()?;
+        let text = to_text(&bytes).trim_start_matches('\u{feff}').trim().to_owned();
+        Some(text).filter(|text| !text.is_empty())
     }
 
     /// The size of the whole file, unless it is a pipe or zipped.

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::UNIX_EPOCH;
 
-use super::Format;
 use super::format::Holds;
 use super::input::{self, Input};
 use super::samples::Survey;
+use super::{Format, landxml};
 use crate::{Error, Place, Result, Sink, Source};
 
 /// How to read a file, beside its format.
@@ -27,6 +27,8 @@ impl Settings {
         let samples = matches!(format.holds(), Holds::Samples);
         let (option, takers) = if self.classes.is_some() && format != Format::Las {
             ("--classes", "LAS and LAZ")
+        } else if self.surface.is_some() && format != Format::LandXml {
+            ("--surface", "LandXML")
         } else if self.axes.is_some() && format != Format::Xyz {
             ("--xyz", "tables of points")
         } else if self.max_error.is_some() && !samples {
@@ -86,6 +88,13 @@ impl InputFile {
     #[must_use]
     pub fn format(self, format: Format) -> Self {
         Self { format: Some(format), ..self }
+    }
+
+    /// Picks one of a LandXML file's surfaces, by its name or by its number from 1.
+    #[must_use]
+    pub fn surface(mut self, name: impl Into<String>) -> Self {
+        self.settings.surface = Some(name.into());
+        self
     }
 
     /// Keeps only the LiDAR points of these classes. Ground is 2.
@@ -154,6 +163,7 @@ impl Source for InputFile {
                 let cause = "a mesh comes after points or a raster";
                 Err(input.error(Place::Whole, cause, "name the meshes first"))
             }
+            Holds::Surfaces => landxml::read(input, self.settings.surface.as_deref(), sink),
             Holds::Elements(read) => read(input, sink),
         }
     }

@@ -2,7 +2,8 @@
 //!
 //! They know the cause and the remedy; the reader that calls them adds the place.
 
-use super::input::CUT_SHORT;
+use super::input::{CUT_SHORT, Input};
+use crate::Place;
 use crate::source::{MAX_CORNERS, MAX_SOURCE_ID};
 
 /// A cause and its remedy.
@@ -27,6 +28,15 @@ pub(super) fn count(what: &str, count: u64, least: u64, length: Option<u64>) -> 
 }
 
 #[inline]
+pub(super) fn id(what: &str, id: u64) -> Result<u64, Fault> {
+    if id >= MAX_SOURCE_ID {
+        let cause = format!("{what} is past the limit of {}", MAX_SOURCE_ID - 1);
+        return Err((cause, "renumber the mesh"));
+    }
+    Ok(id)
+}
+
+#[inline]
 pub(super) fn corners(count: u64) -> Result<(), Fault> {
     if count < 3 {
         return Err((format!("a face has {count} corners, and needs 3"), "remove the face"));
@@ -44,4 +54,50 @@ pub(super) fn no_such_vertex(index: impl std::fmt::Display, vertices: u64, first
     let cause =
         format!("a face uses vertex {index}, but there are {vertices}, numbered from {first}");
     (cause, "correct the index, or export the mesh again")
+}
+
+/// The range of the ids that a file gives its nodes, and of those that its faces use. It finds the
+/// line of an id out of range, in constant memory. The builder finds one that falls in a gap.
+#[derive(Default)]
+pub(super) struct NodeIds {
+    defined: Option<[u64; 2]>,
+    used: Option<[(u64, Place); 2]>,
+}
+
+impl NodeIds {
+    #[inline]
+    pub fn define(&mut self, id: u64) {
+        self.defined =
+            Some(self.defined.map_or([id; 2], |[low, high]| [low.min(id), high.max(id)]));
+    }
+
+    #[inline]
+    pub fn refer(&mut self, ids: &[u64], place: Place) {
+        for &id in ids {
+            let [low, high] = self.used.get_or_insert([(id, place); 2]);
+            if id < low.0 {
+                *low = (id, place);
+            } else if id > high.0 {
+                *high = (id, place);
+            }
+        }
+    }
+
+    /// Checks that there were `faces`, and that they used no id out of range.
+    pub fn check(&self, input: &Input, faces: &str) -> crate::Result<()> {
+        let Some(used) = self.used else {
+            let remedy = "export a mesh of the surface, or copy the file again if it was cut short";
+            return Err(input.error(Place::Whole, format!("it has no {faces}"), remedy));
+        };
+        let defined = |id: u64| self.defined.is_some_and(|[low, high]| (low..=high).contains(&id));
+        let Some((id, place)) = used.into_iter().rfind(|&(id, _)| !defined(id)) else {
+            return Ok(());
+        };
+        let range = match self.defined {
+            Some([low, high]) => format!("they go from {low} to {high}"),
+            None => "there are none".to_owned(),
+        };
+        let remedy = "correct the id, or copy the file again if it was cut short";
+        Err(input.error(place, format!("a face uses vertex {id}, but {range}"), remedy))
+    }
 }

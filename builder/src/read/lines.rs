@@ -92,10 +92,17 @@ impl Lines {
     }
 
     /// The bytes after the current line, for binary data under a text header.
-    pub fn into_input(mut self) -> Result<Input> {
+    #[inline]
+    pub fn binary(&mut self) -> Result<&mut Input> {
         if self.after_cr && !self.seen_bare_cr {
             self.skip_lf()?;
         }
+        Ok(&mut self.input)
+    }
+
+    /// As [`binary`](Self::binary), when no more text follows.
+    pub fn into_input(mut self) -> Result<Input> {
+        self.binary()?;
         Ok(self.input)
     }
 

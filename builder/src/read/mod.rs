@@ -7,8 +7,11 @@
 mod adcirc;
 mod format;
 mod geojson;
+mod gmsh;
 mod input;
 mod input_file;
+#[cfg_attr(not(feature = "landxml"), path = "landxml/absent.rs")]
+mod landxml;
 mod limits;
 mod lines;
 mod number;
@@ -19,8 +22,11 @@ mod points;
 #[cfg_attr(not(feature = "terrain"), path = "samples/absent.rs")]
 mod samples;
 mod shapefile;
+mod sms;
 mod stl;
+mod tinshift;
 mod tokens;
+mod utf8;
 mod widen;
 
 pub use format::Format;

@@ -8,7 +8,7 @@ use super::input::{CUT_SHORT, Input};
 use super::limits::{self, Fault, NOT_FINITE};
 use super::lines::{Lines, NO_BREAK, quote};
 use super::number;
-use crate::{Error, Result};
+use crate::{Error, Place, Result};
 
 /// What a format adds to words between blanks.
 #[derive(Clone, Copy, PartialEq)]
@@ -122,6 +122,19 @@ impl Tokens {
         }
     }
 
+    /// Whether this line has another word.
+    pub fn has_word(&mut self) -> bool {
+        let last = self.word.clone();
+        let found = self.word().is_some();
+        self.word = last;
+        found
+    }
+
+    /// As [`float`](Self::float), unless the line ends.
+    pub fn optional_float(&mut self, what: &str) -> Result<Option<f64>> {
+        self.has_word().then(|| self.float(what)).transpose()
+    }
+
     /// Reads x, y and z.
     pub fn point(&mut self) -> Result<[f64; 3]> {
         Ok([self.float("x")?, self.float("y")?, self.float("z")?])
@@ -132,6 +145,12 @@ impl Tokens {
     pub fn whole(&mut self, what: &str) -> Result<u64> {
         let value = self.word().and_then(number::whole);
         value.ok_or_else(|| self.expected(&format!("a whole number for {what}")))
+    }
+
+    /// Reads the id of a vertex or a face.
+    #[inline]
+    pub fn id(&mut self, what: &str) -> Result<u64> {
+        limits::id(what, self.whole(what)?).map_err(|fault| self.fault(fault))
     }
 
     /// Checks a count of lines that each have at least `words` words.
@@ -166,6 +185,19 @@ impl Tokens {
 
     pub fn lines(&self) -> &Lines {
         &self.lines
+    }
+
+    pub fn place(&self) -> Place {
+        Place::Line(self.lines.number().max(1))
+    }
+
+    pub fn input(&mut self) -> &mut Input {
+        self.lines.input()
+    }
+
+    #[inline]
+    pub fn binary(&mut self) -> Result<&mut Input> {
+        self.lines.binary()
     }
 
     pub fn into_input(self) -> Result<Input> {

@@ -7,14 +7,18 @@ use tinpack::read::{Format, InputFile};
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct InputArgs {
-    /// Meshes (PLY, OBJ, OFF, STL, fort.14, .gr3, .ll), heights (LAS, LAZ, XYZ, GeoTIFF) or maps
-    /// (GeoJSON, .shp), gzipped or not; - is standard input. Several make one blob
+    /// Meshes (PLY, OBJ, OFF, STL, fort.14, .gr3, .ll, .2dm, Gmsh, LandXML, PROJ tinshift),
+    /// heights (LAS, LAZ, XYZ, GeoTIFF) or maps (GeoJSON, .shp), gzipped or not; - is standard
+    /// input. Several make one blob
     #[arg(required = true, value_name = "INPUT")]
     pub paths: Vec<PathBuf>,
-    /// Read the inputs as ply, obj, off, stl, adcirc, las, xyz, geotiff, geojson or shapefile
-    /// [default: told from their content]
+    /// Read the inputs as ply, obj, off, stl, adcirc, 2dm, gmsh, landxml, tinshift, las, xyz,
+    /// geotiff, geojson or shapefile [default: told from their content]
     #[arg(long)]
     format: Option<Format>,
+    /// Which of a LandXML file's surfaces to read
+    #[arg(long, value_name = "NAME")]
+    surface: Option<String>,
     /// Thin points or a raster to a mesh that is within this height of every sample
     #[arg(long, value_name = "METRES", allow_negative_numbers = true)]
     max_error: Option<f64>,
@@ -45,6 +49,9 @@ impl InputArgs {
             let mut file = InputFile::new(path);
             if let Some(format) = self.format {
                 file = file.format(format);
+            }
+            if let Some(name) = &self.surface {
+                file = file.surface(name);
             }
             if let Some(height) = self.max_error {
                 file = file.max_error(height);

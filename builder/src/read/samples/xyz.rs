@@ -16,10 +16,10 @@ pub fn read(
     budget: &Budget,
     sink: &mut dyn Sink,
 ) -> Result<bool> {
+    let mut schema = schema(input.crs_beside());
     let names = settings.axes.as_ref();
     let mut table = PointFile::new(input, names.map(|[x, y, _]| [x.as_str(), y]))?;
     let column = table.height_column(names.map(|[.., z]| z.as_str()))?;
-    let mut schema = schema(None);
     if column.is_none() {
         schema.vertex_columns.clear();
         if settings.max_error.is_some() {

@@ -1,0 +1,94 @@
+//! Text as the JSON and XML parsers need it: valid UTF-8, with no marks between its values.
+
+use std::io::{self, BufRead, Read};
+
+use super::input::Input;
+use super::lines::to_text;
+use crate::{Error, Place};
+
+/// It parts the records of a JSON text sequence.
+const RECORD_SEPARATOR: u8 = 0x1e;
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+/// The most bytes in a character.
+const LONGEST: usize = 4;
+
+/// Reads an input, taking bytes that are not UTF-8 for Windows-1252.
+pub struct Utf8<'a> {
+    input: &'a mut Input,
+    ready: io::Cursor<Vec<u8>>,
+    line: u64,
+    /// Why the input could not be read, which the parser only knows as an I/O error.
+    pub failure: Option<Error>,
+}
+
+impl<'a> Utf8<'a> {
+    pub fn new(input: &'a mut Input) -> Self {
+        Self { input, ready: io::Cursor::default(), line: 1, failure: None }
+    }
+
+    /// The line that has been reached, from 1.
+    #[cfg_attr(not(feature = "landxml"), expect(dead_code))]
+    pub fn line(&self) -> u64 {
+        self.line
+    }
+
+    fn refill(&mut self) -> crate::Result<()> {
+        while self.input.offset() < 8 && self.input.peek(3)?.starts_with(BYTE_ORDER_MARK) {
+            self.input.consume(BYTE_ORDER_MARK.len());
+        }
+        let bytes = self.input.peek(LONGEST)?;
+        let (text, used) = match bytes.utf8_chunks().next() {
+            None => (Vec::new(), 0),
+            Some(chunk) if chunk.valid().is_empty() => (to_text(&bytes[..1]).into_bytes(), 1),
+            Some(chunk) => (chunk.valid().into(), chunk.valid().len()),
+        };
+        self.ready = io::Cursor::new(text);
+        let separators = self.ready.get_mut().iter_mut().filter(|byte| **byte == RECORD_SEPARATOR);
+        separators.for_each(|byte| *byte = b' ');
+        self.input.consume(used);
+        Ok(())
+    }
+}
+
+impl BufRead for Utf8<'_> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.ready.position() == self.ready.get_ref().len() as u64
+            && let Err(error) = self.refill()
+        {
+            self.failure = Some(error);
+            return Err(io::ErrorKind::Other.into());
+        }
+        self.ready.fill_buf()
+    }
+
+    fn consume(&mut self, count: usize) {
+        let passed = &self.ready.get_ref()[self.ready.position() as usize..][..count];
+        self.line += memchr::memchr_iter(b'\n', passed).count() as u64;
+        self.ready.consume(count);
+    }
+}
+
+impl Read for Utf8<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let count = self.fill_buf()?.read(out)?;
+        self.consume(count);
+        Ok(count)
+    }
+}
+
+/// The JSON parser's error as the input's. `remedy` is for sound JSON with the wrong content.
+pub fn json_error(input: &Input, error: &serde_json::Error, remedy: &str) -> Error {
+    let message = error.to_string();
+    let cause = message.rsplit_once(" at line ").map_or(&message[..], |(cause, _)| cause);
+    let (cause, remedy) = if error.is_eof() {
+        ("the JSON stops early", "copy or export the file again")
+    } else if error.is_syntax() {
+        (cause, "correct the JSON, or export the file again")
+    } else {
+        (cause, remedy)
+    };
+    // A message may quote a string of any length.
+    let cause: String = cause.chars().take(200).collect();
+    let place = Place::Line(error.line().max(1) as u64);
+    input.error(place, format!("{cause}, at column {}", error.column()), remedy)
+}
