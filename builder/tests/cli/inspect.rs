@@ -72,12 +72,14 @@ fn an_exported_ply_builds_to_a_blob_that_answers_alike() {
 }
 
 #[test]
-fn the_demo_leaves_a_blob_only_if_asked() {
+fn the_demo_leaves_a_picture_and_a_blob_only_if_asked() {
     let site = Site::new();
     let said = site.run(0, "demo");
     assert_has(&said.out, &["verified", "m high", "outside the mesh", "connectivity"]);
-    assert_eq!((&*said.err, site.names()), ("", vec![]));
-    site.run(0, "demo -o island.tin");
+    assert_eq!((&*said.err, site.names()), ("", vec!["tinpack-demo.png".to_owned()]));
+    assert!(site.read("tinpack-demo.png").starts_with(b"\x89PNG"));
+    site.run(0, "demo -o island.tin --picture island.svg");
+    assert!(site.read("island.svg").starts_with(b"<svg"));
     assert!(site.info("island.tin")["faces"].as_u64() > Some(100_000));
 }
 

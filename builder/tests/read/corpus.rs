@@ -2,18 +2,20 @@
 //!
 //! `TINPACK_CORPUS` names a folder whose `SOURCES.tsv` lists each file with its counts.
 
+use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use ply_rs_bw::parser::Parser;
 use ply_rs_bw::ply::{DefaultElement, Property};
-use tinpack::Place;
 use tinpack::read::InputFile;
+use tinpack::{Blob, Builder, Kind, Place};
 
 use crate::support::{Mesh, assert_rejected, gzip, read, stream};
 
-const EXTENSIONS: [&str; 7] = ["ply", "obj", "off", "stl", "14", "gr3", "ll"];
+const EXTENSIONS: [&str; 11] =
+    ["ply", "obj", "off", "stl", "14", "gr3", "ll", "2dm", "msh", "json", "xml"];
 
 /// The path and the recorded counts of each file whose extension is `wanted`.
 fn corpus(wanted: impl Fn(&str) -> bool) -> Vec<(PathBuf, String)> {
@@ -41,9 +43,10 @@ fn meshes(extensions: &[&str]) -> impl Iterator<Item = (PathBuf, Mesh)> {
 
 /// The x, y and z at each corner of each face, in one run.
 fn corner_points(mesh: &Mesh) -> Vec<f64> {
-    let first = mesh.vertices[0].0;
+    let at: HashMap<u64, &Vec<f64>> =
+        mesh.vertices.iter().map(|(id, values)| (*id, values)).collect();
     let corners = mesh.faces.iter().flat_map(|(_, corners)| corners);
-    corners.flat_map(|id| &mesh.vertices[(id - first) as usize].1[..3]).copied().collect()
+    corners.flat_map(|id| &at[id][..3]).copied().collect()
 }
 
 /// The numbers that start each line of a file.
@@ -143,5 +146,127 @@ fn off_and_adcirc_agree_with_a_plain_split() {
             let words = [&[corners.len() as u64], &corners[..]].concat();
             check(*id, &words.iter().map(|&word| word as f64).collect::<Vec<_>>());
         }
+    }
+}
+
+#[test]
+fn sms_and_landxml_agree_with_a_plain_split() {
+    let words = |text: &str| -> Vec<f64> {
+        text.split_whitespace().map(|word| word.parse().unwrap()).collect()
+    };
+    for (path, mesh) in meshes(&["2dm", "xml"]) {
+        let (mut nodes, mut corners) = (HashMap::new(), Vec::new());
+        for line in fs::read_to_string(&path).unwrap().lines() {
+            let parts: Vec<&str> = line.split(['<', '>']).collect();
+            match line.trim_start().split_at_checked(3) {
+                Some(("ND ", rest)) => {
+                    let row = words(rest);
+                    nodes.insert(row[0] as u64, [row[1], row[2], row[3]]);
+                }
+                Some(("E3T", rest)) => corners.extend(&words(rest)[1..4]),
+                Some(("E4Q", rest)) => corners.extend(&words(rest)[1..5]),
+                Some(("<P ", _)) => {
+                    let (id, row) = (parts[1].split('"').nth(1).unwrap(), words(parts[2]));
+                    nodes.insert(id.parse().unwrap(), [row[1], row[0], row[2]]);
+                }
+                Some(("<F " | "<F>", _)) => corners.extend(words(parts[2])),
+                _ => {}
+            }
+        }
+        let expected: Vec<f64> = corners.iter().flat_map(|&id: &f64| nodes[&(id as u64)]).collect();
+        assert!(corner_points(&mesh) == expected, "{path:?}");
+    }
+}
+
+#[test]
+fn tinshift_agrees_with_a_whole_parse() {
+    for (path, mesh) in meshes(&["json"]) {
+        let whole: serde_json::Value = serde_json::from_slice(&fs::read(&path).unwrap()).unwrap();
+        let vertices = Vec::from_iter(mesh.vertices.iter().map(|vertex| vertex.1.clone()));
+        assert!(
+            serde_json::from_value::<Vec<Vec<f64>>>(whole["vertices"].clone()).unwrap() == vertices
+        );
+        assert!(
+            whole["triangles"]
+                == mesh.faces.iter().map(|face| face.1.clone()).collect::<serde_json::Value>()
+        );
+        assert_eq!(whole["input_crs"], mesh.schema.crs.unwrap());
+    }
+}
+
+/// A checksum of numbers in their order.
+fn digest(values: impl IntoIterator<Item = f64>) -> u64 {
+    values
+        .into_iter()
+        .fold(0, |sum, value| sum.rotate_left(5).wrapping_add((value + 0.0).to_bits()))
+}
+
+/// The digests are of the triangles' corners as meshio reads them, and of the cells as tifffile does.
+#[test]
+fn gmsh_and_geotiff_agree_with_python() {
+    let recorded = [
+        ("ex28_v41_binary.msh", 0x9beb_cc00_a1d9_6ee4),
+        ("headland_v41_ascii.msh", 0x360b_b5c1_2a72_62ad),
+        ("north_sea_v22_ascii.msh", 0x5376_fec4_2a09_abab),
+        ("square_v22_binary.msh", 0x0824_cff6_33a2_59b9),
+        ("startin_dem_01.tif", 0xd40c_3d92_a4bf_23fd),
+    ];
+    for (path, mesh) in meshes(&["msh", "tif"]) {
+        let (name, expected) = recorded.into_iter().find(|(name, _)| path.ends_with(name)).unwrap();
+        let found = match name.ends_with("tif") {
+            true => digest(mesh.vertices.iter().map(|vertex| vertex.1[2])),
+            false => digest(corner_points(&mesh)),
+        };
+        assert_eq!(found, expected, "{name}");
+    }
+}
+
+/// The end-to-end tests build the files of the other formats.
+#[test]
+fn files_build_with_no_options() {
+    let extensions = ["2dm", "msh", "json", "xml", "las", "laz", "tif"];
+    for (path, counts) in corpus(|extension| extensions.contains(&extension)) {
+        let (bytes, report) = Builder::new().build_to_vec([InputFile::new(&path)]).unwrap();
+        assert_eq!(report.kind, Kind::HeightField);
+        let words: Vec<&str> = counts.split(' ').collect();
+        let before = |word| words.iter().position(|&it| it == word).map(|at| words[at - 1].parse());
+        if counts.contains("points") {
+            assert_holds_its_points(
+                &path,
+                &Blob::from_bytes(bytes).unwrap(),
+                words[0].parse().unwrap(),
+            );
+        } else if let (Some(Ok::<u64, _>(columns)), Some(Ok(rows))) = (before("x"), before("cells"))
+        {
+            assert_eq!(
+                (report.vertices, report.faces),
+                (columns * rows, 2 * (columns - 1) * (rows - 1))
+            );
+        } else {
+            assert_eq!(Some(Ok(report.faces)), before("triangles").or(before("faces")), "{path:?}");
+        }
+    }
+}
+
+/// The blob has all but the repeated points, and the heights that the `las` crate reads first.
+fn assert_holds_its_points(path: &Path, blob: &Blob, count: u64) {
+    let (mesh, mut cursor) = (blob.mesh().unwrap(), blob.cursor(0).unwrap());
+    let repeated = if path.ends_with("pdal_extra_bytes.laz") { 9 } else { 0 };
+    assert_eq!((mesh.vertex_count() + repeated, mesh.step()), (count, 0.01));
+    assert!(mesh.crs().unwrap().is_some());
+    let z = mesh.column("z").unwrap().unwrap();
+    let points = las::Reader::from_path(path).unwrap().read_points(count.min(60_000)).unwrap();
+    for point in points.points().map(Result::unwrap) {
+        let [x, y, height] = [point.x, point.y, point.z].map(|at| (100.0 * at).round() as i64);
+        let location = cursor.locate(mesh.point_fixed(x, y, 2)).unwrap().unwrap();
+        assert_eq!(mesh.interpolate_fixed(&location, &z, 2).unwrap(), height);
+    }
+}
+
+#[test]
+fn the_ground_class_has_its_recorded_count() {
+    for (path, counts) in corpus(|extension| extension == "las") {
+        let ground = stream(InputFile::new(path).classes([2])).unwrap();
+        assert!(counts.ends_with(&format!("({} ground)", ground.vertices.len())));
     }
 }

@@ -105,8 +105,8 @@ fn every_truncation_is_noticed() {
             for length in 0..needed {
                 match read(name, &bytes[..length]) {
                     Err(Error::Input { .. }) => {}
-                    // OBJ has neither counts nor an end mark.
-                    Ok(_) if bytes == OBJ.as_bytes() => {}
+                    // These have neither counts nor an end mark.
+                    Ok(_) if bytes == OBJ.as_bytes() || bytes == samples::SMS.as_bytes() => {}
                     other => panic!("{name} cut to {length} bytes: {other:?}"),
                 }
             }

@@ -3,7 +3,9 @@
 mod corpus;
 mod errors;
 mod formats;
+mod meshes;
 mod points;
 mod samples;
 mod support;
+mod terrain;
 mod text;

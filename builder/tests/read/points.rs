@@ -33,6 +33,20 @@ fn read(bytes: impl AsRef<[u8]>) -> Result<Table> {
 }
 
 #[test]
+fn the_caller_may_name_the_axes() {
+    let open = |text: &str, [x, y]: [&str; 2]| {
+        saved("points.csv", text, |path| {
+            let (mut file, mut batch) =
+                (PointFile::open_with_axes(path, x, y)?, PointBatch::default());
+            file.read(&mut batch, 9).map(|_| (joined(file.header()), batch.points()[0]))
+        })
+    };
+    assert_eq!(open("x,y,Hoch,Rechts\n0,0,2,1", ["rechts", "Hoch"]).unwrap().1, [1.0, 2.0]);
+    assert_eq!(open("a 2 1", ["3", "2"]).unwrap(), ("column1|y|x".into(), [1.0, 2.0]));
+    assert_rejected(open("x,y\n0,0", ["u", "y"]), Line(1), "no header has the columns");
+}
+
+#[test]
 fn layouts() {
     let cases = [
         ("1.5,2\n-3,4", "x|y"),

@@ -15,6 +15,7 @@ pub struct Mesh {
     pub vertices: Vec<(u64, Vec<f64>)>,
     pub faces: Vec<(u64, Vec<u64>)>,
     pub face_values: Vec<f64>,
+    pub repeated: Vec<u64>,
 }
 
 impl Sink for Mesh {
@@ -38,6 +39,11 @@ impl Sink for Mesh {
         self.face_values.extend(values);
         Ok(())
     }
+
+    fn repeated(&mut self, id: u64) -> Result<()> {
+        self.repeated.push(id);
+        Ok(())
+    }
 }
 
 pub fn stream(mut file: InputFile) -> Result<Mesh> {
@@ -47,10 +53,11 @@ pub fn stream(mut file: InputFile) -> Result<Mesh> {
 
 /// Calls `then` with a temporary file of this name and content.
 pub fn saved<T>(name: &str, bytes: impl AsRef<[u8]>, then: impl FnOnce(&Path) -> T) -> T {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join(name);
+    thread_local!(static FOLDER: tempfile::TempDir = tempfile::tempdir().unwrap());
+    let path = FOLDER.with(|folder| folder.path().join(name));
     std::fs::write(&path, bytes).unwrap();
-    then(&path)
+    let result = then(&path);
+    std::fs::remove_file(path).map(|()| result).unwrap()
 }
 
 pub fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<Mesh> {

@@ -28,7 +28,7 @@ pub struct InputArgs {
     /// The columns of a table of points: names, or numbers from 1 if it has no header [default:
     /// told from the header, or the first three]
     #[arg(long, value_name = "X,Y,Z", value_parser = three_names)]
-    xyz: Option<[String; 3]>,
+    xyz: Option<Box<[String; 3]>>,
 }
 
 fn class(text: &str) -> Result<u8, &'static str> {
@@ -38,7 +38,7 @@ fn class(text: &str) -> Result<u8, &'static str> {
     }
 }
 
-fn three_names(text: &str) -> Result<[String; 3], &'static str> {
+fn three_names(text: &str) -> Result<Box<[String; 3]>, &'static str> {
     let names: Vec<String> = text.split(',').map(str::to_owned).collect();
     names.try_into().map_err(|_| "give three columns, such as east,north,level or 2,3,4")
 }

@@ -147,8 +147,8 @@ impl<'a> Reader<'a> {
         let (place, mut face) = (self.values.place(), [0; 4]);
         for at in 0..nodes {
             let node = self.values.whole("a node id", self.width)?;
-            if at < corners {
-                face[at] = node;
+            if let Some(corner) = face[..corners].get_mut(at) {
+                *corner = node;
             }
         }
         // Version 2 writes an element again for each further physical group that it is in.

@@ -48,6 +48,15 @@ const FILLERS: [&str; 13] = [
     "wgs84",
 ];
 
+/// Whether `text` is a unit of length or of angle, or a dash for none.
+pub(super) fn is_unit(text: &[u8]) -> bool {
+    const UNITS: [&str; 10] =
+        ["m", "km", "ft", "feet", "meter", "metre", "deg", "degree", "dd", "°"];
+    let text = to_text(text).to_lowercase();
+    let word = text.trim_start_matches(['(', '[']).split([')', ']', '_', ' ']).next().unwrap_or("");
+    text == "-" || UNITS.contains(&word.strip_suffix('s').unwrap_or(word))
+}
+
 /// The columns of x and y: `None` if the names hold no pair, a fault if they hold several.
 pub(super) fn find(header: &Record, given: Option<[&str; 2]>) -> Option<Result<[usize; 2], Fault>> {
     if let Some([x, y]) = given {

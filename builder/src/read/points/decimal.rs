@@ -28,7 +28,7 @@ impl Decimals {
     pub fn parse(self, text: &[u8]) -> Result<f64, (&'static str, &'static str)> {
         let (value, mark_is_decimal) = match number::float(text) {
             Some(value) => (Some(value), self.point),
-            None => (number::respelled(text, b','), self.comma),
+            None => (number::respelled(text, b',').or_else(|| ungrouped(text)), self.comma),
         };
         match value {
             Some(_) if !mark_is_decimal && may_be_grouped(text) => Err((
@@ -49,6 +49,25 @@ impl Decimals {
 /// Whether `text` is a number with either mark, finite or not.
 pub(super) fn is_number(text: &[u8]) -> bool {
     number::float(text).or_else(|| number::respelled(text, b',')).is_some()
+}
+
+/// The value of a number whose thousands are parted beyond doubt: by spaces or apostrophes, or by
+/// one mark when the other is there too. A spreadsheet turns 52.123456 into 52.123.456, so marks
+/// alone are not believed.
+fn ungrouped(text: &[u8]) -> Option<f64> {
+    let text = str::from_utf8(text).ok()?;
+    let parter = text.chars().find(|letter| ",. '\u{a0}\u{202f}".contains(*letter))?;
+    let (whole, fraction) = match text.rsplit_once([',', '.']) {
+        Some((_, fraction)) if fraction.contains(parter) => return None,
+        Some((whole, _)) if text[whole.len()..].starts_with(parter) => return None,
+        Some(parts) => parts,
+        None => (text, "0"),
+    };
+    let mut groups = whole.trim_start_matches(['-', '+', '\u{2212}']).split(parter);
+    let digits = |group: &str| group.bytes().take_while(u8::is_ascii_digit).count() == group.len();
+    let sound = groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && digits(first))
+        && groups.all(|group| group.len() == 3 && digits(group));
+    number::float(format!("{}.{fraction}", whole.replace(parter, "")).as_bytes()).filter(|_| sound)
 }
 
 fn may_be_grouped(text: &[u8]) -> bool {

@@ -159,7 +159,10 @@ impl PointFile {
             return Ok(self.point().ok().filter(|_| labelled));
         }
         self.record.read(&mut self.lines, false)?;
-        if self.record.width() == 0 { Ok(None) } else { self.point().map(Some) }
+        let is_unit = |&column: &usize| axes::is_unit(self.record.field(column));
+        let under_header = self.layout.has_header && self.line == self.layout.preamble + 2;
+        let is_units = under_header && self.layout.axes.iter().all(is_unit);
+        if self.record.width() == 0 || is_units { Ok(None) } else { self.point().map(Some) }
     }
 
     fn point(&self) -> Result<[f64; 2]> {

@@ -6,7 +6,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use tinpack::{Arrays, Blob, Builder, QueryError, locate_batch};
+use tinpack::{Arrays, Blob, Builder, Error, Picture, QueryError, locate_batch};
 
 use self::terrain::SIZE;
 use crate::{Outcome, text};
@@ -17,15 +17,20 @@ const TIMED: [u32; 2] = [600, 400];
 /// From the shore upwards, one for each [`BAND`] metres.
 const SHADES: &[u8] = b".:-=+*#%@";
 const BAND: f64 = 75.0;
-const EXAMPLES: [[f64; 2]; 3] = [[6000.0, 3750.0], [3210.5, 4321.25], [100.0, 100.0]];
+const EXAMPLES: [[f64; 2]; 3] = [[6000.0, 3750.0], [3210.5, 4321.25], [1200.0, 1200.0]];
 
-/// Generate a terrain, pack it, query it, and show what its bytes are spent on
+/// Generate a terrain, pack it, query it, draw it, and show what its bytes are spent on
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  tinpack demo\n  tinpack demo -o island.tin")]
+#[command(
+    after_help = "Examples:\n  tinpack demo\n  tinpack demo -o island.tin --picture island.svg"
+)]
 pub struct Args {
     /// Keep the blob in this file, to try the other commands on
     #[arg(short, long, value_name = "BLOB")]
     output: Option<PathBuf>,
+    /// Where to draw it: a .png or .svg file [default: tinpack-demo.png]
+    #[arg(long, value_name = "FILE")]
+    picture: Option<PathBuf>,
 }
 
 pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
@@ -61,6 +66,13 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
         text::grouped(plain),
         plain as f64 / bytes as f64
     )?;
+    let path = args.picture.clone().unwrap_or_else(|| "tinpack-demo.png".into());
+    match blob.draw(&path, &Picture::new().points(EXAMPLES)) {
+        Ok(_) => writeln!(out, "Drew it, with the queries as dots, in {}.", path.display())?,
+        // A folder that cannot be written to is no reason for the demo to fail.
+        Err(error @ Error::Io { .. }) if args.picture.is_none() => text::tell("warning", &error),
+        Err(error) => return Err(error.into()),
+    }
     match &args.output {
         Some(path) => writeln!(out, "Next: tinpack locate {} --at 6000,3750", path.display())?,
         None => writeln!(out, "Next: tinpack build YOUR_MESH -o mesh.tin")?,

@@ -37,7 +37,10 @@ fn height([x, y]: [f64; 2]) -> f64 {
         let fineness = f64::from(1 << octave);
         hills(x * fineness / 2200.0, y * fineness / 2200.0, octave + 2) / fineness
     };
-    600.0 * (0.72 - across * across - up * up) + 260.0 * (0..6).map(octave).sum::<f64>()
+    // The sea floor falls away at the rim, so that no coast is cut off straight.
+    let (wide, tall) = (across * across, up * up);
+    let rim = [wide, tall].map(|square| square * square).map(|fourth| fourth * fourth * fourth);
+    600.0 * (0.72 - wide - tall - 0.5 * (rim[0] + rim[1])) + 260.0 * (0..6).map(octave).sum::<f64>()
 }
 
 fn to_decimetres(metres: f64) -> f64 {

@@ -1,0 +1,74 @@
+//! Turns a map's loose segments into lines with no more detail than a picture can show.
+//!
+//! Ends are pressed into a frame just outside the picture and snapped to a lattice. Both keep a
+//! ring closed, and leave what it holds in view as it was.
+
+use super::view::{Pixel, View, box_of};
+
+/// A point of the lattice.
+pub type Knot = [i16; 2];
+
+/// The knots in a pixel.
+const FINENESS: f64 = 4.0;
+/// How far outside the picture the frame is, in pixels.
+const FRAME: f64 = 8.0;
+/// A point this near the last one, in pixels, is left out.
+const DETAIL: f64 = 0.7;
+
+/// Calls `each` with the links that the segment from `a` to `b` becomes, which may be none.
+#[inline]
+pub fn press(view: &View, [a, b]: [Pixel; 2], mut each: impl FnMut([Knot; 2])) {
+    let far = view.size.map(|pixels| f64::from(pixels) + FRAME);
+    let knot = |at: Pixel| {
+        [0, 1].map(|axis| ((at[axis].clamp(-FRAME, far[axis]) + FRAME) * FINENESS + 0.5) as i16)
+    };
+    // Where it crosses the lines of the frame, it bends.
+    let mut cuts = [(0, -FRAME), (0, far[0]), (1, -FRAME), (1, far[1])].map(|(axis, line)| {
+        if (a[axis] < line) == (b[axis] < line) {
+            1.0
+        } else {
+            (line - a[axis]) / (b[axis] - a[axis])
+        }
+    });
+    cuts.sort_by(f64::total_cmp);
+    let bends = cuts.into_iter().filter(|&share| share < 1.0);
+    let bends = bends.map(|share| [0, 1].map(|axis| a[axis] + share * (b[axis] - a[axis])));
+    let mut last = knot(a);
+    for next in bends.chain([b]).map(knot) {
+        if next != last {
+            each([std::mem::replace(&mut last, next), next]);
+        }
+    }
+}
+
+/// Joins sorted links, head to tail, into the lines that are in view.
+pub fn join(view: &View, links: &[[Knot; 2]]) -> Vec<Vec<Pixel>> {
+    let pixel = |knot: Knot| knot.map(|at| f64::from(at) / FINENESS - FRAME);
+    // At the first link from each knot, how many of those are used.
+    let mut used = vec![0; links.len()];
+    let mut leave = |from: Knot| {
+        let first = links.partition_point(|link| link[0] < from);
+        let link = links.get(first + used.get(first)?).filter(|link| link[0] == from)?;
+        used[first] += 1;
+        Some(link[1])
+    };
+    let mut lines = Vec::new();
+    for &[start, _] in links {
+        let (mut line, mut at) = (Vec::new(), start);
+        while let Some(next) = leave(at) {
+            let [x, y] = pixel(at);
+            let is_near = |[u, v]: &Pixel| (x - u) * (x - u) + (y - v) * (y - v) < DETAIL * DETAIL;
+            if !line.last().is_some_and(is_near) {
+                line.push([x, y]);
+            }
+            at = next;
+        }
+        if !line.is_empty() {
+            line.push(pixel(at));
+            if view.meets(box_of(line.iter().copied())) {
+                lines.push(line);
+            }
+        }
+    }
+    lines
+}
