@@ -1,5 +1,7 @@
 //! The builder: its options, and the two ways to run it.
 
+mod index;
+
 use std::fmt;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
@@ -7,6 +9,9 @@ use std::sync::Arc;
 
 use serde::Serialize;
 use tinpack_core::raw::{MAX_PIECE_FACES, MAX_PIECES};
+
+pub use index::Index;
+pub(crate) use index::QuerySample;
 
 use crate::layout::Codec;
 use crate::{Error, Layout, Report, Result, Source};
@@ -56,6 +61,11 @@ pub(crate) struct Recipe {
     pub keep_ids: bool,
     pub max_size: Option<u64>,
     pub chunk_faces: usize,
+    /// Only the last stage, which is never resumed, depends on this and on the sample.
+    #[serde(skip)]
+    pub index: Index,
+    #[serde(skip)]
+    pub sample: Option<Arc<QuerySample>>,
 }
 
 /// The sizes that a mesh is cut to.
@@ -150,6 +160,8 @@ impl Builder {
             keep_ids: false,
             max_size: None,
             chunk_faces: 1 << 17,
+            index: Index::Default,
+            sample: None,
         };
         Self {
             recipe,
@@ -313,6 +325,7 @@ impl Builder {
                 "only a map has labels; leave the label out, or give GeoJSON or a Shapefile";
             return Err(Error::Options(problem.to_owned()));
         }
+        self.recipe.check_index(map)?;
         (Codec::to_build(self.recipe.layout, map).build)(self, &mut sources, output)
     }
 
@@ -361,6 +374,9 @@ fn check_paths(
     let on_disk =
         sources.iter().filter_map(|source| PathBuf::from(source.name()).canonicalize().ok());
     let mut taken: Vec<PathBuf> = on_disk.collect();
+    taken.extend(
+        builder.recipe.sample.as_ref().and_then(|sample| sample.path.as_ref()?.canonicalize().ok()),
+    );
     for path in output.into_iter().chain(builder.ids_out.as_deref()) {
         if resolved(path).is_some_and(|path| taken.contains(&path)) {
             return Err(Error::Options(format!(

@@ -1,11 +1,11 @@
 //! The pieces layout of a mesh, as the commands that serve every layout see it.
 
-use tinpack_core::raw::{reader, tables};
-use tinpack_core::{Column, Kind, Mesh};
+use tinpack_core::raw::{Cells, CellsHeader, Near, Section, Spot, Xy, flag, key, reader, tables};
+use tinpack_core::{Column, Error, Kind, Mesh, Part};
 
 use crate::export::{Outline, Unpacked};
 use crate::layout::Codec;
-use crate::{Blob, ColumnSummary, Layout, Result, Summary};
+use crate::{Blob, ColumnSummary, Index, Layout, Result, Summary};
 
 pub(crate) const CODEC: Codec = Codec {
     build: crate::pipeline::run,
@@ -23,6 +23,52 @@ fn named_columns(mesh: &Mesh<&[u8]>) -> tinpack_core::Result<Vec<(String, Column
     mesh.columns().map(|column| Ok((mesh.column_name(&column?)?.to_owned(), column?))).collect()
 }
 
+/// Passes each triangle to `each` in id order, with its corners and their keys as its zone has them.
+pub(crate) fn for_each_triangle(
+    blob: &Blob,
+    mut each: impl FnMut(Spot, [Xy; 3], [u16; 3]) -> Result<()>,
+) -> Result<()> {
+    let (mut cursor, mut resident) = (blob.cursor(0)?, blob.resident());
+    let mut reader = reader(&mut cursor);
+    let tables = reader.tables;
+    for number in 0..tables.zone_count {
+        resident.touch();
+        let zone = blob.check(tables.zone(number))?;
+        for piece in 0..zone.pieces() {
+            let slot = blob.check(reader.piece(&zone, piece))?;
+            let mut triangles = slot.piece.triangles(tables, &zone, slot.queue, Near::Anywhere);
+            while let Some((face, vertices)) = blob.check(triangles.next())? {
+                let stored = slot.piece.on_grid(vertices).zip(slot.piece.keys(vertices));
+                let (corners, keys) = blob.check(stored.ok_or(Error::Corrupt(Part::Zone)))?;
+                each(Spot::new(number, key(piece, face)), corners, keys)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Adds what the blob says about its index.
+fn describe_index(mesh: &Mesh<&[u8]>, summary: &mut Summary) -> tinpack_core::Result<()> {
+    let tables = tables(mesh);
+    let bytes =
+        if tables.has(flag::CELLS) { tables.container.section(Section::Cells)?.0 } else { &[] };
+    let header = Cells(bytes).header();
+    let cells = header.size.iter().map(|count| u64::from(count.get())).product();
+    let index = match cells {
+        _ if header.flags & CellsHeader::COMPLETE != 0 => Index::Comparisons,
+        0 => Index::Default,
+        _ => Index::Grid,
+    };
+    let sampled = if header.flags & CellsHeader::SAMPLED != 0 { "yes" } else { "no" };
+    summary.settings.extend([("index", index.name()), ("query_sample", sampled)]);
+    summary.counts.extend((cells > 0).then_some(("grid_cells", cells)));
+    if header.root != 0 {
+        summary.counts.push(("decision_depth", header.depth.into()));
+        summary.counts.push(("undecided", header.undecided.get()));
+    }
+    Ok(())
+}
+
 fn summary(mesh: &Mesh<&[u8]>) -> tinpack_core::Result<Summary> {
     let (tables, header) = (tables(mesh), tables(mesh).header());
     let describe = |(name, column): (String, Column)| ColumnSummary {
@@ -30,7 +76,7 @@ fn summary(mesh: &Mesh<&[u8]>) -> tinpack_core::Result<Summary> {
         on_faces: column.on_faces(),
         step: column.step(),
     };
-    Ok(Summary {
+    let mut summary = Summary {
         kind: mesh.kind(),
         layout: Layout::Pieces,
         faces: mesh.face_count(),
@@ -51,7 +97,11 @@ fn summary(mesh: &Mesh<&[u8]>) -> tinpack_core::Result<Summary> {
             ("catalog_shapes", header.shapes.get().into()),
         ],
         settings: Vec::new(),
-    })
+    };
+    if mesh.kind() != Kind::Surface {
+        describe_index(mesh, &mut summary)?;
+    }
+    Ok(summary)
 }
 
 fn unpack(blob: &Blob, out: &mut dyn Unpacked) -> Result<()> {

@@ -17,7 +17,7 @@
 use core::hint::select_unpredictable;
 
 use crate::bits::{Bits, mask_wide};
-use crate::predicates::Probe;
+use crate::predicates::{Probe, Xy, area};
 use crate::storage::Window;
 use crate::{Error, Part, Result};
 
@@ -55,6 +55,14 @@ pub struct Leaf<S> {
     bits: Bits<S>,
     left: u32,
     label_bits: u8,
+}
+
+impl<S> Leaf<S> {
+    /// The one label at `bits`.
+    #[inline(always)]
+    pub(crate) fn single(bits: Bits<S>, label_bits: u8) -> Self {
+        Self { bits, left: 1, label_bits }
+    }
 }
 
 impl<S: Window> Iterator for Leaf<S> {
@@ -126,5 +134,46 @@ impl<S: Window> SplitTree<S> {
             }
         }
         Err(Error::Corrupt(Part::Index))
+    }
+
+    /// Where the node at `at` may send the points whose whole steps are in a closed box: the offsets
+    /// of its low and its high child, and the labels with which a walk may end here.
+    pub fn branches(&self, at: u64, [min, max]: [Xy; 2]) -> Result<([Option<u64>; 2], Leaf<S>)> {
+        const DAMAGED: Error = Error::Corrupt(Part::Index);
+        let (width, label_bits) = (u32::from(self.coordinate_bits), self.label_bits);
+        let mut bits = Bits::new(self.bytes.tail(at), 0);
+        let (kind, w) = (bits.take(2), bits.take(6));
+        let low = bits.take_wide(w);
+        if kind == node::LEAF {
+            let leaf = ([None; 2], Leaf { bits, left: low as u32, label_bits });
+            return if w > u32::from(label_bits) + 1 { Err(DAMAGED) } else { Ok(leaf) };
+        }
+        let high = bits.take_wide(w);
+        let mut take = || bits.take_wide(width + u32::from(kind == node::AXIS)) as i64;
+        let (reached, ends) = match kind {
+            node::AXIS => {
+                let field = take();
+                let (axis, cut) = (field as usize & 1, field >> 1);
+                ([min[axis] < cut, max[axis] >= cut], false)
+            }
+            node::VERTEX => {
+                let [x, y] = [take(), take()];
+                let reached = [min[0] <= x, max[0] >= x];
+                (reached, reached == [true; 2] && (min[1]..=max[1]).contains(&y))
+            }
+            _ => {
+                let (from, to) = ([take(), take()], [take(), take()]);
+                let [right, top] = max.map(|steps| steps.wrapping_add(1));
+                let corners = [min, [right, min[1]], [right, top], [min[0], top]];
+                let left = corners.map(|corner| area(from, to, corner) >= 0);
+                ([left.contains(&true), left.contains(&false)], false)
+            }
+        };
+        let child = |back: u64, reached: bool| match at.checked_sub(back) {
+            Some(child) if child < at => Ok(reached.then_some(child)),
+            _ => Err(DAMAGED),
+        };
+        let children = [child(low, reached[0])?, child(high, reached[1])?];
+        Ok((children, Leaf { bits, left: ends.into(), label_bits }))
     }
 }

@@ -69,6 +69,11 @@ impl ContainerWriter {
     /// again afterwards.
     pub fn seal(&mut self, out: &mut (impl Write + Seek)) -> io::Result<()> {
         assert_eq!(self.sections.len(), self.capacity);
+        self.seal_so_far(out)
+    }
+
+    /// As [`seal`](Self::seal), while sections are still to come. The blob opens but does not verify.
+    pub fn seal_so_far(&mut self, out: &mut (impl Write + Seek)) -> io::Result<()> {
         let entry = |(section, offset, len, checksum): &(Section, u64, u64, crc32fast::Hasher)| {
             SectionEntry {
                 id: (*section as u32).into(),

@@ -3,8 +3,10 @@
 
 pub mod bits;
 pub mod catalog;
+pub mod cells;
 pub mod columns;
 pub mod container;
+pub mod decisions;
 pub mod links;
 mod listing;
 mod scale;

@@ -1,7 +1,8 @@
 //! Stage 8: stream the sections out.
 //!
 //! The split tree over the zones comes last, because building it may need the zones' triangles.
-//! The blob is sealed without it first, so that the ordinary reader can supply them.
+//! The blob is sealed without it first, so that the ordinary reader can supply them. Any
+//! other index is then made likewise, from the blob with its tree.
 
 use tinpack_core::raw::{
     BOX_FANOUT_BITS, ColumnEntry, GridBox, LAYOUT_PIECES, MeshHeader, Parameters, PieceLimits,
@@ -13,7 +14,7 @@ use zerocopy::{FromZeros, IntoBytes};
 use super::encode::{Encoded, Files};
 use super::link::Linked;
 use super::plan::Plan;
-use super::{Job, census};
+use super::{Job, cells, census};
 use crate::encode::container::ContainerWriter;
 use crate::geometry::bounds_of;
 use crate::report::Tally;
@@ -21,7 +22,7 @@ use crate::spill::{FlatReader, FlatWriter};
 use crate::target::Target;
 use crate::{Dirt, Profile, Result};
 
-/// The sections of a mesh.
+/// The sections of a mesh with the default index.
 const SECTIONS: usize = 10;
 
 /// What the earlier stages made.
@@ -107,8 +108,18 @@ impl Assembly<'_> {
     fn seal(&mut self) -> Result<()> {
         self.target.write(|out| {
             self.container.replace(out, Section::Mesh, self.header.as_bytes())?;
-            self.container.seal(out)
+            self.container.seal_so_far(out)
         })
+    }
+
+    /// Writes the Cells section. A point that its tree leaves undecided goes on to the split tree.
+    fn cells(&mut self) -> Result<()> {
+        self.seal()?;
+        let cells = self.target.read(|sealed| cells::run(self.job, sealed))?;
+        self.append(Section::Cells, cells.header.as_bytes())?;
+        self.header.parameters.flags |= flag::CELLS;
+        self.header.worst_comparisons += u32::from(cells.header.depth);
+        self.copy(Section::Cells, &cells.name, cells.bytes)
     }
 
     /// Writes the zones, and returns their bits of coordinates, index and columns.
@@ -174,9 +185,13 @@ impl Assembly<'_> {
             Section::Directory,
         ]);
         let connectivity = structure - coordinates - index - columns;
-        self.header.bits =
-            [connectivity, coordinates, index + bits(&[Section::Boxes, Section::Tree]), columns]
-                .map(Into::into);
+        self.header.bits = [
+            connectivity,
+            coordinates,
+            index + bits(&[Section::Boxes, Section::Tree, Section::Cells]),
+            columns,
+        ]
+        .map(Into::into);
     }
 }
 
@@ -189,8 +204,9 @@ pub fn run(
 ) -> Result<Sizes> {
     let Parts { plan, linked, .. } = parts;
     target.clear()?;
+    let sections = SECTIONS + usize::from(job.recipe.has_cells());
     let container =
-        target.write(|out| ContainerWriter::new(out, plan.kind(), LAYOUT_PIECES, SECTIONS))?;
+        target.write(|out| ContainerWriter::new(out, plan.kind(), LAYOUT_PIECES, sections))?;
     let header = mesh_header(job, parts);
     let mut blob = Assembly { job, parts, target, container, header };
     let (columns, text) = describe_columns(plan, job.recipe.keep_ids);
@@ -223,6 +239,9 @@ pub fn run(
         header.parameters.flags |= if may_overlap { flag::MAY_OVERLAP } else { 0 };
         header.worst_pieces = tree.cost.pieces.into();
         (header.root, header.worst_comparisons) = (tree.root.into(), tree.cost.comparisons.into());
+    }
+    if job.recipe.has_cells() {
+        blob.cells()?;
     }
     blob.account(zone_bits);
     blob.seal()?;

@@ -9,6 +9,7 @@
 //! threads, so a stage that has finished once need not run again.
 
 mod assemble;
+mod cells;
 mod census;
 mod encode;
 mod fit;

@@ -301,6 +301,9 @@ pub fn run(job: &Job<'_>, input: &Ingested, joined: &Joined) -> Result<Plan> {
     let about = &input.about;
     let mut grid = grid("x and y", about.positions, job.recipe.precision)?;
     let surface = is_surface(job, about, joined, &grid)?;
+    if surface {
+        job.recipe.refuse_index("a surface, in which no point can be located")?;
+    }
     if !(grid.exact || surface || job.recipe.precision.is_some()) {
         grid = refine(job, joined, grid)?;
     }

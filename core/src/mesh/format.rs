@@ -3,6 +3,9 @@
 use zerocopy::little_endian::{U16, U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
+pub use super::cells::{Cells, CellsHeader, cell};
+pub use super::decisions::{Block, BlockHead, Child};
+pub use super::without_cells;
 use crate::grid::Scale;
 use crate::predicates::Xy;
 
@@ -53,6 +56,8 @@ pub mod flag {
     pub const SOURCE_IDS: u8 = 16;
     /// Each zone has a listing of its triangles.
     pub const LISTED: u8 = 32;
+    /// The Cells section has a grid or a decision tree.
+    pub const CELLS: u8 = 64;
 }
 
 /// The largest sizes among the pieces, which fix the size of a workspace.
@@ -107,7 +112,7 @@ pub struct MeshHeader {
     pub root: U64,
     /// The shapes in the catalog.
     pub shapes: U32,
-    /// The most split-tree nodes that locating a point passes.
+    /// The most nodes that locating a point passes.
     pub worst_comparisons: U32,
     /// The most pieces that locating a point searches.
     pub worst_pieces: U32,

@@ -5,17 +5,14 @@
 //! that [`ZoneOrder`] and [`PieceOrder`] give. Shortcuts apply only where no other triangle can
 //! hold the point, so every path through here gives the same answer.
 
-use core::mem::offset_of;
-
 use super::Tables;
 use super::cursor::{Cursor, Reader, State, Work};
-use super::format::{MeshHeader, flag, key};
+use super::format::{cell, flag, key};
 use super::handle::{Face, FaceId, Spot};
 use super::listing;
 use super::piece::Piece;
 use super::triangles::Near;
 use super::zone::Zone;
-use crate::bits::width;
 use crate::container::Kind;
 use crate::predicates::{Holding, Probe, Xy, may_hold, minus};
 use crate::split_tree::{Leaf, SplitTree};
@@ -76,13 +73,8 @@ impl Location {
 impl Piece<'_> {
     /// The location with weights `parts` in the triangle at `face`, whose vertices are given.
     #[inline(always)]
-    pub fn location(&self, face: Spot, [a, b, c]: [u16; 3], parts: [u64; 3]) -> Option<Location> {
-        Some(Location::new(
-            face,
-            self.head.first_face(),
-            [self.key(a)?, self.key(b)?, self.key(c)?],
-            parts,
-        ))
+    pub fn location(&self, face: Spot, vertices: [u16; 3], parts: [u64; 3]) -> Option<Location> {
+        Some(Location::new(face, self.head.first_face(), self.keys(vertices)?, parts))
     }
 }
 
@@ -151,7 +143,8 @@ pub struct ZoneOrder<'a, S> {
 }
 
 impl<'a, S: Window> ZoneOrder<'a, S> {
-    /// Walks the top split tree. Gives `None` for a point beyond the coordinates that it can hold.
+    /// Walks the top split tree, from where the grid says if there is one. Gives `None` for a point
+    /// that is clearly outside.
     #[inline(always)]
     pub fn new(tables: &'a Tables<S>, probe: &'a Probe, work: &mut Work) -> Result<Option<Self>> {
         let cell = &probe.point.cell;
@@ -159,13 +152,16 @@ impl<'a, S: Window> ZoneOrder<'a, S> {
         {
             return Ok(None);
         }
-        let tree = SplitTree {
-            bytes: tables.tree,
-            root: word(tables.header, offset_of!(MeshHeader, root)),
-            coordinate_bits: tables.parameters.coordinate_bits,
-            label_bits: width(tables.zone_count.saturating_sub(1)) as u8,
+        let mut tree = tables.split_tree();
+        let rest = match tables.cells().and_then(|cells| cells.at(*cell)) {
+            Some((cell::EMPTY, ..)) => return Ok(None),
+            Some((cell::ZONE, value, bits)) => Leaf::single(value, bits),
+            start => {
+                tree.root =
+                    start.map_or(tree.root, |(_, mut value, bits)| value.take_wide(bits.into()));
+                tree.descend(probe, &mut work.comparisons)?
+            }
         };
-        let rest = tree.descend(probe, &mut work.comparisons)?;
         let mut order = Self { tables, cell, rest, deepest: None, started: false };
         let (mut greatest, mut deepest) = (-1, 0);
         for zone in rest {
@@ -181,6 +177,11 @@ impl<'a, S: Window> ZoneOrder<'a, S> {
         }
         order.deepest = (greatest >= 0).then_some(deepest);
         Ok(Some(order))
+    }
+
+    /// The number of zones whose boxes it has compared the point with, before it has given any.
+    pub fn boxes(&self) -> u32 {
+        self.rest.count() as u32
     }
 
     /// How far the point is inside a zone's box; negative if it is outside.
@@ -282,6 +283,13 @@ impl<S: Window> Iterator for PieceOrder<'_, S> {
         let piece = (best != 0).then_some(best & 0xff)?;
         self.left ^= 1u64.wrapping_shl(piece);
         Some(piece)
+    }
+}
+
+impl Probe {
+    /// The point's whole steps from the origin.
+    pub fn steps(&self) -> Xy {
+        self.point.cell
     }
 }
 
@@ -395,6 +403,9 @@ impl<S: Window> Reader<'_, S> {
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
     fn find(&mut self, probe: &Probe) -> Result<bool> {
+        if let Some(found) = self.decide(probe)? {
+            return Ok(found);
+        }
         if !self.tables.has(flag::MAY_OVERLAP) && self.state.last.moved_to(probe) {
             return Ok(true);
         }
@@ -408,6 +419,11 @@ impl<S: Window> Reader<'_, S> {
             return self.search_all_listed(probe);
         }
         self.search_all(probe, |reader, zone, piece| reader.search(zone, piece, probe))
+    }
+
+    /// The corners of the triangle that was last found.
+    pub fn last_corners(&self) -> [Xy; 3] {
+        self.state.last.corners
     }
 
     /// See [`Cursor::locate`].

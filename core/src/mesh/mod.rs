@@ -4,8 +4,10 @@
 mod avx2;
 mod boxes;
 pub mod catalog;
+mod cells;
 pub mod columns;
 pub mod cursor;
+mod decisions;
 pub mod format;
 pub mod handle;
 mod ids;
@@ -23,13 +25,16 @@ pub mod zone;
 use core::mem::offset_of;
 
 use catalog::Catalog;
+use cells::Cells;
 use format::{MeshHeader, Parameters, ZoneEntry};
 use links::{Spans, Table};
 use zone::Zone;
 
 use crate::arithmetic::count_while;
+use crate::bits::width;
 use crate::container::{Container, Header, Kind, LAYOUT_PIECES, Section};
 use crate::grid::{MAX_STEPS, Point, Scale};
+use crate::split_tree::SplitTree;
 use crate::storage::{Storage, Window, field, word};
 use crate::{Error, Part, Result, Sizes, Work, metadata, sizes};
 
@@ -59,11 +64,22 @@ pub struct Tables<S> {
     pub zone_count: u64,
     face_count: u64,
     vertex_count: u64,
+    #[cfg(target_pointer_width = "64")]
+    cells: Option<Cells<S>>,
 }
 
 /// The sections of `mesh`.
 pub fn tables<S>(mesh: &Mesh<S>) -> &Tables<S> {
     &mesh.0
+}
+
+/// `mesh` as a chip searches it, by the split tree alone.
+pub fn without_cells<S>(mesh: Mesh<S>) -> Mesh<S> {
+    Mesh(Tables {
+        #[cfg(target_pointer_width = "64")]
+        cells: None,
+        ..mesh.0
+    })
 }
 
 impl<S: Window> Tables<S> {
@@ -97,6 +113,13 @@ impl<S: Window> Tables<S> {
             grid: field!(header, MeshHeader, grid),
             parameters: field!(header, MeshHeader, parameters),
             kind,
+            #[cfg(target_pointer_width = "64")]
+            cells: match field!(header, MeshHeader, parameters).flags & format::flag::CELLS {
+                1.. if bytes.mapped().is_some() => {
+                    Some(cells::Cells(container.section(Section::Cells)?.0))
+                }
+                _ => None,
+            },
         };
         // Loops are bounded by these counts, so they must be in proportion to the bytes.
         let counts = tables.face_count | tables.vertex_count;
@@ -121,6 +144,27 @@ impl<S: Window> Tables<S> {
     #[inline(always)]
     pub fn has(&self, flag: u8) -> bool {
         self.parameters.flags & flag != 0
+    }
+
+    /// The other indexes, if the blob has any and they are to be used. A chip saves the code, and a
+    /// device on a bus the scattered reads.
+    #[inline(always)]
+    pub fn cells(&self) -> Option<Cells<S>> {
+        #[cfg(target_pointer_width = "64")]
+        return self.cells;
+        #[cfg(not(target_pointer_width = "64"))]
+        None
+    }
+
+    /// The split tree over the zones.
+    #[inline(always)]
+    pub fn split_tree(&self) -> SplitTree<S> {
+        SplitTree {
+            bytes: self.tree,
+            root: word(self.header, offset_of!(MeshHeader, root)),
+            coordinate_bits: self.parameters.coordinate_bits,
+            label_bits: width(self.zone_count.saturating_sub(1)) as u8,
+        }
     }
 
     #[inline(always)]

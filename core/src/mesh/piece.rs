@@ -140,6 +140,12 @@ impl Piece<'_> {
         self.keys.get(usize::from(vertex)).copied()
     }
 
+    /// The same for the corners of a triangle.
+    #[inline(always)]
+    pub fn keys(&self, [a, b, c]: [u16; 3]) -> Option<[u16; 3]> {
+        Some([self.key(a)?, self.key(b)?, self.key(c)?])
+    }
+
     /// Reads a run's vertices into the slot from `first` on, and returns where they end.
     #[inline(always)]
     fn read_run<S: Window>(

@@ -5,10 +5,10 @@ use std::hint::black_box;
 use std::mem::offset_of;
 use std::ops::ControlFlow;
 
-use tinpack::{Blob, Builder, FaceId, Mesh, Profile, VertexId};
+use tinpack::{Blob, Builder, FaceId, Index, Mesh, Profile, VertexId};
 use tinpack_core::raw::{
     ColumnEntry, Container, GridBox, Header, MeshHeader, Section, SectionEntry, ZoneEntry, flag,
-    tables,
+    tables, without_cells,
 };
 use tinpack_testkit::{Plain, generate};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
@@ -95,6 +95,18 @@ fn repair_checksums(bytes: &mut [u8]) {
     bytes[at..][..4].copy_from_slice(&checksum.to_le_bytes());
 }
 
+/// Whatever other index a blob that verifies has, it gives the answers of the default one.
+fn assert_indexes_agree(bytes: &[u8], plain: &Plain) {
+    let mesh = Mesh::open(bytes).unwrap();
+    if tables(&mesh).has(flag::CELLS) {
+        let cursor = |mesh| tinpack::Cursor::new(mesh, vec![0; 500]).unwrap();
+        let [mut indexed, mut default] = [mesh, without_cells(mesh)].map(cursor);
+        for [x, y] in generate::points_in_box(plain, 100, 2) {
+            assert_eq!(indexed.locate(mesh.point(x, y)), default.locate(mesh.point(x, y)));
+        }
+    }
+}
+
 /// Tries every prefix and every flipped bit. Returns what `verify` said of the flips once their
 /// checksums were repaired.
 fn assert_survives(sound: &[u8]) -> BTreeSet<String> {
@@ -117,6 +129,7 @@ fn assert_survives(sound: &[u8]) -> BTreeSet<String> {
             Err(complaint) => drop(said.insert(complaint)),
             // It is another mesh, or the same one, and must be whole.
             Ok(()) => {
+                assert_indexes_agree(&bytes, &plain);
                 let other = Plain::unpack(&Blob::from_bytes(bytes).unwrap());
                 let used: BTreeSet<u32> = other.triangles.as_flattened().iter().copied().collect();
                 assert!(used.into_iter().eq(0..plain.points.len() as u32), "bit {bit}");
@@ -165,6 +178,20 @@ fn a_listing_survives_any_flip_or_cut() {
 fn predicted_coordinates_survive_any_flip_or_cut() {
     let complaints = ["outside the box of its piece", "bits of coordinates"];
     assert_said(&assert_survives(&spelled(Profile::Small, 500)), &complaints);
+}
+
+#[test]
+fn a_grid_and_a_decision_tree_survive_any_flip_or_cut() {
+    let mesh = generate::eroded(generate::terrain(14, 200, 5), 0.2, 5);
+    let sample = generate::points_in_triangles(&mesh, 9, 5);
+    let indexed = builder().index(Index::Grid).query_sample(sample).miniature(10, None);
+    let complaints = [
+        "its grid differs",
+        "its grid does not suit",
+        "the decision tree does not lead to it",
+        "the decision tree is deeper",
+    ];
+    assert_said(&assert_survives(&pack(indexed, &mesh)), &complaints);
 }
 
 /// What `verify` says once a record of a section is edited and the checksums are repaired.

@@ -32,6 +32,8 @@ fn committed_blobs_hold_their_sources_and_answer_as_the_oracles_do() {
         ("plain.off", "v1-small.tin"),
         ("plain.off", "v1-catalog.tin"),
         ("ring.off", "v1-surface.tin"),
+        ("plain.off", "indexes/v1-comparisons.tin"),
+        ("plain.off", "indexes/v1-grid-sampled.tin"),
     ];
     for (source, name) in blobs {
         let (fresh, blob) = (

@@ -8,6 +8,7 @@ mod damage;
 mod export;
 mod generated;
 mod golden;
+mod indexes;
 mod regions;
 mod resuming;
 mod streaming;

@@ -65,7 +65,7 @@ impl Tree<'_, '_> {
     fn cell(&mut self, list: List<'_>, cell: Bounds, depth: u32) -> Result<Node> {
         let (count, mut thin, mut sample) = (list.len(), 0, Sample::new());
         list.for_each(|item| {
-            thin += u64::from(item.marks);
+            thin += item.marks;
             sample.offer(*item);
             Ok(())
         })?;

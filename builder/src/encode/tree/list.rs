@@ -1,5 +1,6 @@
 //! The items of a cell, which move to the store when they are many.
 
+use bytemuck::{Pod, Zeroable};
 use tinpack_core::raw::Xy;
 
 use crate::Result;
@@ -12,41 +13,41 @@ const IN_MEMORY: usize = 4096;
 const SAMPLE: u64 = 64;
 
 /// A triangle, or a box as two of the corners, with the zone or piece that it stands for.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 pub struct Item {
     /// The zone or piece.
     pub label: u64,
     /// For a triangle, bit `i` says that the edge from corner `i` is on the rim of its label. For
     /// a box, bit 0 says that the label is thin.
-    pub marks: u8,
+    pub marks: u64,
     /// The corners, counter-clockwise for a triangle.
     pub corners: [Xy; 3],
 }
 
-/// Items in the order of their labels.
-pub struct List<'s> {
+/// Items in the order that they came, which is that of their labels. They consist of words.
+pub struct List<'s, T = Item> {
     store: Option<&'s Store>,
-    memory: Vec<Item>,
+    memory: Vec<T>,
     stored: Option<Table>,
 }
 
-impl<'s> List<'s> {
+impl<T: Pod> List<'_, T> {
     /// The number of items.
     pub fn len(&self) -> u64 {
         self.stored.as_ref().map_or(self.memory.len() as u64, |table| table.rows)
     }
 
     /// Passes each item to `each`.
-    pub fn for_each(&self, mut each: impl FnMut(&Item) -> Result<()>) -> Result<()> {
+    pub fn for_each(&self, mut each: impl FnMut(&T) -> Result<()>) -> Result<()> {
         let Some((table, store)) = self.stored.as_ref().zip(self.store) else {
             return self.memory.iter().try_for_each(each);
         };
-        table.for_each(store, |row| {
-            let corners = [1, 3, 5].map(|at| [row[at] as i64, row[at + 1] as i64]);
-            each(&Item { label: row[0] >> 3, marks: row[0] as u8 & 7, corners })
-        })
+        table.for_each(store, |row| each(bytemuck::from_bytes(bytemuck::cast_slice(row))))
     }
+}
 
+impl List<'_> {
     /// The labels, each once.
     pub fn labels(&self) -> Result<Vec<u64>> {
         let mut labels = Vec::new();
@@ -69,7 +70,7 @@ impl<'s> List<'s> {
     }
 }
 
-impl Drop for List<'_> {
+impl<T> Drop for List<'_, T> {
     fn drop(&mut self) {
         if let Some((table, store)) = self.stored.as_ref().zip(self.store) {
             store.remove(&table.name);
@@ -78,34 +79,32 @@ impl Drop for List<'_> {
 }
 
 /// Makes a [`List`].
-pub struct ListWriter<'s> {
-    list: List<'s>,
+pub struct ListWriter<'s, T = Item> {
+    list: List<'s, T>,
     writer: Option<TableWriter<'s>>,
 }
 
-impl<'s> ListWriter<'s> {
+impl<'s, T: Pod> ListWriter<'s, T> {
     /// Starts a list that may move to `store`.
     pub fn new(store: Option<&'s Store>) -> Self {
         Self { list: List { store, memory: Vec::new(), stored: None }, writer: None }
     }
 
     /// Adds an item.
-    pub fn push(&mut self, item: Item) -> Result<()> {
+    pub fn push(&mut self, item: T) -> Result<()> {
         self.list.memory.push(item);
         if self.list.memory.len() > IN_MEMORY { self.spill() } else { Ok(()) }
     }
 
     fn spill(&mut self) -> Result<()> {
         let Some(store) = self.list.store else { return Ok(()) };
-        let writer = self.writer.get_or_insert_with(|| TableWriter::scratch(store, 7));
-        self.list.memory.drain(..).try_for_each(|Item { label, marks, corners }| {
-            let [[a, b], [c, d], [e, f]] = corners.map(|corner| corner.map(|steps| steps as u64));
-            writer.push(&[label << 3 | u64::from(marks), a, b, c, d, e, f])
-        })
+        let writer =
+            self.writer.get_or_insert_with(|| TableWriter::scratch(store, size_of::<T>() / 8));
+        self.list.memory.drain(..).try_for_each(|item| writer.push(bytemuck::cast_slice(&[item])))
     }
 
     /// Ends the list.
-    pub fn finish(mut self) -> Result<List<'s>> {
+    pub fn finish(mut self) -> Result<List<'s, T>> {
         if self.writer.is_some() {
             self.spill()?;
             self.list.memory = Vec::new();
@@ -120,18 +119,24 @@ pub struct Sample<T> {
     /// The values kept.
     pub kept: Vec<T>,
     seen: u64,
+    room: u64,
 }
 
 impl<T> Sample<T> {
-    /// An empty sample.
+    /// An empty sample to choose a cut from.
     pub fn new() -> Self {
-        Self { kept: Vec::new(), seen: 0 }
+        Self::with_room(SAMPLE)
+    }
+
+    /// An empty sample that keeps up to `room` values.
+    pub fn with_room(room: u64) -> Self {
+        Self { kept: Vec::new(), seen: 0, room }
     }
 
     /// Offers a value.
     pub fn offer(&mut self, value: T) {
         self.seen += 1;
-        if self.seen <= SAMPLE {
+        if self.seen <= self.room {
             self.kept.push(value);
         } else if let Some(slot) = self.kept.get_mut((scramble(self.seen) % self.seen) as usize) {
             *slot = value;

@@ -12,6 +12,8 @@ use serde::{Deserialize, Serialize};
 use tinpack_core::raw::Xy;
 
 pub use boxes::build;
+pub use list::{List, ListWriter, Sample};
+pub use nodes::Emit;
 
 use crate::Result;
 use crate::geometry::Bounds;

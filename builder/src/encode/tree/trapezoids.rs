@@ -23,7 +23,7 @@ pub fn triangle_items(label: u64, triangles: Vec<[Xy; 3]>) -> impl Iterator<Item
     let mut all: Vec<[Xy; 2]> = triangles.iter().copied().flat_map(edges).collect();
     all.sort_unstable();
     triangles.into_iter().map(move |corners| {
-        let on_rim = |[from, to]: [Xy; 2]| u8::from(all.binary_search(&[to, from]).is_err());
+        let on_rim = |[from, to]: [Xy; 2]| u64::from(all.binary_search(&[to, from]).is_err());
         let [a, b, c] = edges(corners).map(on_rim);
         Item { label, marks: a | b << 1 | c << 2, corners }
     })
@@ -80,7 +80,7 @@ impl Survey {
             survey.triangles.offer(*item);
             for (number, [from, to]) in edges(item.corners).into_iter().enumerate() {
                 if from.min(to) <= slab[0] && slab[1] <= from.max(to) {
-                    survey.spanning[usize::from(item.marks >> number & 1)].offer([from, to]);
+                    survey.spanning[item.marks as usize >> number & 1].offer([from, to]);
                 }
                 if slab[0] < from && from < slab[1] {
                     survey.vertices.offer((from, item.label));

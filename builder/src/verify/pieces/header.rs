@@ -88,7 +88,7 @@ pub(super) fn check_totals(subject: &Subject<'_>, totals: &Totals) -> Checked {
         bits_in(&[Phrases, Shapes, Zones, Links, Directory])?
     };
     let connectivity = structure.saturating_sub(coordinates + index + totals.column_bits);
-    let index = index + bits_in(&[Section::Boxes, Section::Tree])?;
+    let index = index + bits_in(&[Section::Boxes, Section::Tree])? + 8 * subject.cells_bytes as u64;
     let header = &subject.header;
     let figures = [
         ("triangles", header.faces, totals.faces),

@@ -1,11 +1,12 @@
 //! The structure of a mesh in pieces, read one zone at a time through the decoder that queries use.
 
+mod cells;
 mod header;
 mod index;
 mod navigation;
 mod zone;
 
-use tinpack_core::raw::{MeshHeader, Section, Tables, tables};
+use tinpack_core::raw::{Cells, MeshHeader, Section, Tables, tables, without_cells};
 use tinpack_core::{Column, Cursor, Mesh};
 
 use super::{Checked, Flaw, require};
@@ -17,7 +18,10 @@ const CACHED_PIECES: usize = 256;
 /// The blob that is being checked.
 struct Subject<'a> {
     blob: &'a Blob,
+    /// The mesh as a chip sees it, without its Cells.
     mesh: Mesh<&'a [u8]>,
+    cells: Cells<&'a [u8]>,
+    cells_bytes: usize,
     tables: Tables<&'a [u8]>,
     header: MeshHeader,
     vertex_columns: Vec<Column>,
@@ -35,15 +39,25 @@ impl<'a> Subject<'a> {
 }
 
 pub(crate) fn check(blob: &Blob) -> Checked {
-    let mesh = Mesh::open(blob.bytes())?;
+    let mesh = without_cells(Mesh::open(blob.bytes())?);
     let tables = *tables(&mesh);
-    let mut subject =
-        Subject { blob, mesh, tables, header: tables.header(), vertex_columns: vec![] };
+    let mut subject = Subject {
+        blob,
+        mesh,
+        cells: Cells(&[]),
+        cells_bytes: 0,
+        tables,
+        header: tables.header(),
+        vertex_columns: vec![],
+    };
     header::check(&subject).map_err(Flaw::within("section", "Mesh"))?;
     subject.vertex_columns =
         header::columns(&subject).map_err(Flaw::within("section", "Columns"))?;
+    (subject.cells, subject.cells_bytes) =
+        cells::section(&subject).map_err(Flaw::within("section", "Cells"))?;
     let totals = zone::check_all(&subject)?;
     header::check_totals(&subject, &totals).map_err(Flaw::within("section", "Mesh"))?;
     index::check_hierarchy(&subject).map_err(Flaw::within("section", "Boxes"))?;
+    cells::check_grid(&subject).map_err(Flaw::within("section", "Cells"))?;
     navigation::check_vertices(&subject)
 }

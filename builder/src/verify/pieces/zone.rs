@@ -6,7 +6,7 @@ use tinpack_core::raw::{
 };
 use tinpack_core::{Face, Location};
 
-use super::{Checked, Flaw, Subject, index, navigation, require};
+use super::{Checked, Flaw, Subject, cells, index, navigation, require};
 use crate::BlobCursor;
 use crate::geometry::{Bounds, bounds_of};
 
@@ -26,6 +26,7 @@ pub(super) struct Totals {
 pub(super) struct Stored {
     pub spot: Spot,
     pub corners: [Xy; 3],
+    pub keys: [u16; 3],
     /// For each corner that is a copy of another zone's vertex, the location of that corner.
     pub copies: [Option<Location>; 3],
 }
@@ -106,6 +107,7 @@ impl<'a> Pass<'a, '_> {
                 let face = self.faces.next().unwrap_or(Err(tinpack_core::Error::OutOfRange))?;
                 navigation::check_triangle(self.subject, &mut self.cursor, face, id, stored)
                     .and_then(|()| index::check_triangle(self.subject, &mut self.cursor, stored))
+                    .and_then(|()| cells::check_triangle(self.subject, stored))
                     .map_err(Flaw::within("triangle", id))?;
                 self.totals.faces += 1;
             }
@@ -133,11 +135,13 @@ impl<'a> Pass<'a, '_> {
                 (on_rim(vertex) && is_copy(piece.key(vertex)?)).then_some(())?;
                 piece.location(spot, vertices, [0, 1, 2].map(|at| u64::from(at == corner)))
             };
-            let Some(corners) = piece.on_grid(vertices) else { break };
+            let Some((corners, keys)) = piece.on_grid(vertices).zip(piece.keys(vertices)) else {
+                break;
+            };
             if tables.has(flag::LISTED) {
-                check_listed(zone, number, face, vertices.map(|at| piece.key(at)), corners)?;
+                check_listed(zone, number, face, keys, corners)?;
             }
-            self.triangles.push(Stored { spot, corners, copies: [0, 1, 2].map(copy) });
+            self.triangles.push(Stored { spot, corners, keys, copies: [0, 1, 2].map(copy) });
         }
         let whole = all.next() == Ok(None) && self.triangles.len() == usize::from(piece.head.faces);
         require(whole, "its shape does not decode")?;
@@ -190,13 +194,12 @@ fn check_listed(
     zone: &Zone<&[u8]>,
     number: u32,
     face: u32,
-    keys: [Option<u16>; 3],
+    keys: [u16; 3],
     corners: [Xy; 3],
 ) -> Checked {
     let (listing, origin) = (Listing::new(zone, number), zone.piece_bounds(number)[0]);
     let bounds = bounds_of(corners).map(|at| zone.frame(number).top_bits(minus(at, origin)));
-    let same =
-        listing.keys(face).map(Some) == keys && listing.bounds(face) == bounds.as_flattened();
+    let same = listing.keys(face) == keys && listing.bounds(face) == bounds.as_flattened();
     require(same, "its listing differs from its record")
 }
 

@@ -1,0 +1,88 @@
+//! Checks on the optional indexes: that the grid is the one that the split tree gives, and that the
+//! decision tree leads every part of every triangle to that triangle.
+
+use tinpack_core::Kind;
+use tinpack_core::raw::{Block, Cells, CellsHeader, Child, Section, flag};
+
+use super::header::TOO_MANY_STEPS;
+use super::zone::Stored;
+use super::{Checked, Subject, require};
+use crate::encode::cells::Grid;
+use crate::encode::decisions::Cell;
+use crate::geometry::{counter_clockwise, edges};
+
+/// The Cells section and its length, which is 0 if the blob does not use one.
+pub(super) fn section<'a>(subject: &Subject<'a>) -> Checked<(Cells<&'a [u8]>, usize)> {
+    let flagged = subject.header.parameters.flags & flag::CELLS != 0;
+    let (bytes, len) = subject.tables.container.section(Section::Cells).unwrap_or_default();
+    require(flagged == (len > 0), "the header and the table of sections disagree on it")?;
+    require(!flagged || subject.mesh.kind() == Kind::HeightField, "a surface has no index")?;
+    Ok((Cells(if flagged { bytes } else { &[] }), len as usize))
+}
+
+/// Checks the section's header and its grid, once the split tree is known to be sound.
+pub(super) fn check_grid(subject: &Subject<'_>) -> Checked {
+    let Some(mut rest) = subject.cells.0.get(size_of::<CellsHeader>()..subject.cells_bytes) else {
+        return require(subject.cells_bytes == 0, "it is too short");
+    };
+    let header = subject.cells.header();
+    if header.size[0] != 0 {
+        let (grid, mut resident) = (Grid::new(&subject.tables), subject.blob.resident());
+        let shape = |header: CellsHeader| (header.size, header.shift, header.value_bits);
+        require(shape(header) == shape(grid.header), "its grid does not suit the mesh")?;
+        for part in grid.parts() {
+            resident.touch();
+            let part = part?;
+            require(rest.starts_with(&part), "its grid differs from the split tree")?;
+            rest = &rest[part.len()..];
+        }
+    }
+    let blocks = (subject.cells_bytes - rest.len()) as u64..subject.cells_bytes as u64;
+    let has_tree = match subject.cells.root() {
+        Some(root) => blocks.contains(&root) && header.flags != 0,
+        None => blocks.is_empty() && header.flags == 0,
+    };
+    require(has_tree, "its header is wrong about its decision tree")
+}
+
+/// Sends a triangle down the decision tree, cutting it wherever a node's line does.
+pub(super) fn check_triangle(subject: &Subject<'_>, stored: &Stored) -> Checked {
+    let Some((root, corners)) = subject.cells.root().zip(counter_clockwise(stored.corners)) else {
+        return Ok(());
+    };
+    let enter = |offset: u64| {
+        let block = Block::new(subject.cells, offset);
+        (block, block.root())
+    };
+    let (most, mut allowance) = (subject.cells.header().depth, 8 * subject.cells_bytes);
+    let mut open = vec![(Cell::new(&edges(corners)), enter(root), 0)];
+    while let Some((mut part, (mut block, mut child), mut depth)) = open.pop() {
+        loop {
+            allowance -= 1;
+            require(allowance > 0, "the decision tree goes round in circles")?;
+            match block.child(child) {
+                Child::Link(offset) => (block, child) = enter(offset),
+                Child::Node(line @ [from, to], [left, right]) => {
+                    require(depth < most, "the decision tree is deeper than its header says")?;
+                    let on_grid =
+                        line.as_flattened().iter().all(|&steps| (steps as u64) < TOO_MANY_STEPS);
+                    require(on_grid && from != to, "a node of the decision tree has no line")?;
+                    depth += 1;
+                    child = if part.reaches(line, 1) { left } else { right };
+                    if part.is_cut_by(line) {
+                        open.push((part.left_of([to, from]), (block, right), depth));
+                        part = part.left_of(line);
+                    }
+                }
+                Child::Undecided => break,
+                leaf => {
+                    let expected = (stored.spot, stored.corners, stored.keys);
+                    let found = matches!(leaf, Child::Triangle(number) if block.triangle(number) == expected);
+                    require(found, "the decision tree does not lead to it")?;
+                    break;
+                }
+            }
+        }
+    }
+    Ok(())
+}
