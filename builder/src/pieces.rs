@@ -1,5 +1,7 @@
 //! The pieces layout of a mesh, as the commands that serve every layout see it.
 
+mod seam;
+
 use tinpack_core::raw::{Cells, CellsHeader, Near, Section, Spot, Xy, flag, key, reader, tables};
 use tinpack_core::{Column, Error, Kind, Mesh, Part};
 
@@ -85,7 +87,7 @@ fn summary(mesh: &Mesh<&[u8]>) -> tinpack_core::Result<Summary> {
         bounds: mesh.bounds()?,
         step: mesh.step(),
         crs: mesh.crs()?.map(str::to_owned),
-        lonlat: false,
+        lonlat: mesh.is_lonlat(),
         columns: named_columns(mesh)?.into_iter().map(describe).collect(),
         label: None,
         source_ids: tables.source_column()?.is_some(),
@@ -113,34 +115,39 @@ fn unpack(blob: &Blob, out: &mut dyn Unpacked) -> Result<()> {
     let scales = |columns: &[(String, Column)]| {
         columns.iter().map(|(name, column)| (name.clone(), tables.scale(column))).collect()
     };
+    let repeats = seam::Repeats::of(blob)?;
     out.begin(&Outline {
         grid: tables.grid,
         crs: blob.check(mesh.crs())?.map(str::to_owned),
-        vertices: mesh.vertex_count(),
+        vertices: mesh.vertex_count() + repeats.vertices.len() as u64,
         faces: mesh.face_count(),
         most_corners: 3,
         vertex_columns: scales(&on_vertices),
         face_columns: scales(&on_faces),
     })?;
     let mut values = Vec::new();
-    for vertex in mesh.vertices() {
-        let vertex = blob.check(vertex)?;
+    let placed = mesh.vertices().map(|vertex| {
+        let position = reader(&mut cursor).grid_position(vertex?)?;
+        Ok((vertex?, position.map(|steps| steps as i64)))
+    });
+    for placed in placed.chain(repeats.vertices.iter().copied().map(Ok)) {
+        let (vertex, position) = blob.check(placed)?;
         values.clear();
         for (_, column) in &on_vertices {
             values.push(blob.check(tables.vertex_steps(vertex, column))?);
         }
-        let position = blob.check(reader(&mut cursor).grid_position(vertex))?;
-        out.vertex(position.map(|steps| steps as i64), &values)?;
+        out.vertex(position, &values)?;
     }
-    for face in mesh.faces() {
+    for (face, number) in mesh.faces().zip(0..) {
         let face = blob.check(face)?;
         values.clear();
         for (_, column) in &on_faces {
             values.push(blob.check(tables.face_steps(face, column))?);
         }
         let mut corners = [0; 3];
-        for (id, vertex) in corners.iter_mut().zip(blob.check(cursor.vertices(face))?) {
-            *id = blob.check(mesh.vertex_id(vertex))?.0;
+        for (corner, vertex) in blob.check(cursor.vertices(face))?.into_iter().enumerate() {
+            let id = blob.check(mesh.vertex_id(vertex))?.0;
+            corners[corner] = repeats.corners.get(&(number, corner)).copied().unwrap_or(id);
         }
         out.face(&corners, &values)?;
     }

@@ -1,4 +1,4 @@
-//! The options of the command that choose a mesh's index.
+//! The options of the command that choose how a mesh's points are found.
 
 #[allow(dead_code)]
 #[path = "cli/support.rs"]
@@ -52,4 +52,15 @@ fn what_cannot_work_is_refused_and_nothing_is_lost() {
         assert_has(&site.run(code, &format!("build {line}")).err, &[part]);
     }
     assert_eq!((site.names(), site.read("points.csv")), (names, POINTS.into()));
+}
+
+#[test]
+fn lonlat_is_suggested_and_then_finds_a_mesh_stored_past_180() {
+    let site = Site::new();
+    site.write("in", "OFF\n3 1 0\n185 0 1\n195 0 3\n190 9 2\n3 0 1 2\n");
+    assert_has(&site.run(0, "build in -o out.tin").err, &["--lonlat"]);
+    assert_eq!(site.run(0, "build in -o out.tin --lonlat").err, "");
+    assert_eq!(site.info("out.tin")["lonlat"], true);
+    assert_has(&site.run(0, "locate out.tin --at=-170,1").out, &["-170,1,0,2"]);
+    assert_has(&site.run(0, "locate out.tin --at=-176,0 --nearest 2").out, &["-176,0,0,1"]);
 }

@@ -7,6 +7,7 @@
 
 mod bins;
 mod lanes;
+mod lonlat;
 mod sweep;
 
 use tinpack_core::raw::{Holding, Piece, Spot, tables};
@@ -48,7 +49,10 @@ impl Answer for Location {
 
     #[inline]
     fn from_hit(Hit { mesh, piece, face, vertices, point }: Hit<'_>) -> Option<Self> {
-        let probe = tables(mesh).probe(mesh.point(point[0], point[1])).ok()?;
+        let mut probe = tables(mesh).probe(mesh.point(point[0], point[1])).ok()?;
+        if mesh.is_lonlat() {
+            tables(mesh).wrap(&mut probe.point);
+        }
         let mut parts = [0; 3];
         let holding = probe.weigh(&piece.on_grid(vertices)?, &mut parts);
         piece.location(face, vertices, parts).filter(|_| holding != Holding::No)
@@ -112,9 +116,10 @@ fn locate_bins<A: Answer>(
     Ok(())
 }
 
+/// `placed` has each of `points` where the sweep is to look for it.
 fn locate_part<A: Answer>(
     mesh: &Mesh<&[u8]>,
-    points: &[[f64; 2]],
+    [points, placed]: [&[[f64; 2]]; 2],
     threads: usize,
     mut answers: &mut [Option<A>],
 ) -> Result<()> {
@@ -125,7 +130,7 @@ fn locate_part<A: Answer>(
         return locate_bins(
             mesh,
             points,
-            Bins::new(mesh, points, f64::NEG_INFINITY..f64::INFINITY)?,
+            Bins::new(mesh, placed, f64::NEG_INFINITY..f64::INFINITY)?,
             &mut answers,
         );
     }
@@ -139,7 +144,7 @@ fn locate_part<A: Answer>(
         _ => sample.get(band * sample.len() / threads).copied().unwrap_or(f64::INFINITY),
     };
     let band = |band: usize| {
-        let (bins, mut hits) = (Bins::new(mesh, points, edge(band)..edge(band + 1))?, Vec::new());
+        let (bins, mut hits) = (Bins::new(mesh, placed, edge(band)..edge(band + 1))?, Vec::new());
         locate_bins(mesh, points, bins, &mut hits).map(|()| hits)
     };
     std::thread::scope(|scope| {
@@ -169,7 +174,11 @@ fn locate_all<A: Answer>(
     tables(mesh).probe(mesh.point(0.0, 0.0))?;
     let mut answers = vec![None; points.len()];
     for (points, answers) in points.chunks(MAX_PART).zip(answers.chunks_mut(MAX_PART)) {
-        locate_part(mesh, points, threads, answers)?;
+        if mesh.is_lonlat() {
+            lonlat::locate(mesh, points, threads, answers)?;
+        } else {
+            locate_part(mesh, [points; 2], threads, answers)?;
+        }
     }
     Ok(answers)
 }

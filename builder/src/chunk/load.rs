@@ -23,7 +23,8 @@ pub struct Chunk {
     pub home: std::ops::Range<u64>,
 }
 
-/// A chunk in memory. Its vertices are numbered in the order of their ranks.
+/// A chunk in memory. Its vertices are numbered in the order of their ranks, and any copies
+/// come last.
 pub struct Loaded {
     /// The triangles, wound as the source has them.
     pub triangles: Vec<[u32; 3]>,
@@ -110,6 +111,14 @@ impl Loaded {
         let (faces, vertices) =
             (Rows { words: faces, width }, Rows { words, width: vertices.width });
         Ok(Self { triangles, faces, ranks, vertices, foreign })
+    }
+
+    /// Adds a vertex with the rank and the row of `vertex`, and returns its number.
+    pub fn copy_vertex(&mut self, vertex: u32) -> u32 {
+        let (at, Rows { words, width }) = (vertex as usize, &mut self.vertices);
+        words.extend_from_within(at * *width..(at + 1) * *width);
+        self.ranks.push(self.ranks[at]);
+        self.ranks.len() as u32 - 1
     }
 
     /// The numbers of the vertices.

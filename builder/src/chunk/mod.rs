@@ -11,7 +11,7 @@ mod load;
 mod topology;
 mod zones;
 
-pub use load::{Chunk, Loaded};
+pub use load::{Chunk, Loaded, Seams};
 pub use topology::{Mesh, Shaped};
 pub use zones::{Cut, FanEnd, Zone};
 

@@ -53,6 +53,18 @@ impl Step {
         EXPONENTS.map(|exponent| Self { digits: 1, exponent })
     }
 
+    /// The steps in 360 degrees, if that is a whole number and a float resolves a step that far out.
+    pub fn in_a_turn(self) -> Option<i64> {
+        let scaled =
+            36 * 10i64.pow(u32::try_from(1 - self.exponent).ok().filter(|&digits| digits <= 13)?);
+        (scaled % i64::from(self.digits) == 0).then(|| scaled / i64::from(self.digits))
+    }
+
+    /// The power of ten nearest to this one that [divides a turn](Self::in_a_turn).
+    pub fn for_degrees(self) -> Self {
+        Self { digits: 1, exponent: self.exponent.clamp(-12, 1) }
+    }
+
     /// Its size.
     pub fn value(self) -> f64 {
         format!("{}e{}", self.digits, self.exponent).parse().unwrap_or(f64::NAN)
@@ -179,7 +191,12 @@ pub struct Quantiser {
 impl Quantiser {
     /// One quantiser for each of `spreads`, all with the same step and unit. The step must fit.
     pub fn for_each<const N: usize>(spreads: &[Spread; N], step: Step) -> [Self; N] {
-        let (_, far) = reach(spreads);
+        Self::reaching(spreads, step, 0.0)
+    }
+
+    /// The same, with units that a float also tells apart as `far` from zero as this.
+    pub fn reaching<const N: usize>(spreads: &[Spread; N], step: Step, far: f64) -> [Self; N] {
+        let far = far.max(reach(spreads).1);
         let usable = |&extra: &i32| {
             let per_step = u64::from(step.digits) * 10u64.pow(extra as u32);
             per_step < 1 << 31 && far / power_of_ten(step.exponent - extra) < EXACT_UNITS

@@ -51,17 +51,18 @@ fn mesh_header(job: &Job<'_>, Parts { plan, encoded, linked }: &Parts<'_>) -> Me
         (job.recipe.lists(plan.surface), flag::LISTED),
         (linked.pinched, flag::PINCHED),
         (job.recipe.keep_ids, flag::SOURCE_IDS),
+        (plan.circle.is_some(), flag::LONLAT),
     ];
     MeshHeader {
-        grid: plan.grid.quantisers().map(|grid| grid.fine),
+        grid: plan.scales(),
         parameters: Parameters {
             limits: PieceLimits { faces, vertices, boundary, queue, pieces },
             flags: flags.iter().map(|&(set, flag)| if set { flag } else { 0 }).sum(),
-            coordinate_bits: plan.grid.coordinate_bits() as u8,
+            coordinate_bits: plan.coordinate_bits() as u8,
             phrase_bits: plan.catalog.phrase_bits() as u8,
             shape_bits: plan.catalog.shape_bits() as u8,
         },
-        extent: plan.grid.extent().map(Into::into),
+        extent: plan.extent().map(Into::into),
         faces: linked.faces.into(),
         vertices: linked.vertices.into(),
         pieces: encoded.pieces.into(),
@@ -105,9 +106,16 @@ impl Assembly<'_> {
         self.job.store.stream(name, len, |part| self.append(section, part))
     }
 
+    /// The Mesh section.
+    fn mesh(&self) -> Vec<u8> {
+        let turn = self.parts.plan.circle.map(|circle| circle.turn.to_le_bytes());
+        [self.header.as_bytes(), turn.as_slice().as_flattened()].concat()
+    }
+
     fn seal(&mut self) -> Result<()> {
+        let mesh = self.mesh();
         self.target.write(|out| {
-            self.container.replace(out, Section::Mesh, self.header.as_bytes())?;
+            self.container.replace(out, Section::Mesh, &mesh)?;
             self.container.seal_so_far(out)
         })
     }
@@ -210,7 +218,7 @@ pub fn run(
     let header = mesh_header(job, parts);
     let mut blob = Assembly { job, parts, target, container, header };
     let (columns, text) = describe_columns(plan, job.recipe.keep_ids);
-    blob.append(Section::Mesh, header.as_bytes())?;
+    blob.append(Section::Mesh, &blob.mesh())?;
     blob.append(Section::Columns, columns.as_bytes())?;
     blob.append(Section::Metadata, &text)?;
     blob.append(Section::Phrases, &plan.catalog.phrase_bytes())?;
@@ -242,6 +250,12 @@ pub fn run(
     }
     if job.recipe.has_cells() {
         blob.cells()?;
+    }
+    if plan.circle.is_some_and(|circle| circle.extent >= circle.turn) {
+        // A point may be looked for in two turns.
+        for worst in [&mut blob.header.worst_comparisons, &mut blob.header.worst_pieces] {
+            *worst = worst.get().saturating_mul(2).into();
+        }
     }
     blob.account(zone_bits);
     blob.seal()?;

@@ -8,7 +8,7 @@ use super::Job;
 use crate::encode::cells::Grid;
 use crate::encode::decisions::{self, Query, Triangle};
 use crate::encode::tree::ListWriter;
-use crate::geometry::counter_clockwise;
+use crate::geometry::{bounds_of, counter_clockwise};
 use crate::options::QuerySample;
 use crate::pieces::for_each_triangle;
 use crate::{Blob, Error, Index, Place, Result};
@@ -29,12 +29,19 @@ fn queries(job: &Job<'_>, sample: &QuerySample, blob: &Blob) -> Result<Vec<Query
     let ([min, max], mut queries) =
         (blob.check(mesh.bounds())?, Vec::with_capacity(sample.points.len()));
     let mut meter = job.meter("locating the sample", Some(sample.points.len() as u64));
+    let turn = tables(&mesh).turn() as f64;
     for &[x, y] in &sample.points {
         resident.touch();
         let found = blob.check(cursor.locate(mesh.point(x, y)))?;
         let triangle = found.and_then(|_| counter_clockwise(reader(&mut cursor).last_corners()));
-        queries
-            .push(Query { at: [(x - min[0]) / mesh.step(), (y - min[1]) / mesh.step()], triangle });
+        let mut at = [(x - min[0]) / mesh.step(), (y - min[1]) / mesh.step()];
+        if turn > 0.0 {
+            // It goes to the turn that its triangle is in, or else to the first.
+            let middle =
+                triangle.map(bounds_of).map_or(turn, |[min, max]| (min[0] + max[0]) as f64) / 2.0;
+            at[0] += turn * ((middle - at[0]) / turn).round();
+        }
+        queries.push(Query { at, triangle });
         meter.tick()?;
     }
     if queries.iter().any(|query| query.triangle.is_some()) {

@@ -108,7 +108,7 @@ pub fn tree(job: &Job<'_>, parts: &Parts<'_>, blob: &Blob) -> Result<Tree> {
     let (root, cost) = tree::build(
         &mut zones,
         Some(job.store),
-        parts.plan.grid.coordinate_bits(),
+        parts.plan.coordinate_bits(),
         [blob.bytes().len() as u64 - PADDING, 0],
         &mut emit,
     )?;

@@ -3,7 +3,7 @@
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use tinpack_core::raw::{Spot, area, key};
+use tinpack_core::raw::{Spot, key};
 
 use super::Job;
 use super::join::Joined;
@@ -35,6 +35,8 @@ pub struct Encoded {
     pub displacements: Vec<f64>,
     /// Some neighbours could not be wound alike.
     pub twisted: bool,
+    /// Some face looks as if it crosses the seam of longitudes.
+    pub wraps: bool,
     /// The dirt.
     pub tally: Tally,
 }
@@ -49,6 +51,7 @@ impl Encoded {
             .zip(&other.displacements)
             .for_each(|(most, &moved)| *most = most.max(moved));
         self.twisted |= other.twisted;
+        self.wraps |= other.wraps;
         self.tally.merge(&other.tally);
     }
 }
@@ -142,17 +145,20 @@ pub fn lay_out<T>(
     mut take: impl FnMut(&Prepared, &mut Zones<'_>) -> Result<T>,
 ) -> Result<T> {
     let chunk = joined.chunk(job.store, number)?;
-    let loaded = Loaded::new(job.store, &chunk, &joined.vertices)?;
-    let seams = loaded.seams(job.store, &chunk, &joined.vertices, &joined.seams)?;
+    let mut loaded = Loaded::new(job.store, &chunk, &joined.vertices)?;
+    let mut seams = loaded.seams(job.store, &chunk, &joined.vertices, &joined.seams)?;
     let heights = plan.columns.first().filter(|_| plan.surface).map(Column::quantiser);
     let heights = heights.map(|grid| {
         loaded.vertex_numbers().map(|vertex| grid.snap(loaded.value(vertex, 0)) as i64).collect()
     });
-    let shaped = Shaped { points: loaded.snapped(&plan.grid.quantisers()), heights };
+    let mut shaped = Shaped { points: loaded.snapped(&plan.grid.quantisers()), heights };
     if !(plan.grid.exact || plan.surface) {
         loaded
             .damaged_at(&shaped.points)
             .for_each(|face| tally.of(Dirt::Snapped).add(loaded.faces.row(face)[0]));
+    }
+    if let Some(circle) = &plan.circle {
+        circle.lay_out(&mut loaded, &mut shaped.points, &mut seams);
     }
     tally.of(Dirt::UnusedVertex).merge(&seams.unused);
     let mesh = Mesh::new(&loaded, &shaped, &seams, tally);
@@ -192,8 +198,9 @@ impl Prepared {
     fn displacement(&self, plan: &Plan) -> f64 {
         let grid = plan.grid.quantisers();
         let moved = |vertex: u32| {
-            let (was, is) = (self.loaded.position(vertex), self.shaped.points[vertex as usize]);
-            let [x, y] = [0, 1].map(|axis| grid[axis].coarse.value(is[axis] as u64) - was[axis]);
+            let was = self.loaded.position(vertex);
+            let [x, y] =
+                [0, 1].map(|axis| grid[axis].coarse.value(grid[axis].snap(was[axis])) - was[axis]);
             x * x + y * y
         };
         if plan.grid.exact {
@@ -242,7 +249,9 @@ impl Prepared {
         let end =
             |vertex: u32| if part == NONE { 0 } else { self.loaded.ranks[vertex as usize] + 1 };
         let point = |vertex: u32| self.shaped.points[vertex as usize];
-        let cross = area([0; 2], point(vertex), point(mesh.end(outgoing)));
+        // Unlike a cross product, this does not change when an edge moves by a turn of longitude.
+        let (from, to) = (point(vertex), point(mesh.end(outgoing)));
+        let cross = i128::from(from[0] - to[0]) * i128::from(from[1] + to[1]);
         Fan {
             rank: self.loaded.ranks[vertex as usize],
             vertex: Spot::new(zone, fan.vertex).0,
@@ -267,7 +276,7 @@ impl Prepared {
         let (mut face_keys, mut vertex_keys) = (table("face-keys", 1), table("vertex-keys", 2));
         let name = format!("zones.{number}");
         let (mut bytes, mut summaries) = (job.store.create(&name), Vec::new());
-        let coordinate_bits = (!plan.surface).then(|| plan.grid.coordinate_bits());
+        let coordinate_bits = (!plan.surface).then(|| plan.coordinate_bits());
         let style = Style {
             catalog: &plan.catalog,
             predicted: job.recipe.profile == Profile::Small,
@@ -280,6 +289,7 @@ impl Prepared {
         displacements[0] = self.displacement(plan);
         let mut encoded =
             Encoded { chunks: 1, displacements, twisted: self.mesh.twisted, ..Encoded::default() };
+        encoded.wraps = super::lonlat::wraps(&plan.grid.spreads, &self.loaded);
         while let Some(zone) = zones.next()? {
             let values =
                 self.columns(&zone, &columns, job.recipe.keep_ids, &mut encoded.displacements[1..]);

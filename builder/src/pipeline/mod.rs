@@ -17,6 +17,7 @@ mod ids;
 mod ingest;
 mod join;
 mod link;
+pub mod lonlat;
 mod order;
 mod plan;
 pub mod rows;
@@ -230,6 +231,9 @@ fn stages(
     mut target: Target,
     ids_out: Option<Output>,
 ) -> Result<(Vec<u8>, Report)> {
+    if job.recipe.lonlat {
+        lonlat::check(&input.about.positions)?;
+    }
     let split = job
         .stage("split", &[&input.polygons.name, &input.corners.name], || split::run(job, input))?;
     let order = job.stage("order", &[&input.vertices.name], || order::run(job, input))?;
@@ -265,7 +269,8 @@ fn stages(
         columns,
         findings,
         resumed: job.resumed.load(Relaxed),
-        suggests_lonlat: false,
+        suggests_lonlat: !job.recipe.lonlat
+            && (encoded.wraps || !plan.surface && lonlat::passes_the_seam(&input.about.positions)),
     };
     Ok((bytes, report))
 }

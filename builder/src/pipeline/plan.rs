@@ -5,12 +5,13 @@ use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 use tinpack_core::Kind;
-use tinpack_core::raw::{Xy, area, width};
+use tinpack_core::raw::{Scale, Xy, area, width};
 
 use super::Job;
 use super::encode::{for_each_chunk, lay_out};
 use super::ingest::{About, Ingested};
 use super::join::Joined;
+use super::lonlat::{Circle, MAX_LONGITUDE};
 use crate::chunk::Loaded;
 use crate::encode::catalog::{Catalog, Shape};
 use crate::encode::{Quantiser, Spread, Step};
@@ -30,8 +31,11 @@ const COUNTED_SHAPES: usize = 1 << 17;
 /// A grid, and the values that it is for.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Grid<T> {
-    spreads: T,
+    /// The values.
+    pub spreads: T,
     step: Step,
+    /// The values are degrees, and the step divides 360.
+    degrees: bool,
     /// Every value lies on it.
     pub exact: bool,
 }
@@ -39,11 +43,15 @@ pub struct Grid<T> {
 impl Grid<[Spread; 2]> {
     /// The quantisers of x and y.
     pub fn quantisers(&self) -> [Quantiser; 2] {
-        Quantiser::for_each(&self.spreads, self.step)
+        Quantiser::reaching(
+            &self.spreads,
+            self.step,
+            if self.degrees { MAX_LONGITUDE } else { 0.0 },
+        )
     }
 
-    /// The greatest x and y, in steps.
-    pub fn extent(&self) -> [u64; 2] {
+    /// The source's greatest x and y, in steps.
+    fn extent(&self) -> [u64; 2] {
         let grid = self.quantisers();
         [0, 1].map(|axis| {
             if self.spreads[axis].max.is_finite() {
@@ -61,11 +69,6 @@ impl Grid<[Spread; 2]> {
         Step::powers_of_ten()
             .map(Step::value)
             .filter(move |&coarser| coarser > step && 10.0 * coarser <= across)
-    }
-
-    /// The width of a coordinate.
-    pub fn coordinate_bits(&self) -> u32 {
-        width(self.extent()[0] | self.extent()[1])
     }
 }
 
@@ -96,6 +99,8 @@ pub struct Plan {
     pub surface: bool,
     /// The grid of x and y.
     pub grid: Grid<[Spread; 2]>,
+    /// How the blob has x, if that is a longitude.
+    pub circle: Option<Circle>,
     /// The vertex columns, then the face columns.
     pub columns: Vec<Column>,
     /// The catalog.
@@ -108,6 +113,24 @@ impl Plan {
     /// The blob's kind.
     pub fn kind(&self) -> Kind {
         if self.surface { Kind::Surface } else { Kind::HeightField }
+    }
+
+    /// The blob's scales of x and y.
+    pub fn scales(&self) -> [Scale; 2] {
+        let [mut x, y] = self.grid.quantisers().map(|grid| grid.fine);
+        x.origin += self.circle.map_or(0, |circle| circle.start);
+        [x, y]
+    }
+
+    /// The blob's greatest x and y, in steps.
+    pub fn extent(&self) -> [u64; 2] {
+        let [x, y] = self.grid.extent();
+        [self.circle.map_or(x, |circle| circle.extent as u64), y]
+    }
+
+    /// The width of a coordinate.
+    pub fn coordinate_bits(&self) -> u32 {
+        width(self.extent()[0] | self.extent()[1])
     }
 
     /// The ratio of a step of z to a step of x and y.
@@ -144,7 +167,25 @@ fn grid<const N: usize>(
             "a precision of {step:e} needs over 2^40 steps for {what}; use {finest:e} or coarser"
         )));
     }
-    Ok(Grid { spreads, step, exact: Some(step) == exact })
+    Ok(Grid { spreads, step, degrees: false, exact: Some(step) == exact })
+}
+
+/// The grid of x and y. That of degrees has a whole number of steps in a turn.
+fn grid_of_positions(job: &Job<'_>, about: &About) -> Result<Grid<[Spread; 2]>> {
+    let found = grid("x and y", about.positions, job.recipe.precision)?;
+    if !job.recipe.lonlat {
+        return Ok(found);
+    }
+    let step = if job.recipe.precision.is_some() { found.step } else { found.step.for_degrees() };
+    if step.in_a_turn().is_none() {
+        return Err(Error::Options(format!(
+            "a precision of {} does not divide 360 degrees or has digits below 1e-12; with --lonlat \
+             use one such as 1e-6",
+            step.value()
+        )));
+    }
+    let exact = found.exact && step.value() <= found.step.value();
+    Ok(Grid { step, degrees: true, exact, ..found })
 }
 
 fn columns(job: &Job<'_>, about: &About, surface: bool) -> Result<Vec<Column>> {
@@ -242,8 +283,9 @@ fn sampled(joined: &Joined, most: u64) -> impl ExactSizeIterator<Item = u64> + S
 
 /// Of the grids that are fine enough, the coarsest that flips or collapses the fewest triangles.
 fn refine(job: &Job<'_>, joined: &Joined, grid: Grid<[Spread; 2]>) -> Result<Grid<[Spread; 2]>> {
-    let grids: Vec<_> =
-        Step::inexact(&grid.spreads).into_iter().map(|step| Grid { step, ..grid }).collect();
+    let with_step =
+        |step: Step| Grid { step: if grid.degrees { step.for_degrees() } else { step }, ..grid };
+    let grids = Step::inexact(&grid.spreads).into_iter().map(with_step);
     let mut best = (u64::MAX, grid);
     for grid in grids {
         let mut damaged = 0;
@@ -299,18 +341,21 @@ fn catalog(job: &Job<'_>, joined: &Joined, plan: &Plan) -> Result<Catalog> {
 /// Runs the stage.
 pub fn run(job: &Job<'_>, input: &Ingested, joined: &Joined) -> Result<Plan> {
     let about = &input.about;
-    let mut grid = grid("x and y", about.positions, job.recipe.precision)?;
-    let surface = is_surface(job, about, joined, &grid)?;
+    let mut grid = grid_of_positions(job, about)?;
+    let surface = !grid.degrees && is_surface(job, about, joined, &grid)?;
     if surface {
         job.recipe.refuse_index("a surface, in which no point can be located")?;
     }
     if !(grid.exact || surface || job.recipe.precision.is_some()) {
         grid = refine(job, joined, grid)?;
     }
+    let turn = grid.step.in_a_turn().filter(|_| grid.degrees);
+    let circle = turn.map(|turn| Circle::new(job, joined, grid.quantisers(), turn)).transpose()?;
     let empty = Catalog::fit(HashMap::new(), 1.0, false, false);
     let mut plan = Plan {
         surface,
         grid,
+        circle,
         columns: columns(job, about, surface)?,
         catalog: empty,
         crs: about.crs.clone(),

@@ -57,7 +57,7 @@ pub struct Fan {
     pub ends: [u64; 2],
     /// The connected part of the chunk. A chunk counts these from 0 too.
     pub part: u64,
-    /// The cross product of the outgoing edge's ends, which sums to twice a loop's area.
+    /// Twice the signed area under the outgoing edge, which sums to twice a loop's area.
     pub cross: [u64; 2],
 }
 

@@ -69,6 +69,9 @@ pub fn run(job: &Job<'_>, input: &Ingested) -> Result<Split> {
                 ids.push(id);
                 points.push([x, y, z].map(f64::from_bits));
             }
+            if job.recipe.lonlat {
+                super::lonlat::unwrap_polygon(&mut points);
+            }
             let split = polygon::split(&ids, &points);
             for (count, crosses) in [
                 (&mut crossed.in_plan, split.crossed_in_plan),

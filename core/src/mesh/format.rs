@@ -58,6 +58,8 @@ pub mod flag {
     pub const LISTED: u8 = 32;
     /// The Cells section has a grid or a decision tree.
     pub const CELLS: u8 = 64;
+    /// x is a longitude, and the Mesh section goes on with the steps in 360 degrees, in 8 bytes.
+    pub const LONLAT: u8 = 128;
 }
 
 /// The largest sizes among the pieces, which fix the size of a workspace.

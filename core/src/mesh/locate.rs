@@ -402,7 +402,8 @@ impl<S: Window> Reader<'_, S> {
     /// Whether the point is in the mesh. If it is, its triangle becomes the last found.
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
-    fn find(&mut self, probe: &Probe) -> Result<bool> {
+    pub(super) fn find(&mut self, probe: &Probe) -> Result<bool> {
+        // A decision tree goes first, so that its comparisons are all that a point takes.
         if let Some(found) = self.decide(probe)? {
             return Ok(found);
         }
@@ -430,7 +431,8 @@ impl<S: Window> Reader<'_, S> {
     #[inline(always)]
     pub fn locate(&mut self, point: Point) -> Result<Option<Location>> {
         self.state.work = Work::default();
-        let found = self.find(&self.tables.probe(point)?)?;
+        let probe = &mut Probe { point, per_step: self.tables.grid[0].per_step.get() };
+        let found = if self.tables.plane { self.find(probe) } else { self.find_round(probe) }?;
         // Field by field, which a chip does quicker than it copies the whole.
         let Location { face, id, parts: [a, b, c], keys: [i, j, k] } = self.state.last.location;
         Ok(found.then_some(Location { face, id, parts: [a, b, c], keys: [i, j, k] }))

@@ -14,6 +14,7 @@ mod ids;
 pub mod links;
 pub mod listing;
 pub mod locate;
+mod lonlat;
 mod navigate;
 pub mod peel;
 pub mod piece;
@@ -52,6 +53,8 @@ pub struct Tables<S> {
     /// Widths, limits and flags.
     pub parameters: Parameters,
     kind: Kind,
+    /// It is a height field and x is no longitude, so that one test starts the usual query.
+    plane: bool,
     /// The whole blob.
     pub container: Container<S>,
     header: S,
@@ -99,6 +102,7 @@ impl<S: Window> Tables<S> {
             (*found, last_bytes) = container.section(id)?;
         }
         let [header, phrases, shapes, zones, links, tree, directory] = sections;
+        let parameters = field!(header, MeshHeader, parameters);
         let tables = Self {
             container,
             header,
@@ -111,10 +115,11 @@ impl<S: Window> Tables<S> {
             face_count: word(header, offset_of!(MeshHeader, faces)),
             vertex_count: word(header, offset_of!(MeshHeader, vertices)),
             grid: field!(header, MeshHeader, grid),
-            parameters: field!(header, MeshHeader, parameters),
+            parameters,
             kind,
+            plane: kind == Kind::HeightField && parameters.flags & format::flag::LONLAT == 0,
             #[cfg(target_pointer_width = "64")]
-            cells: match field!(header, MeshHeader, parameters).flags & format::flag::CELLS {
+            cells: match parameters.flags & format::flag::CELLS {
                 1.. if bytes.mapped().is_some() => {
                     Some(cells::Cells(container.section(Section::Cells)?.0))
                 }
@@ -238,6 +243,12 @@ impl<S: Storage> Mesh<S> {
     /// Whether this is a height field or a surface.
     pub fn kind(&self) -> Kind {
         self.0.kind
+    }
+
+    /// Whether x is a longitude, which queries take modulo 360. The corners of a triangle at the seam
+    /// may then have positions that are 360 apart.
+    pub fn is_lonlat(&self) -> bool {
+        self.0.has(format::flag::LONLAT)
     }
 
     /// The number of triangles.

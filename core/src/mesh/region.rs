@@ -120,26 +120,27 @@ impl<S: Window> Reader<'_, S> {
 }
 
 /// The closed box between two points.
-struct InBox<F> {
-    corners: [Probe; 2],
-    each: F,
-}
+#[derive(Clone, Copy)]
+struct Rectangle([Probe; 2]);
 
-impl<F: FnMut(Face, FaceId) -> ControlFlow<()>> Region for InBox<F> {
-    fn gap(&self, [min, max]: [Xy; 2]) -> Option<u64> {
-        let [low, high] = self.corners.map(|probe| probe.point);
+impl Rectangle {
+    fn moved(mut self, east: i64) -> Self {
+        self.0
+            .iter_mut()
+            .for_each(|probe| probe.point.cell[0] = probe.point.cell[0].wrapping_add(east));
+        self
+    }
+
+    fn meets(&self, [min, max]: [Xy; 2]) -> bool {
+        let [low, high] = self.0.map(|probe| probe.point);
         let meets = |axis: usize| {
             min[axis] <= high.cell[axis] && (low.cell[axis], low.rest[axis]) <= (max[axis], 0)
         };
-        (meets(0) && meets(1)).then_some(0)
+        meets(0) && meets(1)
     }
 
-    fn window(&mut self) -> [Xy; 2] {
-        self.corners.map(|probe| probe.point.cell)
-    }
-
-    fn triangle(&mut self, piece: &Piece<'_>, face: Spot, vertices: [u16; 3]) -> Option<bool> {
-        let [a, b, c] = piece.on_grid(vertices)?;
+    /// Whether it touches a triangle that has an area.
+    fn touches(&self, [a, b, c]: [Xy; 3]) -> bool {
         let turn = area(a, b, c).signum();
         let extreme = |pick: fn(i64, i64) -> i64| {
             [pick(pick(a[0], b[0]), c[0]), pick(pick(a[1], b[1]), c[1])]
@@ -148,16 +149,40 @@ impl<F: FnMut(Face, FaceId) -> ControlFlow<()>> Region for InBox<F> {
         let apart = |from: Xy, to: Xy| {
             let [along_x, along_y] =
                 minus(to, from).map(|steps| i128::from(steps.signum()).wrapping_mul(turn));
-            let [x, y] =
-                [along_y < 0, along_x > 0].map(|high| self.corners[usize::from(high)].point);
+            let [x, y] = [along_y < 0, along_x > 0].map(|high| self.0[usize::from(high)].point);
             let point = Point { cell: [x.cell[0], y.cell[1]], rest: [x.rest[0], y.rest[1]] };
-            Probe { point, ..self.corners[0] }.side(&from, &to).signum() == turn.wrapping_neg()
+            Probe { point, ..self.0[0] }.side(&from, &to).signum() == turn.wrapping_neg()
         };
-        if turn == 0 || self.gap([extreme(i64::min), extreme(i64::max)]).is_none() {
-            return Some(false);
-        }
+        turn != 0
+            && self.meets([extreme(i64::min), extreme(i64::max)])
+            && !(apart(a, b) || apart(b, c) || apart(c, a))
+    }
+}
+
+/// The triangles that touch any of some rectangles, which differ only in x.
+struct InBox<I, F> {
+    rectangles: I,
+    each: F,
+}
+
+impl<I: Iterator<Item = Rectangle> + Clone, F: FnMut(Face, FaceId) -> ControlFlow<()>> Region
+    for InBox<I, F>
+{
+    fn gap(&self, bounds: [Xy; 2]) -> Option<u64> {
+        self.rectangles.clone().any(|rectangle| rectangle.meets(bounds)).then_some(0)
+    }
+
+    fn window(&mut self) -> [Xy; 2] {
+        let all =
+            self.rectangles.clone().map(|rectangle| rectangle.0.map(|probe| probe.point.cell));
+        all.reduce(|[min, max], [low, high]| [min.min(low), max.max(high)]).unwrap_or_default()
+    }
+
+    fn triangle(&mut self, piece: &Piece<'_>, face: Spot, vertices: [u16; 3]) -> Option<bool> {
+        let corners = piece.on_grid(vertices)?;
         let id = FaceId(piece.head.first_face().wrapping_add(face.index().into()));
-        Some(!(apart(a, b) || apart(b, c) || apart(c, a)) && (self.each)(Face(face), id).is_break())
+        let touched = self.rectangles.clone().any(|rectangle| rectangle.touches(corners));
+        Some(touched && (self.each)(Face(face), id).is_break())
     }
 }
 
@@ -235,15 +260,18 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
     /// Calls `each` once for every triangle with area that touches the closed box from `min` to
     /// `max`, in id order, until it breaks. It takes O(log n) and a scan of each piece whose box
     /// meets this one.
+    ///
+    /// If x is a longitude, the box runs east from `min` to `max`, across the seam if need be.
     pub fn faces_in_box(
         &mut self,
-        min: Point,
-        max: Point,
+        mut min: Point,
+        mut max: Point,
         mut each: impl FnMut(Face, FaceId) -> ControlFlow<()>,
     ) -> Result<()> {
         self.query(|reader| {
             let tables = reader.tables;
-            let corners = [tables.probe(min)?, tables.probe(max)?];
+            tables.wrap_box(&mut min, &mut max);
+            let given = Rectangle([tables.probe(min)?, tables.probe(max)?]);
             if (0..2)
                 .any(|axis| (min.cell[axis], min.rest[axis]) > (max.cell[axis], max.rest[axis]))
             {
@@ -255,15 +283,16 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
                 read = tables.settle(Ok(()));
                 if read.is_ok() { each(face, id) } else { ControlFlow::Break(()) }
             };
-            let walked = reader.walk(&mut InBox { corners, each });
+            let rectangles = tables.shifts().map(|east| given.moved(east));
+            let walked = reader.walk(&mut InBox { rectangles, each });
             read.and(walked)
         })
     }
 
     /// The point of the mesh closest to `point`, if it is within `max_distance`. Inside the mesh
     /// this is [`locate`](Self::locate). Outside, it also scans each piece whose box is nearer than
-    /// the best triangle so far. It uses floating point.
-    pub fn nearest(&mut self, point: Point, max_distance: f64) -> Result<Option<Nearest>> {
+    /// the best triangle so far. It uses floating point. Degrees count as a plane's units do.
+    pub fn nearest(&mut self, mut point: Point, max_distance: f64) -> Result<Option<Nearest>> {
         self.query(|reader| {
             if let Some(location) = reader.locate(point)? {
                 return Ok(Some(Nearest { location, distance_squared: 0.0 }));
@@ -273,6 +302,7 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
             if limit.is_nan() || limit < 0.0 {
                 return Ok(None);
             }
+            reader.tables.wrap(&mut point);
             let mut closest = Closest {
                 cell: point.cell,
                 fraction: point.rest.map(|rest| f64::from(rest) / f64::from(scale.per_step.get())),
@@ -280,7 +310,10 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
                 limit_squared: limit * limit,
                 found: None,
             };
-            reader.walk(&mut closest)?;
+            for east in reader.tables.shifts() {
+                closest.cell[0] = point.cell[0].wrapping_add(east);
+                reader.walk(&mut closest)?;
+            }
             let distance_squared = closest.limit_squared * scale.step() * scale.step();
             Ok(closest.found.map(|location| Nearest { location, distance_squared }))
         })

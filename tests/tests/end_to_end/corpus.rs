@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
 
 use tinpack::read::InputFile;
-use tinpack::{Dirt, Kind};
+use tinpack::{Dirt, Kind, Profile};
 use tinpack_testkit::oracle::CornerTable;
 use tinpack_testkit::{Packed, Plain, Streamed, corpus, generate, oracle};
 
@@ -219,6 +219,18 @@ fn coastal_meshes() {
 #[test]
 fn terrains() {
     check_files(|file| file.starts_with("terrain/"));
+}
+
+#[test]
+fn a_lidar_survey_packs_within_its_figures() {
+    let Some(path) = corpus("terrain/pdal_extra_bytes.laz") else { return };
+    for (profile, limit) in [(Profile::Balanced, 14.5), (Profile::Small, 9.5)] {
+        let bare = builder().profile(profile).columns([""; 0]);
+        let (bytes, report) = bare.build_to_vec([InputFile::new(&path)]).unwrap();
+        assert_eq!((report.vertices, report.grid.largest_displacement), (697_712, 0.0));
+        let bits = 8.0 * bytes.len() as f64 / report.faces as f64;
+        assert!(bits <= limit, "{profile:?}: {bits} bits a triangle");
+    }
 }
 
 #[test]

@@ -99,7 +99,7 @@ fn repair_checksums(bytes: &mut [u8]) {
 fn assert_indexes_agree(bytes: &[u8], plain: &Plain) {
     let mesh = Mesh::open(bytes).unwrap();
     if tables(&mesh).has(flag::CELLS) {
-        let cursor = |mesh| tinpack::Cursor::new(mesh, vec![0; 500]).unwrap();
+        let cursor = |each| tinpack::Cursor::new(each, vec![0; mesh.workspace_words(0)]).unwrap();
         let [mut indexed, mut default] = [mesh, without_cells(mesh)].map(cursor);
         for [x, y] in generate::points_in_box(plain, 100, 2) {
             assert_eq!(indexed.locate(mesh.point(x, y)), default.locate(mesh.point(x, y)));
@@ -192,6 +192,19 @@ fn a_grid_and_a_decision_tree_survive_any_flip_or_cut() {
         "the decision tree is deeper",
     ];
     assert_said(&assert_survives(&pack(indexed, &mesh)), &complaints);
+}
+
+#[test]
+fn a_ring_of_longitudes_survives_any_flip_or_cut() {
+    let points =
+        (0..8).map(|at| [f64::from(at / 2) * 90.0 - 170.0, f64::from(at % 2) * 9.0]).collect();
+    let cell = |at: u32| [[at, (at + 2) % 8, at + 1], [(at + 2) % 8, (at + 3) % 8, at + 1]];
+    let ring = Plain {
+        points,
+        heights: vec![],
+        triangles: [0, 2, 4, 6].into_iter().flat_map(cell).collect(),
+    };
+    assert_said(&assert_survives(&pack(builder().lonlat(true), &ring)), &["its turn is not 360"]);
 }
 
 /// What `verify` says once a record of a section is edited and the checksums are repaired.

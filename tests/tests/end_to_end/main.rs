@@ -9,6 +9,7 @@ mod export;
 mod generated;
 mod golden;
 mod indexes;
+mod lonlat;
 mod regions;
 mod resuming;
 mod streaming;

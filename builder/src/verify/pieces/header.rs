@@ -27,6 +27,17 @@ pub(super) fn check(subject: &Subject<'_>) -> Checked {
     require(is_sound(&x) && is_sound(&y), "the grid has no sensible step")?;
     require((x.per_step, x.exponent) == (y.per_step, y.exponent), "x and y differ in their step")?;
     require(extent.iter().all(|steps| steps.get() < TOO_MANY_STEPS), "the grid is too large")?;
+    if subject.mesh.is_lonlat() {
+        let (turn, len) = (subject.tables.turn(), subject.section(Section::Mesh)?.len());
+        let units = u32::try_from(-x.exponent.get())
+            .ok()
+            .and_then(|digits| 10u64.checked_pow(digits)?.checked_mul(360));
+        let whole = len >= size_of::<MeshHeader>() + 8
+            && units.is_some()
+            && turn.checked_mul(x.per_step.get().into()) == units;
+        require(whole, "its turn is not 360 degrees")?;
+        require(extent[0].get() < 2 * turn, "it goes round more than twice")?;
+    }
     let catalog = subject.section(Section::Shapes)?;
     require(
         (shapes.get() == 0) == catalog.is_empty()

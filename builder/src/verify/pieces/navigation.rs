@@ -1,7 +1,7 @@
 //! Checks that navigation tells one story: dense ids, mutual neighbours, one position and one set
 //! of values for each vertex, and rings that take in every corner.
 
-use tinpack_core::raw::reader;
+use tinpack_core::raw::{minus, reader};
 use tinpack_core::{Face, Vertex};
 
 use super::header::TOO_MANY_STEPS;
@@ -31,7 +31,9 @@ pub(super) fn check_triangle(
     let vertices = cursor.vertices(face)?;
     for (corner, vertex) in vertices.into_iter().enumerate() {
         let position = reader(cursor).grid_position(vertex)?.map(|steps| steps as i64);
-        require(position == stored.corners[corner], "a corner is not where its vertex is")?;
+        let [east, north] = minus(position, stored.corners[corner]);
+        let same = north == 0 && (east == 0 || east.unsigned_abs() == subject.tables.turn());
+        require(same, "a corner is not where its vertex is")?;
         if let Some(copy) = &stored.copies[corner] {
             let original = mesh.vertex(mesh.vertex_id(vertex)?)?;
             require(original == vertex, "a corner is the copy of a copy")?;

@@ -34,7 +34,7 @@ fn drain<T>(items: impl Iterator<Item = T>) {
 fn mesh_api<S: Storage>(mesh: &Mesh<S>) {
     keep!(Mesh::open(any::<S>()), mesh.verify_checksums(), mesh.kind(), mesh.sizes());
     keep!(mesh.face_count(), mesh.vertex_count(), mesh.worst_case(), mesh.workspace_words(any()));
-    keep!(mesh.step(), mesh.bounds());
+    keep!(mesh.step(), mesh.bounds(), mesh.is_lonlat());
     keep!(mesh.point(any(), any()), mesh.point_fixed(any(), any(), any()));
     keep!(mesh.face_id(any()), mesh.vertex_id(any()), mesh.face(any()), mesh.vertex(any()));
     keep!(mesh.column(any()), mesh.source_face(any()));
