@@ -13,8 +13,9 @@ use crate::peers::Locator;
 use crate::race::{Entry, race};
 
 const INDEXES: [Index; 3] = [Index::Default, Index::Grid, Index::Comparisons];
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 3;
 const QUERIES: usize = 50_000;
+const TIMED_QUERIES: usize = 30_000;
 
 /// The blob, and the seconds that building it took.
 fn pack(builder: Builder, mesh: &Plain) -> (Blob, f64) {
@@ -42,6 +43,7 @@ fn info(blob: &Blob, name: &str) -> String {
 
 /// Each blob's nanoseconds for one of `points`.
 fn timed<'a>(blobs: impl IntoIterator<Item = &'a Blob>, points: &'a [[f64; 2]]) -> Vec<f64> {
+    let points = &points[..points.len().min(TIMED_QUERIES)];
     let entry = |blob: &'a Blob| -> Entry<'a> {
         ("an index".to_owned(), Box::new(move || blob.cursor(0).unwrap().hits(points)))
     };

@@ -25,7 +25,7 @@ pub enum Index {
     Default,
     /// A tree of lines down to each triangle: the fewest comparisons, at about 20 bytes a triangle.
     Comparisons,
-    /// A grid that leads from the top bits of x and y to a zone, at about a bit a triangle.
+    /// A grid that leads from the top bits of x and y to a zone, at under a bit a triangle.
     Grid,
 }
 
