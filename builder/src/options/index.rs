@@ -25,7 +25,7 @@ pub enum Index {
     Default,
     /// A tree of lines down to each triangle: the fewest comparisons, at about 20 bytes a triangle.
     Comparisons,
-    /// A grid that leads from the top bits of x and y to a zone, at under a bit a triangle.
+    /// A grid that leads from the top bits of x and y to a zone, at about a bit a triangle.
     Grid,
 }
 
@@ -142,7 +142,7 @@ impl Recipe {
         match &self.sample {
             Some(sample) if sample.points.is_empty() => {
                 let remedy = "give points where queries will fall, or leave the sample out";
-                Err(Error::input(&sample.name(), Place::Whole, "there are no points", remedy))
+                Err(Error::input(sample.name(), Place::Whole, "there are no points", remedy))
             }
             _ => Ok(()),
         }

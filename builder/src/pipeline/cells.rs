@@ -52,7 +52,7 @@ fn queries(job: &Job<'_>, sample: &QuerySample, blob: &Blob) -> Result<Vec<Query
         min[0], max[0], min[1], max[1]
     );
     let remedy = "give points where queries will fall, in the mesh's coordinates";
-    Err(Error::input(&sample.name(), Place::Whole, cause, remedy))
+    Err(Error::input(sample.name(), Place::Whole, cause, remedy))
 }
 
 /// Builds the section.

@@ -67,6 +67,7 @@ struct Task<'a> {
     growth: f64,
 }
 
+#[expect(clippy::large_enum_variant, reason = "it is taken apart as soon as it is returned")]
 enum Outcome<'a> {
     Leaf(Subtree),
     Cut(Line, [Task<'a>; 2]),
