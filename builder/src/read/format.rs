@@ -171,7 +171,8 @@ fn is_landxml(head: &[u8]) -> Result<bool> {
 impl Format {
     /// The format that the content shows. The name settles ties, and decides if the content cannot.
     pub(super) fn detect(path: &Path, input: &mut Input) -> Result<Self> {
-        if stl::has_binary_length(input)? {
+        // Other formats that are cut short at the end of that header may look like no facets.
+        if stl::has_binary_length(input)? && input.length() != Some(stl::HEADER as u64) {
             return Ok(Self::Stl);
         }
         let named = Self::of_path(path);

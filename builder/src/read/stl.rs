@@ -14,7 +14,7 @@ use super::tokens::{Syntax, Tokens};
 use super::widen::widen;
 use crate::{Error, Place, Result, Schema, Sink};
 
-const HEADER: usize = 84;
+pub(super) const HEADER: usize = 84;
 const FACET: usize = 50;
 /// How much of a file tells ASCII from binary.
 const PROBE: usize = 4096;
