@@ -23,6 +23,8 @@ pub enum Dirt {
     UnusedVertex,
     /// Vertices at the same place as another. They stay apart.
     DuplicateVertex,
+    /// Points of a terrain with the x and y of an earlier one. They are left out.
+    DuplicatePoint,
     /// Polygons whose edges cross. They are split as they stand.
     CrossedFace,
     /// Triangles that were turned over, to wind counter-clockwise or as their neighbours do.
@@ -65,9 +67,8 @@ impl Dirt {
     fn place(self) -> fn(u64) -> Place {
         use Dirt::*;
         match self {
-            IdGap | UnusedVertex | DuplicateVertex | NonManifoldEdge | PinchedVertex | Hole => {
-                Place::Vertex
-            }
+            IdGap | UnusedVertex | DuplicateVertex | DuplicatePoint | NonManifoldEdge
+            | PinchedVertex | Hole => Place::Vertex,
             OpenRing | RepeatedPoint | Crossing | OverlappingFeature | EmptyFeature | StrayLine
             | GuessedLabel => Place::Feature,
             _ => Place::Face,
@@ -80,6 +81,9 @@ impl Dirt {
             Self::IdGap => ["gap in the vertex ids", "gaps in the vertex ids", ""],
             Self::UnusedVertex => ["unused vertex", "unused vertices", ", left out"],
             Self::DuplicateVertex => ["duplicate vertex", "duplicate vertices", ", kept apart"],
+            Self::DuplicatePoint => {
+                ["duplicate point", "duplicate points", " in x and y, left out"]
+            }
             Self::CrossedFace => {
                 ["face with crossing edges", "faces with crossing edges", ", split as given"]
             }

@@ -182,6 +182,18 @@ fn a_piped_table_is_thinned_by_named_columns() {
 }
 
 #[test]
+fn a_cloud_reports_its_duplicates_and_keeps_to_the_budget() {
+    let site = Site::new();
+    site.write("in", "0 0 1\n4 0 1\n0 0 9\n0 4 1\n");
+    let said = site.run(0, "build in -o out.tin").err;
+    assert_eq!(said, "warning: 1 duplicate point in x and y, left out: in, vertex 2\n");
+    assert_has(&site.run(0, "locate out.tin --at 0,0").out, &["0,0,0,1\n"]);
+    site.run(1, "build in -o out.tin --strict");
+    site.write("in", "1 2 3\n".repeat(200_000));
+    assert_has(&site.run(1, "build in -o out.tin --memory 64M").err, &["64 MiB hold", "--memory"]);
+}
+
+#[test]
 fn the_finnish_triangulation_gives_the_value_of_proj() {
     let Some(path) = corpus("meshes/fi_nls_ykj_etrs35fin.json") else { return };
     let site = Site::packed(&std::fs::read_to_string(path).unwrap(), "");

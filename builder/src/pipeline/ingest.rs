@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::rows::{FACE_FIXED, VERTEX_FIXED};
 use super::{Job, Meter};
 use crate::encode::{MAX_MAGNITUDE, Spread};
+use crate::report::Count;
 use crate::source::{MAX_COLUMNS, MAX_CORNERS, MAX_INPUTS, MAX_SOURCE_ID, SourceKey};
 use crate::spill::{Table, TableWriter};
 use crate::{Error, Place, Result, Schema, Sink, Source};
@@ -55,6 +56,10 @@ pub struct About {
     pub weld: Vec<bool>,
     /// The first coordinate reference system that a source names.
     pub crs: Option<String>,
+    /// Some source's vertices are picked from its points.
+    pub sampled: bool,
+    /// The points that were left out as duplicates.
+    pub repeated: Count,
 }
 
 impl About {
@@ -266,6 +271,7 @@ impl Sink for Intake<'_> {
             self.picks[side] = (names[side].len(), kept.iter().map(pick).collect::<Result<_>>()?);
         }
         self.about.planar &= schema.planar;
+        self.about.sampled |= schema.sampled;
         self.about.weld.push(schema.weld);
         self.about.crs = self.about.crs.take().or_else(|| schema.crs.clone());
         // With several inputs, those still to come are taken to be like this one.
@@ -285,6 +291,14 @@ impl Sink for Intake<'_> {
         self.row.extend(fixed);
         self.push_values(false, values, place)?;
         self.write(0)
+    }
+
+    fn repeated(&mut self, id: u64) -> Result<()> {
+        self.key(id, Place::Vertex(id)).map(|key| self.about.repeated.add(key))
+    }
+
+    fn progress(&mut self, stage: &'static str, done: u64, total: Option<u64>) -> Result<()> {
+        self.job.report(stage, done, total)
     }
 
     fn face(&mut self, id: u64, corners: &[u64], values: &[f64]) -> Result<()> {

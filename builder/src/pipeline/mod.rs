@@ -245,7 +245,10 @@ fn stages(
         None => Packed::new(job, input, &joined, &mut target)?,
         Some(limit) => fit::run(job, limit, |job| Packed::new(job, input, &joined, &mut target))?,
     };
-    tally.of(Dirt::IdGap).merge(&order.gaps);
+    if !input.about.sampled {
+        tally.of(Dirt::IdGap).merge(&order.gaps);
+    }
+    tally.of(Dirt::DuplicatePoint).merge(&input.about.repeated);
     tally.of(Dirt::DuplicateVertex).merge(order.duplicates.get(plan.surface));
     tally.of(Dirt::CrossedFace).merge(split.crossed.get(plan.surface));
     let findings = tally.findings(job.inputs);

@@ -19,11 +19,13 @@ pub struct Utf8<'a> {
     line: u64,
     /// Why the input could not be read, which the parser only knows as an I/O error.
     pub failure: Option<Error>,
+    /// Some bytes were not UTF-8.
+    pub guessed: bool,
 }
 
 impl<'a> Utf8<'a> {
     pub fn new(input: &'a mut Input) -> Self {
-        Self { input, ready: io::Cursor::default(), line: 1, failure: None }
+        Self { input, ready: io::Cursor::default(), line: 1, failure: None, guessed: false }
     }
 
     /// The line that has been reached, from 1.
@@ -39,7 +41,10 @@ impl<'a> Utf8<'a> {
         let bytes = self.input.peek(LONGEST)?;
         let (text, used) = match bytes.utf8_chunks().next() {
             None => (Vec::new(), 0),
-            Some(chunk) if chunk.valid().is_empty() => (to_text(&bytes[..1]).into_bytes(), 1),
+            Some(chunk) if chunk.valid().is_empty() => {
+                self.guessed = true;
+                (to_text(&bytes[..1]).into_bytes(), 1)
+            }
             Some(chunk) => (chunk.valid().into(), chunk.valid().len()),
         };
         self.ready = io::Cursor::new(text);

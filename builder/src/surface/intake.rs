@@ -3,6 +3,7 @@
 
 use super::Class;
 use crate::encode::MAX_MAGNITUDE;
+use crate::report::Count;
 use crate::source::{MAX_COLUMNS, MAX_CORNERS, MAX_INPUTS, MAX_SOURCE_ID, SourceKey};
 use crate::{Builder, Error, Place, Result, Schema, Sink, Source};
 
@@ -57,6 +58,10 @@ pub struct Raw {
     pub corners: Vec<u64>,
     /// How many corners each face has.
     pub sizes: Vec<u16>,
+    /// Some source's vertices are picked from its points.
+    pub sampled: bool,
+    /// The points that were left out as duplicates.
+    pub repeated: Count,
     /// For each source, whether its equal points are one vertex.
     pub weld: Vec<bool>,
     pub crs: Option<String>,
@@ -194,6 +199,7 @@ impl Sink for Intake<'_> {
             let picks = kept.columns.iter().map(pick).collect::<Result<_>>()?;
             self.picks[side] = (names[side].len(), picks);
         }
+        self.raw.sampled |= schema.sampled;
         self.raw.weld.push(schema.weld);
         self.raw.crs = self.raw.crs.take().or_else(|| schema.crs.clone());
         schema.announced.map_or(Ok(()), |(vertices, faces)| self.check_size(vertices, faces))
@@ -201,6 +207,14 @@ impl Sink for Intake<'_> {
 
     fn vertex(&mut self, id: u64, position: [f64; 2], values: &[f64]) -> Result<()> {
         self.push(id, Some(position), values)
+    }
+
+    fn repeated(&mut self, id: u64) -> Result<()> {
+        self.key(id, Place::Vertex(id)).map(|key| self.raw.repeated.add(key))
+    }
+
+    fn progress(&mut self, stage: &'static str, done: u64, total: Option<u64>) -> Result<()> {
+        self.builder.report(stage, done, total)
     }
 
     fn face(&mut self, id: u64, corners: &[u64], values: &[f64]) -> Result<()> {

@@ -44,7 +44,10 @@ fn by_key(raw: &Raw, kept: &[u32], tally: &mut Tally) -> Result<Vec<(u64, u32)>>
                 "two vertices have this id",
                 "give each its own",
             ));
-        } else if key > last + 1 && SourceKey(key).input() == SourceKey(last).input() {
+        } else if !raw.sampled
+            && key > last + 1
+            && SourceKey(key).input() == SourceKey(last).input()
+        {
             tally.of(Dirt::IdGap).add(key);
         }
     }
@@ -150,6 +153,7 @@ pub fn load(builder: &Builder, sources: &mut [&mut dyn Source], class: &Class) -
         let remedy = "give a mesh, or use --layout pieces";
         return Err(Error::input(&raw.inputs[0], Place::Whole, "there are no faces", remedy));
     }
+    tally.of(Dirt::DuplicatePoint).merge(&raw.repeated);
     let (kept, welded) = weld(&raw, &mut tally);
     let keys = by_key(&raw, &kept, &mut tally)?;
     let Faces { starts, mut corners, sources } = faces(builder, (&raw, &keys), class, &mut tally)?;

@@ -190,7 +190,7 @@ fn build(builder: Builder, args: &Args) -> tinpack::Result<Report> {
         bar.show(progress);
         if stop.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     });
-    watched.build(args.inputs.sources(), &args.output)
+    watched.build(args.inputs.sources(args.memory), &args.output)
 }
 
 fn summarise(out: &mut dyn Write, args: &Args, report: &Report) -> io::Result<()> {

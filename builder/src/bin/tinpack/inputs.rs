@@ -44,9 +44,9 @@ fn three_names(text: &str) -> Result<Box<[String; 3]>, &'static str> {
 }
 
 impl InputArgs {
-    pub fn sources(&self) -> Vec<InputFile> {
+    pub fn sources(&self, memory: u64) -> Vec<InputFile> {
         InputFile::together(self.paths.iter().map(|path| {
-            let mut file = InputFile::new(path);
+            let mut file = InputFile::new(path).memory(memory);
             if let Some(format) = self.format {
                 file = file.format(format);
             }

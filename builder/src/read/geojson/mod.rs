@@ -3,7 +3,6 @@
 //! Members may come in any order. A collection's features are handed on one at a time.
 
 mod coordinates;
-mod utf8;
 
 use std::fmt;
 use std::io::BufReader;
@@ -13,10 +12,10 @@ use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor
 use serde_json::{Map, Value};
 
 use self::coordinates::Coordinates;
-use self::utf8::Utf8;
 use super::input::Input;
 use super::lines::{Lines, quote};
-use crate::{Error, Feature, Place, Result, Schema, Sink};
+use super::utf8::{Utf8, json_error};
+use crate::{Error, Feature, Result, Schema, Sink};
 
 pub(super) fn recognise(head: &[u8]) -> Result<bool> {
     let mut text = Vec::new();
@@ -42,24 +41,10 @@ pub(super) fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
     if let Some(error) = outlet.refusal.or(text.failure) {
         return Err(error);
     }
-    parsed.map_err(|error| explain(&input, &error))?;
+    parsed.map_err(|error| {
+        json_error(&input, &error, "correct it, or export the file as GeoJSON again")
+    })?;
     outlet.sink.begin(&outlet.schema)
-}
-
-fn explain(input: &Input, error: &serde_json::Error) -> Error {
-    let message = error.to_string();
-    let cause = message.rsplit_once(" at line ").map_or(&message[..], |(cause, _)| cause);
-    let (cause, remedy) = if error.is_eof() {
-        ("the JSON stops early", "copy or export the file again")
-    } else if error.is_syntax() {
-        (cause, "correct the JSON, or export the file again")
-    } else {
-        (cause, "correct it, or export the file as GeoJSON again")
-    };
-    // A message may quote a string of any length.
-    let cause: String = cause.chars().take(200).collect();
-    let place = Place::Line(error.line().max(1) as u64);
-    input.error(place, format!("{cause}, at column {}", error.column()), remedy)
 }
 
 /// Where features go, and the error if they were refused there.
