@@ -148,6 +148,12 @@ impl Error {
         Self::Input { name: name.into(), place, cause: cause.into(), remedy: remedy.into() }
     }
 
+    /// Stops a build as its watcher can. This is no part of the public API.
+    #[doc(hidden)]
+    pub const fn interrupted() -> Self {
+        Self::Interrupted { work_dir: None }
+    }
+
     pub(crate) fn busy(path: &Path) -> Self {
         let (cause, remedy) =
             ("another tinpack is writing this", "wait for it, or choose another output");

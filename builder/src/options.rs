@@ -59,6 +59,7 @@ pub(crate) struct Recipe {
     pub columns: Option<Vec<String>>,
     pub column_precision: Vec<(String, f64)>,
     pub keep_ids: bool,
+    pub keep_vertex_ids: bool,
     pub max_size: Option<u64>,
     pub chunk_faces: usize,
     /// Only the last stage, which is never resumed, depends on this and on the sample.
@@ -83,6 +84,11 @@ impl Recipe {
     /// Whether zones list their triangles, which only locating gains from.
     pub fn lists(&self, surface: bool) -> bool {
         self.profile == Profile::Fast && !surface
+    }
+
+    /// For each column of source ids, whether it is on faces.
+    pub fn id_columns(&self) -> impl Iterator<Item = bool> + use<> {
+        self.keep_vertex_ids.then_some(false).into_iter().chain(self.keep_ids.then_some(true))
     }
 
     /// The sizes for a mesh of `faces` triangles.
@@ -158,6 +164,7 @@ impl Builder {
             columns: None,
             column_precision: Vec::new(),
             keep_ids: false,
+            keep_vertex_ids: false,
             max_size: None,
             chunk_faces: 1 << 17,
             index: Index::Default,
@@ -239,6 +246,12 @@ impl Builder {
         self
     }
 
+    /// Stores each vertex's source id, for [`Mesh::source_vertex`](crate::Mesh::source_vertex).
+    pub fn keep_vertex_ids(mut self, keep: bool) -> Self {
+        self.recipe.keep_vertex_ids = keep;
+        self
+    }
+
     /// Also writes a CSV file of the source id behind each id in the blob. Its columns are `kind`
     /// (`face` or `vertex`), `id`, `source_id` and `input`, which counts the inputs from 0.
     pub fn ids_out(mut self, path: impl Into<PathBuf>) -> Self {
@@ -314,6 +327,18 @@ impl Builder {
         sources: impl IntoIterator<Item = S>,
         output: Option<&Path>,
     ) -> Result<(Vec<u8>, Report)> {
+        self.with_checked(sources, output, |sources, map| {
+            (Codec::to_build(self.recipe.layout, map).build)(self, sources, output)
+        })
+    }
+
+    /// Checks the options against the sources, and tells `build` whether those are a map.
+    pub(crate) fn with_checked<S: Source, T>(
+        &self,
+        sources: impl IntoIterator<Item = S>,
+        output: Option<&Path>,
+        build: impl FnOnce(&mut [&mut dyn Source], bool) -> Result<T>,
+    ) -> Result<T> {
         self.check()?;
         let mut sources: Vec<S> = sources.into_iter().collect();
         let mut sources: Vec<&mut dyn Source> =
@@ -326,7 +351,12 @@ impl Builder {
             return Err(Error::Options(problem.to_owned()));
         }
         self.recipe.check_index(map)?;
-        (Codec::to_build(self.recipe.layout, map).build)(self, &mut sources, output)
+        if self.recipe.keep_vertex_ids && (map || self.recipe.layout != Layout::Pieces) {
+            let problem =
+                "only a mesh in the pieces layout stores vertex ids; leave that option out";
+            return Err(Error::Options(problem.to_owned()));
+        }
+        build(&mut sources, map)
     }
 
     /// Tells the watcher how far a stage has come, and stops if it says so.

@@ -110,6 +110,8 @@ fn unpack(blob: &Blob, out: &mut dyn Unpacked) -> Result<()> {
     let (mesh, mut cursor) = (blob.mesh()?, blob.cursor(CACHED_PIECES)?);
     let (tables, mut columns) = (tables(&mesh), blob.check(named_columns(&mesh))?);
     columns.extend(blob.check(tables.source_column())?.map(|ids| ("source_face".to_owned(), ids)));
+    let vertex_ids = blob.check(tables.source_vertex_column())?;
+    columns.extend(vertex_ids.map(|ids| ("source_vertex".to_owned(), ids)));
     let (on_faces, on_vertices): (Vec<_>, Vec<_>) =
         columns.into_iter().partition(|(_, column)| column.on_faces());
     let scales = |columns: &[(String, Column)]| {

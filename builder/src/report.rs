@@ -263,6 +263,11 @@ pub(crate) struct ByKind {
 }
 
 impl ByKind {
+    pub fn merge(&mut self, other: &Self) {
+        self.in_plan.merge(&other.in_plan);
+        self.in_space.merge(&other.in_space);
+    }
+
     pub fn get(&self, surface: bool) -> &Count {
         if surface { &self.in_space } else { &self.in_plan }
     }

@@ -92,6 +92,13 @@ pub trait Source {
     /// Sends everything to `sink`.
     fn stream(&mut self, sink: &mut dyn Sink) -> Result<()>;
 
+    /// Whether it can be streamed without the build's other sources. This is no part of the public
+    /// API.
+    #[doc(hidden)]
+    fn stands_alone(&mut self) -> Result<bool> {
+        Ok(true)
+    }
+
     /// Bytes that change whenever the content does, so that an interrupted build may resume.
     /// A source without them is always read afresh.
     fn fingerprint(&self) -> Option<Vec<u8>> {
@@ -110,6 +117,10 @@ impl<S: Source + ?Sized> Source for Box<S> {
 
     fn stream(&mut self, sink: &mut dyn Sink) -> Result<()> {
         (**self).stream(sink)
+    }
+
+    fn stands_alone(&mut self) -> Result<bool> {
+        (**self).stands_alone()
     }
 
     fn fingerprint(&self) -> Option<Vec<u8>> {

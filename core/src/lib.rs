@@ -71,6 +71,7 @@ pub const MIN_READ_BUFFER: usize = 128;
 /// through. They are no part of the public API and change with any release.
 #[doc(hidden)]
 pub mod raw {
+    pub use crate::arithmetic::count_while;
     pub use crate::bits::*;
     pub use crate::container::*;
     pub use crate::grid::*;

@@ -125,6 +125,15 @@ impl Spread {
         self.hopeless = steps > 2.0 * MAX_STEPS as f64;
     }
 
+    /// Takes in what another has seen.
+    pub fn merge(&mut self, other: &Self) {
+        (self.min, self.max) = (self.min.min(other.min), self.max.max(other.max));
+        self.hopeless |= other.hopeless;
+        if other.exponent.is_some_and(|theirs| self.exponent.is_none_or(|ours| theirs < ours)) {
+            (self.exponent, self.power) = (other.exponent, other.power);
+        }
+    }
+
     fn range(&self) -> [f64; 2] {
         if self.min <= self.max { [self.min, self.max] } else { [0.0; 2] }
     }

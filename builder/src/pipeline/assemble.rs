@@ -17,6 +17,7 @@ use super::plan::Plan;
 use super::{Job, cells, census};
 use crate::encode::container::ContainerWriter;
 use crate::geometry::bounds_of;
+use crate::options::Recipe;
 use crate::report::Tally;
 use crate::spill::{FlatReader, FlatWriter};
 use crate::target::Target;
@@ -72,7 +73,7 @@ fn mesh_header(job: &Job<'_>, Parts { plan, encoded, linked }: &Parts<'_>) -> Me
 }
 
 /// The Columns and Metadata sections.
-fn describe_columns(plan: &Plan, keep_ids: bool) -> (Vec<ColumnEntry>, Vec<u8>) {
+fn describe_columns(plan: &Plan, recipe: &Recipe) -> (Vec<ColumnEntry>, Vec<u8>) {
     let (mut entries, mut text) = (Vec::new(), Vec::new());
     let mut add_text = |tag: u16, words: &str| {
         text.extend(postcard::to_stdvec(&(tag, words)).expect("a pair can be written to memory"));
@@ -88,9 +89,9 @@ fn describe_columns(plan: &Plan, keep_ids: bool) -> (Vec<ColumnEntry>, Vec<u8>) 
     }
     plan.crs.as_ref().map(|crs| add_text(TAG_CRS, crs));
     let whole_numbers = Scale { per_step: 1.into(), power: 1.0.into(), ..Scale::new_zeroed() };
-    entries.extend(keep_ids.then(|| ColumnEntry {
+    entries.extend(recipe.id_columns().map(|on_faces| ColumnEntry {
         scale: whole_numbers,
-        on_faces: 1.into(),
+        on_faces: u16::from(on_faces).into(),
         ..ColumnEntry::new_zeroed()
     }));
     (entries, text)
@@ -217,7 +218,7 @@ pub fn run(
         target.write(|out| ContainerWriter::new(out, plan.kind(), LAYOUT_PIECES, sections))?;
     let header = mesh_header(job, parts);
     let mut blob = Assembly { job, parts, target, container, header };
-    let (columns, text) = describe_columns(plan, job.recipe.keep_ids);
+    let (columns, text) = describe_columns(plan, job.recipe);
     blob.append(Section::Mesh, &blob.mesh())?;
     blob.append(Section::Columns, columns.as_bytes())?;
     blob.append(Section::Metadata, &text)?;

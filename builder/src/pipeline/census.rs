@@ -174,10 +174,11 @@ fn source_key(job: &Job<'_>, mut id: u64) -> Result<u64> {
 pub fn overlaps(job: &Job<'_>, parts: &Parts<'_>, blob: &Blob) -> Result<Overlaps> {
     let (borders, mut cursor, mut resident) =
         (&parts.linked.borders, blob.cursor(64)?, blob.resident());
-    let mut meter = job.meter("checking overlaps", Some(borders.rows));
+    let mut meter =
+        job.meter("checking overlaps", Some(borders.iter().map(|part| part.rows).sum()));
     let (mut ids, mut unsure, mut allowance) =
         (job.sorter(1), false, (1 << 23) + 16 * parts.linked.faces);
-    borders.for_each(job.store, |row| {
+    let mut check = |row: &[u64]| {
         if allowance == 0 {
             return Ok(());
         }
@@ -196,7 +197,8 @@ pub fn overlaps(job: &Job<'_>, parts: &Parts<'_>, blob: &Blob) -> Result<Overlap
             ids.push(&[blob.check(tinpack_core::raw::tables(&blob.mesh()?).face_id(face))?])?;
         }
         meter.tick()
-    })?;
+    };
+    borders.iter().try_for_each(|part| part.for_each(job.store, &mut check))?;
     let (mut ids, mut found, mut last) =
         (ids.finish()?, Count { approximate: allowance == 0, ..Count::default() }, None);
     while let Some(&[id]) = ids.next()? {

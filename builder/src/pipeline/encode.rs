@@ -1,7 +1,6 @@
 //! Stage 6: encode each chunk on its own, several at once. A chunk is a stage in itself, with its
 //! own files and manifest.
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use tinpack_core::raw::{Spot, key};
 
@@ -17,9 +16,6 @@ use crate::report::Tally;
 use crate::source::SourceKey;
 use crate::spill::{Store, Table, TableWriter};
 use crate::{Dirt, Error, Profile, Result};
-
-/// The most memory that one chunk takes, which is when no two triangles share a vertex.
-const CHUNK_BYTES: u64 = 44 << 20;
 
 /// What an encoded chunk adds to the whole. Its files are named after its number.
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -79,30 +75,6 @@ impl Files {
     pub fn of(store: &Store, number: u64) -> Result<Self> {
         store.read_record(&format!("encoded.{number}"))
     }
-}
-
-/// Runs `work` on the chunks, as many at once as the memory allows, and gives `gather` the results
-/// in order.
-pub fn for_each_chunk<T: Send>(
-    job: &Job<'_>,
-    stage: &'static str,
-    mut chunks: impl ExactSizeIterator<Item = u64>,
-    work: impl Fn(u64) -> Result<T> + Sync,
-    mut gather: impl FnMut(T),
-) -> Result<()> {
-    let room = (job.builder.memory * 2 / 3 / CHUNK_BYTES).max(1) as usize;
-    // With memory for every thread, a longer round evens out the chunks' times.
-    let round =
-        if room >= rayon::current_num_threads() { 4 * rayon::current_num_threads() } else { room };
-    let total = chunks.len() as u64;
-    while chunks.len() > 0 {
-        let per_chunk = job.recipe.chunk_faces as u64;
-        job.report(stage, (total - chunks.len() as u64) * per_chunk, Some(total * per_chunk))?;
-        let numbers: Vec<u64> = chunks.by_ref().take(round).collect();
-        let results: Vec<Result<T>> = numbers.into_par_iter().with_max_len(1).map(&work).collect();
-        results.into_iter().try_for_each(|result| result.map(&mut gather))?;
-    }
-    Ok(())
 }
 
 /// A chunk with its topology and its geometry.
@@ -210,16 +182,24 @@ impl Prepared {
         }
     }
 
-    /// A zone's values in each column, and then its source ids if those are kept.
+    /// A zone's values in each column, and then the source ids of its faces or vertices, as `ids`
+    /// says.
     fn columns<'a>(
         &'a self,
         zone: &'a Zone,
         columns: &'a [(&Column, Quantiser)],
-        keep_ids: bool,
+        ids: &'a [bool],
         displacements: &'a mut [f64],
     ) -> impl ExactSizeIterator<Item = Vec<Vec<u64>>> {
         let face_row = |face: &u32| self.loaded.faces.row(*face);
-        (0..columns.len() + usize::from(keep_ids)).map(move |number| match columns.get(number) {
+        let vertex_id =
+            |&vertex: &u32| SourceKey(self.loaded.vertices.row(vertex)[VERTEX_KEY]).id();
+        (0..columns.len() + ids.len()).map(move |number| match columns.get(number) {
+            None if !ids[number - columns.len()] => zone
+                .pieces
+                .iter()
+                .map(|piece| piece.owned.iter().map(vertex_id).collect())
+                .collect(),
             None => zone
                 .faces
                 .iter()
@@ -285,14 +265,14 @@ impl Prepared {
         };
         let columns: Vec<_> =
             plan.columns.iter().map(|column| (column, column.quantiser())).collect();
+        let ids = Vec::from_iter(job.recipe.id_columns());
         let mut displacements = vec![0.0; 1 + columns.len()];
         displacements[0] = self.displacement(plan);
         let mut encoded =
             Encoded { chunks: 1, displacements, twisted: self.mesh.twisted, ..Encoded::default() };
         encoded.wraps = super::lonlat::wraps(&plan.grid.spreads, &self.loaded);
         while let Some(zone) = zones.next()? {
-            let values =
-                self.columns(&zone, &columns, job.recipe.keep_ids, &mut encoded.displacements[1..]);
+            let values = self.columns(&zone, &columns, &ids, &mut encoded.displacements[1..]);
             let (written, summary) =
                 zone::write(&zone.pieces, &self.shaped.points, &style, values)?;
             let local = summaries.len() as u64;
@@ -345,12 +325,8 @@ pub fn run(job: &Job<'_>, plan: &Plan, joined: &Joined) -> Result<Encoded> {
         })
     };
     let mut all = Encoded::default();
-    for_each_chunk(
-        job,
-        "encoding",
-        (0..joined.chunks as usize).map(|number| number as u64),
-        encode,
-        |chunk| all.merge(&chunk),
-    )?;
+    job.for_each_chunk(("encoding", "encode"), joined.all_chunks(), encode, |chunk| {
+        all.merge(&chunk)
+    })?;
     Ok(all)
 }

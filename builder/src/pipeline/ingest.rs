@@ -1,8 +1,11 @@
 //! Stage 1: stream the sources into tables, checking each record and noting the range and the
 //! digits of every column.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
+use super::rounds::STOP;
 use super::rows::{FACE_FIXED, VERTEX_FIXED};
 use super::{Job, Meter};
 use crate::encode::{MAX_MAGNITUDE, Spread};
@@ -28,6 +31,17 @@ pub struct Column {
 /// The stage's manifest.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Ingested {
+    /// The sources, in order. A face and its vertices are in the same part.
+    pub parts: Vec<Part>,
+    /// What else is known of the input.
+    pub about: About,
+}
+
+/// The tables of some sources that follow each other.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Part {
+    /// The number of the first.
+    pub first_input: usize,
     /// Vertex rows.
     pub vertices: Table,
     /// Face rows.
@@ -37,8 +51,6 @@ pub struct Ingested {
     /// For each of those corners: the vertex's source key, the corner's place in this table, and
     /// the face's source key.
     pub corners: Table,
-    /// What else is known of the input.
-    pub about: About,
 }
 
 /// What the sources hold.
@@ -63,6 +75,20 @@ pub struct About {
 }
 
 impl About {
+    /// Takes in the sources that follow.
+    fn merge(&mut self, other: Self) {
+        let ours = self.vertex_columns.iter_mut().chain(&mut self.face_columns);
+        let ours = self.positions.iter_mut().chain(ours.map(|column| &mut column.spread));
+        let theirs = other.vertex_columns.iter().chain(&other.face_columns);
+        let theirs = other.positions.iter().chain(theirs.map(|column| &column.spread));
+        ours.zip(theirs).for_each(|(ours, theirs)| ours.merge(theirs));
+        self.planar &= other.planar;
+        self.sampled |= other.sampled;
+        self.repeated.merge(&other.repeated);
+        self.weld.extend(other.weld);
+        self.crs = self.crs.take().or(other.crs);
+    }
+
     /// Whether the first vertex column is a third coordinate, which may make this a surface.
     pub fn in_space(&self) -> bool {
         !self.planar && self.vertex_columns.first().is_some_and(|column| column.name == "z")
@@ -75,6 +101,8 @@ struct Intake<'a> {
     about: About,
     /// Vertices, triangles, polygons and corners, once the first source has begun.
     tables: Option<[TableWriter<'a>; 4]>,
+    /// The part's first source, and the one that is being read.
+    first_input: usize,
     input: usize,
     /// For vertices and for faces: how many values this source gives, and which of them to keep.
     picks: [(usize, Vec<usize>); 2],
@@ -90,6 +118,10 @@ fn names(schema: &Schema) -> [Vec<String>; 2] {
 }
 
 impl Intake<'_> {
+    fn has_begun(&self) -> bool {
+        self.first_input + self.about.weld.len() > self.input
+    }
+
     #[cold]
     fn fault(&self, place: Place, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
         Error::input(&self.job.inputs[self.input], place, cause, remedy)
@@ -135,9 +167,8 @@ impl Intake<'_> {
             3,
         ];
         let mut files = ["vertices", "triangles", "polygons", "corners"].into_iter();
-        self.tables = Some(
-            widths.map(|width| TableWriter::new(store, files.next().unwrap_or_default(), width)),
-        );
+        let mut name = || format!("{}.{}", files.next().unwrap_or_default(), self.first_input);
+        self.tables = Some(widths.map(|width| TableWriter::new(store, &name(), width)));
         Ok(())
     }
 
@@ -201,7 +232,7 @@ impl Intake<'_> {
     #[inline]
     fn push_values(&mut self, on_faces: bool, values: &[f64], place: Place) -> Result<()> {
         let (given, picks) = &self.picks[usize::from(on_faces)];
-        if values.len() != *given || self.about.weld.len() <= self.input {
+        if values.len() != *given || !self.has_begun() {
             let cause = format!(
                 "{} values came where the source has declared {given} columns",
                 values.len()
@@ -247,7 +278,7 @@ impl Sink for Intake<'_> {
             let cause =
                 format!("the column name {name:?} is repeated, empty or over {MAX_NAME} bytes");
             return Err(self.fault(Place::Whole, cause, "rename the column"));
-        } else if self.about.weld.len() != self.input {
+        } else if self.has_begun() {
             return Err(self.fault(Place::Whole, "the source began twice", "call `begin` once"));
         } else if self.tables.is_none() {
             self.choose_columns(&names, schema.planar)?;
@@ -330,38 +361,80 @@ impl Sink for Intake<'_> {
     }
 }
 
-/// Runs the stage.
-pub fn run<'a>(job: &'a Job<'a>, sources: &mut [&mut dyn Source]) -> Result<Ingested> {
-    if !(1..=MAX_INPUTS).contains(&sources.len()) {
-        return Err(Error::Options(format!("a build takes from 1 to {MAX_INPUTS} inputs")));
+/// Stops a source as soon as it has declared its columns.
+struct Declared(Schema);
+
+impl Sink for Declared {
+    fn begin(&mut self, schema: &Schema) -> Result<()> {
+        self.0 = schema.clone();
+        Err(STOP)
     }
+
+    fn vertex(&mut self, _: u64, _: [f64; 2], _: &[f64]) -> Result<()> {
+        Err(STOP)
+    }
+
+    fn face(&mut self, _: u64, _: &[u64], _: &[f64]) -> Result<()> {
+        Err(STOP)
+    }
+}
+
+fn read_part(
+    job: &Job<'_>,
+    sources: &mut [&mut dyn Source],
+    inputs: Range<usize>,
+) -> Result<(Part, About)> {
     let (meter, about) = (job.meter("reading", None), About { planar: true, ..About::default() });
-    let mut intake = Intake {
-        job,
-        meter,
-        about,
-        tables: None,
-        input: 0,
-        picks: Default::default(),
-        row: Vec::new(),
-    };
-    for (input, source) in sources.iter_mut().enumerate() {
+    let (first_input, picks, row) = (inputs.start, Default::default(), Vec::new());
+    let mut intake = Intake { job, meter, about, tables: None, first_input, input: 0, picks, row };
+    if first_input > 0 && sources[0].stands_alone()? {
+        let mut first = Declared(Schema::default());
+        match sources[0].stream(&mut first) {
+            Ok(()) | Err(Error::Interrupted { .. }) => {
+                intake.choose_columns(&names(&first.0), first.0.planar)?
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    let apart = inputs.len() < sources.len();
+    for input in inputs {
         intake.input = input;
-        source.stream(&mut intake)?;
-        if intake.about.weld.len() == input {
+        if apart && !sources[input].stands_alone()? {
+            let cause = "tiles of points or of a raster are triangulated together, in memory";
+            return Err(intake.fault(Place::Whole, cause, "build them on one machine"));
+        }
+        sources[input].stream(&mut intake)?;
+        if !intake.has_begun() {
             intake.begin(&Schema::default())?;
         }
     }
-    let tables = intake
-        .tables
-        .take()
-        .into_iter()
-        .flatten()
-        .map(TableWriter::finish)
-        .collect::<Result<Vec<_>>>()?;
-    let [vertices, triangles, polygons, corners] =
-        <[Table; 4]>::try_from(tables).expect("the first source has begun");
-    let faces = triangles.rows + corners.rows - 2 * polygons.rows;
-    intake.check_space(vertices.rows, faces, 24 * vertices.rows + 10 * faces)?;
-    Ok(Ingested { vertices, triangles, polygons, corners, about: intake.about })
+    let tables = intake.tables.take().expect("the first source has begun");
+    let [vertices, triangles, polygons, corners] = tables.map(TableWriter::finish);
+    let part = Part {
+        first_input,
+        vertices: vertices?,
+        triangles: triangles?,
+        polygons: polygons?,
+        corners: corners?,
+    };
+    let faces = part.triangles.rows + part.corners.rows - 2 * part.polygons.rows;
+    intake.check_space(part.vertices.rows, faces, 24 * part.vertices.rows + 10 * faces)?;
+    Ok((part, intake.about))
+}
+
+/// Runs the stage.
+pub fn run(job: &Job<'_>, sources: &mut [&mut dyn Source]) -> Result<Ingested> {
+    if !(1..=MAX_INPUTS).contains(&sources.len()) {
+        return Err(Error::Options(format!("a build takes from 1 to {MAX_INPUTS} inputs")));
+    }
+    let shares = job.shares(sources.len() as u64);
+    let read = job.round("read", shares.len(), |task| {
+        read_part(job, sources, shares[task].start as usize..shares[task].end as usize)
+    })?;
+    let (parts, abouts): (Vec<Part>, Vec<About>) = read.into_iter().unzip();
+    let about = abouts.into_iter().reduce(|mut all, next| {
+        all.merge(next);
+        all
+    });
+    Ok(Ingested { parts, about: about.unwrap_or_default() })
 }

@@ -9,15 +9,19 @@
 use std::hint::select_unpredictable;
 
 use serde::{Deserialize, Serialize};
+use tinpack_core::raw::count_while;
 
+use super::ingest::Ingested;
 use super::order::Ordered;
 use super::rows::{FACE_KEY, sorted_face, wound_corners};
-use super::split::missing_vertex;
+use super::split::{Split, missing_vertex};
 use super::{Job, Meter};
 use crate::Result;
 use crate::chunk::Chunk;
 use crate::source::SourceKey;
-use crate::spill::{FlatWriter, Sorted, Sorter, Store, Table, TableReader, TableWriter, append};
+use crate::spill::{
+    FlatWriter, Onwards, Sorted, Sorter, Store, Table, TableReader, TableWriter, append,
+};
 
 /// Each level of the queue tells this many bits of a slice's number apart.
 const DIGIT_BITS: u32 = 6;
@@ -41,6 +45,17 @@ impl Joined {
     /// A chunk's manifest.
     pub fn chunk(&self, store: &Store, number: u64) -> Result<Chunk> {
         store.read_record(&format!("chunk.{number}"))
+    }
+
+    /// Up to `most` chunks, evenly spread: how many, and the number of each.
+    pub fn sampled_chunks(&self, most: u64) -> (u64, impl Fn(u64) -> u64 + Sync + use<>) {
+        let (chunks, count) = (u128::from(self.chunks), self.chunks.min(most));
+        (count, move |nth| ((2 * u128::from(nth) + 1) * chunks / u128::from(2 * count)) as u64)
+    }
+
+    /// All of them, likewise.
+    pub fn all_chunks(&self) -> (u64, impl Fn(u64) -> u64 + Sync + use<>) {
+        self.sampled_chunks(u64::MAX)
     }
 }
 
@@ -84,7 +99,7 @@ struct Resolver<'a, 's> {
     keys: Vec<u64>,
     ranks: Vec<u64>,
     queue: Queue<'s>,
-    sorter: Sorter<'s>,
+    sorter: &'a mut Sorter<'s>,
 }
 
 impl Resolver<'_, '_> {
@@ -150,7 +165,13 @@ impl Resolver<'_, '_> {
     }
 }
 
-fn resolve<'s>(job: &Job<'s>, faces: [&Table; 2], ranks: &Table) -> Result<Sorted<'s>> {
+/// Gives `sorter` the faces of one part, with ranks for ids.
+fn resolve<'s>(
+    job: &Job<'s>,
+    faces: &[&Table],
+    ranks: &Table,
+    sorter: &mut Sorter<'s>,
+) -> Result<()> {
     let (slice, width) = ((job.share as u64 / 8).clamp(1, ranks.rows.max(1)), faces[0].width);
     let (mut starts, mut row_number) = (Vec::new(), 0u64);
     if slice < ranks.rows {
@@ -162,12 +183,12 @@ fn resolve<'s>(job: &Job<'s>, faces: [&Table; 2], ranks: &Table) -> Result<Sorte
     }
     let mut resolver = Resolver {
         job,
-        meter: job.meter("joining faces", Some(faces[0].rows + faces[1].rows)),
+        meter: job.meter("joining faces", Some(faces.iter().map(|table| table.rows).sum())),
         starts,
         keys: Vec::with_capacity(slice as usize),
         ranks: Vec::with_capacity(slice as usize),
         queue: Queue { store: job.store, width, current: 0, bins: Vec::new() },
-        sorter: job.sorter(width),
+        sorter,
     };
     let mut reader = TableReader::new(job.store, ranks)?;
     for number in 0..=resolver.starts.len() {
@@ -186,9 +207,7 @@ fn resolve<'s>(job: &Job<'s>, faces: [&Table; 2], ranks: &Table) -> Result<Sorte
             job.store.remove(&waiting.name);
         }
     }
-    let Resolver { sorter, keys, ranks, .. } = resolver;
-    drop((keys, ranks));
-    sorter.finish()
+    Ok(())
 }
 
 /// Adds the seam rows of a face, in a chunk whose home starts at `home`.
@@ -203,41 +222,104 @@ fn note_foreign(row: &[u64], home: u64, seams: &mut Vec<[u64; 2]>) {
     }
 }
 
-/// Runs the stage.
-pub fn run(job: &Job<'_>, faces: [&Table; 2], order: &Ordered) -> Result<Joined> {
-    let (total, width) = (faces[0].rows + faces[1].rows, faces[0].width);
-    let mut sorted = resolve(job, faces, &order.ranks)?;
-    // A chunk's memory grows with its columns, so wide rows make for shorter chunks.
-    let most =
-        (job.recipe.chunk_faces / (3 * order.vertices.width + width).div_ceil(28)).max(1) as u64;
-    let chunks = total.div_ceil(most).max(1);
-    let (mut seams, mut foreign, mut home) = (job.sorter(2), Vec::new(), 0..0);
-    let mut meter = job.meter("sorting faces", Some(total));
-    for number in 0..chunks {
-        let mut faces = TableWriter::new(job.store, &format!("faces.{number}"), width);
-        home.start = home.end;
-        while faces.rows() < total / chunks + u64::from(number < total % chunks)
-            && let Some(row) = sorted.next()?
-        {
-            note_foreign(row, home.start, &mut foreign);
-            home.end = row[0] + 1;
-            faces.push(row)?;
-            meter.tick()?;
-        }
-        foreign.sort_unstable();
-        foreign.dedup();
-        foreign.drain(..).try_for_each(|row| seams.push(&row))?;
-        let home = home.start..if number + 1 == chunks { order.vertices.rows } else { home.end };
-        job.store
-            .write_record(&format!("chunk.{number}"), &Chunk { faces: faces.finish()?, home })?;
+/// How the sorted faces are cut.
+struct Cutting {
+    faces: u64,
+    chunks: u64,
+    vertices: u64,
+    width: usize,
+}
+
+impl Cutting {
+    /// The faces before a chunk.
+    fn start(&self, chunk: u64) -> u64 {
+        chunk * (self.faces / self.chunks) + chunk.min(self.faces % self.chunks)
     }
-    drop(sorted);
-    let (mut sorted, mut seams, mut last) =
-        (seams.finish()?, FlatWriter::new(job.store, "seams", 2), None);
+
+    /// Writes each chunk that follows a face of the bucket, and the first chunk with the first bucket.
+    fn write(
+        &self,
+        job: &Job<'_>,
+        first: bool,
+        bucket: Onwards<'_>,
+        seams: &mut Sorter<'_>,
+    ) -> Result<()> {
+        let Onwards { rows: mut sorted, before: mut passed, end } = bucket;
+        let earlier =
+            if first { 0 } else { count_while(self.chunks, |it| self.start(it) <= passed) };
+        let (mut foreign, mut home) = (Vec::new(), 0..0);
+        let mut meter = job.meter("sorting faces", Some(self.faces));
+        for number in earlier..self.chunks {
+            while passed < self.start(number)
+                && let Some(row) = sorted.next()?
+            {
+                (passed, home.end) = (passed + 1, row[0] + 1);
+            }
+            if end.is_some_and(|end| home.end > end) {
+                break;
+            }
+            let mut faces = TableWriter::new(job.store, &format!("faces.{number}"), self.width);
+            home.start = home.end;
+            while passed < self.start(number + 1)
+                && let Some(row) = sorted.next()?
+            {
+                note_foreign(row, home.start, &mut foreign);
+                (passed, home.end) = (passed + 1, row[0] + 1);
+                faces.push(row)?;
+                meter.tick()?;
+            }
+            foreign.sort_unstable();
+            foreign.dedup();
+            foreign.drain(..).try_for_each(|row| seams.push(&row))?;
+            let home = home.start..if number + 1 == self.chunks { self.vertices } else { home.end };
+            job.store.write_record(
+                &format!("chunk.{number}"),
+                &Chunk { faces: faces.finish()?, home },
+            )?;
+        }
+        Ok(())
+    }
+}
+
+fn list_seams(job: &Job<'_>, bucket: usize, mut sorted: Sorted<'_>) -> Result<Table> {
+    let (mut seams, mut last) = (FlatWriter::new(job.store, &format!("seams.{bucket}"), 2), None);
     while let Some(row) = sorted.next()? {
         if last.replace([row[0], row[1]]) != last {
             seams.push(row)?;
         }
     }
-    Ok(Joined { vertices: order.vertices.clone(), seams: seams.finish()?, chunks, faces: total })
+    seams.finish()
+}
+
+/// Runs the stage.
+pub fn run(
+    job: &Job<'_>,
+    Ingested { parts, .. }: &Ingested,
+    split: &Split,
+    order: &Ordered,
+) -> Result<Joined> {
+    let tables = |at: usize| {
+        Vec::from_iter([&parts[at].triangles].into_iter().chain(split.triangles.get(at)))
+    };
+    let faces: u64 = (0..parts.len()).flat_map(tables).map(|table| table.rows).sum();
+    let width = parts[0].triangles.width;
+    let (_, mut sorted) = job.sorting_round("resolve", (parts.len(), width), |at, sorter| {
+        resolve(job, &tables(at), &order.ranks[at], sorter)
+    })?;
+    // A chunk's memory grows with its columns, so wide rows make for shorter chunks.
+    let most =
+        (job.recipe.chunk_faces / (3 * order.vertices.width + width).div_ceil(28)).max(1) as u64;
+    let cutting = Cutting {
+        faces,
+        chunks: faces.div_ceil(most).max(1),
+        vertices: order.vertices.rows,
+        width,
+    };
+    let (_, mut seams) = job.sorting_round("cut", (sorted.buckets(), 2), |bucket, seams| {
+        cutting.write(job, bucket == 0, sorted.onwards(bucket)?, seams)
+    })?;
+    let seams =
+        job.round("seams", seams.buckets(), |bucket| list_seams(job, bucket, seams.take(bucket)?))?;
+    let seams = Table::concatenate(job.store, "seams", &seams)?;
+    Ok(Joined { vertices: order.vertices.clone(), seams, chunks: cutting.chunks, faces })
 }

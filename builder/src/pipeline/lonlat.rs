@@ -10,7 +10,6 @@ use serde::{Deserialize, Serialize};
 use tinpack_core::raw::{MAX_STEPS, Xy};
 
 use super::Job;
-use super::encode::for_each_chunk;
 use super::join::Joined;
 use crate::chunk::{Loaded, Seams};
 use crate::encode::{Quantiser, Spread};
@@ -104,11 +103,11 @@ impl Circle {
             for &face in &loaded.triangles {
                 widen(&mut sectors, ends(from_zero.face(&loaded, &points, face)));
             }
-            Ok(sectors)
+            Ok(Vec::from_iter(sectors.into_iter().filter(used)))
         };
-        let (chunks, mut all) = ((0..joined.chunks as usize).map(|number| number as u64), empty);
-        for_each_chunk(job, "finding the seam", chunks, survey, |sectors| {
-            sectors.into_iter().filter(used).for_each(|span| widen(&mut all, span));
+        let mut all = empty;
+        job.for_each_chunk(("finding the seam", "seam"), joined.all_chunks(), survey, |spans| {
+            spans.into_iter().for_each(|span| widen(&mut all, span));
         })?;
         let spans: Vec<[i64; 2]> = all.into_iter().filter(used).collect();
         let reach = spans.iter().map(|span| span[1] - turn).max().unwrap_or(0);

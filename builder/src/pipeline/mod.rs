@@ -6,11 +6,13 @@
 //!
 //! Each stage reads tables from the [`Store`], writes new ones, and returns a manifest that names
 //! them. What a stage writes depends only on its input and the recipe, never on the memory or the
-//! threads, so a stage that has finished once need not run again.
+//! threads, so a stage that has finished once need not run again. All but the last do their work in
+//! [`rounds`] of tasks, which other processes may run.
 
 mod assemble;
 mod cells;
 mod census;
+mod cluster;
 mod encode;
 mod fit;
 mod ids;
@@ -20,23 +22,22 @@ mod link;
 pub mod lonlat;
 mod order;
 mod plan;
+mod rounds;
 pub mod rows;
 mod split;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-
-use serde::Serialize;
-use serde::de::DeserializeOwned;
 
 use assemble::Parts;
 use ingest::Ingested;
 use join::Joined;
+use rounds::{Manifest, RUNS, Role, STOP};
 
 use crate::options::Recipe;
 use crate::output::{Output, hidden_beside};
 use crate::report::Tally;
-use crate::spill::{Sorter, Store, WorkDir};
+use crate::spill::{Sorter, Store, Table, WorkDir};
 use crate::target::Target;
 use crate::{Builder, Dirt, Error, Place, Profile, Report, Result, Sizes, Source};
 
@@ -53,11 +54,20 @@ pub struct Job<'a> {
     resumed: &'a AtomicU64,
     /// This is one of several tries, so its stages leave no manifest and use nothing up.
     trial: bool,
+    role: Role<'a>,
+    /// How many tasks a round should have.
+    tasks: u64,
+}
+
+/// Who builds.
+struct Crew<'a> {
+    role: Role<'a>,
+    tasks: u64,
 }
 
 impl<'a> Job<'a> {
     /// Runs a stage unless it has finished before, and then deletes the files that it used up.
-    fn stage<T: Serialize + DeserializeOwned>(
+    fn stage<T: Manifest>(
         &self,
         name: &str,
         used_up: &[&str],
@@ -66,19 +76,30 @@ impl<'a> Job<'a> {
         if self.trial {
             return run();
         }
-        let manifest = match self.store.manifest(name) {
-            Some(manifest) => {
-                self.resumed.fetch_add(1, Relaxed);
-                manifest
-            }
-            None => {
-                let manifest = run()?;
-                self.store.checkpoint(name, &manifest)?;
-                manifest
-            }
-        };
-        used_up.iter().for_each(|file| self.store.remove(file));
+        let finished = self.store.manifest(name);
+        let (fresh, working) = (finished.is_none(), matches!(self.role, Role::Worker(_)));
+        self.resumed.fetch_add((!fresh).into(), Relaxed);
+        let manifest = finished.map_or_else(|| self.finish(name, run), Ok)?;
+        if fresh || !working {
+            used_up.iter().for_each(|file| self.store.remove(file));
+        }
+        if fresh && !working {
+            self.store.remove_all(RUNS);
+        }
         Ok(manifest)
+    }
+
+    fn finish<T: Manifest>(&self, name: &str, run: impl FnOnce() -> Result<T>) -> Result<T> {
+        let manifest = run()?;
+        self.store.checkpoint(name, &manifest).map(|()| manifest)
+    }
+
+    /// Runs part of a stage whose result workers should not have to work out again.
+    fn stage_within<T: Manifest>(&self, name: &str, run: impl FnOnce() -> Result<T>) -> Result<T> {
+        match self.role {
+            Role::Alone => run(),
+            _ => self.store.manifest(name).map_or_else(|| self.finish(name, run), Ok),
+        }
     }
 
     fn sorter(&self, width: usize) -> Sorter<'a> {
@@ -128,6 +149,20 @@ impl Meter<'_> {
 }
 
 /// The work folder has a name that the same command finds again.
+fn work_dir_of(builder: &Builder, output: &Path) -> PathBuf {
+    match &builder.temp_dir {
+        None => hidden_beside(output, ".work"),
+        Some(folder) => {
+            let whole = std::path::absolute(output).unwrap_or_else(|_| output.to_owned());
+            let hash = crc32fast::hash(whole.as_os_str().as_encoded_bytes());
+            folder.join(
+                hidden_beside(output, &format!(".{hash:08x}.work")).file_name().unwrap_or_default(),
+            )
+        }
+    }
+}
+
+/// The work folder, and what says that it is this build's.
 pub fn work_dir(builder: &Builder, sources: &[&mut dyn Source], output: Option<&Path>) -> WorkDir {
     static UNNAMED: AtomicU64 = AtomicU64::new(0);
     let Some(output) = output else {
@@ -142,16 +177,7 @@ pub fn work_dir(builder: &Builder, sources: &[&mut dyn Source], output: Option<&
             fingerprint: None,
         };
     };
-    let path = match &builder.temp_dir {
-        None => hidden_beside(output, ".work"),
-        Some(folder) => {
-            let whole = std::path::absolute(output).unwrap_or_else(|_| output.to_owned());
-            let hash = crc32fast::hash(whole.as_os_str().as_encoded_bytes());
-            folder.join(
-                hidden_beside(output, &format!(".{hash:08x}.work")).file_name().unwrap_or_default(),
-            )
-        }
-    };
+    let path = work_dir_of(builder, output);
     let inputs: Option<Vec<Vec<u8>>> = sources.iter().map(|source| source.fingerprint()).collect();
     let job = inputs.map(|inputs| {
         (env!("CARGO_PKG_VERSION"), &builder.recipe, builder.ids_out.is_some(), inputs)
@@ -165,13 +191,27 @@ pub fn run(
     sources: &mut [&mut dyn Source],
     output: Option<&Path>,
 ) -> Result<(Vec<u8>, Report)> {
+    let folder = work_dir(builder, sources, output);
+    let crew = Crew { role: Role::Alone, tasks: 1 };
+    run_in(builder, sources, output, || Store::open(folder, share(builder)), crew)
+}
+
+/// A fifth is kept back for the program, its blocks of rows and what the allocator holds on to.
+fn share(builder: &Builder) -> usize {
+    builder.working_memory.unwrap_or(usize::try_from(builder.memory / 5).unwrap_or(usize::MAX / 8))
+}
+
+fn run_in(
+    builder: &Builder,
+    sources: &mut [&mut dyn Source],
+    output: Option<&Path>,
+    open: impl FnOnce() -> Result<Store>,
+    Crew { role, tasks }: Crew<'_>,
+) -> Result<(Vec<u8>, Report)> {
     let target = Target::new(output)?;
-    let ids_out = builder.ids_out.as_deref().map(Output::create).transpose()?;
-    // A fifth is kept back for the program, its blocks of rows and what the allocator holds on to.
-    let share = builder
-        .working_memory
-        .unwrap_or(usize::try_from(builder.memory / 5).unwrap_or(usize::MAX / 8));
-    let store = Store::open(work_dir(builder, sources, output), share)?;
+    let ids_out = builder.ids_out.as_deref().filter(|_| !matches!(role, Role::Worker(_)));
+    let (ids_out, store, share) =
+        (ids_out.map(Output::create).transpose()?, open()?, share(builder));
     let inputs = &sources.iter().map(|source| source.name()).collect::<Vec<_>>();
     let job = Job {
         builder,
@@ -181,6 +221,8 @@ pub fn run(
         share,
         resumed: &AtomicU64::new(0),
         trial: false,
+        role,
+        tasks,
     };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(builder.threads).build();
     let pool = pool.map_err(|error| {
@@ -211,8 +253,11 @@ impl Packed {
     /// Runs the stages that depend on the profile and the precision.
     fn new(job: &Job<'_>, input: &Ingested, joined: &Joined, target: &mut Target) -> Result<Self> {
         let plan = job.stage("plan", &[], || plan::run(job, input, joined))?;
-        let encoded = encode::run(job, &plan, joined)?;
+        let encoded = job.stage_within("encoded", || encode::run(job, &plan, joined))?;
         let linked = job.stage("link", &[], || link::run(job, &plan, joined, &encoded))?;
+        if let Role::Worker(_) = job.role {
+            return Err(STOP);
+        }
         let mut tally = linked.tally.clone();
         tally.merge(&encoded.tally);
         let sizes = assemble::run(
@@ -234,13 +279,17 @@ fn stages(
     if job.recipe.lonlat {
         lonlat::check(&input.about.positions)?;
     }
-    let split = job
-        .stage("split", &[&input.polygons.name, &input.corners.name], || split::run(job, input))?;
-    let order = job.stage("order", &[&input.vertices.name], || order::run(job, input))?;
+    fn names<'t>(tables: impl IntoIterator<Item = &'t Table>) -> Vec<&'t str> {
+        tables.into_iter().map(|table| table.name.as_str()).collect()
+    }
+    let parts = || input.parts.iter();
+    let used_up = names(parts().flat_map(|part| [&part.polygons, &part.corners]));
+    let split = job.stage("split", &used_up, || split::run(job, input))?;
+    let order =
+        job.stage("order", &names(parts().map(|part| &part.vertices)), || order::run(job, input))?;
     let used_up =
-        [&input.triangles.name, &split.triangles.name, &order.ranks.name].map(String::as_str);
-    let joined = job
-        .stage("join", &used_up, || join::run(job, [&input.triangles, &split.triangles], &order))?;
+        names(parts().map(|part| &part.triangles).chain(&split.triangles).chain(&order.ranks));
+    let joined = job.stage("join", &used_up, || join::run(job, input, &split, &order))?;
     let Packed { profile, plan, encoded, linked, sizes, mut tally } = match job.recipe.max_size {
         None => Packed::new(job, input, &joined, &mut target)?,
         Some(limit) => fit::run(job, limit, |job| Packed::new(job, input, &joined, &mut target))?,

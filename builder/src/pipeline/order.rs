@@ -4,20 +4,23 @@
 use serde::{Deserialize, Serialize};
 
 use super::Job;
-use super::ingest::{About, Ingested};
+use super::ingest::{About, Ingested, Part};
 use super::rows::{VERTEX_FIXED, VERTEX_KEY};
 use crate::report::{ByKind, Count};
 use crate::source::SourceKey;
-use crate::spill::{FlatWriter, Sorted, Table, TableWriter, append};
+use crate::spill::{FlatWriter, Sorted, Sorter, Table, TableWriter, append};
 use crate::{Place, Result};
+
+/// Until the buckets have been counted, a rank is one within its bucket, in so many bits.
+const BUCKET_SHIFT: u32 = 44;
 
 /// The stage's manifest.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Ordered {
     /// Vertex rows by rank, in a flat table.
     pub vertices: Table,
-    /// Each source key with its rank, sorted.
-    pub ranks: Table,
+    /// For each part of the input, each source key with its rank, sorted.
+    pub ranks: Vec<Table>,
     /// The vertices that were made one with an earlier one.
     pub welded: u64,
     /// The vertices that stay apart from an earlier one at the same place.
@@ -36,29 +39,37 @@ fn curve(about: &About) -> impl Fn([u64; 2]) -> u64 {
     }
 }
 
-/// The vertices in order, each as: place on the curve, x, y, z if it is a coordinate, source key,
-/// and the other values.
-fn sort<'a>(job: &Job<'a>, input: &Ingested) -> Result<Sorted<'a>> {
-    let (place, heights) = (curve(&input.about), usize::from(input.about.in_space()));
-    let (mut sorter, mut keyed) = (job.sorter(input.vertices.width + 1), Vec::new());
-    let mut meter = job.meter("sorting vertices", Some(input.vertices.rows));
-    input.vertices.for_each(job.store, |row| {
+/// Gives `sorter` each vertex as: place on the curve, x, y, z if it is a coordinate, source key, and
+/// the other values.
+fn sort(job: &Job<'_>, about: &About, part: &Part, sorter: &mut Sorter<'_>) -> Result<()> {
+    let (place, heights, mut keyed) = (curve(about), usize::from(about.in_space()), Vec::new());
+    let mut meter = job.meter("sorting vertices", Some(part.vertices.rows));
+    part.vertices.for_each(job.store, |row| {
         keyed.clear();
         keyed.push(place([row[0], row[1]]));
         append(&mut keyed, row);
         keyed.swap(1 + VERTEX_KEY, 1 + VERTEX_KEY + heights);
         meter.tick().and_then(|()| sorter.push(&keyed))
-    })?;
-    sorter.finish()
+    })
 }
 
-/// Runs the stage.
-pub fn run(job: &Job<'_>, input: &Ingested) -> Result<Ordered> {
-    let (mut sorted, heights) = (sort(job, input)?, usize::from(input.about.in_space()));
-    let mut vertices = FlatWriter::new(job.store, "ranked", input.vertices.width);
-    let (mut by_key, mut duplicates, mut welded) = (job.sorter(2), ByKind::default(), 0);
+/// A bucket's vertex rows, and how many were welded and are duplicates.
+type Ranked = (Table, u64, ByKind);
+
+/// Writes a bucket's vertices, and gives `by_key` each source key with its rank.
+fn rank(
+    job: &Job<'_>,
+    Ingested { parts, about }: &Ingested,
+    (bucket, mut sorted): (usize, Sorted<'_>),
+    by_key: &mut Sorter<'_>,
+) -> Result<Ranked> {
+    let mut vertices =
+        FlatWriter::new(job.store, &format!("ranked.{bucket}"), parts[0].vertices.width);
+    let (heights, mut duplicates, mut welded) =
+        (usize::from(about.in_space()), ByKind::default(), 0);
     let (mut row, mut last) = (Vec::new(), None::<([u64; 3], usize)>);
-    let mut meter = job.meter("ranking vertices", Some(2 * input.vertices.rows));
+    let mut meter =
+        job.meter("ranking vertices", Some(parts.iter().map(|it| it.vertices.rows).sum()));
     while let Some(keyed) = sorted.next()? {
         row.clear();
         append(&mut row, &keyed[1..]);
@@ -66,7 +77,7 @@ pub fn run(job: &Job<'_>, input: &Ingested) -> Result<Ordered> {
         let key = SourceKey(row[VERTEX_KEY]);
         let place = [row[0], row[1], if heights == 1 { row[VERTEX_FIXED] } else { 0 }];
         let first_here = last.filter(|last| last.0 == place).map(|last| last.1);
-        if first_here.is_some_and(|first| first != key.input() || input.about.weld[first]) {
+        if first_here.is_some_and(|first| first != key.input() || about.weld[first]) {
             welded += 1;
         } else {
             last.filter(|last| last.0[..2] == place[..2])
@@ -75,33 +86,69 @@ pub fn run(job: &Job<'_>, input: &Ingested) -> Result<Ordered> {
             last = Some((place, key.input()));
             vertices.push(&row)?;
         }
-        by_key.push(&[key.0, vertices.rows() - 1])?;
+        by_key.push(&[key.0, (bucket as u64) << BUCKET_SHIFT | (vertices.rows() - 1)])?;
         meter.tick()?;
     }
-    drop(sorted);
+    Ok((vertices.finish()?, welded, duplicates))
+}
 
-    let (mut by_key, mut ranks) = (by_key.finish()?, TableWriter::new(job.store, "ranks", 2));
+/// Writes a part's table of ranks, given the first rank of each bucket. Also returns its gaps.
+fn list_ranks(
+    job: &Job<'_>,
+    part: &Part,
+    mut by_key: Sorted<'_>,
+    starts: &[u64],
+) -> Result<(Table, Count)> {
+    let mut ranks = TableWriter::new(job.store, &format!("ranks.{}", part.first_input), 2);
     let (mut gaps, mut last) = (Count::default(), None::<SourceKey>);
-    while let Some(row) = by_key.next()? {
-        let key = SourceKey(row[0]);
-        match last
-            .replace(key)
-            .filter(|last| last.input() == key.input())
-            .map(|last| key.0 - last.0)
-        {
+    let mut meter = job.meter("listing ranks", Some(part.vertices.rows));
+    while let Some(&[key, rank]) = by_key.next()? {
+        let before =
+            last.replace(SourceKey(key)).filter(|last| last.input() == SourceKey(key).input());
+        match before.map(|last| key - last.0) {
             Some(0) => {
                 return Err(job.fault(
-                    key.0,
+                    key,
                     Place::Vertex,
                     "two vertices have this id",
                     "give each its own",
                 ));
             }
-            Some(2..) => gaps.add(key.0),
+            Some(2..) => gaps.add(key),
             _ => {}
         }
-        ranks.push(row)?;
+        ranks.push(&[key, starts[(rank >> BUCKET_SHIFT) as usize] + rank % (1 << BUCKET_SHIFT)])?;
         meter.tick()?;
     }
-    Ok(Ordered { vertices: vertices.finish()?, ranks: ranks.finish()?, welded, duplicates, gaps })
+    Ok((ranks.finish()?, gaps))
+}
+
+/// Runs the stage.
+pub fn run(job: &Job<'_>, input @ Ingested { parts, about }: &Ingested) -> Result<Ordered> {
+    let shape = (parts.len(), parts[0].vertices.width + 1);
+    let (_, mut along) =
+        job.sorting_round("curve", shape, |at, sorter| sort(job, about, &parts[at], sorter))?;
+    let (ranked, mut by_key) =
+        job.sorting_round("rank", (along.buckets(), 2), |bucket, by_key| {
+            rank(job, input, (bucket, along.take(bucket)?), by_key)
+        })?;
+    let (mut tables, mut starts, mut welded, mut duplicates) =
+        (Vec::new(), vec![0], 0, ByKind::default());
+    for (table, more_welded, more_duplicates) in ranked {
+        starts.push(starts[tables.len()] + table.rows);
+        tables.push(table);
+        welded += more_welded;
+        duplicates.merge(&more_duplicates);
+    }
+    by_key.cut_at(parts[1..].iter().map(|part| SourceKey::new(part.first_input, 0).0));
+    let listed = job.round("list-ranks", parts.len(), |at| {
+        list_ranks(job, &parts[at], by_key.take(at)?, &starts)
+    })?;
+    let mut gaps = Count::default();
+    listed.iter().for_each(|(_, more)| gaps.merge(more));
+    let (vertices, ranks) = (
+        Table::concatenate(job.store, "ranked", &tables)?,
+        listed.into_iter().map(|it| it.0).collect(),
+    );
+    Ok(Ordered { vertices, ranks, welded, duplicates, gaps })
 }

@@ -8,7 +8,7 @@ use tinpack_core::Kind;
 use tinpack_core::raw::{Scale, Xy, area, width};
 
 use super::Job;
-use super::encode::{for_each_chunk, lay_out};
+use super::encode::lay_out;
 use super::ingest::{About, Ingested};
 use super::join::Joined;
 use super::lonlat::{Circle, MAX_LONGITUDE};
@@ -159,14 +159,7 @@ fn grid<const N: usize>(
     spreads: [Spread; N],
     asked: Option<f64>,
 ) -> Result<Grid<[Spread; N]>> {
-    let (exact, inexact) = (Step::exact(&spreads), Step::inexact(&spreads));
-    let step = asked.and_then(Step::new).or(exact).unwrap_or(inexact[0]);
-    if !step.fits(&spreads) {
-        let (step, finest) = (step.value(), inexact[inexact.len() - 1].value());
-        return Err(Error::Options(format!(
-            "a precision of {step:e} needs over 2^40 steps for {what}; use {finest:e} or coarser"
-        )));
-    }
+    let (exact, step) = (Step::exact(&spreads), Step::choose(what, &spreads, asked)?);
     Ok(Grid { spreads, step, degrees: false, exact: Some(step) == exact })
 }
 
@@ -260,10 +253,9 @@ fn is_surface(
     };
     let tolerance = 1e-9 * z.max.max(-z.min);
     let (mut covered, mut seen) = (0, 0);
-    for_each_chunk(
-        job,
-        "sampling",
-        sampled(joined, SAMPLED_CHUNKS),
+    job.for_each_chunk(
+        ("sampling", "sample"),
+        joined.sampled_chunks(SAMPLED_CHUNKS),
         |number| {
             let loaded =
                 Loaded::new(job.store, &joined.chunk(job.store, number)?, &joined.vertices)?;
@@ -274,32 +266,24 @@ fn is_surface(
     Ok(2 * covered > seen || (seen == 0 && joined.faces > 1))
 }
 
-/// Up to `most` chunks, evenly spread.
-fn sampled(joined: &Joined, most: u64) -> impl ExactSizeIterator<Item = u64> + Send + use<> {
-    let (chunks, count) = (joined.chunks, joined.chunks.min(most));
-    (0..count as usize)
-        .map(move |at| ((2 * at as u128 + 1) * u128::from(chunks) / u128::from(2 * count)) as u64)
-}
-
 /// Of the grids that are fine enough, the coarsest that flips or collapses the fewest triangles.
 fn refine(job: &Job<'_>, joined: &Joined, grid: Grid<[Spread; 2]>) -> Result<Grid<[Spread; 2]>> {
     let with_step =
         |step: Step| Grid { step: if grid.degrees { step.for_degrees() } else { step }, ..grid };
     let grids = Step::inexact(&grid.spreads).into_iter().map(with_step);
     let mut best = (u64::MAX, grid);
-    for grid in grids {
-        let mut damaged = 0;
-        for_each_chunk(
-            job,
-            "choosing the grid",
-            sampled(joined, u64::MAX),
-            |number| {
-                let loaded =
-                    Loaded::new(job.store, &joined.chunk(job.store, number)?, &joined.vertices)?;
-                Ok(loaded.damaged_at(&loaded.snapped(&grid.quantisers())).count() as u64)
-            },
-            |count| damaged += count,
-        )?;
+    for (nth, grid) in grids.enumerate() {
+        let name = format!("grid-{nth}");
+        let damage = |number| {
+            let loaded =
+                Loaded::new(job.store, &joined.chunk(job.store, number)?, &joined.vertices)?;
+            Ok(loaded.damaged_at(&loaded.snapped(&grid.quantisers())).count() as u64)
+        };
+        let damaged = job.stage_within(&name, || {
+            let (stage, mut damaged) = (("choosing the grid", &name[..]), 0);
+            job.for_each_chunk(stage, joined.all_chunks(), damage, |count| damaged += count)?;
+            Ok(damaged)
+        })?;
         best = if damaged < best.0 { (damaged, grid) } else { best };
         if damaged == 0 {
             break;
@@ -311,12 +295,13 @@ fn refine(job: &Job<'_>, joined: &Joined, grid: Grid<[Spread; 2]>) -> Result<Gri
 fn catalog(job: &Job<'_>, joined: &Joined, plan: &Plan) -> Result<Catalog> {
     let sizing = job.recipe.sizing(joined.faces);
     let every_shape = sizing.most <= TINY_PIECE;
-    let chunks = sampled(
-        joined,
-        if every_shape { u64::MAX } else { (joined.chunks / 8).clamp(1, SAMPLED_CHUNKS) },
-    );
+    let chunks = joined.sampled_chunks(if every_shape {
+        u64::MAX
+    } else {
+        (joined.chunks / 8).clamp(1, SAMPLED_CHUNKS)
+    });
     let (scale, mut counts) =
-        (joined.chunks as f64 / chunks.len() as f64, HashMap::<Shape, u64>::new());
+        (joined.chunks as f64 / chunks.0 as f64, HashMap::<Shape, u64>::new());
     let shapes = |number: u64| {
         let mut shapes = Vec::new();
         lay_out(job, plan, joined, number, &mut Tally::default(), |_, zones| {
@@ -328,7 +313,7 @@ fn catalog(job: &Job<'_>, joined: &Joined, plan: &Plan) -> Result<Catalog> {
         })?;
         Ok(shapes)
     };
-    for_each_chunk(job, "fitting the catalog", chunks, shapes, |shapes| {
+    job.for_each_chunk(("fitting the catalog", "catalog"), chunks, shapes, |shapes| {
         for shape in shapes {
             if counts.len() < COUNTED_SHAPES || counts.contains_key(&shape) {
                 *counts.entry(shape).or_default() += 1;

@@ -4,7 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Job;
-use super::ingest::Ingested;
+use super::ingest::{About, Ingested, Part};
 use super::rows::{VERTEX_FIXED, VERTEX_KEY};
 use crate::report::ByKind;
 use crate::source::SourceKey;
@@ -14,8 +14,8 @@ use crate::{Error, Place, Result, polygon};
 /// The stage's manifest.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Split {
-    /// Face rows.
-    pub triangles: Table,
+    /// Face rows for each part, or for none if there are no polygons.
+    pub triangles: Vec<Table>,
     /// The faces whose edges cross.
     pub crossed: ByKind,
 }
@@ -27,12 +27,12 @@ pub fn missing_vertex(job: &Job<'_>, face: u64, vertex: u64) -> Error {
 }
 
 /// The corners in their own order: each one's place, its vertex's id, and x, y and z.
-fn place_corners<'a>(job: &Job<'a>, input: &Ingested) -> Result<Sorted<'a>> {
+fn place_corners<'a>(job: &Job<'a>, about: &About, input: &Part) -> Result<Sorted<'a>> {
     let mut meter =
         job.meter("splitting polygons", Some(input.vertices.rows + 2 * input.corners.rows));
     let (mut vertices, mut corners, mut placed) = (job.sorter(4), job.sorter(3), job.sorter(5));
     input.vertices.for_each(job.store, |row| {
-        let z = if input.about.in_space() { row[VERTEX_FIXED] } else { 0 };
+        let z = if about.in_space() { row[VERTEX_FIXED] } else { 0 };
         meter.tick().and_then(|()| vertices.push(&[row[VERTEX_KEY], row[0], row[1], z]))
     })?;
     let mut vertices = vertices.finish()?;
@@ -52,12 +52,12 @@ fn place_corners<'a>(job: &Job<'a>, input: &Ingested) -> Result<Sorted<'a>> {
     placed.finish()
 }
 
-/// Runs the stage.
-pub fn run(job: &Job<'_>, input: &Ingested) -> Result<Split> {
-    let mut triangles = TableWriter::new(job.store, "split", input.triangles.width);
+fn split_part(job: &Job<'_>, about: &About, input: &Part) -> Result<(Table, ByKind)> {
+    let name = format!("split.{}", input.first_input);
+    let mut triangles = TableWriter::new(job.store, &name, input.triangles.width);
     let mut crossed = ByKind::default();
     if input.polygons.rows > 0 {
-        let mut placed = place_corners(job, input)?;
+        let mut placed = place_corners(job, about, input)?;
         let (mut ids, mut points, mut row) = (Vec::new(), Vec::new(), Vec::new());
         let mut meter = job.meter("splitting polygons", Some(input.polygons.rows));
         input.polygons.for_each(job.store, |face| {
@@ -88,5 +88,18 @@ pub fn run(job: &Job<'_>, input: &Ingested) -> Result<Split> {
             meter.tick()
         })?;
     }
-    Ok(Split { triangles: triangles.finish()?, crossed })
+    Ok((triangles.finish()?, crossed))
+}
+
+/// Runs the stage.
+pub fn run(job: &Job<'_>, Ingested { parts, about }: &Ingested) -> Result<Split> {
+    let count = if parts.iter().any(|part| part.polygons.rows > 0) { parts.len() } else { 0 };
+    let mut all = Split { triangles: Vec::new(), crossed: ByKind::default() };
+    for (triangles, crossed) in
+        job.round("split", count, |at| split_part(job, about, &parts[at]))?
+    {
+        all.triangles.push(triangles);
+        all.crossed.merge(&crossed);
+    }
+    Ok(all)
 }

@@ -153,6 +153,11 @@ impl Source for InputFile {
         Ok(self.opened.insert(opened).1.is_map())
     }
 
+    fn stands_alone(&mut self) -> Result<bool> {
+        let opened = self.open()?;
+        Ok(!matches!(self.opened.insert(opened).1.holds(), Holds::Samples))
+    }
+
     fn stream(&mut self, sink: &mut dyn Sink) -> Result<()> {
         let (input, format) = self.open()?;
         let (survey, last) = &self.survey;

@@ -1,11 +1,15 @@
 //! Data that may not fit in memory: named files, tables of rows in them, and sorting.
 
+mod pile;
+mod reader;
 mod sort;
 mod store;
 mod table;
 
+pub use pile::{Onwards, Pile, Run};
+pub use reader::Reader;
 pub use sort::{Sorted, Sorter};
-pub use store::{Reader, Store, WorkDir};
+pub use store::{Store, WorkDir};
 pub use table::{FlatReader, FlatWriter, Table, TableReader, TableWriter};
 
 /// Appends a row to `words`. Most rows are so short that a call to copy them would cost the most.

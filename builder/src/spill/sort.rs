@@ -133,6 +133,12 @@ enum Rows<'s> {
     Runs(Merge<'s>),
 }
 
+impl<'s> From<Merge<'s>> for Sorted<'s> {
+    fn from(merge: Merge<'s>) -> Self {
+        Self(Rows::Runs(merge))
+    }
+}
+
 impl Sorted<'_> {
     /// The next row.
     #[inline]
@@ -181,9 +187,12 @@ impl InMemory {
 }
 
 /// A tournament over sorted runs. Each inner node keeps the loser of its match.
-struct Merge<'s> {
+pub(super) struct Merge<'s> {
     store: &'s Store,
+    /// The files to delete as their runs end, if any.
     names: Vec<String>,
+    /// The first word at which every run is taken to end.
+    end: Option<u64>,
     /// `None` once a run has ended.
     readers: Vec<Option<TableReader>>,
     /// The first word of a run's current row, and the run. Node 0 is the winner.
@@ -193,13 +202,20 @@ struct Merge<'s> {
 
 impl<'s> Merge<'s> {
     fn new(store: &'s Store, runs: Vec<(u32, Table)>) -> Result<Self> {
-        let readers = runs
-            .iter()
-            .map(|(_, run)| TableReader::new(store, run).map(Some))
-            .collect::<Result<_>>()?;
-        let count = runs.len();
-        let names = runs.into_iter().map(|(_, run)| run.name).collect();
-        let mut merge = Self { store, names, readers, nodes: vec![(0, 0); count], started: false };
+        let readers =
+            runs.iter().map(|(_, run)| TableReader::new(store, run)).collect::<Result<_>>()?;
+        Self::of(store, readers, runs.into_iter().map(|(_, run)| run.name).collect(), None)
+    }
+
+    pub fn of(
+        store: &'s Store,
+        runs: Vec<TableReader>,
+        names: Vec<String>,
+        end: Option<u64>,
+    ) -> Result<Self> {
+        let (count, readers) = (runs.len(), runs.into_iter().map(Some).collect());
+        let mut merge =
+            Self { store, names, end, readers, nodes: vec![(0, 0); count], started: false };
         let mut winners = vec![(0, 0); 2 * count];
         for run in 0..count {
             winners[count + run] = merge.advance(run)?;
@@ -216,12 +232,25 @@ impl<'s> Merge<'s> {
     fn advance(&mut self, run: usize) -> Result<(u64, usize)> {
         if let Some(reader) = &mut self.readers[run]
             && let Some(row) = reader.next()?
+            && self.end.is_none_or(|end| row[0] < end)
         {
             return Ok((row[0], run));
         }
         self.readers[run] = None;
-        self.store.remove(&self.names[run]);
+        self.names.get(run).inspect(|name| self.store.remove(name));
         Ok((u64::MAX, run))
+    }
+
+    /// Passes over the leading rows whose first word is below `first`, and counts them.
+    pub fn skip_below(&mut self, first: u64) -> Result<u64> {
+        let mut skipped = 0;
+        self.started = true;
+        while self.nodes[0].0 < first {
+            self.next()?;
+            skipped += 1;
+        }
+        self.started = false;
+        Ok(skipped)
     }
 
     #[inline]

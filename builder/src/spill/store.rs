@@ -2,11 +2,13 @@
 //!
 //! They stay in memory while they fit an allowance, so a small build never touches the disk. Past
 //! it they all move to a work folder, and from then on each finished stage leaves a manifest there
-//! from which an interrupted build resumes.
+//! from which an interrupted build resumes. A store that several processes *share* is all in the
+//! folder, and each file gets its name only when it is whole.
 
 use std::collections::HashMap;
 use std::fs::{self, File};
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -14,12 +16,15 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::Reader;
 use crate::{Error, Result};
 
 /// Holds the job's fingerprint, and is locked while a build uses the folder.
 const JOB_FILE: &str = "job";
 /// Starts the names of files that no manifest mentions.
 const SCRATCH: &str = "scratch.";
+/// Ends the name of a list of files that are read as one.
+const PARTS: &str = ".parts";
 
 fn to_postcard<T: Serialize>(value: &T) -> Vec<u8> {
     postcard::to_stdvec(value).expect("plain data can be written to memory")
@@ -38,6 +43,8 @@ pub struct Store {
     dir: WorkDir,
     /// Nothing tells a later build whether the system has gone down, so files must reach the disk.
     must_sync: bool,
+    /// If it is shared, what sets this process's scratch files apart.
+    shared: Option<u64>,
     allowance: usize,
     held: AtomicUsize,
     spilled: AtomicBool,
@@ -65,20 +72,47 @@ impl Store {
         let boot = fs::read("/proc/sys/kernel/random/boot_id").ok();
         let must_sync = dir.fingerprint.is_some() && boot.is_none();
         dir.fingerprint.iter_mut().for_each(|job| job.extend(boot.iter().flatten()));
-        let store = Self {
+        let store = Self::new(dir, allowance, must_sync);
+        if store.path(JOB_FILE).exists() {
+            store.spill()?;
+        }
+        Ok(store)
+    }
+
+    fn new(dir: WorkDir, allowance: usize, must_sync: bool) -> Self {
+        Self {
             dir,
             must_sync,
+            shared: None,
             allowance,
             held: AtomicUsize::new(0),
             spilled: AtomicBool::new(false),
             keep: AtomicBool::new(false),
             scratch_files: AtomicU64::new(0),
             state: Mutex::default(),
-        };
-        if store.path(JOB_FILE).exists() {
-            store.spill()?;
         }
-        Ok(store)
+    }
+
+    fn share(dir: WorkDir) -> Self {
+        let mut store = Self::new(dir, 0, false);
+        store.shared = Some(RandomState::new().hash_one(std::process::id()));
+        store
+    }
+
+    /// Opens a store to share. This process owns the folder.
+    pub fn lead(dir: WorkDir) -> Result<Self> {
+        let store = Self::share(dir);
+        store.spill().map(|()| store)
+    }
+
+    /// Opens a store that another process leads, if its fingerprint starts with this one.
+    pub fn follow(dir: WorkDir) -> Option<Self> {
+        let (wanted, store) = (dir.fingerprint.clone()?, Self::share(dir));
+        let mut found = vec![0; wanted.len()];
+        File::open(store.path(JOB_FILE)).ok()?.read_exact(&mut found).ok()?;
+        store.keep.store(true, Relaxed);
+        store.spilled.store(true, Relaxed);
+        (found == wanted).then_some(store)
     }
 
     /// The work folder.
@@ -94,7 +128,7 @@ impl Store {
     /// Leaves the folder for a later build to resume from. Returns whether there is one.
     pub fn keep_for_resuming(&self) -> bool {
         let resumable = self.spilled() && self.dir.fingerprint.is_some();
-        self.keep.store(resumable, Relaxed);
+        self.keep.fetch_or(resumable, Relaxed);
         resumable
     }
 
@@ -141,13 +175,26 @@ impl Store {
 
     /// A fresh name for a file that lives only within a stage.
     pub fn scratch_name(&self) -> String {
-        format!("{SCRATCH}{}", self.scratch_files.fetch_add(1, Relaxed))
+        let number = self.scratch_files.fetch_add(1, Relaxed);
+        format!("{SCRATCH}{:x}.{number}", self.shared.unwrap_or(0))
     }
 
     /// Starts a file, replacing any of that name.
     pub fn create(&self, name: &str) -> Writer<'_> {
-        self.remove(name);
-        Writer { store: self, name: name.to_owned(), memory: Vec::new(), file: None, len: 0 }
+        let draft = self.shared.filter(|_| !name.starts_with(SCRATCH)).map(|_| self.scratch_name());
+        if draft.is_none() {
+            self.remove(name);
+        }
+        Writer { store: self, name: name.to_owned(), draft, memory: Vec::new(), file: None, len: 0 }
+    }
+
+    /// Returns a name under which some files, each with its length, are read as one.
+    pub fn concatenate(&self, name: &str, mut parts: Vec<(String, u64)>) -> Result<String> {
+        if parts.len() == 1 {
+            return Ok(parts.remove(0).0);
+        }
+        let name = format!("{name}{PARTS}");
+        self.write_record(&name, &parts).map(|()| name)
     }
 
     /// Writes a file that holds one postcard value.
@@ -160,7 +207,7 @@ impl Store {
 
     /// Reads what [`write_record`](Self::write_record) wrote.
     pub fn read_record<T: DeserializeOwned>(&self, name: &str) -> Result<T> {
-        let (mut reader, mut len) = (self.read(name)?, [0; 8]);
+        let (mut reader, mut len) = (self.file(name), [0; 8]);
         reader.read_at(0, &mut len)?;
         let mut bytes = vec![0; u64::from_le_bytes(len) as usize];
         reader.read_at(8, &mut bytes)?;
@@ -169,14 +216,22 @@ impl Store {
             .map_err(Error::io(&self.path(name), "read this temporary file"))
     }
 
+    fn file(&self, name: &str) -> Reader {
+        let held = self.state().in_memory.get(name).cloned();
+        held.map_or_else(|| Reader::Disk(vec![(self.path(name), u64::MAX)], None), Reader::Memory)
+    }
+
     /// Opens a finished file.
     pub fn read(&self, name: &str) -> Result<Reader> {
-        if let Some(bytes) = self.state().in_memory.get(name) {
-            return Ok(Reader::Memory(Arc::clone(bytes)));
+        if !name.ends_with(PARTS) {
+            return Ok(self.file(name));
         }
-        let path = self.path(name);
-        let file = File::open(&path).map_err(Error::io(&path, "open this temporary file"))?;
-        Ok(Reader::Disk(file, path))
+        let mut end = 0;
+        let place = |(part, length): (String, u64)| {
+            end += length;
+            (self.path(&part), end)
+        };
+        Ok(Reader::Disk(self.read_record::<Vec<_>>(name)?.into_iter().map(place).collect(), None))
     }
 
     /// Passes a finished file of `len` bytes to `each`, a part at a time.
@@ -205,6 +260,14 @@ impl Store {
             None if self.spilled() => drop(fs::remove_file(self.path(name))),
             None => {}
         }
+    }
+
+    /// Deletes the files of a shared store whose names start with `prefix`.
+    pub fn remove_all(&self, prefix: &str) {
+        let entries = self.shared.and_then(|_| fs::read_dir(self.folder()).ok());
+        let names = entries.into_iter().flatten().flatten().map(|entry| entry.file_name());
+        let names = names.filter_map(|name| name.into_string().ok());
+        names.filter(|name| name.starts_with(prefix)).for_each(|name| self.remove(&name));
     }
 
     /// The manifest of a stage, if an earlier build finished the stage.
@@ -238,7 +301,9 @@ impl Store {
         }
         for (name, bytes) in state.manifests.drain(..) {
             let draft = self.path(&self.scratch_name());
-            fs::write(&draft, bytes)?;
+            let mut file = File::create(&draft)?;
+            file.write_all(&bytes)?;
+            self.shared.map_or(Ok(()), |_| file.sync_data())?;
             fs::rename(draft, self.path(&name))?;
         }
         Ok(())
@@ -258,6 +323,8 @@ impl Drop for Store {
 pub struct Writer<'s> {
     store: &'s Store,
     name: String,
+    /// The name that it has until it is whole, if that is another.
+    draft: Option<String>,
     memory: Vec<u8>,
     file: Option<File>,
     len: u64,
@@ -289,7 +356,9 @@ impl Writer<'_> {
         let file = match &mut self.file {
             Some(file) => file,
             unopened => {
-                let file = unopened.insert(File::create(self.store.path(&self.name))?);
+                let file = unopened.insert(File::create(
+                    self.store.path(self.draft.as_ref().unwrap_or(&self.name)),
+                )?);
                 file.write_all(&self.memory)?;
                 self.store.held.fetch_sub(std::mem::take(&mut self.memory).len(), Relaxed);
                 file
@@ -301,6 +370,12 @@ impl Writer<'_> {
     /// Makes the file readable.
     pub fn finish(mut self) -> Result<()> {
         self.write(&[])?;
+        if let (Some(draft), Some(file)) = (&self.draft, &self.file) {
+            // The machine that writes it may go down while the others go on.
+            let path = self.store.path(&self.name);
+            let named = file.sync_data().and_then(|()| fs::rename(self.store.path(draft), &path));
+            return named.map_err(Error::io(&path, "write this temporary file"));
+        }
         let mut state = self.store.state();
         if self.file.is_none() {
             state.in_memory.insert(self.name, Arc::new(self.memory));
@@ -308,29 +383,5 @@ impl Writer<'_> {
             state.unsynced.push(self.name);
         }
         Ok(())
-    }
-}
-
-/// A finished file.
-pub enum Reader {
-    /// It is in memory.
-    Memory(Arc<Vec<u8>>),
-    /// It is in the work folder.
-    Disk(File, PathBuf),
-}
-
-impl Reader {
-    /// Fills `out` from `offset`.
-    pub fn read_at(&mut self, offset: u64, out: &mut [u8]) -> Result<()> {
-        match self {
-            Self::Memory(bytes) => {
-                out.copy_from_slice(&bytes[offset as usize..][..out.len()]);
-                Ok(())
-            }
-            Self::Disk(file, path) => {
-                (file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(out)))
-                    .map_err(Error::io(path, "read this temporary file"))
-            }
-        }
     }
 }

@@ -11,8 +11,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::append;
-use super::store::{Reader, Store, Writer};
+use super::store::{Store, Writer};
+use super::{Reader, append};
 use crate::Result;
 
 /// The words in a block, unless a single row is longer.
@@ -32,6 +32,13 @@ pub struct Table {
 impl Table {
     fn block_rows(&self) -> usize {
         (BLOCK_WORDS / self.width).max(1)
+    }
+
+    /// One or more flat tables as one.
+    pub fn concatenate(store: &Store, name: &str, parts: &[Self]) -> Result<Self> {
+        let (width, rows) = (parts[0].width, parts.iter().map(|part| part.rows).sum());
+        let files = parts.iter().map(|part| (part.name.clone(), 8 * width as u64 * part.rows));
+        Ok(Self { name: store.concatenate(name, files.collect())?, width, rows })
     }
 
     /// Passes each row of a packed table to `each`.
@@ -161,6 +168,11 @@ impl<'s> TableWriter<'s> {
         self.0.rows()
     }
 
+    /// The offset of the block that the next row will start, if it will start one.
+    pub fn block_start(&self) -> Option<u64> {
+        self.0.block.is_empty().then(|| self.0.file.len())
+    }
+
     /// Appends a row.
     #[inline]
     pub fn push(&mut self, row: &[u64]) -> Result<()> {
@@ -205,6 +217,8 @@ pub struct TableReader {
     offset: u64,
     block: Vec<u64>,
     end: usize,
+    /// It is one of more than may be open at once.
+    one_of_many: bool,
 }
 
 impl TableReader {
@@ -216,7 +230,20 @@ impl TableReader {
             offset: 0,
             block: Vec::new(),
             end: 0,
+            one_of_many: false,
         })
+    }
+
+    /// Opens `table` at a block that starts at `offset`. Also returns the rows before it.
+    pub fn from_block(
+        store: &Store,
+        table: &Table,
+        block: u64,
+        offset: u64,
+    ) -> Result<(Self, u64)> {
+        let before = block * table.block_rows() as u64;
+        let rest = Table { rows: table.rows - before, ..table.clone() };
+        Ok((Self { offset, one_of_many: true, ..Self::new(store, &rest)? }, before))
     }
 
     /// The next row.
@@ -244,6 +271,9 @@ impl TableReader {
         let mut bytes = vec![0; u32::from_le_bytes(len) as usize];
         self.file.read_at(self.offset + 4, &mut bytes)?;
         self.offset += 4 + bytes.len() as u64;
+        if self.one_of_many {
+            self.file.rest();
+        }
         let (width, rows) = (self.table.width, self.table.rows.min(self.table.block_rows() as u64));
         self.table.rows -= rows;
         self.block.resize(rows as usize * width, 0);

@@ -118,6 +118,10 @@ impl<S: Window> Entries<S> {
         self.bytes.tail(u64::from(number) * size_of::<ColumnEntry>() as u64)
     }
 
+    fn is_named(&self, number: u16) -> bool {
+        field!(self.entry(number), ColumnEntry, name_bytes) != 0
+    }
+
     #[inline(always)]
     fn column(&self, number: u16) -> Column {
         let entry = self.entry(number);
@@ -136,7 +140,14 @@ impl<S: Window> Tables<S> {
         Ok(Entries { bytes, count: (len / size_of::<ColumnEntry>() as u64) as u16 })
     }
 
-    /// The column of source ids, which comes last and alone has no name.
+    /// The column of the vertices' source ids, which has no name and follows those that have.
+    pub fn source_vertex_column(&self) -> Result<Option<Column>> {
+        let entries = self.column_entries()?;
+        let last = entries.count.checked_sub(1 + u16::from(self.has(flag::SOURCE_IDS)));
+        Ok(last.filter(|&last| !entries.is_named(last)).map(|last| entries.column(last)))
+    }
+
+    /// The column of the triangles' source ids, which has no name and comes last.
     pub fn source_column(&self) -> Result<Option<Column>> {
         let entries = self.column_entries()?;
         Ok(entries
@@ -218,8 +229,8 @@ impl<S: Storage> Mesh<S> {
         let (entries, mut number) = (tables.settle(tables.column_entries()), 0u16);
         until_error(move || {
             let entries = entries?;
-            let named = entries.count.saturating_sub(tables.has(flag::SOURCE_IDS).into());
-            let column = (number < named).then(|| entries.column(number));
+            let named = number < entries.count && entries.is_named(number);
+            let column = named.then(|| entries.column(number));
             number = number.wrapping_add(1);
             tables.settle(Ok(column))
         })
@@ -258,6 +269,13 @@ impl<S: Storage> Mesh<S> {
     pub fn source_face(&self, face: Face) -> Result<Option<u64>> {
         let Some(column) = self.0.settle(self.0.source_column())? else { return Ok(None) };
         Ok(Some(column.scale.units(self.0.face_steps(face, &column)?) as u64))
+    }
+
+    /// The id that a vertex had in the source, if the blob kept those. A welded one has the id of
+    /// its first.
+    pub fn source_vertex(&self, vertex: Vertex) -> Result<Option<u64>> {
+        let Some(column) = self.0.settle(self.0.source_vertex_column())? else { return Ok(None) };
+        Ok(Some(column.scale.units(self.0.vertex_steps(vertex, &column)?) as u64))
     }
 
     /// A column's value at a location: linear between the corners for a vertex column, and the

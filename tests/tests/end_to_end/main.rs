@@ -2,6 +2,7 @@
 
 mod batch;
 mod cases;
+mod cluster;
 mod contracts;
 mod corpus;
 mod damage;

@@ -59,6 +59,9 @@ pub struct Args {
     /// Store each triangle's id in the source, which locate prints as source_face
     #[arg(long)]
     keep_ids: bool,
+    /// Store each vertex's id in the source, for the library and for export
+    #[arg(long)]
+    keep_vertex_ids: bool,
     /// Also write a CSV file of the source id behind each triangle and vertex
     #[arg(long, value_name = "FILE")]
     ids_out: Option<PathBuf>,
@@ -117,6 +120,7 @@ impl Args {
             .layout(self.layout)
             .lonlat(self.lonlat)
             .keep_ids(self.keep_ids)
+            .keep_vertex_ids(self.keep_vertex_ids)
             .strict(self.strict)
             .memory(self.memory)
             .threads(self.threads.unwrap_or(0).into());

@@ -2,26 +2,28 @@
 //! edges find their other halves and copies their original. The links are then sorted back to their
 //! zones and written as F, beside the directory of zones.
 
+mod directory;
 mod shape;
 mod vertex;
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
-use tinpack_core::raw::{GridBox, Spot, Table as LinkTable, ZoneEntry};
-use zerocopy::IntoBytes;
+use tinpack_core::raw::{Spot, Table as LinkTable};
 
 use super::Job;
 use super::encode::{Encoded, Files};
 use super::join::Joined;
 use super::plan::Plan;
 use super::rows::{Fan, VERTEX_KEY};
-use crate::encode::links::ZoneLinks;
 use crate::report::Tally;
-use crate::spill::{FlatReader, FlatWriter, Sorted, Table, TableWriter};
+use crate::spill::{FlatReader, Sorted, Sorter, Table, TableWriter};
 use crate::{Dirt, Place, Result};
+use shape::{Loops, Parts};
 use vertex::Linker;
 
-/// The words of a [`ZoneEntry`].
-const ENTRY_WORDS: usize = size_of::<ZoneEntry>() / 8;
+/// Where a link row has its zone.
+const ZONE_SHIFT: u32 = 18;
 
 /// The stage's manifest.
 #[derive(Debug, Serialize, Deserialize)]
@@ -34,7 +36,7 @@ pub struct Linked {
     /// thin, in a flat table.
     pub costs: Table,
     /// The `Spot` of each boundary edge of the mesh.
-    pub borders: Table,
+    pub borders: Vec<Table>,
     /// The number of triangles.
     pub faces: u64,
     /// The number of vertices.
@@ -50,32 +52,66 @@ pub struct Linked {
 /// One link, in the order that F stores them: zone, table and key, then the target and its twist.
 fn link_row(table: LinkTable, from: Spot, to: Spot, twisted: bool) -> [u64; 2] {
     [
-        from.zone() << 18 | (table as u64) << 16 | u64::from(from.key()),
+        from.zone() << ZONE_SHIFT | (table as u64) << 16 | u64::from(from.key()),
         to.0 << 1 | u64::from(twisted),
     ]
 }
 
-/// The fans of all chunks by vertex, with zones and parts counted through the whole mesh.
-fn sort_fans<'a>(job: &Job<'a>, chunks: u64) -> Result<(Sorted<'a>, u64)> {
-    let (mut sorter, mut zones, mut parts, mut count) = (job.sorter(Fan::WIDTH), 0, 0, 0);
-    for number in 0..chunks {
-        job.report("sorting seams", number, Some(chunks))?;
+/// What some chunks have, or all those before them.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+struct Totals {
+    zones: u64,
+    parts: u64,
+    fans: u64,
+    bytes: u64,
+    faces: u64,
+}
+
+impl Totals {
+    fn of(files: &Files) -> Self {
+        let (zones, parts, fans) = (files.zones.len() as u64, files.parts.rows, files.fans.rows);
+        let (bytes, faces) =
+            files.zones.iter().fold((0, 0), |sum, it| (sum.0 + it.bytes, sum.1 + it.faces));
+        Self { zones, parts, fans, bytes, faces }
+    }
+
+    fn plus(self, Self { zones, parts, fans, bytes, faces }: Self) -> Self {
+        Self {
+            zones: self.zones + zones,
+            parts: self.parts + parts,
+            fans: self.fans + fans,
+            bytes: self.bytes + bytes,
+            faces: self.faces + faces,
+        }
+    }
+}
+
+/// Gives `sorter` the fans of some chunks, with zones and parts counted through the whole mesh.
+fn sort_fans(
+    job: &Job<'_>,
+    chunks: Range<u64>,
+    mut before: Totals,
+    sorter: &mut Sorter<'_>,
+) -> Result<()> {
+    for number in chunks.clone() {
+        job.report("sorting seams", number, Some(chunks.end))?;
         let files = Files::of(job.store, number)?;
         files.fans.for_each(job.store, |row| {
             let fan = Fan::read(row);
-            sorter.push(
-                Fan { vertex: fan.vertex + Spot::new(zones, 0).0, part: fan.part + parts, ..fan }
-                    .row(),
-            )
+            let vertex = fan.vertex + Spot::new(before.zones, 0).0;
+            sorter.push(Fan { vertex, part: fan.part + before.parts, ..fan }.row())
         })?;
-        (zones, parts, count) =
-            (zones + files.zones.len() as u64, parts + files.parts.rows, count + files.fans.rows);
+        before = before.plus(Totals::of(&files));
     }
-    Ok((sorter.finish()?, count))
+    Ok(())
 }
 
-fn link_vertices(job: &Job<'_>, joined: &Joined, linker: &mut Linker<'_>) -> Result<()> {
-    let (mut fans, count) = sort_fans(job, joined.chunks)?;
+fn link_vertices(
+    job: &Job<'_>,
+    joined: &Joined,
+    (mut fans, count): (Sorted<'_>, u64),
+    linker: &mut Linker<'_, '_>,
+) -> Result<()> {
     let (mut meter, mut group) = (job.meter("linking", Some(count)), Vec::<Fan>::new());
     let most = (job.builder.memory / 1024) as usize;
     while let Some(fan) = fans.next()?.map(Fan::read) {
@@ -98,86 +134,47 @@ fn link_vertices(job: &Job<'_>, joined: &Joined, linker: &mut Linker<'_>) -> Res
     linker.link(&group)
 }
 
-/// Writes F and the directory, and fills in their part of the manifest.
-fn write_zones(
-    job: &Job<'_>,
-    chunks: u64,
-    mut links: Sorted<'_>,
+/// What linking a bucket of vertices found.
+#[derive(Serialize, Deserialize)]
+struct Found {
     borders: Table,
-) -> Result<Linked> {
-    const TABLES: [LinkTable; 4] =
-        [LinkTable::Edges, LinkTable::Copies, LinkTable::FirstFan, LinkTable::NextFan];
-    let (mut directory, mut costs) = (
-        FlatWriter::new(job.store, "directory", ENTRY_WORDS),
-        FlatWriter::new(job.store, "costs", 3),
-    );
-    let (mut file, mut records) = (job.store.create("links"), Vec::new());
-    let mut next_link = || Ok::<_, crate::Error>(links.next()?.map(|row| [row[0], row[1]]));
-    let (mut link, mut offset, mut faces, mut vertices) = (next_link()?, 0, 0, 0);
-    for number in 0..chunks {
-        job.report("writing links", number, Some(chunks))?;
-        for summary in Files::of(job.store, number)?.zones {
-            let (zone, mut record) = (directory.rows(), ZoneLinks::default());
-            while let Some([from, to]) = link.filter(|[from, _]| from >> 18 == zone) {
-                let (before, table) = (link, TABLES[(from >> 16 & 3) as usize]);
-                record.add(table, from as u16, Spot(to >> 1), to & 1 == 1);
-                // A vertex with two fans in a zone has said twice that it is a copy.
-                while link == before {
-                    link = next_link()?;
-                }
-            }
-            let entry = ZoneEntry {
-                bounds: GridBox::new(summary.bounds),
-                offset: offset.into(),
-                first_face: faces.into(),
-                first_vertex: vertices.into(),
-                links: (file.len() + records.len() as u64).into(),
-            };
-            directory
-                .push(&bytemuck::pod_read_unaligned::<[u64; ENTRY_WORDS]>(entry.as_bytes()))?;
-            costs.push(
-                &[summary.cost.comparisons, summary.cost.pieces, summary.thin.into()]
-                    .map(u64::from),
-            )?;
-            record.write(zone, &mut records);
-            (offset, faces) = (offset + summary.bytes, faces + summary.faces);
-            vertices += summary.vertices - u64::from(record.copies);
-        }
-        file.write(&std::mem::take(&mut records))?;
-    }
-    let links = ("links".to_owned(), file.len());
-    file.finish()?;
-    let (directory, costs, tally) = (directory.finish()?, costs.finish()?, Tally::default());
-    Ok(Linked {
-        links,
-        directory,
-        costs,
-        borders,
-        faces,
-        vertices,
-        pinched: false,
-        twisted: false,
-        tally,
-    })
+    /// Named by rank.
+    dirt: Tally,
+    /// The record of the loops and the parts that go on in other buckets.
+    unfinished: String,
+    pinched: bool,
+    twisted: bool,
 }
 
-/// Runs the stage.
-pub fn run(job: &Job<'_>, plan: &Plan, joined: &Joined, encoded: &Encoded) -> Result<Linked> {
-    let mut linker =
-        Linker::new(job.sorter(2), TableWriter::new(job.store, "borders", 1), plan.surface);
-    link_vertices(job, joined, &mut linker)?;
-    let Linker { links, borders, mut found, loops, parts, pinched, twisted, .. } = linker;
-    let mut linked = write_zones(job, joined.chunks, links.finish()?, borders.finish()?)?;
-    (linked.pinched, linked.twisted) = (pinched, twisted || encoded.twisted);
+impl Found {
+    fn new(job: &Job<'_>, bucket: usize, linker: Linker<'_, '_>) -> Result<Self> {
+        let Linker { borders, found: mut dirt, loops, parts, pinched, twisted, .. } = linker;
+        let unfinished = format!("unfinished.{bucket}");
+        job.store.write_record(&unfinished, &(loops.open_paths(), parts.joins()))?;
+        dirt.of(Dirt::Hole).merge(&loops.holes);
+        dirt.of(Dirt::Island).approximate = parts.gave_up;
+        Ok(Self { borders: borders.finish()?, dirt, unfinished, pinched, twisted })
+    }
+}
 
-    found.of(Dirt::Hole).merge(&loops.holes);
+/// The dirt of all the buckets, named by source key.
+fn count_dirt(job: &Job<'_>, surface: bool, joined: &Joined, buckets: &[Found]) -> Result<Tally> {
+    let (mut tally, mut loops, mut parts) =
+        (Tally::default(), Loops::new(surface), Parts::default());
+    for bucket in buckets {
+        tally.merge(&bucket.dirt);
+        let (paths, joins): (Vec<_>, Vec<_>) = job.store.read_record(&bucket.unfinished)?;
+        paths.into_iter().for_each(|(a, b, area, rank)| loops.join((a, area), (b, 0), rank));
+        joins.into_iter().for_each(|(a, b)| parts.join(a, b));
+    }
+    tally.of(Dirt::Hole).merge(&loops.holes);
     let mut vertices = FlatReader::new(job.store, &joined.vertices)?;
     for dirt in [Dirt::NonManifoldEdge, Dirt::PinchedVertex, Dirt::Hole] {
-        *linked.tally.of(dirt) =
-            found.of(dirt).clone().renamed(|rank| vertices.get(rank).map(|row| row[VERTEX_KEY]))?;
+        let by_rank = std::mem::take(tally.of(dirt));
+        *tally.of(dirt) = by_rank.renamed(|rank| vertices.get(rank).map(|row| row[VERTEX_KEY]))?;
     }
-    let (islands, mut part) = (linked.tally.of(Dirt::Island), 0);
-    islands.approximate = parts.gave_up;
+    let (islands, mut part) = (tally.of(Dirt::Island), 0);
+    islands.approximate |= parts.gave_up;
     for number in 0..joined.chunks {
         Files::of(job.store, number)?.parts.for_each(job.store, |row| {
             (part > 0 && parts.is_first(part)).then(|| islands.add(row[0]));
@@ -185,5 +182,40 @@ pub fn run(job: &Job<'_>, plan: &Plan, joined: &Joined, encoded: &Encoded) -> Re
             Ok(())
         })?;
     }
-    Ok(linked)
+    Ok(tally)
+}
+
+/// Runs the stage.
+pub fn run(job: &Job<'_>, plan: &Plan, joined: &Joined, encoded: &Encoded) -> Result<Linked> {
+    let shares = job.shares(joined.chunks);
+    let add = |sum: Totals, number| Ok(sum.plus(Totals::of(&Files::of(job.store, number)?)));
+    let totals =
+        job.round("count", shares.len(), |at| shares[at].clone().try_fold(Totals::default(), add))?;
+    let mut before = vec![Totals::default()];
+    totals.into_iter().for_each(|more| before.push(before[before.len() - 1].plus(more)));
+    let all = before.pop().unwrap_or_default();
+
+    let (_, mut fans) = job.sorting_round("fans", (shares.len(), Fan::WIDTH), |at, sorter| {
+        sort_fans(job, shares[at].clone(), before[at], sorter)
+    })?;
+    let (found, mut links) = job.sorting_round("link", (fans.buckets(), 2), |bucket, links| {
+        let borders = TableWriter::new(job.store, &format!("borders.{bucket}"), 1);
+        let mut linker = Linker::new(links, borders, plan.surface);
+        link_vertices(job, joined, (fans.take(bucket)?, all.fans), &mut linker)?;
+        Found::new(job, bucket, linker)
+    })?;
+    links.cut_at(before[1..].iter().map(|before| before.zones << ZONE_SHIFT));
+    let directory::Written { links, directory, costs, vertices } =
+        directory::write(job, &shares, &before, links)?;
+    Ok(Linked {
+        links,
+        directory,
+        costs,
+        faces: all.faces,
+        vertices,
+        pinched: found.iter().any(|bucket| bucket.pinched),
+        twisted: encoded.twisted || found.iter().any(|bucket| bucket.twisted),
+        tally: count_dirt(job, plan.surface, joined, &found)?,
+        borders: found.into_iter().map(|bucket| bucket.borders).collect(),
+    })
 }

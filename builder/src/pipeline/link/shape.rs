@@ -40,7 +40,7 @@ impl Loops {
         };
         let (from_a, from_b) = (take(a.0), take(b.0));
         let (area, least_rank) =
-            (from_a.area + a.1 + b.1, from_a.least_rank.min(from_b.least_rank));
+            (from_a.area + a.1 + b.1, from_a.least_rank.min(from_b.least_rank).min(rank));
         if from_a.other_end == b.0 {
             (self.surface || area < 0).then(|| self.holes.add(least_rank));
         } else if self.paths.len() >= MAX_ENTRIES {
@@ -52,6 +52,15 @@ impl Loops {
                 self.paths.insert(end, Path { other_end, area: area + from_b.area, least_rank });
             }
         }
+    }
+
+    /// The paths that are still open, each as the arguments of the join that would make it.
+    pub fn open_paths(&self) -> Vec<(u64, u64, i128, u64)> {
+        let once = self.paths.iter().filter(|&(&end, path)| end < path.other_end);
+        let mut all =
+            Vec::from_iter(once.map(|(&end, it)| (end, it.other_end, it.area, it.least_rank)));
+        all.sort_unstable();
+        all
     }
 }
 
@@ -85,6 +94,13 @@ impl Parts {
         } else {
             self.gave_up |= a != b;
         }
+    }
+
+    /// Pairs of parts that would make the same wholes.
+    pub fn joins(&self) -> Vec<(u64, u64)> {
+        let mut all = Vec::from_iter(self.earlier.iter().map(|(&part, &earlier)| (part, earlier)));
+        all.sort_unstable();
+        all
     }
 
     /// Whether `part` is the first of its whole.

@@ -23,9 +23,9 @@ fn edge(fan: &Fan, incoming: bool) -> Spot {
 }
 
 /// Turns vertices' fans into links, and counts what it finds on the way.
-pub struct Linker<'s> {
+pub struct Linker<'a, 's> {
     /// The links, as [`link_row`]s.
-    pub links: Sorter<'s>,
+    pub links: &'a mut Sorter<'s>,
     /// The boundary edges.
     pub borders: TableWriter<'s>,
     /// Non-manifold edges and pinched vertices, named by rank.
@@ -44,9 +44,9 @@ pub struct Linker<'s> {
     seen: Vec<bool>,
 }
 
-impl<'s> Linker<'s> {
+impl<'a, 's> Linker<'a, 's> {
     /// A linker that writes to `links` and `borders`.
-    pub fn new(links: Sorter<'s>, borders: TableWriter<'s>, surface: bool) -> Self {
+    pub fn new(links: &'a mut Sorter<'s>, borders: TableWriter<'s>, surface: bool) -> Self {
         let (found, loops, parts) = (Tally::default(), Loops::new(surface), Parts::default());
         let (ends, mates, seen) = (Vec::new(), Vec::new(), Vec::new());
         Self {

@@ -56,7 +56,7 @@ pub(super) fn columns(subject: &Subject<'_>) -> Checked<Vec<Column>> {
     let entries = records
         .chunks(size_of::<ColumnEntry>())
         .map(|record| ColumnEntry::read_from_bytes(record).ok());
-    require(count <= 2 * MAX_COLUMNS + 1, "there are too many columns")?;
+    require(count <= 2 * MAX_COLUMNS + 2, "there are too many columns")?;
     let has_ids = subject.tables.has(flag::SOURCE_IDS);
     require(count >= usize::from(has_ids), "the source ids are missing")?;
     let mut named = mesh.columns();
@@ -68,6 +68,12 @@ pub(super) fn columns(subject: &Subject<'_>) -> Checked<Vec<Column>> {
             if has_ids && number + 1 == count {
                 let as_ids = entry.on_faces == 1 && entry.name_bytes.get() == 0;
                 return require(as_ids, "it should hold the source ids");
+            }
+            if let Some(ids) = subject.tables.source_vertex_column()?
+                && number + 1 + usize::from(has_ids) == count
+            {
+                on_vertices.push(ids);
+                return require(!ids.on_faces(), "it should hold the source ids");
             }
             let column = named.next().ok_or_else(|| Flaw("it has no name".to_owned()))??;
             let found = mesh.column(mesh.column_name(&column)?)?;

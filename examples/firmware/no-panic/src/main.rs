@@ -37,7 +37,7 @@ fn mesh_api<S: Storage>(mesh: &Mesh<S>) {
     keep!(mesh.step(), mesh.bounds(), mesh.is_lonlat());
     keep!(mesh.point(any(), any()), mesh.point_fixed(any(), any(), any()));
     keep!(mesh.face_id(any()), mesh.vertex_id(any()), mesh.face(any()), mesh.vertex(any()));
-    keep!(mesh.column(any()), mesh.source_face(any()));
+    keep!(mesh.column(any()), mesh.source_face(any()), mesh.source_vertex(any()));
     keep!(mesh.vertex_value(any(), any()), mesh.face_value(any(), any()));
     keep!(mesh.interpolate(any(), any()), mesh.interpolate_fixed(any(), any(), any()));
     drain(mesh.faces());

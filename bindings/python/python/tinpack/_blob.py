@@ -1,0 +1,208 @@
+"""An opened blob, and its queries."""
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _arrays, _native
+from ._arrays import Floats, Ints, StrPath
+from ._native import Error
+
+
+@dataclass(frozen=True)
+class Info:
+    """What a blob says about itself. ``bounds`` are the least x and y, and then the greatest."""
+
+    kind: str
+    layout: str
+    faces: int
+    vertices: int
+    bytes: int
+    bits: dict[str, int]
+    bounds: tuple[float, float, float, float]
+    step: float
+    crs: str | None
+    lonlat: bool
+    vertex_columns: tuple[str, ...]
+    face_columns: tuple[str, ...]
+    label: str | None
+    source_ids: bool
+
+
+class Blob:
+    """A mesh or a map, in a mapped file or in bytes.
+
+    Points are ``x`` and ``y``, which broadcast, or one array whose last axis has the two. An answer
+    has the shape of its points or ids. It is -1 or NaN for a miss, and for an id of -1. With
+    ``nearest``, a point outside is answered for the closest place within that distance.
+
+    Queries release the GIL, and any number of threads may share a blob. ``threads=0`` lets one
+    query on a mesh use every core. A blob from a file pickles as its path.
+    """
+
+    def __init__(self, source: StrPath | bytes) -> None:
+        if isinstance(source, bytes):
+            self.path: str | None = None
+            self._handle = _native.Handle.from_bytes(source)
+        else:
+            self.path = os.path.abspath(source)
+            self._handle = _native.Handle.open(self.path)
+        self.info = Info(**self._handle.info())
+        self._is_map = self.info.kind in ("polygons", "lines")
+
+    def __reduce__(self) -> tuple[type["Blob"], tuple[str | bytes]]:
+        return type(self), (self.path or bytes(self),)
+
+    def __bytes__(self) -> bytes:
+        return self._handle.contents()
+
+    def __repr__(self) -> str:
+        where = repr(self.path) if self.path else "in memory"
+        return f"<tinpack.Blob {where}: {self.info.kind}, {self.info.faces} faces>"
+
+    def verify(self) -> None:
+        """Check every byte and the structure, and raise :class:`Error` if anything is wrong."""
+        self._handle.verify()
+
+    def export(self, path: StrPath) -> None:
+        """Write the content as .off, .obj, .ply or .geojson."""
+        self._handle.export(path)
+
+    def locate(
+        self,
+        x: ArrayLike,
+        y: ArrayLike | None = None,
+        *,
+        nearest: float | None = None,
+        threads: int = 0,
+    ) -> Ints:
+        """The id of the triangle at each point, or of a map's first feature there."""
+        points, shape = _arrays.points(x, y)
+        if self._is_map:
+            return _native.locate_features(self._handle, points, nearest).reshape(shape)
+        return _native.locate(self._handle, points, (nearest, threads)).reshape(shape)
+
+    def interpolate(
+        self,
+        values: str | ArrayLike,
+        x: ArrayLike,
+        y: ArrayLike | None = None,
+        *,
+        nearest: float | None = None,
+        threads: int = 0,
+    ) -> Floats:
+        """A stored column at each point, or the caller's own values for the vertices.
+
+        The last axis of ``values`` is indexed by the input's vertex ids, so the blob must have
+        been built with ``keep_vertex_ids``. Other axes, such as time, come first in the result.
+        """
+        if isinstance(values, str):
+            points, shape = _arrays.points(x, y)
+            how = (nearest, threads)
+            return _native.interpolate(self._handle, points, how, values).reshape(shape)
+        given = _arrays.floats(values)
+        vertices, weights = self.weights(x, y, source=True, nearest=nearest, threads=threads)
+        needed = max(self.info.vertices, int(vertices.max(initial=0)) + 1)
+        if given.ndim == 0 or given.shape[-1] < needed:
+            raise Error(
+                f"the values have the shape {given.shape}; give the last axis one for each of the "
+                f"input's vertex ids, which is {needed} or more"
+            )
+        # A vertex with no weight has no say, even if its value is missing.
+        shares = np.where(weights == 0, 0.0, given[..., vertices]) * weights
+        return np.asarray(shares.sum(axis=-1))
+
+    def weights(
+        self,
+        x: ArrayLike,
+        y: ArrayLike | None = None,
+        *,
+        source: bool = False,
+        nearest: float | None = None,
+        threads: int = 0,
+    ) -> tuple[Ints, Floats]:
+        """The three vertices round each point, and their weights, in a last axis.
+
+        With ``source``, the vertices have the input's ids.
+        """
+        if source and self.info.vertices:
+            self.source_vertices(0)
+        points, shape = _arrays.points(x, y)
+        vertices, weights = _native.weights(self._handle, points, (nearest, threads), source)
+        return vertices.reshape(*shape, 3), weights.reshape(*shape, 3)
+
+    def triangles(self, faces: ArrayLike) -> Ints:
+        """Each triangle's three vertices, in a last axis."""
+        ids, shape = _arrays.ids(faces)
+        return _native.triangles(self._handle, ids).reshape(*shape, 3)
+
+    def neighbors(self, faces: ArrayLike) -> Ints:
+        """The triangle opposite each of a triangle's vertices, or -1 at the boundary."""
+        ids, shape = _arrays.ids(faces)
+        return _native.neighbors(self._handle, ids).reshape(*shape, 3)
+
+    def positions(self, vertices: ArrayLike) -> Floats:
+        """Each vertex's x and y, in a last axis."""
+        ids, shape = _arrays.ids(vertices)
+        return _native.positions(self._handle, ids).reshape(*shape, 2)
+
+    def values(self, column: str, ids: ArrayLike) -> Floats:
+        """A stored column at vertices or at triangles, whichever it is on."""
+        flat, shape = _arrays.ids(ids)
+        return _native.values(self._handle, flat, column).reshape(shape)
+
+    def source_faces(self, faces: ArrayLike) -> Ints:
+        """The ids that triangles or features had in the input."""
+        if not self.info.source_ids:
+            raise Error("the blob did not keep the ids of its faces; build it with keep_ids=True")
+        ids, shape = _arrays.ids(faces)
+        if self._is_map:
+            return _native.source_features(self._handle, ids).reshape(shape)
+        return _native.source_ids(self._handle, ids, True).reshape(shape)
+
+    def source_vertices(self, vertices: ArrayLike) -> Ints:
+        """The ids that vertices had in the input."""
+        ids, shape = _arrays.ids(vertices)
+        found = _native.source_ids(self._handle, ids, False)
+        if np.any((found < 0) & (ids >= 0)):
+            raise Error(
+                "the blob did not keep the ids of its vertices; build it with keep_vertex_ids=True"
+            )
+        return found.reshape(shape)
+
+    def labels(self, features: ArrayLike) -> NDArray[Any]:
+        """Each feature's label, or None for -1, as an array of objects."""
+        if self.info.label is None:
+            raise Error("the blob has no labels; build a map with label='FIELD'")
+        ids, shape = _arrays.ids(features)
+        distinct, places = np.unique(ids, return_inverse=True)
+        texts = np.array(_native.labels(self._handle, distinct), dtype=object)
+        return np.asarray(texts[places].reshape(shape))
+
+    def locate_all(self, x: ArrayLike, y: ArrayLike | None = None) -> tuple[Ints, Ints]:
+        """Every feature of a map at each point, as two arrays: flat point numbers and features."""
+        pairs = _native.locate_all(self._handle, _arrays.points(x, y)[0])
+        return pairs[0::2], pairs[1::2]
+
+    def border_distance(
+        self, x: ArrayLike, y: ArrayLike | None = None, *, within: float = np.inf
+    ) -> Floats:
+        """The distance to a map's nearest border or line, if it is no more than ``within``."""
+        points, shape = _arrays.points(x, y)
+        return _native.border_distance(self._handle, points, within).reshape(shape)
+
+    def shoot(
+        self, x: ArrayLike, y: ArrayLike | None = None, *, down: bool = False
+    ) -> tuple[Ints, Floats]:
+        """The feature of a map that a vertical ray from each point hits first, and the y there."""
+        points, shape = _arrays.points(x, y)
+        features, heights = _native.shoot(self._handle, points, down)
+        return features.reshape(shape), heights.reshape(shape)
+
+
+def open(path: StrPath) -> Blob:
+    """Map the blob at ``path``, in constant time. It must not be changed in place while open."""
+    return Blob(os.fspath(path))

@@ -1,0 +1,88 @@
+import os
+import signal
+import threading
+import time
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+import tinpack
+import tinpack.dask
+
+SIDE = 90
+
+
+@pytest.fixture(scope="module")
+def client():
+    with (
+        LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            processes=True,
+            host="127.0.0.1",
+            dashboard_address=None,
+            worker_dashboard_address=None,
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+@pytest.fixture(scope="module")
+def tiles(tmp_path_factory):
+    """Three by three tiles of quads with holes, which make more than one chunk."""
+    folder, rng = tmp_path_factory.mktemp("tiles"), np.random.default_rng(1)
+    for number in range(9):
+        y, x = np.divmod(np.arange((SIDE + 1) ** 2), SIDE + 1)
+        first = np.flatnonzero((x < SIDE) & (y < SIDE) & (rng.random(x.size) > 0.01))
+        x, y = x + SIDE * (number % 3), y + SIDE * (number // 3)
+        quads = [4 + 0 * first, first, first + 1, first + SIDE + 2, first + SIDE + 1]
+        with open(folder / f"{number}.off", "w") as file:
+            file.write(f"OFF\n{x.size} {first.size} 0\n")
+            np.savetxt(file, np.column_stack([x, y, x * y % 7]), "%d")
+            np.savetxt(file, np.column_stack(quads), "%d")
+    return sorted(folder.iterdir())
+
+
+def test_a_killed_worker_changes_no_byte(client, tiles, tmp_path):
+    alone = tinpack.build(tiles, tmp_path / "alone.tin", keep_ids=True)
+    assert alone.faces > 2**17
+    before, killed = client.run(os.getpid), []
+
+    def kill_a_busy_worker():
+        for stage in ("task.rank", "plan.done"):
+            while not list(tmp_path.glob(f".shared.tin.work/{stage}*")):
+                time.sleep(0.005)
+            while not (busy := [name for name, keys in client.processing().items() if keys]):
+                time.sleep(0.005)
+            if busy[0] in before and before[busy[0]] not in killed:
+                killed.append(before[busy[0]])
+                os.kill(killed[-1], signal.SIGKILL)
+
+    threading.Thread(target=kill_a_busy_worker, daemon=True).start()
+    shared = tinpack.dask.build(tiles, tmp_path / "shared.tin", client, tasks=4, keep_ids=True)
+    assert killed
+    assert shared == alone
+    assert (tmp_path / "shared.tin").read_bytes() == (tmp_path / "alone.tin").read_bytes()
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["alone.tin", "shared.tin"]
+
+
+def test_a_bad_tile_is_named_and_nothing_is_left(client, tiles, tmp_path):
+    bad = tmp_path / "bad.off"
+    bad.write_text("OFF\n3 1 0\n0 0 0\n1 0 0\n0 x 0\n3 0 1 2\n")
+    with pytest.raises(tinpack.Error, match=r"bad\.off, line 5"):
+        tinpack.dask.build([tiles[0], bad], tmp_path / "out.tin", client)
+    assert [path.name for path in tmp_path.iterdir()] == ["bad.off"]
+
+
+def test_what_a_cluster_cannot_build_is_refused(client, tiles, tmp_path):
+    with pytest.raises(tinpack.Error, match="one machine"):
+        tinpack.dask.build(tiles, tmp_path / "out.tin", client, layout="optimal")
+    with pytest.raises(FileNotFoundError, match=r"none\.off"):
+        tinpack.dask.build([tiles[0], tmp_path / "none.off"], tmp_path / "out.tin", client)
+    clouds = [tmp_path / "a.xyz", tmp_path / "b.xyz"]
+    for offset, cloud in enumerate(clouds):
+        cloud.write_text(f"0 {offset} 0\n9 {offset} 0\n5 {offset + 5} 0\n")
+    with pytest.raises(tinpack.Error, match="one machine"):
+        tinpack.dask.build(clouds, tmp_path / "out.tin", client)
