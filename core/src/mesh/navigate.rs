@@ -171,8 +171,8 @@ impl<S: Window> Reader<'_, S> {
             let linked = self.linked(neighbour)?;
             let keys = linked.boundary_keys();
             let after = |at: usize| keys.get(at.wrapping_add(1)).or(keys.first()).copied();
-            let back = (keys.iter().enumerate())
-                .position(|(at, &key)| Some(key) == ends.1 && after(at) == ends.0)
+            let back = (0..keys.len())
+                .find(|&at| keys.get(at).copied() == ends.1 && after(at) == ends.0)
                 .ok_or(DAMAGED)?;
             Some((linked.home(neighbour, back).ok_or(DAMAGED)?.turned(2), false))
         };

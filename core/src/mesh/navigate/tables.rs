@@ -65,15 +65,20 @@ impl<'a> Linked<'a> {
             for (index, word, before) in [(0, a, c), (1, b, a), (2, c, b)] {
                 let [mark, ..] = self.marks.get_mut((word & 0xffff) as usize)?;
                 let is_home = (word & 0xffff >= boundary) | (before >> 16 & BOUNDARY != 0);
-                *mark =
-                    select_unpredictable(is_home, NO_NUMBER | (3 * u32::from(face) + index), *mark);
+                *mark = select_unpredictable(
+                    is_home,
+                    NO_NUMBER | (3 * u32::from(face)).wrapping_add(index),
+                    *mark,
+                );
             }
         }
         // A piece can have a vertex twice on its boundary, and the first one stands for it.
-        let keys = self.piece.keys.get(..self.marks.len())?.iter().enumerate().rev();
-        for (number, &key) in keys.filter(|&(_, &key)| unkey(key).0 == piece.piece()) {
-            let [mark, ..] = self.marks.get_mut(unkey(key).1 as usize)?;
-            *mark = *mark & 0xffff | (number as u32) << 16;
+        for number in (0..self.piece.head.vertices).rev() {
+            let (owner, index) = unkey(self.piece.key(number)?);
+            if owner == piece.piece() {
+                let [mark, ..] = self.marks.get_mut(index as usize)?;
+                *mark = *mark & 0xffff | u32::from(number) << 16;
+            }
         }
         Some(())
     }
