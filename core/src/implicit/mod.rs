@@ -1,1 +1,269 @@
-//! The implicit layout, in which the order of the points is the whole index.
+//! The implicit layout: an array of points, or of segments, whose order is its whole index.
+//!
+//! ```
+//! use tinpack_core::implicit::{Implicit, Workspace};
+//! use tinpack_core::{Kind, Result};
+//!
+//! /// The third number of the records, interpolated at (x, y).
+//! fn height(points: &[[i32; 3]], x: i64, y: i64, work: &mut Workspace) -> Result<Option<i64>> {
+//!     let mesh = Implicit::from_points(Kind::HeightField, points)?;
+//!     let (Some(z), Some(triangle)) = (mesh.column_at(0)?, mesh.locate(mesh.point_fixed(x, y, 0), work)?)
+//!     else {
+//!         return Ok(None);
+//!     };
+//!     mesh.interpolate_fixed(&triangle, &z, 0).map(Some)
+//! }
+//! # assert_eq!(height(&[], 0, 0, &mut Workspace::new()), Ok(None));
+//! ```
+//!
+//! A query goes down a tree that is spelled by which way round pairs of records lie, to one leaf of
+//! a few hundred records. It sorts those, and reads how they are joined from the order they were in.
+
+mod borders;
+mod code;
+mod fans;
+mod header;
+mod leaf;
+mod locate;
+mod naming;
+mod records;
+mod regions;
+mod shoot;
+mod sort;
+mod symbols;
+mod tree;
+
+use zerocopy::{Immutable, IntoBytes};
+
+pub use self::header::Column;
+use self::header::{DESCRIBED, HEADER_BYTES, Header, WIDE, WIDE_COLUMNS, column_scale};
+pub use self::leaf::Workspace;
+pub use self::locate::Triangle;
+pub use self::records::Fields;
+use self::records::Records;
+pub use self::shoot::{Direction, Hit};
+use self::tree::Tree;
+use crate::container::{Container, LAYOUT_IMPLICIT, MAGIC, VERSION};
+use crate::grid::Scale;
+use crate::predicates::{Probe, Xy};
+use crate::storage::{Storage, Window, field};
+use crate::{Error, Kind, Part, Point, Result, VertexId};
+
+/// The most records in an array.
+const MAX_RECORDS: u32 = (1 << 30) - 1;
+
+/// An array of records in the order that the builder gave them.
+#[derive(Clone, Copy)]
+pub struct Implicit<S> {
+    tree: Tree<S>,
+    kind: Kind,
+    grid: [Scale; 2],
+    /// If x is a longitude: the steps in 360 degrees, and how many turns the records reach into.
+    turn: (u64, u8),
+    /// The part of the description that is in the header, if there is a header.
+    description: Option<[u8; DESCRIBED]>,
+    /// The storage from its start.
+    file: S,
+}
+
+/// `i32` or `i64`.
+pub trait Integer: IntoBytes + Immutable + sealed::Sealed {}
+
+impl Integer for i32 {}
+impl Integer for i64 {}
+
+mod sealed {
+    pub trait Sealed {}
+
+    impl Sealed for i32 {}
+    impl Sealed for i64 {}
+}
+
+impl<'a> Implicit<&'a [u8]> {
+    /// The records alone, as numbers: x, y and any columns, or for [`Kind::Lines`] x and y of both
+    /// ends. Queries are then in the units of those numbers, to a millionth.
+    pub fn from_points<T: Integer, const N: usize>(
+        kind: Kind,
+        points: &'a [[T; N]],
+    ) -> Result<Self> {
+        let columns = N.checked_sub(if kind == Kind::Lines { 4 } else { 2 });
+        let columns = columns.and_then(|count| count.try_into().ok()).ok_or(Error::OutOfRange)?;
+        let (wide, count) = (size_of::<T>() == 8, points.len() as u64);
+        let fields = Fields { wide, columns, wide_columns: wide };
+        Self::new(kind, points.as_bytes(), count, fields, cfg!(target_endian = "big"))
+    }
+}
+
+impl<S: Storage> Implicit<S> {
+    /// Opens a file, in constant time. The storage may go on past its end.
+    pub fn open(file: S) -> Result<Self> {
+        file.settle(Self::from_header(file))
+    }
+
+    /// As [`from_points`](Implicit::from_points), for `count` records as they are in a file.
+    pub fn from_records(kind: Kind, records: S, count: u64, fields: Fields) -> Result<Self> {
+        records.settle(Self::new(kind, records, count, fields, false))
+    }
+
+    fn from_header(file: S) -> Result<Self> {
+        if field!(file, Header, magic) != MAGIC {
+            return Err(Error::NotABlob);
+        }
+        let header: Header = file.try_load(0).ok_or(Error::Truncated)?;
+        let kinds = [Kind::HeightField, Kind::Polygons, Kind::Lines];
+        let kind = kinds.into_iter().find(|&kind| kind as u8 == header.kind);
+        if header.version == VERSION && header.layout != LAYOUT_IMPLICIT {
+            return Err(Error::WrongKind);
+        }
+        let known = header.version == VERSION && header.flags & !(WIDE | WIDE_COLUMNS) == 0;
+        let kind = kind.filter(|_| known).ok_or(Error::Unsupported)?;
+        let (wide, wide_columns) = (header.flags & WIDE != 0, header.flags & WIDE_COLUMNS != 0);
+        let fields = Fields { wide, columns: header.columns, wide_columns };
+        let x = header.scale;
+        if header.records > MAX_RECORDS || !(1..1 << 31).contains(&x.per_step.get()) {
+            return Err(Error::Corrupt(Part::Header));
+        }
+        let count = header.records.get().into();
+        let turn = match header.turns {
+            0 => 0,
+            _ => x.split_fixed(360, 0).0.wrapping_add(x.origin.get()) as u64,
+        };
+        Ok(Self {
+            grid: [x, Scale { origin: header.origin_y, ..x }],
+            turn: (turn, header.turns),
+            description: Some(header.description),
+            file,
+            ..Self::new(kind, file.tail(HEADER_BYTES), count, fields, false)?
+        })
+    }
+
+    fn new(kind: Kind, bytes: S, count: u64, fields: Fields, native: bool) -> Result<Self> {
+        let segments = kind == Kind::Lines;
+        let stride = fields.bytes(segments);
+        if kind == Kind::Surface {
+            return Err(Error::NotAHeightField);
+        } else if count > MAX_RECORDS.into() {
+            return Err(Error::OutOfRange);
+        } else if bytes.size() < count.wrapping_mul(stride.into()) {
+            return Err(Error::Truncated);
+        }
+        let records = Records { bytes, count: count as u32, fields, segments, native, stride };
+        let tree = Tree::open(records, (kind == Kind::Polygons).into())?;
+        let grid = [column_scale(1_000_000, -6); 2];
+        Ok(Self { tree, kind, grid, turn: (0, 0), description: None, file: bytes })
+    }
+
+    /// What the records make: a triangulation, polygons or lines.
+    pub fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    /// The number of records.
+    pub fn record_count(&self) -> u64 {
+        self.tree.records.count.into()
+    }
+
+    /// How the records are stored.
+    pub fn fields(&self) -> Fields {
+        self.tree.records.fields
+    }
+
+    /// The query point at (x, y).
+    pub fn point(&self, x: f64, y: f64) -> Point {
+        let [across, up] = &self.grid;
+        Point::new([across.split(across.to_units(x)), up.split(up.to_units(y))])
+    }
+
+    /// The query point at (x, y) / 10^`decimals`, using no floating point.
+    pub fn point_fixed(&self, x: i64, y: i64, decimals: i8) -> Point {
+        Point::new([self.grid[0].split_fixed(x, decimals), self.grid[1].split_fixed(y, decimals)])
+    }
+
+    /// The x and y of the record at an index of the array.
+    pub fn position(&self, vertex: VertexId) -> Result<[f64; 2]> {
+        let index = self.index(vertex.0)?;
+        self.settle(Ok(self.real(self.tree.records.xy(index))))
+    }
+
+    /// Checks every byte of a file against its checksum.
+    ///
+    /// # Errors
+    /// [`Error::WrongKind`] for a bare array, which has none.
+    pub fn verify_checksum(&self) -> Result<()> {
+        self.description.ok_or(Error::WrongKind)?;
+        let sum = Container { bytes: self.file }.checksum(&raw::covered(self));
+        let right = field!(self.file, Header, checksum) == sum;
+        self.settle(if right { Ok(()) } else { Err(Error::Corrupt(Part::Geometry)) })
+    }
+
+    fn index(&self, id: u64) -> Result<u32> {
+        if id < self.record_count() { Ok(id as u32) } else { Err(Error::OutOfRange) }
+    }
+
+    fn real(&self, [x, y]: Xy) -> [f64; 2] {
+        [self.grid[0].value(x as u64), self.grid[1].value(y as u64)]
+    }
+
+    fn settle<T>(&self, result: Result<T>) -> Result<T> {
+        self.file.settle(result)
+    }
+
+    fn expect(&self, kind: Kind) -> Result<()> {
+        if self.kind == kind { Ok(()) } else { Err(Error::WrongKind) }
+    }
+
+    /// The point, or for a longitude the same point in each turn.
+    fn probes(&self, point: Point) -> impl Iterator<Item = Probe> {
+        let ((turn, turns), per_step) = (self.turn, self.grid[0].per_step.get());
+        let mut point = point.wrapped(turn);
+        (0..turns.max(1)).map(move |_| {
+            let probe = Probe { point, per_step };
+            point.cell[0] = point.cell[0].wrapping_add_unsigned(turn);
+            probe
+        })
+    }
+}
+
+/// Whether a closed box meets the point's cell of the grid along an axis.
+fn spans([min, max]: &[Xy; 2], probe: &Probe, axis: usize) -> bool {
+    (min[axis & 1]..=max[axis & 1]).contains(&probe.point.cell[axis & 1])
+}
+
+/// The format and the decoder's parts, which the `tinpack` crate writes and checks arrays through.
+/// They are no part of the public API and change with any release.
+#[doc(hidden)]
+pub mod raw {
+    pub use super::borders::*;
+    pub use super::code::*;
+    pub use super::fans::*;
+    pub use super::header::*;
+    pub use super::leaf::*;
+    pub use super::locate::homes;
+    pub use super::naming::*;
+    pub use super::records::*;
+    pub use super::regions::{is_ring, ring_edges};
+    pub use super::sort::MAX_LEAF;
+    pub use super::symbols::*;
+    pub use super::tree::*;
+    use super::{Implicit, Scale, Window};
+
+    /// The most records in an array.
+    pub const MAX_RECORDS: u32 = super::MAX_RECORDS;
+
+    /// An array's tree.
+    pub fn tree<S>(array: &Implicit<S>) -> &Tree<S> {
+        &array.tree
+    }
+
+    /// Its scales of x and y, and the steps in 360 degrees if x is a longitude.
+    pub fn grid<S>(array: &Implicit<S>) -> ([Scale; 2], u64) {
+        (array.grid, array.turn.0)
+    }
+
+    /// The ranges of its file that the checksum covers, each an offset and a length.
+    pub fn covered<S: Window>(array: &Implicit<S>) -> [(u64, u64); 2] {
+        const SUM: u64 = core::mem::offset_of!(Header, checksum) as u64;
+        let body = u64::from(array.tree.records.count) * u64::from(array.tree.records.stride);
+        [(0, SUM), (SUM + 4, body.wrapping_add(HEADER_BYTES - SUM - 4))]
+    }
+}
