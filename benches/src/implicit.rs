@@ -5,7 +5,8 @@ mod flips;
 
 use tinpack::read::InputFile;
 use tinpack::{Blob, Builder, Kind, Layout, Source};
-use tinpack_core::implicit::{Direction, Workspace};
+use tinpack_core::Direction;
+use tinpack_core::implicit::Workspace;
 use tinpack_testkit::{Plain, corpus, generate};
 
 use crate::peers::Locator;

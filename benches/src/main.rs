@@ -1,4 +1,4 @@
-//! The benchmarks behind `docs/benchmarks.md` and `docs/scale.md`. Start them with `benches/run`.
+//! The benchmarks behind the figures in `docs`. Start them with `benches/run`.
 
 mod implicit;
 mod indexes;
@@ -15,7 +15,10 @@ mod shuffled_ply;
 
 use std::process::ExitCode;
 
-const USAGE: &str = "usage: benches/run [uniform | chesapeake | hostile | scale [TRIANGLES [FOLDER]] | ply TRIANGLES]";
+const USAGE: &str = "\
+usage: benches/run [uniform | chesapeake | hostile | maps [NAME...] | indexes [POINTS] | implicit
+                   | navigation [FILE [ROUNDS]] | optimal [CELLS] | scale [TRIANGLES [FOLDER]]
+                   | ply TRIANGLES]";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();

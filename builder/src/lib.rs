@@ -1,13 +1,15 @@
-//! Packs triangle meshes into blobs that are queried in place, and opens them on a host.
+//! Packs triangle meshes and polygon maps into blobs that are queried in place, and opens them on
+//! a host.
 //!
 //! A [`Builder`] streams [`Source`]s, such as a [`read::InputFile`] or [`Arrays`], into a blob, in
 //! bounded memory. A [`Blob`] maps one. The queries themselves are those of `tinpack-core`, whose
-//! types this crate re-exports.
+//! types for the default layout this crate re-exports.
 
 mod arrays;
 mod batch;
 mod blob;
 mod chunk;
+#[cfg(feature = "draw")]
 mod draw;
 mod emit;
 mod encode;
@@ -37,14 +39,16 @@ mod verify;
 pub use arrays::{Arrays, Iterators};
 pub use batch::{locate_batch, locate_batch_ids};
 pub use blob::{Blob, BlobCursor};
-pub use draw::*;
+#[cfg(feature = "draw")]
+pub use draw::{Drawn, Picture};
 pub use emit::Placement;
 pub use error::{Error, Place, Result};
 pub use layout::Layout;
-pub use options::*;
+pub use options::{Builder, Index, Profile, Progress};
 pub use report::{Dirt, Finding, Report, Rounding};
 pub use source::{Feature, Schema, Sink, Source};
 pub use summary::{ColumnSummary, Summary};
+pub use tinpack_core::navigation::Navigate;
 pub use tinpack_core::{
     Border, Column, Cursor, Direction, Error as QueryError, Face, FaceId, FeatureId, Hit, Kind,
     Location, Map, Mesh, Nearest, Point, SegmentId, Sizes, Spoke, Vertex, VertexId, Work,

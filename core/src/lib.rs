@@ -21,7 +21,8 @@
 //! ```
 //!
 //! [`Mesh`] answers what needs no memory: counts, ids and columns. A [`Cursor`] adds a workspace,
-//! and with it point location and navigation.
+//! and with it point location and navigation. [`Map`] answers for polygons and lines. The other
+//! layouts have a module each, and [`navigation`] is what their surfaces share.
 //!
 //! Features: `defmt` derives `Format` for the public data types, and `embedded-storage` adds the
 //! `NorFlash` adapter.

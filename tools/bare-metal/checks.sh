@@ -9,12 +9,21 @@ run_example() {
   [[ -n ${TINPACK_MESH:-} || $log == *" cm"*"off the map"* ]] || fail "the log lacks heights or a miss"
 }
 
-conformance() {
-  build --bin conformance
+# conforms NAME: runs an image that compares its answers with the host's.
+conforms() {
+  build --bin "$1"
   local log status=0
-  log=$(emulate "$images/conformance") || status=$?
+  log=$(emulate "$images/$1") || status=$?
   echo "$log"
-  [[ $status == 0 && $log == *"conformance passed" ]] || fail "conformance ended with status $status"
+  [[ $status == 0 && $log == *"conformance passed" ]] || fail "$1 ended with status $status"
+}
+
+conformance() {
+  conforms conformance
+}
+
+layouts() {
+  conforms layouts
 }
 
 # The software floating-point routines in an image.

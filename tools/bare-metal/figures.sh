@@ -40,6 +40,10 @@ geofence() {
   measure_image geofence
 }
 
+implicit() {
+  measure_image implicit
+}
+
 # Prints the largest sums of "count name" lines, for one of the 200 queries that the image makes.
 largest() {
   awk '{ count = $1; $1 = ""; sum[$0] += count; sum[" (all)"] += count }

@@ -11,7 +11,7 @@ use zerocopy::IntoBytes;
 use super::BitWriter;
 use super::bits::{best_order, offset_width};
 use super::catalog::{Catalog, Coded, Shape};
-use super::tree::{self, Cost, Labels};
+use super::tree::{self, Cost, Labels, Leaves};
 use crate::Result;
 use crate::geometry::{Bounds, bounds_of, stabbing_depth};
 
@@ -280,11 +280,17 @@ impl Draft<'_> {
     }
 }
 
-impl Labels for Draft<'_> {
+impl Leaves for Draft<'_> {
     fn count(&self) -> u64 {
         self.pieces.len() as u64
     }
 
+    fn cost(&mut self, pieces: &[u64]) -> Result<Cost> {
+        Ok(Cost { comparisons: 0, pieces: self.depth(pieces) })
+    }
+}
+
+impl Labels for Draft<'_> {
     fn outline(&mut self, piece: u64) -> Result<(Bounds, bool)> {
         let size =
             |[min, max]: Bounds| minus(max, min).iter().map(|&steps| steps as f64).product::<f64>();
@@ -295,10 +301,6 @@ impl Labels for Draft<'_> {
 
     fn triangles(&mut self, piece: u64) -> Result<Vec<[Xy; 3]>> {
         Ok(self.corners(piece).collect())
-    }
-
-    fn cost(&mut self, pieces: &[u64]) -> Result<Cost> {
-        Ok(Cost { comparisons: 0, pieces: self.depth(pieces) })
     }
 
     fn crowd(&mut self, pieces: &[u64]) -> (u32, u32) {

@@ -79,6 +79,14 @@ impl Sink for Tap<'_, '_> {
         self.sink.face(id, corners, values)
     }
 
+    fn repeated(&mut self, id: u64) -> Result<()> {
+        self.sink.repeated(id)
+    }
+
+    fn progress(&mut self, stage: &'static str, done: u64, total: Option<u64>) -> Result<()> {
+        self.sink.progress(stage, done, total)
+    }
+
     fn feature(&mut self, feature: &Feature) -> Result<()> {
         self.sink.feature(feature)
     }

@@ -57,6 +57,12 @@ fn turn_of(step: Step) -> Result<u64> {
     Err(Error::Options(problem.to_owned()))
 }
 
+/// Whether every segment is kept whole, even where it crosses or repeats another. The records of the
+/// implicit layout are the input's own.
+fn as_drawn(builder: &Builder, map: &Gathered) -> bool {
+    builder.recipe.layout == crate::Layout::Implicit && map.kind == Kind::Lines
+}
+
 fn snap(
     builder: &Builder,
     map: &Gathered,
@@ -83,7 +89,13 @@ fn snap(
     }
     builder.report("noding", 0, None)?;
     let most = gather::capacity(builder);
-    let noded = node(Segments::new(segments), most).ok_or_else(|| {
+    let segments = Segments::new(segments);
+    let noded = if as_drawn(builder, map) {
+        Some(Noded { segments, below: Vec::new(), crossings: Vec::new(), displacement: 0.0 })
+    } else {
+        node(segments, most)
+    };
+    let noded = noded.ok_or_else(|| {
         let cause = format!("its crossings cut the map into over {most} segments");
         Error::input(&map.inputs[0], Place::Whole, cause, TOO_LARGE)
     })?;
@@ -120,6 +132,13 @@ pub fn arrange(builder: &Builder, sources: &mut [&mut dyn Source]) -> Result<Arr
         map.tally.of(Dirt::Crossing).add(map.keys[map.owners[part as usize] as usize].0);
     }
     let (mut edges, overlaps) = match map.kind {
+        _ if as_drawn(builder, &map) => {
+            let edge = |it: &Segment| super::Edge {
+                ends: it.ends,
+                sides: [map.owners[it.part as usize] + 1; 2],
+            };
+            (noded.segments.groups().flatten().map(edge).collect(), Vec::new())
+        }
         Kind::Lines => (sides::of_lines(&mut map, &noded), Vec::new()),
         _ => sides::of_polygons(&mut map, &noded, gather::capacity(builder))?,
     };

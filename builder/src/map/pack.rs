@@ -10,6 +10,7 @@ use super::borders::{self, Borders, Piece};
 use super::chains::Chain;
 use super::{cells, features, rays};
 use crate::Result;
+use crate::encode::container::add_text;
 use crate::geometry::bounds_of;
 
 pub type Sections = [(Section, Vec<u8>); 8];
@@ -82,12 +83,12 @@ pub fn index(
         .map(Into::into),
         arrays,
     };
-    let texts =
-        [(TAG_CRS, map.crs.as_ref()), (TAG_LABEL, map.labels.as_ref().map(|(name, _)| name))];
-    let pairs = texts.into_iter().filter_map(|(tag, text)| postcard::to_stdvec(&(tag, text?)).ok());
+    let mut texts = Vec::new();
+    map.crs.as_ref().map(|crs| add_text(&mut texts, TAG_CRS, crs));
+    map.labels.as_ref().map(|(name, _)| add_text(&mut texts, TAG_LABEL, name));
     Ok([
         (Section::Mesh, header.as_bytes().to_vec()),
-        (Section::Metadata, pairs.flatten().collect()),
+        (Section::Metadata, texts),
         (Section::Features, features),
         (Section::Cells, cells.cells),
         (Section::Lists, cells.lists),

@@ -12,8 +12,7 @@ use tinpack_core::raw::{Xy, upwards};
 use super::borders::Piece;
 use super::sweep::Ends;
 use crate::Result;
-use crate::encode::tree::nodes::{Cut, Node, NodeWriter};
-use crate::encode::tree::{Cost, Labels};
+use crate::encode::tree::{Cost, Cut, Leaves, Node, NodeWriter};
 use crate::geometry::{Bounds, boxes_meet};
 
 /// A cell with this many pieces or fewer is not cut.
@@ -74,7 +73,7 @@ struct Trapezoid {
 }
 
 struct Tree<'a, 'b> {
-    writer: NodeWriter<'a>,
+    writer: NodeWriter<'a, Offsets>,
     owner: &'b dyn Fn(&Piece<'_>) -> u32,
 }
 
@@ -202,25 +201,13 @@ impl Tree<'_, '_> {
 /// The labels of the tree are offsets below this.
 struct Offsets(u64);
 
-impl Labels for Offsets {
+impl Leaves for Offsets {
     fn count(&self) -> u64 {
         self.0
     }
 
-    fn outline(&mut self, _: u64) -> Result<(Bounds, bool)> {
-        unreachable!()
-    }
-
-    fn triangles(&mut self, _: u64) -> Result<Vec<[Xy; 3]>> {
-        unreachable!()
-    }
-
     fn cost(&mut self, labels: &[u64]) -> Result<Cost> {
         Ok(Cost { comparisons: 0, pieces: labels.len() as u32 })
-    }
-
-    fn crowd(&mut self, _: &[u64]) -> (u32, u32) {
-        unreachable!()
     }
 }
 

@@ -15,7 +15,7 @@ use super::encode::{Encoded, Files};
 use super::link::Linked;
 use super::plan::Plan;
 use super::{Job, cells, census};
-use crate::encode::container::ContainerWriter;
+use crate::encode::container::{ContainerWriter, add_text};
 use crate::geometry::bounds_of;
 use crate::options::Recipe;
 use crate::report::Tally;
@@ -75,19 +75,15 @@ fn mesh_header(job: &Job<'_>, Parts { plan, encoded, linked }: &Parts<'_>) -> Me
 /// The Columns and Metadata sections.
 fn describe_columns(plan: &Plan, recipe: &Recipe) -> (Vec<ColumnEntry>, Vec<u8>) {
     let (mut entries, mut text) = (Vec::new(), Vec::new());
-    let mut add_text = |tag: u16, words: &str| {
-        text.extend(postcard::to_stdvec(&(tag, words)).expect("a pair can be written to memory"));
-        text.len() - words.len()
-    };
     for column in &plan.columns {
         entries.push(ColumnEntry {
             scale: column.quantiser().coarse,
             on_faces: u16::from(column.on_faces).into(),
             name_bytes: (column.name.len() as u16).into(),
-            name: (add_text(TAG_COLUMN, &column.name) as u32).into(),
+            name: add_text(&mut text, TAG_COLUMN, &column.name).into(),
         });
     }
-    plan.crs.as_ref().map(|crs| add_text(TAG_CRS, crs));
+    plan.crs.as_ref().map(|crs| add_text(&mut text, TAG_CRS, crs));
     let whole_numbers = Scale { per_step: 1.into(), power: 1.0.into(), ..Scale::new_zeroed() };
     entries.extend(recipe.id_columns().map(|on_faces| ColumnEntry {
         scale: whole_numbers,

@@ -6,7 +6,7 @@ use super::Job;
 use super::assemble::Parts;
 use super::encode::Files;
 use crate::blob::Resident;
-use crate::encode::tree::{self, Cost, Labels};
+use crate::encode::tree::{self, Cost, Labels, Leaves};
 use crate::geometry::{
     Bounds, bounds_of, boxes_meet, counter_clockwise, interiors_meet, stabbing_depth,
 };
@@ -63,13 +63,9 @@ impl Region for Everything {
     }
 }
 
-impl Labels for SealedZones<'_> {
+impl Leaves for SealedZones<'_> {
     fn count(&self) -> u64 {
         self.count
-    }
-
-    fn outline(&mut self, zone: u64) -> Result<(Bounds, bool)> {
-        Ok((box_in(self.directory.get(zone)?), self.costs.get(zone)?[2] != 0))
     }
 
     fn cost(&mut self, zones: &[u64]) -> Result<Cost> {
@@ -82,6 +78,12 @@ impl Labels for SealedZones<'_> {
             Ok(if weighted.len() <= 64 { stabbing_depth(&weighted) } else { sum() })
         };
         Ok(Cost { comparisons: worst(0)?, pieces: worst(1)? })
+    }
+}
+
+impl Labels for SealedZones<'_> {
+    fn outline(&mut self, zone: u64) -> Result<(Bounds, bool)> {
+        Ok((box_in(self.directory.get(zone)?), self.costs.get(zone)?[2] != 0))
     }
 
     fn crowd(&mut self, zones: &[u64]) -> (u32, u32) {

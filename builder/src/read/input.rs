@@ -7,11 +7,10 @@ use std::path::{Path, PathBuf};
 
 use flate2::read::MultiGzDecoder;
 
-use super::lines::to_text;
+use super::lines::{Lines, MAX_LINE, to_text};
 use crate::{Error, Place, Result};
 
 const WINDOW: usize = 128 << 10;
-const MAX_CRS: u64 = 32 << 10;
 const GZIP_MAGIC: &[u8] = &[0x1f, 0x8b, 8];
 
 /// The remedy for a file that stops early or holds less than it announces.
@@ -127,16 +126,26 @@ impl Input {
         Ok(Self { name, stream, length, ended: false, ..Self::from_bytes(&[]) })
     }
 
-    /// The text of a `.prj` file of the same name, for a format that has no place for a CRS.
-    pub fn crs_beside(&self) -> Option<String> {
+    /// The file of the same name with another extension, in either letter case, gzipped or not.
+    pub fn beside(&self, extension: &str) -> Option<PathBuf> {
         let zipped = self.path.extension().is_some_and(|last| last.eq_ignore_ascii_case("gz"));
         let plain = if zipped { self.path.with_extension("") } else { self.path.clone() };
-        let mut paths = ["prj", "PRJ"].map(|extension| plain.with_extension(extension)).into_iter();
-        let path = paths.find(|path| !is_stdin(&self.path) && path.is_file())?;
-        let mut bytes = Vec::new();
-        File::open(path).ok()?.take(MAX_CRS).read_to_end(&mut bytes).ok()?;
-        let text = to_text(&bytes).trim_start_matches('\u{feff}').trim().to_owned();
-        Some(text).filter(|text| !text.is_empty())
+        let spellings = [extension.to_owned(), extension.to_uppercase(), format!("{extension}.gz")];
+        let mut all = spellings.into_iter().map(|spelling| plain.with_extension(spelling));
+        all.find(|other| !is_stdin(&self.path) && other.is_file())
+    }
+
+    /// The text of such a file, if it has any: a `.prj` for a format with no place for a CRS.
+    pub fn text_beside(&self, extension: &str) -> Result<Option<String>> {
+        let Some(path) = self.beside(extension) else { return Ok(None) };
+        let (mut lines, mut text) = (Lines::new(Self::open(&path)?)?, Vec::new());
+        while lines.advance()? {
+            text.extend(lines.line().trim_ascii());
+            if text.len() > MAX_LINE {
+                return Err(lines.too_long());
+            }
+        }
+        Ok(Some(to_text(&text)).filter(|text| !text.is_empty()))
     }
 
     /// The size of the whole file, unless it is a pipe or zipped.

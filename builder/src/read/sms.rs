@@ -33,7 +33,7 @@ pub(super) fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
         vertex_columns: vec!["z".into()],
         face_columns: vec!["material".into()],
         planar: true,
-        crs: input.crs_beside(),
+        crs: input.text_beside("prj")?,
         ..Schema::default()
     })?;
     let mut tokens = Tokens::new(input, Syntax::Plain)?;

@@ -6,6 +6,7 @@ use zerocopy::{FromZeros, IntoBytes};
 
 use super::intake::Elements;
 use super::{Encoded, Surface};
+use crate::encode::container::add_text;
 use crate::encode::{BitWriter, Quantiser, Spread, Step};
 use crate::source::SourceKey;
 use crate::{Builder, Error, Result, Rounding};
@@ -120,15 +121,11 @@ impl Grids {
                 steps.for_each(|steps| values.put(steps, bits));
                 AttributeEntry { column, first_bit, stride: bits as u8, width: bits as u8 }
             };
-        let mut add_text = |tag: u16, words: &str| {
-            text.extend(postcard::to_stdvec(&(tag, words)).expect("memory takes any pair"));
-            (text.len() - words.len()) as u32
-        };
         for (on_faces, slot, name) in Self::columns(surface) {
             let Grid { quantiser, extent } = self.0[usize::from(on_faces)][slot];
             let column = ColumnEntry {
                 scale: quantiser.coarse,
-                name: add_text(TAG_COLUMN, name).into(),
+                name: add_text(&mut text, TAG_COLUMN, name).into(),
                 name_bytes: (name.len() as u16).into(),
                 on_faces: u16::from(on_faces).into(),
             };
@@ -144,7 +141,7 @@ impl Grids {
                 append(column, extent, &mut steps)
             });
         }
-        surface.crs.as_ref().map(|crs| add_text(TAG_CRS, crs));
+        surface.crs.as_ref().map(|crs| add_text(&mut text, TAG_CRS, crs));
         if keep_ids {
             let scale = Scale { per_step: 1.into(), power: 1.0.into(), ..Scale::new_zeroed() };
             let column = ColumnEntry { scale, on_faces: 1.into(), ..ColumnEntry::new_zeroed() };

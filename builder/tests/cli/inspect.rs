@@ -68,7 +68,7 @@ fn an_exported_ply_builds_to_a_blob_that_answers_alike() {
         values.collect::<Vec<_>>()
     });
     assert_eq!(first, second);
-    assert_has(&site.run(2, "export out.tin -o out.dxf").err, &[".off, .obj or .ply"]);
+    assert_has(&site.run(2, "export out.tin -o out.dxf").err, &[".off, .obj, .ply or .geojson"]);
 }
 
 #[test]

@@ -107,6 +107,8 @@ fn points_that_would_hit_if_swapped_get_a_warning() {
     assert_has(&site.pipe(0, "locate out.tin", b"5,25\n1,22\n").err, &["swapped"]);
     assert_eq!(site.pipe(0, "locate out.tin", b"5,25\n22,1\n").err, "");
     assert_eq!(site.pipe(0, "locate out.tin", b"50,25\n").err, "");
+    let named = site.pipe(0, "locate out.tin --xy y,x", b"x,y\n5,25\n");
+    assert_eq!((&named.out[..], &named.err[..]), ("x,y,face\n5,25,0\n", ""));
 }
 
 #[test]

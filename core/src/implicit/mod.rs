@@ -41,7 +41,7 @@ pub use self::leaf::Workspace;
 pub use self::locate::Triangle;
 pub use self::records::Fields;
 use self::records::Records;
-pub use self::shoot::{Direction, Hit};
+pub use self::shoot::Hit;
 use self::tree::Tree;
 use crate::container::{Container, LAYOUT_IMPLICIT, MAGIC, VERSION};
 use crate::grid::Scale;

@@ -13,17 +13,7 @@ use crate::arithmetic::product;
 use crate::grid::{Scale, shift_decimal};
 use crate::predicates::{Probe, Xy};
 use crate::storage::Storage;
-use crate::{Error, Kind, Point, Result};
-
-/// Which way a ray goes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub enum Direction {
-    /// Towards greater y.
-    Up,
-    /// Towards lesser y.
-    Down,
-}
+use crate::{Direction, Error, Kind, Point, Result};
 
 /// What a ray hit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

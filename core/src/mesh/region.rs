@@ -13,6 +13,7 @@ use super::locate::{DAMAGED, Location};
 use super::piece::Piece;
 use super::triangles::Near;
 use crate::container::Section;
+use crate::distance::Ruler;
 use crate::predicates::{Probe, WEIGHT_BITS, Xy, area, minus};
 use crate::storage::{Storage, Window};
 use crate::{Point, Result};
@@ -199,27 +200,16 @@ pub struct Nearest {
 
 /// The search for the closest edge. Lengths are in steps.
 struct Closest {
-    cell: Xy,
-    fraction: [f64; 2],
+    ruler: Ruler,
     reach: i64,
     limit_squared: f64,
     found: Option<Location>,
 }
 
-impl Closest {
-    /// From the query to a vertex.
-    fn offset(&self, vertex: Xy) -> [f64; 2] {
-        let [x, y] = minus(vertex, self.cell);
-        [x as f64 - self.fraction[0], y as f64 - self.fraction[1]]
-    }
-}
-
 impl Region for Closest {
-    fn gap(&self, [min, max]: [Xy; 2]) -> Option<u64> {
-        let (low, high) = (self.offset(min), self.offset(max));
-        let [x, y] = [low[0].max(-high[0]).max(0.0), low[1].max(-high[1]).max(0.0)];
+    fn gap(&self, bounds: [Xy; 2]) -> Option<u64> {
         // Floats that are not negative order as their bits do.
-        Some(x * x + y * y).filter(|&gap| gap <= self.limit_squared).map(f64::to_bits)
+        Some(self.ruler.to_box(bounds)).filter(|&gap| gap <= self.limit_squared).map(f64::to_bits)
     }
 
     fn window(&mut self) -> [Xy; 2] {
@@ -228,7 +218,7 @@ impl Region for Closest {
         {
             self.reach /= 2;
         }
-        [minus(self.cell, [self.reach; 2]), minus(self.cell, [self.reach.wrapping_neg(); 2])]
+        [self.reach, self.reach.wrapping_neg()].map(|by| minus(self.ruler.cell, [by; 2]))
     }
 
     fn triangle(&mut self, piece: &Piece<'_>, face: Spot, vertices: [u16; 3]) -> Option<bool> {
@@ -237,10 +227,7 @@ impl Region for Closest {
             return Some(false);
         }
         for (edge, (from, to)) in [(a, b), (b, c), (c, a)].into_iter().enumerate() {
-            let ([x, y], [dx, dy]) = (self.offset(from), minus(to, from).map(|steps| steps as f64));
-            let along = (-(x * dx + y * dy) / (dx * dx + dy * dy)).clamp(0.0, 1.0);
-            let (x, y) = (x + along * dx, y + along * dy);
-            let squared = x * x + y * y;
+            let (squared, along) = self.ruler.to_segment(from, to);
             if squared < self.limit_squared
                 || (squared == self.limit_squared && self.found.is_none())
             {
@@ -304,14 +291,13 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
             }
             reader.tables.wrap(&mut point);
             let mut closest = Closest {
-                cell: point.cell,
-                fraction: point.rest.map(|rest| f64::from(rest) / f64::from(scale.per_step.get())),
+                ruler: Ruler::new(&reader.tables.probe(point)?),
                 reach: 1 << 62,
                 limit_squared: limit * limit,
                 found: None,
             };
             for east in reader.tables.shifts() {
-                closest.cell[0] = point.cell[0].wrapping_add(east);
+                closest.ruler.cell[0] = point.cell[0].wrapping_add(east);
                 reader.walk(&mut closest)?;
             }
             let distance_squared = closest.limit_squared * scale.step() * scale.step();

@@ -2,32 +2,10 @@
 
 use std::cell::Cell;
 
-use tinpack_core::{Error, External, MIN_READ_BUFFER, Mesh, ReadAt};
+use tinpack_core::{Error, External, MIN_READ_BUFFER, Mesh};
+use tinpack_testkit::damage::Flaky;
 
 use crate::support::{BLOBS, QUERIES, TERRAIN, cursor, points};
-
-/// A device that fails once, when its fuse has burnt down, and scribbles on the buffer as it does.
-struct Flaky<'a> {
-    bytes: &'a [u8],
-    fuse: &'a Cell<Option<u32>>,
-}
-
-impl ReadAt for Flaky<'_> {
-    type Error = &'static str;
-
-    fn size(&self) -> u64 {
-        self.bytes.len() as u64
-    }
-
-    fn read_at(&mut self, offset: u64, buffer: &mut [u8]) -> Result<(), &'static str> {
-        if self.fuse.replace(self.fuse.get().and_then(|left| left.checked_sub(1))) == Some(0) {
-            buffer.fill(0x5a);
-            return Err("bus fault");
-        }
-        buffer.copy_from_slice(&self.bytes[offset as usize..][..buffer.len()]);
-        Ok(())
-    }
-}
 
 #[test]
 fn opening_survives_a_failure_at_every_read() {

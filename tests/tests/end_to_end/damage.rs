@@ -2,14 +2,13 @@
 
 use std::collections::BTreeSet;
 use std::hint::black_box;
-use std::mem::offset_of;
 use std::ops::ControlFlow;
 
 use tinpack::{Blob, Builder, FaceId, Index, Mesh, Profile, VertexId};
 use tinpack_core::raw::{
-    ColumnEntry, Container, GridBox, Header, MeshHeader, Section, SectionEntry, ZoneEntry, flag,
-    tables, without_cells,
+    ColumnEntry, GridBox, MeshHeader, Section, ZoneEntry, flag, tables, without_cells,
 };
+use tinpack_testkit::damage::repair_checksums;
 use tinpack_testkit::{Plain, generate};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
@@ -77,22 +76,6 @@ fn query_everything(bytes: &[u8], inside: &[[f64; 2]]) {
         let _ = black_box(cursor.triangle(vertex).map(|face| cursor.neighbor(face, vertex)));
         let _ = black_box((cursor.degree(vertex), cursor.adjacent(vertex, vertex)));
     }
-}
-
-/// Makes every checksum right again, as far as the section table still makes sense.
-fn repair_checksums(bytes: &mut [u8]) {
-    let entries: Vec<SectionEntry> = Container { bytes: &*bytes }.entries().collect();
-    let table = size_of::<Header>()..size_of::<Header>() + size_of_val(&entries[..]);
-    for (mut entry, at) in entries.into_iter().zip(table.clone().step_by(size_of::<SectionEntry>()))
-    {
-        let rest = bytes.get(entry.offset.get() as usize..).unwrap_or_default();
-        let content = rest.get(..entry.bytes.get() as usize).unwrap_or_default();
-        entry.checksum = crc32fast::hash(content).into();
-        let _ = entry.write_to_prefix(bytes.get_mut(at..).unwrap_or_default());
-    }
-    let at = offset_of!(Header, checksum);
-    let checksum = crc32fast::hash(&[&bytes[..at], bytes.get(table).unwrap_or_default()].concat());
-    bytes[at..][..4].copy_from_slice(&checksum.to_le_bytes());
 }
 
 /// Whatever other index a blob that verifies has, it gives the answers of the default one.

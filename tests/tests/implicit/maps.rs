@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use tinpack::read::InputFile;
 use tinpack::{Blob, Builder, Feature};
-use tinpack_core::implicit::{Direction, Workspace};
+use tinpack_core::Direction;
+use tinpack_core::implicit::Workspace;
 use tinpack_testkit::oracle::{CornerTable, turn};
 use tinpack_testkit::{corpus, generate};
 

@@ -3,13 +3,13 @@
 
 use std::cell::Cell;
 use std::hint::black_box;
-use std::mem::offset_of;
 
 use tinpack::{Blob, FaceId, QueryError, VertexId};
 use tinpack_core::navigation::Navigate;
 use tinpack_core::optimal::{Cursor, Surface};
-use tinpack_core::raw::{Container, Header, Section, SectionEntry};
+use tinpack_core::raw::{Container, Section};
 use tinpack_core::{External, MIN_READ_BUFFER, ReadAt, Storage};
+use tinpack_testkit::damage::repair_checksums;
 use tinpack_testkit::navigation::assert_conforms;
 use tinpack_testkit::planar::{random_three_connected, random_triangulation};
 
@@ -51,13 +51,7 @@ fn tampered(sound: &[u8], place: usize, change: impl FnOnce(&mut [u8])) -> Vec<u
     let (mut bytes, entry) = (sound.to_vec(), entries[place]);
     let section = &mut bytes[entry.offset.get() as usize..][..entry.bytes.get() as usize];
     change(section);
-    let checksum = crc32fast::hash(section).to_le_bytes();
-    let (header, rest) = bytes.split_at_mut(size_of::<Header>());
-    let table = &mut rest[..size_of_val(&entries[..])];
-    table[place * size_of::<SectionEntry>() + offset_of!(SectionEntry, checksum)..][..4]
-        .copy_from_slice(&checksum);
-    let (covered, checksum) = header.split_at_mut(offset_of!(Header, checksum));
-    checksum.copy_from_slice(&crc32fast::hash(&[&*covered, table].concat()).to_le_bytes());
+    repair_checksums(&mut bytes);
     bytes
 }
 

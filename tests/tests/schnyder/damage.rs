@@ -6,10 +6,10 @@ use std::hint::black_box;
 
 use tinpack::{Blob, FaceId, QueryError, VertexId};
 use tinpack_core::navigation::Navigate;
-use tinpack_core::raw::{Container, Header, Section, SectionEntry};
+use tinpack_core::raw::{Container, Section};
 use tinpack_core::schnyder::Table;
-use tinpack_core::{External, ReadAt, Result, Storage};
-use zerocopy::IntoBytes;
+use tinpack_core::{External, Result, Storage};
+use tinpack_testkit::damage::{Flaky, repair_checksums};
 
 use crate::support::{LAYOUTS, builder, surface};
 
@@ -58,22 +58,6 @@ fn query_everything(bytes: &[u8]) {
     let _ = table.for_each_face(|_, _| Ok(()));
 }
 
-/// Makes the checksums right again.
-fn reseal(bytes: &mut [u8]) {
-    let entries: Vec<SectionEntry> = Container { bytes: &*bytes }.entries().collect();
-    let mut table = Vec::new();
-    for mut entry in entries {
-        let section = bytes.get(entry.offset.get() as usize..);
-        let section = section.and_then(|rest| rest.get(..entry.bytes.get() as usize));
-        entry.checksum = crc32fast::hash(section.unwrap_or_default()).into();
-        table.extend(entry.as_bytes());
-    }
-    let (start, own) = (size_of::<Header>(), std::mem::offset_of!(Header, checksum));
-    bytes[start..][..table.len()].copy_from_slice(&table);
-    let checksum = crc32fast::hash(&[&bytes[..own], &table].concat());
-    bytes[own..start].copy_from_slice(&checksum.to_le_bytes());
-}
-
 fn verified(bytes: &[u8]) -> Option<Blob> {
     Blob::from_bytes(bytes.to_vec()).ok().filter(|blob| blob.verify().is_ok())
 }
@@ -106,7 +90,7 @@ fn a_flipped_bit_is_caught_by_a_checksum_or_else_by_the_structure() {
             bytes[bit / 8] ^= 1 << (bit % 8);
             query_everything(&bytes);
             assert!(verified(&bytes).is_none(), "bit {bit}");
-            reseal(&mut bytes);
+            repair_checksums(&mut bytes);
             match verified(&bytes) {
                 // What passes must be a bit that no query reads.
                 Some(_) if connectivity.contains(&(bit / 8)) => {
@@ -120,40 +104,21 @@ fn a_flipped_bit_is_caught_by_a_checksum_or_else_by_the_structure() {
     }
 }
 
-/// A device whose `fails_at`th read fails.
-struct Flaky<'a> {
-    bytes: &'a [u8],
-    fails_at: &'a Cell<i64>,
-}
-
-impl ReadAt for Flaky<'_> {
-    type Error = ();
-
-    fn size(&self) -> u64 {
-        self.bytes.len() as u64
-    }
-
-    fn read_at(&mut self, offset: u64, out: &mut [u8]) -> std::result::Result<(), ()> {
-        out.copy_from_slice(&self.bytes[offset as usize..][..out.len()]);
-        if self.fails_at.replace(self.fails_at.get() - 1) == 0 { Err(()) } else { Ok(()) }
-    }
-}
-
 #[test]
 fn a_failed_read_is_reported_and_the_query_can_be_tried_again() {
     for bytes in blobs() {
-        let (fails_at, mut buffer) = (Cell::new(-1), [0; 128]);
-        let external = External::new(Flaky { bytes: &bytes, fails_at: &fails_at }, &mut buffer);
+        let (fuse, mut buffer) = (Cell::new(None), [0; 128]);
+        let external = External::new(Flaky { bytes: &bytes, fuse: &fuse }, &mut buffer);
         let external = external.unwrap();
         let mut table = Table::open(external.storage()).unwrap();
         for id in 0..13 {
             let mut expected = Vec::new();
             ask(&mut Table::open(&bytes[..]).unwrap(), id, &mut expected).unwrap();
             for read in (0..).step_by(5) {
-                fails_at.set(read);
+                fuse.set(Some(read));
                 let mut said = Vec::new();
                 let outcome = ask(&mut table, id, &mut said);
-                if fails_at.get() >= 0 {
+                if fuse.get().is_some() {
                     assert!(outcome.is_ok() && said == expected && read > 0);
                     break;
                 }

@@ -17,6 +17,8 @@ use crate::{Outcome, signals, text};
 #[command(after_help = "\
 Examples:
   tinpack build hgrid.gr3 -o bay.tin
+  tinpack build countries.geojson -o world.tin --label NAME
+  tinpack build survey.laz -o ground.tin --classes 2 --max-error 0.1
   tinpack build tiles/*.ply.gz -o land.tin --precision 0.01 --columns z --memory 256M")]
 pub struct Args {
     #[command(flatten)]
@@ -41,7 +43,7 @@ pub struct Args {
     /// Use the fastest profile whose blob fits SIZE, such as 200K, or say what would make it fit
     #[arg(long, value_name = "SIZE", value_parser = byte_count, conflicts_with_all = ["profile", "piece_size"])]
     max_size: Option<u64>,
-    /// The most triangles in a piece, from 1 to 1022 [default: the profile's]
+    /// The most triangles, edges or segments in a piece, from 1 to 1022 [default: the profile's]
     #[arg(long, value_name = "N")]
     piece_size: Option<usize>,
     /// Round x and y to multiples of STEP [default: keep them exactly where they fit]
@@ -56,7 +58,7 @@ pub struct Args {
     /// Round a column to multiples of STEP; may be repeated
     #[arg(long, value_name = "NAME=STEP", value_parser = named_step)]
     column_precision: Vec<(String, f64)>,
-    /// Store each triangle's id in the source, which locate prints as source_face
+    /// Store each face's id in the source, which locate prints as source_face
     #[arg(long)]
     keep_ids: bool,
     /// Store each vertex's id in the source, for the library and for export

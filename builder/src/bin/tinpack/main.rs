@@ -28,7 +28,7 @@ use clap::Parser;
 #[command(name = "tinpack", version, after_help = EXAMPLES)]
 enum Command {
     Demo(demo::Args),
-    Build(build::Args),
+    Build(Box<build::Args>),
     Locate(locate::Args),
     Shoot(shoot::Args),
     Info(info::Args),
@@ -43,7 +43,8 @@ const EXAMPLES: &str = "\
 Examples:
   tinpack demo
   tinpack build hgrid.gr3 -o bay.tin
-  tinpack locate bay.tin --at -76.1,37.5";
+  tinpack locate bay.tin --at -76.1,37.5
+  tinpack build countries.geojson -o world.tin --label NAME";
 
 /// Why a command stopped.
 #[derive(Debug, thiserror::Error)]

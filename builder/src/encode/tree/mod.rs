@@ -5,7 +5,7 @@
 
 mod boxes;
 mod list;
-pub mod nodes;
+mod nodes;
 mod trapezoids;
 
 use serde::{Deserialize, Serialize};
@@ -13,7 +13,7 @@ use tinpack_core::raw::Xy;
 
 pub use boxes::build;
 pub use list::{List, ListWriter, Sample};
-pub use nodes::Emit;
+pub use nodes::{Cut, Emit, Node, NodeWriter};
 
 use crate::Result;
 use crate::geometry::Bounds;
@@ -27,19 +27,22 @@ pub struct Cost {
     pub pieces: u32,
 }
 
-/// What a tree tells apart: the zones of a blob, or the pieces of a zone.
-pub trait Labels {
+/// What the leaves of a tree list.
+pub trait Leaves {
     /// How many there are.
     fn count(&self) -> u64;
 
+    /// The most that a point costs after a leaf with these labels.
+    fn cost(&mut self, labels: &[u64]) -> Result<Cost>;
+}
+
+/// Labels that stand for triangles: the zones of a blob, or the pieces of a zone.
+pub trait Labels: Leaves {
     /// A label's box, and whether its triangles are so long and thin that the box says little.
     fn outline(&mut self, label: u64) -> Result<(Bounds, bool)>;
 
     /// A label's triangles.
     fn triangles(&mut self, label: u64) -> Result<Vec<[Xy; 3]>>;
-
-    /// The most that a point costs after a leaf with these labels.
-    fn cost(&mut self, labels: &[u64]) -> Result<Cost>;
 
     /// How many of these labels a query would have to consider, and how many it may well.
     fn crowd(&mut self, labels: &[u64]) -> (u32, u32);

@@ -5,7 +5,7 @@
 
 use tinpack_core::raw::{Xy, node, width};
 
-use super::{Cost, Labels};
+use super::{Cost, Labels, Leaves};
 use crate::Result;
 use crate::encode::BitWriter;
 
@@ -39,10 +39,10 @@ pub enum Node {
 pub type Emit<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
 
 /// Writes one tree.
-pub struct NodeWriter<'a> {
+pub struct NodeWriter<'a, L: ?Sized = dyn Labels + 'a> {
     emit: Emit<'a>,
     /// What the tree tells apart.
-    pub labels: &'a mut dyn Labels,
+    pub labels: &'a mut L,
     /// The widths of a coordinate and of a label.
     widths: (u32, u32),
     /// Where in the blob offsets count from, as far as that is known.
@@ -52,11 +52,11 @@ pub struct NodeWriter<'a> {
     cost: Cost,
 }
 
-impl<'a> NodeWriter<'a> {
+impl<'a, L: Leaves + ?Sized> NodeWriter<'a, L> {
     /// A writer whose offsets count from `in_blob`, and whose first byte has the offset `start`.
     pub fn new(
         emit: Emit<'a>,
-        labels: &'a mut dyn Labels,
+        labels: &'a mut L,
         coordinate_bits: u32,
         [in_blob, start]: [u64; 2],
     ) -> Self {

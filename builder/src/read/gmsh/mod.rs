@@ -61,7 +61,7 @@ struct Reader<'a> {
 }
 
 pub(super) fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
-    let crs = input.crs_beside();
+    let crs = input.text_beside("prj")?;
     let mut reader = Reader::new(Tokens::new(input, Syntax::Plain)?, sink)?;
     reader.sink.begin(&Schema { vertex_columns: vec!["z".into()], crs, ..Schema::default() })?;
     while reader.values.tokens.next_line()? {

@@ -16,7 +16,7 @@ pub fn read(
     budget: &Budget,
     sink: &mut dyn Sink,
 ) -> Result<bool> {
-    let mut schema = schema(input.crs_beside());
+    let mut schema = schema(input.text_beside("prj")?);
     let names = settings.axes.as_ref();
     let mut table = PointFile::new(input, names.map(|[x, y, _]| [x.as_str(), y]))?;
     let column = table.height_column(names.map(|[.., z]| z.as_str()))?;

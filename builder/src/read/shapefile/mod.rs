@@ -1,16 +1,14 @@
 //! An ESRI Shapefile: geometry from the `.shp`, properties from the `.dbf` beside it, and the CRS
 //! from the `.prj`. Records are read in order, so the `.shx` is not needed.
 //!
-//! A record's rings are not grouped, so they make one polygon, whose holes follow from nesting.
+//! The `shapefile` crate allocates from a file's counts and gives no offsets, so it only checks this
+//! reader in the tests. A record's rings are not grouped, so they make one polygon, whose holes follow from nesting.
 
 mod table;
-
-use std::path::{Path, PathBuf};
 
 use self::table::Table;
 use super::input::{CUT_SHORT, Input};
 use super::limits::NOT_FINITE;
-use super::lines::{Lines, MAX_LINE, to_text};
 use crate::{Feature, Place, Result, Schema, Sink};
 
 const MAGIC: [u8; 4] = 9994u32.to_be_bytes();
@@ -33,9 +31,9 @@ pub(super) fn read(mut input: Input, sink: &mut dyn Sink) -> Result<()> {
         let cause = format!("{length} bytes are announced, and there are {actual}");
         return Err(input.error(Place::Byte(24), cause, CUT_SHORT));
     }
-    let crs = text_beside(&input.path, "prj")?.filter(|crs| !crs.is_empty());
-    let code_page = text_beside(&input.path, "cpg")?;
-    let table = beside(&input.path, "dbf").map(|path| Table::open(&path, code_page.as_deref()));
+    let crs = input.text_beside("prj")?;
+    let code_page = input.text_beside("cpg")?;
+    let table = input.beside("dbf").map(|path| Table::open(&path, code_page.as_deref()));
     let mut table = table.transpose()?;
     while input.offset() < length {
         let mut feature = record(&mut input)?;
@@ -52,27 +50,6 @@ pub(super) fn read(mut input: Input, sink: &mut dyn Sink) -> Result<()> {
     table.map_or(Ok(()), Table::finish)?;
     sink.begin(&Schema { crs, guessed_encoding, ..Schema::default() })?;
     input.finish()
-}
-
-/// The file of the same name with another extension, in either letter case, gzipped or not.
-fn beside(path: &Path, extension: &str) -> Option<PathBuf> {
-    let zipped = path.extension().is_some_and(|found| found.eq_ignore_ascii_case("gz"));
-    let plain = if zipped { path.with_extension("") } else { path.to_owned() };
-    let spellings = [extension.to_owned(), extension.to_uppercase(), format!("{extension}.gz")];
-    let mut all = spellings.into_iter().map(|spelling| plain.with_extension(spelling));
-    all.find(|other| path.is_file() && other.is_file())
-}
-
-fn text_beside(path: &Path, extension: &str) -> Result<Option<String>> {
-    let Some(path) = beside(path, extension) else { return Ok(None) };
-    let (mut lines, mut text) = (Lines::new(Input::open(&path)?)?, Vec::new());
-    while lines.advance()? {
-        text.extend(lines.line().trim_ascii());
-        if text.len() > MAX_LINE {
-            return Err(lines.too_long());
-        }
-    }
-    Ok(Some(to_text(&text)))
 }
 
 fn take<const N: usize>(input: &mut Input) -> Result<[u8; N]> {

@@ -59,7 +59,7 @@ impl Table {
     pub fn open(path: &Path, code_page: Option<&str>) -> Result<Self> {
         let mut input = Input::open(path)?;
         let header = take::<32>(&mut input)?;
-        let encoding = match code_page.filter(|name| !name.is_empty()) {
+        let encoding = match code_page {
             Some(name) => Some(named_encoding(name).ok_or_else(|| {
                 let cause =
                     format!("the .cpg file names the unknown encoding {}", quote(name.as_bytes()));

@@ -9,6 +9,8 @@ mod countries;
 mod fence;
 #[path = "../../build/hills.rs"]
 mod hills;
+#[path = "../src/layouts.rs"]
+mod layouts;
 #[path = "../../build/link.rs"]
 mod link;
 mod sample;
@@ -28,5 +30,9 @@ fn main() -> Result<()> {
     } else {
         println!("cargo::rerun-if-changed=build");
     }
+    let digests =
+        layouts::BLOBS.iter().map(|(_, blob, digest)| digest(blob, 0).map(u64::to_le_bytes));
+    let digests = digests.collect::<tinpack_core::Result<Vec<_>>>()?;
+    std::fs::write(out.join("layouts.digests"), digests.as_flattened())?;
     conformance::write(&out)
 }

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use tinpack::read::InputFile;
-use tinpack::{Blob, Builder};
+use tinpack::{Blob, Builder, Layout};
+use tinpack_core::implicit::{Implicit, Workspace};
 
 use crate::Result;
 use crate::answers::{Asker, fold};
@@ -95,12 +96,16 @@ pub fn write_queries(
 }
 
 pub fn write(out: &Path) -> Result<()> {
-    let names = WORKLOADS.iter().map(|(name, _)| *name).chain(["measured.tin"]);
+    let names = WORKLOADS.iter().map(|(name, _)| *name).chain([
+        "measured.tin",
+        "implicit.tin",
+        "implicit.queries",
+    ]);
     let Some(source) = corpus_file("meshes/west_atlantic.fort.14", out, names)? else {
         return Ok(());
     };
     let builder = Builder::new().precision(1e-6).column_precision("z", 0.01);
-    let blob = Blob::from_bytes(builder.build_to_vec([InputFile::new(source)])?.0)?;
+    let blob = Blob::from_bytes(builder.build_to_vec([InputFile::new(&source)])?.0)?;
     fs::write(out.join("measured.tin"), blob.bytes())?;
 
     let mut workspace = vec![0; blob.mesh()?.workspace_words(256)];
@@ -108,5 +113,13 @@ pub fn write(out: &Path) -> Result<()> {
     for (name, generate) in WORKLOADS {
         write_queries(out.join(name), generate(&mut Sampler::new(&blob))?, |at| asker.height(at))?;
     }
-    Ok(())
+
+    let (points, _) = builder.layout(Layout::Implicit).build_to_vec([InputFile::new(source)])?;
+    fs::write(out.join("implicit.tin"), &points)?;
+    let (mesh, work, mut sampler) =
+        (Implicit::open(&points[..])?, &mut Workspace::new(), Sampler::new(&blob));
+    let inside = (0..QUERIES / 10).map(|_| sampler.inside()).collect::<Result<_>>()?;
+    write_queries(out.join("implicit.queries"), inside, |at| {
+        crate::layouts::height(&mesh, at, work)
+    })
 }

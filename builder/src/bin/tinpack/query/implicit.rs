@@ -4,7 +4,8 @@ use std::path::Path;
 
 use rayon::prelude::*;
 use tinpack::{Blob, Error, Kind, QueryError, Result};
-use tinpack_core::implicit::{Column, Direction, Implicit, Workspace};
+use tinpack_core::Direction;
+use tinpack_core::implicit::{Column, Implicit, Workspace};
 
 use super::mesh::denoised;
 use super::{Answers, Csv, Search};

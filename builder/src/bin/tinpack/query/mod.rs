@@ -33,6 +33,14 @@ pub struct Questions {
     #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = typed_point)]
     #[arg(conflicts_with = "points")]
     at: Vec<TypedPoint>,
+    /// Take x and y from these columns: names, or numbers from 1 if there is no header
+    #[arg(long, value_name = "X,Y", value_parser = two_names, conflicts_with = "at")]
+    xy: Option<(String, String)>,
+}
+
+fn two_names(text: &str) -> Result<(String, String), &'static str> {
+    let (x, y) = text.split_once(',').ok_or("give two columns, such as east,north")?;
+    Ok((x.trim().to_owned(), y.trim().to_owned()))
 }
 
 /// How points are located.
@@ -93,7 +101,11 @@ impl Questions {
             let problem = "there are no points; give a CSV file, --at X,Y, or - for standard input";
             Err(Error::Options(problem.to_owned()).into())
         } else {
-            table.stream(self.points.as_deref().unwrap_or(Path::new("-")))
+            let path = self.points.as_deref().unwrap_or(Path::new("-"));
+            table.stream(match &self.xy {
+                Some((x, y)) => PointFile::open_with_axes(path, x, y)?,
+                None => PointFile::open(path)?,
+            })
         }
     }
 }
@@ -105,8 +117,8 @@ struct Table<'a> {
 }
 
 impl Table<'_> {
-    fn stream(&mut self, path: &Path) -> Outcome {
-        let (mut file, mut batch) = (PointFile::open(path)?, PointBatch::default());
+    fn stream(&mut self, mut file: PointFile) -> Outcome {
+        let mut batch = PointBatch::default();
         let rows = BATCH_ROWS.min(BATCH_VALUES / self.answers.names().len());
         let mut more = file.read(&mut batch, rows)?;
         self.csv.header(file.header(), self.answers.names())?;
