@@ -135,10 +135,8 @@ impl Probe {
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
     fn any_sides(&self, corners: &[Xy; 3], sides: &mut [i64; 3]) {
-        let (mut exact, mut from, mut to) = ([0; 3], &corners[1], &corners[2]);
-        for (side, next) in exact.iter_mut().zip(corners) {
-            (*side, from, to) = (self.side(from, to), to, next);
-        }
+        let [a, b, c] = corners;
+        let mut exact = [self.side(b, c), self.side(c, a), self.side(a, b)];
         while exact.iter().any(|&side| (side >> 62).wrapping_add(1) as u128 > 1) {
             exact.iter_mut().for_each(|side| *side = *side >> 16 | i128::from(*side as u16 != 0));
         }

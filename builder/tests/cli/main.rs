@@ -2,10 +2,15 @@
 
 mod build;
 mod device;
+mod draw;
 #[cfg(unix)]
 mod failures;
+mod implicit;
+mod index;
 mod inspect;
 mod locate;
 mod map_files;
 mod maps;
+mod optimal;
+mod schnyder;
 mod support;

@@ -7,7 +7,7 @@
 //! It starts on a byte. A step `d` in `w` bits is stored as `d + 2^(w-1)`.
 
 use super::MapTables;
-use crate::bits::{Bits, WIDE, mask_wide};
+use crate::bits::{Bits, NARROW, WIDE, mask, mask_wide};
 use crate::predicates::Xy;
 use crate::storage::Window;
 
@@ -56,14 +56,38 @@ impl<S: Window> Run<S> {
         self.bits.at.wrapping_add(self.left.wrapping_mul(each)).div_ceil(8).into()
     }
 
+    /// A step in 32-bit arithmetic, which spares a chip most of the work.
+    #[inline(always)]
+    fn narrow_step(&mut self) -> Xy {
+        let ([x_bits, y_bits], x) = (self.step_bits, self.bits.peek());
+        self.bits.skip(x_bits);
+        let y = if x_bits.wrapping_add(y_bits) <= NARROW {
+            x.wrapping_shr(x_bits)
+        } else {
+            self.bits.peek()
+        };
+        self.bits.skip(y_bits);
+        let centred = |field: u32, bits: u32| {
+            (field & mask(bits)).wrapping_sub(1u32.wrapping_shl(bits) >> 1) as i32
+        };
+        [centred(x, x_bits).into(), centred(y, y_bits).into()]
+    }
+
     /// Goes on to the next segment that reaches `x`, and gives its ends.
     #[inline(always)]
     pub fn next_over(&mut self, x: i64) -> Option<[Xy; 2]> {
         loop {
             let [from, to] = self.next()?;
             let (before, after) = (from[0].wrapping_sub(x), to[0].wrapping_sub(x));
-            let greater = before.wrapping_neg() & after.wrapping_neg();
-            if (before & after | greater) >= 0 {
+            // A host would guess wrongly between the two sides, and a chip does not guess.
+            let aside = if cfg!(target_pointer_width = "64") {
+                (before & after | before.wrapping_neg() & after.wrapping_neg()) < 0
+            } else if from[0] < x {
+                to[0] < x
+            } else {
+                to[0] > x && from[0] != x
+            };
+            if !aside {
                 return Some([from, to]);
             }
         }
@@ -78,17 +102,18 @@ impl<S: Window> Iterator for Run<S> {
         self.left = self.left.checked_sub(1)?;
         let [x_bits, y_bits] = self.step_bits;
         let both = x_bits.wrapping_add(y_bits);
-        let fields = if cfg!(target_pointer_width = "64") && both <= WIDE {
+        let centred = |field: u64, bits: u32| (field as i64).wrapping_sub(step_bias(bits));
+        let [dx, dy] = if cfg!(target_pointer_width = "64") && both <= WIDE {
             let word = self.bits.take_wide(both);
-            [word & mask_wide(x_bits), word.wrapping_shr(x_bits)]
+            [centred(word & mask_wide(x_bits), x_bits), centred(word.wrapping_shr(x_bits), y_bits)]
+        } else if !cfg!(target_pointer_width = "64") && x_bits.max(y_bits) <= NARROW {
+            self.narrow_step()
         } else {
-            [self.bits.take_wide(x_bits), self.bits.take_wide(y_bits)]
+            let dx = centred(self.bits.take_wide(x_bits), x_bits);
+            [dx, centred(self.bits.take_wide(y_bits), y_bits)]
         };
         let from = self.at;
-        self.at = [
-            from[0].wrapping_add_unsigned(fields[0]).wrapping_sub(step_bias(x_bits)),
-            from[1].wrapping_add_unsigned(fields[1]).wrapping_sub(step_bias(y_bits)),
-        ];
+        self.at = [from[0].wrapping_add(dx), from[1].wrapping_add(dy)];
         Some([from, self.at])
     }
 }

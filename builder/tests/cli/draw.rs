@@ -1,14 +1,8 @@
 //! `tinpack draw` and `completions`, and the options of `build` that say how to read.
 
-#![cfg(feature = "cli")]
-
-#[allow(dead_code)]
-#[path = "cli/support.rs"]
-mod support;
-
 use std::collections::BTreeSet;
 
-use support::{SQUARE, Site, TETRAHEDRON, assert_has};
+use crate::support::{SQUARE, Site, TETRAHEDRON, assert_has};
 use tinpack_testkit::{corpus, files, generate, oracle};
 use tiny_skia::Pixmap;
 

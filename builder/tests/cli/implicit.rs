@@ -1,11 +1,6 @@
 //! The commands on the implicit layout.
-#![cfg(feature = "cli")]
 
-#[allow(dead_code)]
-#[path = "cli/support.rs"]
-mod support;
-
-use support::{SQUARE, Site, assert_has};
+use crate::support::{SQUARE, Site, assert_has};
 use tinpack_testkit::files::off_text;
 use tinpack_testkit::generate;
 

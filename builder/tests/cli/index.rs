@@ -1,10 +1,6 @@
 //! The options of the command that choose how a mesh's points are found.
 
-#[allow(dead_code)]
-#[path = "cli/support.rs"]
-mod support;
-
-use support::{SQUARE, Site, TETRAHEDRON, assert_has};
+use crate::support::{SQUARE, Site, TETRAHEDRON, assert_has};
 
 const POINTS: &str = "name,y,x\nin,0.25,0.5\non,0,0\nout,3,0\n";
 

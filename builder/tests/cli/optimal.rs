@@ -1,11 +1,6 @@
 //! The command on the optimal layout.
-#![cfg(feature = "cli")]
 
-#[allow(dead_code)]
-#[path = "cli/support.rs"]
-mod support;
-
-use support::{SQUARE, Site, TETRAHEDRON, assert_has};
+use crate::support::{SQUARE, Site, TETRAHEDRON, assert_has};
 
 const CUBE: &str = "OFF\n8 6 0\n0 0 0\n1 0 0\n1 1 0\n0 1 0\n0 0 1\n1 0 1\n1 1 1\n0 1 1\n\
     4 3 2 1 0\n4 4 5 6 7\n4 0 1 5 4\n4 1 2 6 5\n4 2 3 7 6\n4 3 0 4 7\n";

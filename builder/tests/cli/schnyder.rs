@@ -1,12 +1,8 @@
 //! The command, with the Schnyder layouts.
 
-#[allow(dead_code)]
-#[path = "cli/support.rs"]
-mod support;
-
 use std::collections::BTreeSet;
 
-use support::{SQUARE, Site, TETRAHEDRON, assert_has};
+use crate::support::{SQUARE, Site, TETRAHEDRON, assert_has};
 use tinpack_testkit::files::off_text;
 use tinpack_testkit::generate;
 
