@@ -84,7 +84,7 @@ const fn codewords(lengths: &[u8; SYMBOLS]) -> [u16; SYMBOLS] {
     words
 }
 
-/// The [`codewords`] of each code.
+/// The `codewords` of each code.
 pub static WORDS: [[u16; SYMBOLS]; CODES] = {
     let (mut words, mut code) = ([[0; SYMBOLS]; CODES], 0);
     while code < CODES {

@@ -236,3 +236,18 @@ fn ocean_meshes_take_no_extra_byte() {
         }
     }
 }
+
+#[test]
+fn a_triangulation_with_long_constraints() {
+    use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
+    let points = generate::uniform_points(3000, 100_000, 9);
+    let mut constrained = ConstrainedDelaunayTriangulation::<Point2<f64>>::new();
+    let handles: Vec<_> = points.iter().map(|&it| constrained.insert(it.into()).unwrap()).collect();
+    for ends in handles.chunks(2).take(600) {
+        constrained.try_add_constraint(ends[0], ends[1]);
+    }
+    assert!(constrained.num_constraints() > 30);
+    let corners = constrained.inner_faces().map(|face| face.vertices().map(|it| it.index() as u32));
+    let points = constrained.vertices().map(|vertex| vertex.position().into()).collect();
+    check(&Plain { points, heights: Vec::new(), triangles: corners.collect() });
+}

@@ -46,7 +46,7 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
     let about = blob.summary()?;
     let mut answers = match (about.kind, about.layout) {
         (Kind::Surface, _) => blob.check(Err(QueryError::NotAHeightField))?,
-        (_, Layout::Implicit) => implicit::locating(&blob, &questions.blob, search)?,
+        (_, Layout::Implicit) => implicit::locating(&blob, search)?,
         (Kind::Polygons | Kind::Lines, _) => {
             map::locating(&blob, &questions.blob.to_string_lossy(), search)?
         }

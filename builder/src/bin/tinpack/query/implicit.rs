@@ -1,12 +1,11 @@
 //! The answers of the implicit layout: triangles and their values, regions, and rays' hits.
 
-use std::path::Path;
-
 use rayon::prelude::*;
 use tinpack::{Blob, Error, Kind, QueryError, Result};
 use tinpack_core::Direction;
 use tinpack_core::implicit::{Column, Implicit, Workspace};
 
+use super::map::one_field;
 use super::mesh::denoised;
 use super::{Answers, Csv, Search};
 use crate::text;
@@ -41,7 +40,7 @@ struct ImplicitAnswers<'a> {
     found: Vec<Option<Found>>,
 }
 
-pub fn locating<'a>(blob: &'a Blob, _: &Path, search: Search) -> Result<Box<dyn Answers + 'a>> {
+pub fn locating(blob: &Blob, search: Search) -> Result<Box<dyn Answers + '_>> {
     let array = blob.implicit()?;
     let refuse = |problem: &str| Err(Error::Options(problem.to_owned()));
     if search.nearest.is_some() || search.margin.is_some() {
@@ -84,7 +83,7 @@ fn of_map(
     let before = columns.iter().take_while(|name| *name == "source_face").count();
     let text = |features: Vec<(u32, Vec<String>)>| {
         let shown = &features[..if all { features.len() } else { 1 }];
-        let joined = |at: usize| shown.iter().map(|(_, it)| &*it[at]).collect::<Vec<_>>().join("|");
+        let joined = |at: usize| one_field(shown.iter().map(|(_, it)| &it[at]), all);
         [0..before, before..columns.len()].map(|part| part.map(joined).collect())
     };
     let texts = ids.into_iter().map(text).collect();

@@ -110,18 +110,15 @@ impl Answers for Located<'_> {
 
     fn write(&self, row: usize, csv: &mut Csv<'_>) {
         let (features, distance) = &self.rows[row];
-        let mut joined = |part: &dyn Fn(&Description<'_>) -> String| {
-            csv.text(features.iter().map(part).collect::<Vec<_>>().join("|").as_bytes());
+        let mut join = |part: fn(&Description<'_>) -> String| {
+            csv.text(one_field(features.iter().map(part), self.search.all).as_bytes());
         };
-        joined(&|(FeatureId(id), ..)| id.to_string());
+        join(|(FeatureId(id), ..)| id.to_string());
         if self.map.source_ids {
-            joined(&|(_, source, _)| source.to_string());
+            join(|(_, source, _)| source.to_string());
         }
         if self.map.labels {
-            let escaped = |label: &str| label.replace('\\', "\\\\").replace('|', "\\|");
-            joined(&|&(.., label)| {
-                label_text(&if self.search.all { escaped(label) } else { label.to_owned() })
-            });
+            join(|&(.., label)| label.to_owned());
         }
         match distance {
             Some(distance) => {
@@ -131,6 +128,15 @@ impl Answers for Located<'_> {
             None => {}
         }
     }
+}
+
+/// The texts of the features at a point. If there may be `several`, `|` parts them.
+pub fn one_field(texts: impl Iterator<Item = impl AsRef<str>>, several: bool) -> String {
+    let escaped = |text: &str| match several {
+        true => text.replace('\\', "\\\\").replace('|', "\\|"),
+        false => text.to_owned(),
+    };
+    label_text(&texts.map(|text| escaped(text.as_ref())).collect::<Vec<_>>().join("|"))
 }
 
 /// A label as it is, but for what would steer a terminal. CSV can hold line breaks and tabs.
