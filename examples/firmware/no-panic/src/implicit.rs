@@ -10,7 +10,10 @@ use crate::any;
 pub fn api<S: Storage>() {
     let array: &Implicit<S> = any();
     keep!(Implicit::open(any::<S>()), Implicit::from_records(any(), any::<S>(), any(), any()));
-    keep!(Implicit::from_points::<i32, 3>(any(), any()), Implicit::from_points::<i64, 4>(any(), any()));
+    keep!(
+        Implicit::from_points::<i32, 3>(any(), any()),
+        Implicit::from_points::<i64, 4>(any(), any())
+    );
     keep!(array.kind(), array.record_count(), array.fields(), array.verify_checksum());
     keep!(array.point(any(), any()), array.point_fixed(any(), any(), any()), array.position(any()));
     keep!(array.column(any()), array.column_at(any()), array.vertex_value(any(), any()));

@@ -86,9 +86,7 @@ impl ReadNorFlash for AnyFlash {
     }
 }
 
-// SAFETY: the linker starts at the one function of this name.
-#[unsafe(no_mangle)]
-extern "C" fn _start() {
+fn whole_api() {
     cursor_api::<&[u8]>(any());
     let (mesh, location, column) = any::<(Mesh<&[u8]>, Location, Column)>();
     keep!(mesh.crs(), mesh.column_name(&column), column.on_faces(), column.step());
@@ -100,7 +98,15 @@ extern "C" fn _start() {
     keep!(External::new(NorFlash::new(AnyFlash, any()), any()));
     let external: External<NorFlash<AnyFlash>> = any();
     keep!(external.storage(), external.take_error(), external.into_device().into_flash());
+}
 
+// SAFETY: the linker starts at the one function of this name.
+#[unsafe(no_mangle)]
+extern "C" fn _start() {
+    // A control must fail by itself, and is far quicker to compile alone.
+    if cfg!(not(any(feature = "control-index", feature = "control-overflow"))) {
+        whole_api();
+    }
     #[cfg(feature = "control-index")]
     keep!(any::<&[u8]>()[any::<usize>()]);
     #[cfg(feature = "control-overflow")]
