@@ -1,7 +1,6 @@
 """A build on a local cluster: the serial share of its work, and the memory that it takes."""
 
 import filecmp
-import resource
 import tempfile
 import time
 from pathlib import Path
@@ -35,7 +34,10 @@ def write_tile(path: Path, column: int, row: int) -> None:
 
 
 def peak_mebibytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    """The most that this process has held since the last call. It needs Linux."""
+    peak = Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]
+    Path("/proc/self/clear_refs").write_text("5")
+    return int(peak) / 1024
 
 
 class TimedClient(Client):
@@ -62,6 +64,7 @@ def main(folder: Path) -> None:
         TimedClient(cluster) as client,
     ):
         idle = max(client.run(peak_mebibytes).values())
+        peak_mebibytes()
         with get_task_stream(client) as stream:
             start = time.perf_counter()
             report = tinpack.dask.build(tiles, folder / "a.tin", client, tasks=TASKS, memory=MEMORY)
