@@ -151,7 +151,8 @@ impl Step {
     /// Whether a grid of this step can hold `spreads`.
     pub fn fits(self, spreads: &[Spread]) -> bool {
         let ((across, far), unit) = (reach(spreads), power_of_ten(self.exponent));
-        across / self.value() <= MAX_STEPS as f64 && far / unit <= MAX_UNITS
+        // Far from zero, a difference of floats is off by part of a step.
+        (across / self.value()).round() <= MAX_STEPS as f64 && far / unit <= MAX_UNITS
     }
 
     /// The step that was asked for, or else the exact one, or else the coarsest that is fine enough.
@@ -252,7 +253,8 @@ mod tests {
 
     #[test]
     fn decimals_that_fit_come_back_exactly() {
-        let cases: [(&[f64], f64); 6] = [
+        let cases: [(&[f64], f64); 7] = [
+            (&[-90_000.000_000_001, -88_900.488_372_225], 1e-9),
             (&[-73.93269569, -77.35403, -74.0], 1e-8),
             (&[0.0], 1.0),
             (&[3e20, 5e25], 1e20),
