@@ -100,6 +100,7 @@ impl Judge<'_> {
 
 /// The best cut of `cell` that leaves about `share` of the items on its low side, if any helps.
 pub fn choose(kind: Kind, cell: &Cell, sample: &[Item], share: f64) -> Option<Choice> {
+    sample.first()?;
     let judge = Judge { kind, cell, sample, share };
     let mut across = [0, 1].map(|axis| judge.across(axis));
     across.sort_by(|a, b| b.1.total_cmp(&a.1));
