@@ -2,7 +2,7 @@
 //! decision tree leads every part of every triangle to that triangle.
 
 use tinpack_core::Kind;
-use tinpack_core::raw::{Block, Cells, CellsHeader, Child, Section, flag};
+use tinpack_core::raw::{Block, Cells, CellsHeader, Child, MAX_DEPTH, Section, flag};
 
 use super::header::TOO_MANY_STEPS;
 use super::zone::Stored;
@@ -45,32 +45,57 @@ pub(super) fn check_grid(subject: &Subject<'_>) -> Checked {
     require(has_tree, "its header is wrong about its decision tree")
 }
 
-/// Sends a triangle down the decision tree, cutting it wherever a node's line does.
+/// The block at an offset, and its root.
+fn enter<'a>(subject: &Subject<'a>, offset: u64) -> (Block<&'a [u8]>, u32) {
+    let block = Block::new(subject.cells, offset);
+    (block, block.root())
+}
+
+/// Checks that every walk through the decision tree ends, within the depth that its header gives.
+pub(super) fn check_tree(subject: &Subject<'_>) -> Checked {
+    let Some(root) = subject.cells.root() else { return Ok(()) };
+    let (most, mut resident) = (subject.cells.header().depth, subject.blob.resident());
+    let (mut open, mut visits) = (vec![(enter(subject, root), 0, 1)], 0);
+    while let Some(((block, child), depth, steps)) = open.pop() {
+        visits += 1;
+        let ends = visits <= 8 * subject.cells_bytes && steps <= MAX_DEPTH;
+        require(ends, "the decision tree goes round in circles")?;
+        match block.child(child) {
+            Child::Link(offset) => {
+                resident.touch();
+                open.push((enter(subject, offset), depth, steps + 1));
+            }
+            Child::Node(line @ [from, to], children) => {
+                require(depth < most, "the decision tree is deeper than its header says")?;
+                let on_grid = line.as_flattened().iter().all(|&at| (at as u64) < TOO_MANY_STEPS);
+                require(on_grid && from != to, "a node of the decision tree has no line")?;
+                open.extend(children.map(|child| ((block, child), depth + 1, steps + 1)));
+            }
+            Child::Triangle(number) => {
+                let exists = subject.tables.zone(block.triangle(number).0.zone()).is_ok();
+                require(exists, "the decision tree leads to a zone that does not exist")?;
+            }
+            Child::Outside | Child::Undecided => {}
+        }
+    }
+    Ok(())
+}
+
+/// Sends a triangle down a decision tree that has been checked, cutting it wherever a node's line
+/// does.
 pub(super) fn check_triangle(subject: &Subject<'_>, stored: &Stored) -> Checked {
     let Some((root, corners)) = subject.cells.root().zip(counter_clockwise(stored.corners)) else {
         return Ok(());
     };
-    let enter = |offset: u64| {
-        let block = Block::new(subject.cells, offset);
-        (block, block.root())
-    };
-    let (most, mut allowance) = (subject.cells.header().depth, 8 * subject.cells_bytes);
-    let mut open = vec![(Cell::new(&edges(corners)), enter(root), 0)];
-    while let Some((mut part, (mut block, mut child), mut depth)) = open.pop() {
+    let mut open = vec![(Cell::new(&edges(corners)), enter(subject, root))];
+    while let Some((mut part, (mut block, mut child))) = open.pop() {
         loop {
-            allowance -= 1;
-            require(allowance > 0, "the decision tree goes round in circles")?;
             match block.child(child) {
-                Child::Link(offset) => (block, child) = enter(offset),
+                Child::Link(offset) => (block, child) = enter(subject, offset),
                 Child::Node(line @ [from, to], [left, right]) => {
-                    require(depth < most, "the decision tree is deeper than its header says")?;
-                    let on_grid =
-                        line.as_flattened().iter().all(|&steps| (steps as u64) < TOO_MANY_STEPS);
-                    require(on_grid && from != to, "a node of the decision tree has no line")?;
-                    depth += 1;
                     child = if part.reaches(line, 1) { left } else { right };
                     if part.is_cut_by(line) {
-                        open.push((part.left_of([to, from]), (block, right), depth));
+                        open.push((part.left_of([to, from]), (block, right)));
                         part = part.left_of(line);
                     }
                 }

@@ -2,11 +2,12 @@
 //! lead to every triangle within the work that the header promises.
 
 use tinpack_core::raw::{
-    BOX_FANOUT_BITS, GridBox, Holding, PieceOrder, Probe, Section, Spot, Window, Xy, ZoneOrder,
-    flag,
+    BOX_FANOUT_BITS, GridBox, Holding, MAX_DEPTH, PieceOrder, Probe, Section, SplitTree, Spot,
+    Window, Xy, ZoneOrder, flag,
 };
 use tinpack_core::{Kind, Point, Work};
 
+use super::header::TOO_MANY_STEPS;
 use super::zone::{Stored, holds};
 use super::{Checked, Flaw, Subject, require};
 use crate::BlobCursor;
@@ -36,6 +37,28 @@ pub(super) fn check_hierarchy(subject: &Subject<'_>) -> Checked {
         (first_child, first_parent) = (Some(first_parent), first_parent + children);
     }
     require(boxes.len() as u64 == first_parent * BOX_BYTES, "its length does not suit the zones")
+}
+
+/// Checks that every walk through a split tree of `bytes` ends at labels below `labels`.
+pub(super) fn check_tree(
+    subject: &Subject<'_>,
+    tree: &SplitTree<&[u8]>,
+    bytes: u64,
+    labels: u64,
+) -> Checked {
+    let everywhere = [[0; 2], [2 * TOO_MANY_STEPS as i64; 2]];
+    let (mut open, mut nodes, mut resident) = (vec![(tree.root, 1)], 0, subject.blob.resident());
+    while let Some((at, depth)) = open.pop() {
+        nodes += 1;
+        require(nodes <= bytes && depth <= MAX_DEPTH, "its split tree is no tree")?;
+        if nodes.is_multiple_of(1024) {
+            resident.touch();
+        }
+        let (children, mut leaf) = tree.branches(at, everywhere)?;
+        require(leaf.all(|label| label < labels), "its split tree leads to nothing")?;
+        open.extend(children.into_iter().flatten().map(|child| (child, depth + 1)));
+    }
+    Ok(())
 }
 
 /// The query point nearest to a place that is given in thirds of a step.

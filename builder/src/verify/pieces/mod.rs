@@ -1,13 +1,14 @@
 //! The structure of a mesh in pieces, read one zone at a time through the decoder that queries use.
 
 mod cells;
+mod columns;
 mod header;
 mod index;
 mod navigation;
 mod zone;
 
 use tinpack_core::raw::{Cells, MeshHeader, Section, Tables, tables, without_cells};
-use tinpack_core::{Column, Cursor, Mesh};
+use tinpack_core::{Column, Cursor, Kind, Mesh};
 
 use super::{Checked, Flaw, require};
 use crate::{Blob, BlobCursor};
@@ -55,6 +56,12 @@ pub(crate) fn check(blob: &Blob) -> Checked {
         header::columns(&subject).map_err(Flaw::within("section", "Columns"))?;
     (subject.cells, subject.cells_bytes) =
         cells::section(&subject).map_err(Flaw::within("section", "Cells"))?;
+    cells::check_tree(&subject).map_err(Flaw::within("section", "Cells"))?;
+    if mesh.kind() == Kind::HeightField {
+        let bytes = subject.section(Section::Tree)?.len() as u64;
+        index::check_tree(&subject, &tables.split_tree(), bytes, tables.zone_count)
+            .map_err(Flaw::within("section", "Tree"))?;
+    }
     let totals = zone::check_all(&subject)?;
     header::check_totals(&subject, &totals).map_err(Flaw::within("section", "Mesh"))?;
     index::check_hierarchy(&subject).map_err(Flaw::within("section", "Boxes"))?;

@@ -2,7 +2,7 @@
 //! of values for each vertex, and rings that take in every corner.
 
 use tinpack_core::raw::{minus, reader};
-use tinpack_core::{Face, Vertex};
+use tinpack_core::{Face, Vertex, VertexId};
 
 use super::header::TOO_MANY_STEPS;
 use super::zone::Stored;
@@ -61,6 +61,7 @@ pub(super) fn check_vertices(subject: &Subject<'_>) -> Checked {
         let mut check = || {
             let vertex = vertex?;
             require(mesh.vertex_id(vertex)?.0 == count, "its id is out of sequence")?;
+            require(mesh.vertex(VertexId(count))? == vertex, "its id leads to another vertex")?;
             for column in &subject.vertex_columns {
                 let steps = subject.tables.vertex_steps(vertex, column)?;
                 require(steps < TOO_MANY_STEPS, "a value is beyond the range of its column")?;

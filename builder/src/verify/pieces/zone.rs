@@ -1,12 +1,12 @@
 //! The pass over the zones: decodes each piece, checks it and its triangles, and measures its bits.
 
 use tinpack_core::raw::{
-    LEAN_BITS, LISTED_BYTES, Listing, Near, ORDER_BITS, Piece, Section, Spot, Table, Xy, Zone,
-    flag, key, minus, reader, unkey,
+    LEAN_BITS, LISTED_BYTES, Listing, Near, ORDER_BITS, Piece, Section, SplitTree, Spot, Table, Xy,
+    Zone, flag, key, minus, reader, unkey,
 };
 use tinpack_core::{Face, Location};
 
-use super::{Checked, Flaw, Subject, cells, index, navigation, require};
+use super::{Checked, Flaw, Subject, cells, columns, index, navigation, require};
 use crate::BlobCursor;
 use crate::geometry::{Bounds, bounds_of};
 
@@ -98,6 +98,13 @@ impl<'a> Pass<'a, '_> {
         let (root, columns) = (u64::from(zone.header.tree), u64::from(zone.header.columns));
         let tree_fits = if root == 0 { tree == columns } else { (tree..columns).contains(&root) };
         require(tree_fits && columns <= len, "its parts overlap or leave a gap")?;
+        if root != 0 {
+            let (coordinate_bits, label_bits) =
+                (self.subject.tables.parameters.coordinate_bits, zone.piece_bits);
+            let split = SplitTree { bytes: zone.bytes, root, coordinate_bits, label_bits };
+            index::check_tree(self.subject, &split, columns - tree, zone.pieces().into())?;
+        }
+        columns::check_zone(self.subject, &zone, len)?;
         self.totals.tree_bits += 8 * (columns - zone.records_end());
         self.totals.column_bits += 8 * (len - columns);
         for piece in 0..zone.pieces() {
