@@ -13,6 +13,11 @@ pub(crate) const MAX_CORNERS: usize = 4096;
 pub(crate) const MAX_COLUMNS: usize = 1024;
 /// The most points that a map may have, however much memory there is.
 pub(crate) const MAX_MAP_POINTS: usize = 1 << 28;
+/// The memory that a map's build may come to need for each point, feature or crossing.
+pub(crate) const BYTES_A_MAP_POINT: u64 = 256;
+/// The remedy for a map that has more of those than fit.
+pub(crate) const MAP_TOO_LARGE: &str =
+    "a map is built in memory, so raise --memory or simplify the map";
 
 /// What a source's vertices and faces carry.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -8,16 +8,20 @@
 //! that was left over from another is never believed.
 
 use std::collections::BTreeMap;
-use std::io::Write;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 
 use csv_core::ReadFieldResult;
 use tinpack_core::implicit::raw::Header;
 use zerocopy::FromBytes;
 
-use crate::map::Arrangement;
+use crate::map::{Arrangement, MAX_LABEL, MAX_OVERLAP};
 use crate::output::Output;
 use crate::{Blob, Error, Kind, Place, Result};
+
+/// The most bytes in a row: more than a label of nothing but quotes takes.
+const MAX_ROW: usize = 4 * MAX_LABEL;
 
 /// Where the table of the blob at `path` goes.
 pub fn beside(path: &Path) -> PathBuf {
@@ -72,21 +76,34 @@ pub fn write(
     output.sync().map(|()| output)
 }
 
-fn parse(mut bytes: &[u8]) -> Vec<Vec<String>> {
-    let (mut reader, mut buffer) = (csv_core::Reader::new(), [0; 1024]);
-    let (mut rows, mut row, mut field) = (Vec::new(), Vec::new(), Vec::new());
-    loop {
-        let (result, read, written) = reader.read_field(bytes, &mut buffer);
-        bytes = &bytes[read..];
-        field.extend(&buffer[..written]);
-        match result {
-            ReadFieldResult::Field { record_end } => {
-                row.push(String::from_utf8_lossy(&std::mem::take(&mut field)).into_owned());
-                rows.extend(record_end.then(|| std::mem::take(&mut row)));
+/// The rows of a table, one at a time.
+struct Rows {
+    file: BufReader<File>,
+    parser: csv_core::Reader,
+}
+
+impl Rows {
+    /// The fields of the next row. There are none if it is longer than any that is written.
+    fn next(&mut self) -> io::Result<Option<Vec<String>>> {
+        let (mut row, mut field, mut buffer, mut length) = (Vec::new(), Vec::new(), [0; 256], 0);
+        while length <= MAX_ROW {
+            let (result, read, written) =
+                self.parser.read_field(self.file.fill_buf()?, &mut buffer);
+            self.file.consume(read);
+            length += read;
+            field.extend(&buffer[..written]);
+            match result {
+                ReadFieldResult::Field { record_end } => {
+                    row.push(String::from_utf8_lossy(&std::mem::take(&mut field)).into_owned());
+                    if record_end {
+                        return Ok(Some(row));
+                    }
+                }
+                ReadFieldResult::End => return Ok(None),
+                _ => {}
             }
-            ReadFieldResult::End => return rows,
-            _ => {}
         }
+        Ok(Some(Vec::new()))
     }
 }
 
@@ -118,32 +135,33 @@ impl Blob {
             )
         };
         let checksum = Header::read_from_prefix(self.bytes()).map_or(0, |it| it.0.checksum.get());
-        let rows = parse(&std::fs::read(&path).map_err(Error::io(&path, "read"))?);
-        let Some([_, _, names @ .., _]) = rows.first().map(Vec::as_slice) else {
-            return Err(fault(1));
-        };
+        let file = BufReader::new(File::open(&path).map_err(Error::io(&path, "open"))?);
+        let mut rows = Rows { file, parser: csv_core::Reader::new() };
+        let mut next = || rows.next().map_err(Error::io(&path, "read"));
+        let header = next()?.unwrap_or_default();
+        let [_, _, names @ .., _] = &header[..] else { return Err(fault(1)) };
         let mut table = IdTable { names: names.to_vec(), ids: Vec::new() };
-        for (row, number) in rows[1..].iter().zip(2..) {
-            let mut add =
-                || {
-                    let [id, feature, texts @ .., sum] = &row[..] else { return None };
-                    let id = id
-                        .parse::<usize>()
-                        .ok()
-                        .filter(|_| texts.len() == names.len() && sum.parse() == Ok(checksum))?;
-                    table.ids.extend((id == table.ids.len()).then(Vec::new));
-                    table.ids.get_mut(id).zip(feature.parse().ok()).map(|(it, at)| {
-                        it.push((at, texts.iter().map(|it| unguarded(it)).collect()))
-                    })
-                };
-            add().ok_or_else(|| fault(number))?;
+        let (faces, mut number) = (self.summary()?.faces, 2);
+        while let Some(row) = next()? {
+            table.add(&row, checksum, faces).ok_or_else(|| fault(number))?;
+            number += 1;
         }
-        let whole = table.ids.len() as u64 == self.summary()?.faces;
-        if whole { Ok(Some(table)) } else { Err(fault(rows.len() + 1)) }
+        if table.ids.len() as u64 == faces { Ok(Some(table)) } else { Err(fault(number)) }
     }
 }
 
 impl IdTable {
+    /// Takes in a row, unless it is not of the blob with this checksum and so many ids.
+    fn add(&mut self, row: &[String], checksum: u32, ids: u64) -> Option<()> {
+        let [id, feature, texts @ .., sum] = row else { return None };
+        let id = id.parse().ok().filter(|&id: &usize| (id as u64) < ids)?;
+        (texts.len() == self.names.len() && sum.parse() == Ok(checksum)).then_some(())?;
+        self.ids.extend((id == self.ids.len()).then(Vec::new));
+        let features = self.ids.get_mut(id).filter(|features| features.len() < MAX_OVERLAP)?;
+        features.push((feature.parse().ok()?, texts.iter().map(|it| unguarded(it)).collect()));
+        Some(())
+    }
+
     /// Gives a map, whose features are the ids, the features that those stand for. Features that
     /// cover nothing are not in the table, so those after them move up.
     pub(super) fn restore(&self, map: &mut Arrangement) {

@@ -3,12 +3,13 @@
 use tinpack_core::raw::{Scale, Xy, minus};
 
 use super::arrangement::Arrangement;
-use super::gather::{self, Gathered, TOO_LARGE};
+use super::gather::{self, Gathered};
 use super::longitude::{self, Turned};
 use super::node::{Noded, Segment, Segments, node};
 use super::sides;
 use crate::encode::{Quantiser, Spread, Step};
 use crate::geometry::bounds_of;
+use crate::source::MAP_TOO_LARGE;
 use crate::{Builder, Dirt, Error, Finding, Kind, Place, Result, Rounding, Source};
 
 /// A grid of fewer steps across would bend crossing segments visibly, so it is refined.
@@ -97,7 +98,7 @@ fn snap(
     };
     let noded = noded.ok_or_else(|| {
         let cause = format!("its crossings cut the map into over {most} segments");
-        Error::input(&map.inputs[0], Place::Whole, cause, TOO_LARGE)
+        Error::input(&map.inputs[0], Place::Whole, cause, MAP_TOO_LARGE)
     })?;
     let exact = Step::exact(spreads) == Some(step);
     let largest_displacement = if exact { 0.0 } else { moved } + noded.displacement * step.value();

@@ -4,13 +4,11 @@ use std::collections::BTreeSet;
 
 use crate::encode::MAX_MAGNITUDE;
 use crate::report::Tally;
-use crate::source::{MAX_INPUTS, MAX_MAP_POINTS, SourceKey};
+use crate::source::{BYTES_A_MAP_POINT, MAP_TOO_LARGE, MAX_INPUTS, MAX_MAP_POINTS, SourceKey};
 use crate::{Builder, Dirt, Error, Feature, Kind, Place, Result, Schema, Sink, Source};
 
-/// The memory that a build may come to need for each point, feature or crossing.
-const BYTES_AN_ITEM: u64 = 256;
 /// The longest label, in bytes.
-const MAX_LABEL: usize = 4096;
+pub const MAX_LABEL: usize = 4096;
 /// The most property names that a message lists.
 const NAMES_SHOWN: usize = 200;
 
@@ -46,11 +44,8 @@ impl Gathered {
 
 /// The most points that `builder` has the memory for.
 pub fn capacity(builder: &Builder) -> usize {
-    (builder.memory / BYTES_AN_ITEM).min(MAX_MAP_POINTS as u64) as usize
+    (builder.memory / BYTES_A_MAP_POINT).min(MAX_MAP_POINTS as u64) as usize
 }
-
-/// The remedy for a map past its [`capacity`].
-pub const TOO_LARGE: &str = "a map is built in memory, so raise --memory or simplify the map";
 
 struct Intake<'a> {
     builder: &'a Builder,
@@ -81,7 +76,7 @@ impl Intake<'_> {
         let most = capacity(self.builder);
         self.items += items;
         if self.items > most {
-            return Err(self.fault(format!("the map has over {most} points"), TOO_LARGE));
+            return Err(self.fault(format!("the map has over {most} points"), MAP_TOO_LARGE));
         }
         Ok(())
     }

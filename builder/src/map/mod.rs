@@ -27,6 +27,8 @@ use tinpack_core::raw::map::{Array, map_tables};
 
 pub(crate) use arrange::arrange;
 pub(crate) use arrangement::{Arrangement, Edge};
+pub(crate) use gather::MAX_LABEL;
+pub(crate) use sides::MAX_OVERLAP;
 
 use crate::layout::Codec;
 use crate::{Blob, Layout, Result, Summary};

@@ -6,12 +6,13 @@
 use std::collections::HashMap;
 
 use super::arrangement::{Cover, Edge};
-use super::gather::{Gathered, TOO_LARGE};
+use super::gather::Gathered;
 use super::node::Noded;
+use crate::source::MAP_TOO_LARGE;
 use crate::{Dirt, Result};
 
 /// The most polygons over one point.
-const MAX_OVERLAP: usize = 4096;
+pub const MAX_OVERLAP: usize = 4096;
 
 /// Numbers distinct lists in the order that they come.
 #[derive(Default)]
@@ -58,7 +59,7 @@ pub fn of_polygons(
             return Err(map.fault(
                 group[0].part,
                 "the polygons overlap in too many ways",
-                TOO_LARGE,
+                MAP_TOO_LARGE,
             ));
         }
         let over = states.of(&polygons);

@@ -175,17 +175,35 @@ impl Format {
         if stl::has_binary_length(input)? && input.length() != Some(stl::HEADER as u64) {
             return Ok(Self::Stl);
         }
-        let named = Self::of_path(path);
+        let named: Option<Self> =
+            Self::extension(path).and_then(|extension| extension.parse().ok());
         let head = input.peek(HEAD)?;
         let head = &head[..head.len().min(HEAD)];
         let shows = |format: &Self| matches!((format.reader().recognise)(head), Ok(true));
         let all = named.into_iter().chain(READERS.iter().map(|reader| reader.format));
         // Most meshes would pass for a table of numbers, so that is the last resort.
         let shown = all.filter(|&format| format != Self::Xyz).find(shows);
-        shown.or(named).or_else(|| Some(Self::Xyz).filter(shows)).ok_or_else(|| {
-            let remedy = format!("convert it to one of {}, or name its format", Self::list());
-            input.error(Place::Whole, "this is not a known mesh format", &remedy)
+        let other = Self::remedy_for_other(path, head);
+        let table = || Some(Self::Xyz).filter(|table| other.is_none() && shows(table));
+        shown.or(named).or_else(table).ok_or_else(|| {
+            let convert = format!("convert it to one of {}, or name its format", Self::list());
+            input.error(Place::Whole, "this is not a known mesh format", other.unwrap_or(&convert))
         })
+    }
+
+    /// What to do with a file of a format that is often given and is not read.
+    fn remedy_for_other(path: &Path, head: &[u8]) -> Option<&'static str> {
+        let extension = Self::extension(path).unwrap_or_default();
+        if matches!(head, [b'C', b'D', b'F', 1 | 2 | 5, ..] | [0x89, b'H', b'D', b'F', ..]) {
+            Some(
+                "it is netCDF or HDF5, so build from its arrays in Python, as \
+                 bindings/python/examples/ugrid.py does",
+            )
+        } else if ["dbf", "shx", "prj", "cpg"].contains(&&*extension) {
+            Some("it is part of a Shapefile, so name the .shp file")
+        } else {
+            None
+        }
     }
 
     pub(super) fn holds(self) -> Holds {
@@ -207,10 +225,10 @@ impl Format {
         &READERS[self as usize]
     }
 
-    fn of_path(path: &Path) -> Option<Self> {
+    /// The extension in lower case, before any `.gz`.
+    fn extension(path: &Path) -> Option<String> {
         let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
-        let (_, extension) = name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?;
-        extension.parse().ok()
+        Some(name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?.1.to_owned())
     }
 
     fn list() -> String {

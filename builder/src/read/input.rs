@@ -5,13 +5,11 @@ use std::io::{self, Cursor, ErrorKind, Read, Seek, Write};
 use std::mem;
 use std::path::{Path, PathBuf};
 
-use flate2::read::MultiGzDecoder;
-
 use super::lines::{Lines, MAX_LINE, to_text};
+use super::unzip::{self, Zipped};
 use crate::{Error, Place, Result};
 
 const WINDOW: usize = 128 << 10;
-const GZIP_MAGIC: &[u8] = &[0x1f, 0x8b, 8];
 
 /// The remedy for a file that stops early or holds less than it announces.
 pub(super) const CUT_SHORT: &str =
@@ -28,11 +26,37 @@ pub(super) fn name_of(path: &Path) -> String {
     if is_stdin(path) { "standard input".into() } else { path.display().to_string() }
 }
 
+/// Whether the system is to blame. It also refuses a seek to an offset that a damaged file gives.
+pub(super) fn is_system_error(error: &io::Error) -> bool {
+    error.raw_os_error().is_some() && error.kind() != ErrorKind::InvalidInput
+}
+
+fn copy_failed(error: io::Error) -> Error {
+    Error::io(&std::env::temp_dir(), "write a temporary copy of the input")(error)
+}
+
+/// Writes what is read to a file, which it rewinds at the end.
+struct Copying {
+    stream: Stream,
+    file: File,
+}
+
+impl Read for Copying {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let count = self.stream.read(out)?;
+        let copied =
+            if count > 0 { self.file.write_all(&out[..count]) } else { self.file.rewind() };
+        copied.map(|()| count).map_err(|error| io::Error::other(copy_failed(error)))
+    }
+}
+
 /// A stream of bytes, of which `window[start..end]` are read but not yet consumed.
 pub(super) struct Input {
     name: String,
     /// Where it is, for a format that keeps other files beside it.
     pub path: PathBuf,
+    /// The budget, for a format that has to hold more than a line.
+    pub memory: u64,
     stream: Stream,
     window: Vec<u8>,
     start: usize,
@@ -40,7 +64,9 @@ pub(super) struct Input {
     /// The offset in the stream of the window's first byte.
     base: u64,
     length: Option<u64>,
-    gzip: bool,
+    zipped: Option<Zipped>,
+    /// Something else bounds how much is read, so gzip may grow as it likes.
+    bounded: bool,
     ended: bool,
 }
 
@@ -61,9 +87,10 @@ impl Input {
             ended: false,
             ..Self::from_bytes(&[])
         };
-        if input.peek(GZIP_MAGIC.len())?.starts_with(GZIP_MAGIC) {
-            input.filter(|stream| Box::new(MultiGzDecoder::new(stream)));
-            input.gzip = true;
+        if input.peek(unzip::MAGIC.len())?.starts_with(unzip::MAGIC) {
+            let zipped = Zipped::default();
+            input.filter(|stream| zipped.decoder(stream));
+            input.zipped = Some(zipped);
             input.length = None;
         }
         Ok(input)
@@ -74,13 +101,15 @@ impl Input {
         Self {
             name: String::new(),
             path: PathBuf::new(),
+            memory: u64::MAX,
             stream: Box::new(io::empty()),
             window: bytes.to_vec(),
             start: 0,
             end: bytes.len(),
             base: 0,
             length: Some(bytes.len() as u64),
-            gzip: false,
+            zipped: None,
+            bounded: false,
             ended: true,
         }
     }
@@ -102,28 +131,40 @@ impl Input {
     }
 
     /// The whole input as a file, for a format that jumps about. A pipe or a zipped file is first
-    /// copied to a temporary one. Nothing may have been consumed.
+    /// copied to a temporary one, which may be as large as the budget. Nothing may have been
+    /// consumed.
+    #[cfg(feature = "terrain")]
     pub fn seekable(&mut self) -> Result<File> {
         if self.length.is_some() {
             return File::open(&self.path).map_err(Error::io(&self.path, "open"));
         }
-        let folder = std::env::temp_dir();
-        let failed = || Error::io(&folder, "write a temporary copy of the input");
-        let mut copy = tempfile::tempfile().map_err(failed())?;
+        let mut copy = tempfile::tempfile().map_err(copy_failed)?;
+        self.bounded = true;
         while let bytes @ [_, ..] = self.peek(1)? {
-            copy.write_all(bytes).map_err(failed())?;
+            copy.write_all(bytes).map_err(copy_failed)?;
             self.start = self.end;
+            if self.offset() > self.memory {
+                let cause = "it is piped or zipped, and larger than the memory budget";
+                let remedy = "give it as a plain file, or raise --memory";
+                return Err(self.error(Place::Byte(self.memory), cause, remedy));
+            }
         }
-        copy.rewind().map_err(failed()).map(|()| copy)
+        copy.rewind().map_err(copy_failed).map(|()| copy)
     }
 
-    /// An input of the same name from the start of `file`, which came from
-    /// [`seekable`](Self::seekable).
-    pub fn restart(&self, file: &File) -> Result<Self> {
-        let again = file.try_clone().and_then(|mut file| file.rewind().map(|()| file));
-        let stream = Box::new(again.map_err(|error| self.read_error(error))?);
+    /// The input, and another for a second reading once the first has come to its end. A pipe or a
+    /// zipped file is copied to a temporary one as it is read. Nothing may have been consumed.
+    pub fn twice(mut self) -> Result<(Self, Self)> {
+        let stream: Stream = if self.length.is_some() {
+            Box::new(File::open(&self.path).map_err(Error::io(&self.path, "open"))?)
+        } else {
+            let copy = tempfile::tempfile().map_err(copy_failed)?;
+            let file = copy.try_clone().map_err(copy_failed)?;
+            self.filter(|stream| Box::new(Copying { stream, file }));
+            Box::new(copy)
+        };
         let (name, length) = (self.name.clone(), self.length);
-        Ok(Self { name, stream, length, ended: false, ..Self::from_bytes(&[]) })
+        Ok((self, Self { name, stream, length, ended: false, ..Self::from_bytes(&[]) }))
     }
 
     /// The file of the same name with another extension, in either letter case, gzipped or not.
@@ -216,6 +257,10 @@ impl Input {
         }
         self.window.copy_within(self.start..self.end, 0);
         self.base = self.offset();
+        if let Some(zipped) = self.zipped.as_ref().filter(|_| !self.bounded) {
+            let place = Place::Byte(self.base);
+            zipped.check(self.base).map_err(|(cause, remedy)| self.error(place, cause, remedy))?;
+        }
         (self.start, self.end) = (0, self.end - self.start);
         self.window.resize(self.window.len().max(wanted).max(WINDOW), 0);
         while self.end < wanted && !self.ended {
@@ -230,7 +275,11 @@ impl Input {
     }
 
     pub fn read_error(&self, error: io::Error) -> Error {
-        if !self.gzip || error.raw_os_error().is_some() {
+        let error = match error.downcast() {
+            Ok(ours) => return ours,
+            Err(error) => error,
+        };
+        if self.zipped.is_none() || is_system_error(&error) {
             return Error::Io { name: self.name.clone(), action: "read", source: error };
         }
         let cause = match error.kind() {

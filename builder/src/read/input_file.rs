@@ -119,7 +119,7 @@ impl InputFile {
         self
     }
 
-    /// Refuses points or a raster that would take the build past `bytes`, in place of 1 GiB.
+    /// Refuses points, a raster or one feature of a map that would take the build past `bytes`, in place of 1 GiB.
     #[must_use]
     pub fn memory(mut self, bytes: u64) -> Self {
         self.settings.memory = bytes;
@@ -159,7 +159,8 @@ impl Source for InputFile {
     }
 
     fn stream(&mut self, sink: &mut dyn Sink) -> Result<()> {
-        let (input, format) = self.open()?;
+        let (mut input, format) = self.open()?;
+        input.memory = self.settings.memory;
         let (survey, last) = &self.survey;
         let mut survey = survey.lock().unwrap_or_else(PoisonError::into_inner);
         match format.holds() {

@@ -9,6 +9,9 @@ use crate::source::{MAX_CORNERS, MAX_SOURCE_ID};
 /// A cause and its remedy.
 pub(super) type Fault = (String, &'static str);
 
+/// The most levels of JSON or XML.
+pub(super) const MAX_NESTING: u64 = 64;
+
 /// The remedy for NaN and infinity.
 pub(super) const NOT_FINITE: &str = "give it a finite value, or remove what uses it";
 /// The remedy for data past the announced end.

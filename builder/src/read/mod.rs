@@ -10,6 +10,7 @@ mod geojson;
 mod gmsh;
 mod input;
 mod input_file;
+mod json;
 #[cfg_attr(not(feature = "landxml"), path = "landxml/absent.rs")]
 mod landxml;
 mod limits;
@@ -26,6 +27,7 @@ mod sms;
 mod stl;
 mod tinshift;
 mod tokens;
+mod unzip;
 mod utf8;
 mod widen;
 

@@ -4,15 +4,17 @@
 //! The names of the columns may follow the rows, so the file is read twice.
 
 use std::fmt;
-use std::io::{BufReader, Read};
+use std::io::Read;
 
 use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
 use super::input::Input;
+use super::json::{self, Json};
 use super::limits::no_such_vertex;
 use super::lines::Lines;
-use super::utf8::{Utf8, json_error};
+use super::utf8::Utf8;
+use crate::source::MAX_COLUMNS;
 use crate::{Error, Place, Result, Schema, Sink};
 
 const REMEDY: &str = "correct it, or get the triangulation file again";
@@ -35,22 +37,19 @@ struct Head {
     triangles: Vec<IgnoredAny>,
 }
 
-type Json<'a, 'b> = serde_json::Deserializer<serde_json::de::IoRead<BufReader<&'a mut Utf8<'b>>>>;
-
 fn parse<T>(input: Input, with: impl FnOnce(&mut Json) -> serde_json::Result<T>) -> Result<T> {
-    let mut input = Lines::new(input)?.into_input()?;
-    let mut text = Utf8::new(&mut input);
-    let mut json = serde_json::Deserializer::from_reader(BufReader::new(&mut text));
-    let parsed = with(&mut json).and_then(|value| json.end().map(|()| value));
-    match text.failure {
-        Some(failure) => Err(failure),
-        None => parsed.map_err(|error| json_error(&input, &error, REMEDY)),
-    }
+    let whole = |json: &mut Json| with(json).and_then(|value| json.end().map(|()| value));
+    Ok(json::parse(input, None, REMEDY, whole)?.0)
 }
 
-pub(super) fn read(mut input: Input, sink: &mut dyn Sink) -> Result<()> {
-    let file = input.seekable()?;
-    let head = parse(input.restart(&file)?, |json| Head::deserialize(json))?;
+pub(super) fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
+    let (first, input) = input.twice()?;
+    let head = parse(first, |json| Head::deserialize(json))?;
+    let columns = head.vertices_columns.len().saturating_sub(2);
+    if columns > MAX_COLUMNS {
+        let cause = format!("{columns} columns, and the limit is {MAX_COLUMNS}");
+        return Err(input.error(Place::Whole, cause, REMEDY));
+    }
     let find = |names: &[String], wanted: &str| {
         let missing = || input.error(Place::Whole, format!("there is no column {wanted}"), REMEDY);
         names.iter().position(|name| name == wanted).ok_or_else(missing)
@@ -68,8 +67,7 @@ pub(super) fn read(mut input: Input, sink: &mut dyn Sink) -> Result<()> {
         ..Schema::default()
     })?;
     let mut rows = Rows { head: &head, axes, others, corners, faces: false, sink, refusal: None };
-    let parsed =
-        parse(input.restart(&file)?, |json| de::Deserializer::deserialize_map(json, &mut rows));
+    let parsed = parse(input, |json| de::Deserializer::deserialize_map(json, &mut rows));
     rows.refusal.map_or(parsed, Err)
 }
 

@@ -40,7 +40,9 @@ impl Tokens {
             if !std::mem::take(&mut self.repeat) && !self.lines.advance()? {
                 return Ok(false);
             }
-            while self.syntax == Syntax::Continuation && self.blank_backslash() {
+            let mut joined = 0;
+            while self.syntax == Syntax::Continuation && self.blank_backslash(joined) {
+                joined = self.lines.line().len();
                 self.lines.append()?;
             }
             self.blank_no_break_spaces();
@@ -217,8 +219,9 @@ impl Tokens {
     }
 
     /// Blanks a backslash that ends the line outside a comment, and tells whether there was one.
-    fn blank_backslash(&mut self) -> bool {
-        let line = self.lines.line_mut();
+    /// The first `joined` bytes have been looked at before.
+    fn blank_backslash(&mut self, joined: usize) -> bool {
+        let line = &mut self.lines.line_mut()[joined..];
         let length = line.trim_ascii_end().len();
         let found = line[..length].ends_with(b"\\") && memchr::memchr(b'#', line).is_none();
         if found {

@@ -4,7 +4,7 @@ use std::io::{self, BufRead, Read};
 
 use super::input::Input;
 use super::lines::to_text;
-use crate::{Error, Place};
+use crate::Error;
 
 /// It parts the records of a JSON text sequence.
 const RECORD_SEPARATOR: u8 = 0x1e;
@@ -29,7 +29,6 @@ impl<'a> Utf8<'a> {
     }
 
     /// The line that has been reached, from 1.
-    #[cfg_attr(not(feature = "landxml"), expect(dead_code))]
     pub fn line(&self) -> u64 {
         self.line
     }
@@ -79,21 +78,4 @@ impl Read for Utf8<'_> {
         self.consume(count);
         Ok(count)
     }
-}
-
-/// The JSON parser's error as the input's. `remedy` is for sound JSON with the wrong content.
-pub fn json_error(input: &Input, error: &serde_json::Error, remedy: &str) -> Error {
-    let message = error.to_string();
-    let cause = message.rsplit_once(" at line ").map_or(&message[..], |(cause, _)| cause);
-    let (cause, remedy) = if error.is_eof() {
-        ("the JSON stops early", "copy or export the file again")
-    } else if error.is_syntax() {
-        (cause, "correct the JSON, or export the file again")
-    } else {
-        (cause, remedy)
-    };
-    // A message may quote a string of any length.
-    let cause: String = cause.chars().take(200).collect();
-    let place = Place::Line(error.line().max(1) as u64);
-    input.error(place, format!("{cause}, at column {}", error.column()), remedy)
 }

@@ -105,6 +105,15 @@ fn regions_take_their_labels_from_the_table() {
     let text = |bytes| String::from_utf8(bytes).unwrap();
     assert_eq!(text(exported).replace("\"label\"", "\"name\""), text(site.read("back.geojson")));
 
+    let table = text(site.read("out.tin.csv"));
+    let last = format!("{}\n", table.lines().last().unwrap());
+    for (more, row) in [(last.replace("small", &"a".repeat(20_000)), 5), (last.repeat(5000), 4099)]
+    {
+        site.write("out.tin.csv", format!("{table}{more}"));
+        assert_has(&locate(1, "").err, &[&format!("out.tin.csv: row {row} is not from")]);
+    }
+    site.write("out.tin.csv", table);
+
     site.write("in", zones.replace("400", "401"));
     site.run(0, "build in -o out.tin --layout implicit --ids-out ids.csv");
     assert_has(&locate(1, "").err, &["out.tin.csv", "delete this file"]);

@@ -170,3 +170,12 @@ fn chesapeake_gives_the_depths_of_brute_force() {
     }
     assert!((30..150).contains(&depths.iter().filter(|depth| depth.is_empty()).count()));
 }
+
+#[test]
+fn a_name_that_a_table_repeats_many_times_stays_short() {
+    let table = format!("x,y{}\n0,0\n", ",a".repeat(20_000));
+    let out = Site::packed(SQUARE, "").pipe(0, "locate out.tin -", table.as_bytes()).out;
+    let names: std::collections::HashSet<_> = out.lines().next().unwrap().split(',').collect();
+    assert_eq!(names.len(), 20_006);
+    assert!(names.iter().all(|name| name.len() < 20));
+}

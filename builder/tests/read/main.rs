@@ -3,9 +3,11 @@
 mod corpus;
 mod errors;
 mod formats;
+mod limits;
 mod meshes;
 mod points;
 mod samples;
 mod support;
+mod surveys;
 mod terrain;
 mod text;

@@ -1,4 +1,5 @@
 //! One small mesh in every format. Each but STL and tinshift holds the same quad and triangle.
+//! They also seed the fuzzer.
 
 pub const POINTS: [[f64; 3]; 5] =
     [[0.1, 0.0, -2.5], [1500.0, 0.0, 1.0], [1.0, 1.0, 2.0], [0.0, 1.0, 3.0], [2.0, 0.7, 4.0]];

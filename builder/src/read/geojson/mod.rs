@@ -4,8 +4,8 @@
 
 mod coordinates;
 
+use std::cell::Cell;
 use std::fmt;
-use std::io::BufReader;
 
 use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
@@ -13,8 +13,9 @@ use serde_json::{Map, Value};
 
 use self::coordinates::Coordinates;
 use super::input::Input;
+use super::json;
 use super::lines::{Lines, quote};
-use super::utf8::{Utf8, json_error};
+use super::utf8::Utf8;
 use crate::{Error, Feature, Result, Schema, Sink};
 
 pub(super) fn recognise(head: &[u8]) -> Result<bool> {
@@ -28,22 +29,20 @@ pub(super) fn recognise(head: &[u8]) -> Result<bool> {
 }
 
 pub(super) fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
-    let mut input = Lines::new(input)?.into_input()?;
-    let mut text = Utf8::new(&mut input);
-    let mut outlet = Outlet { sink, schema: Schema::default(), refusal: None };
-    let mut json = serde_json::Deserializer::from_reader(BufReader::new(&mut text));
-    let mut parsed = Entry(&mut outlet).deserialize(&mut json);
-    // Looking for the end takes only white space, so another object can still be read.
-    while parsed.is_ok() && json.end().is_err() {
-        parsed = Entry(&mut outlet).deserialize(&mut json);
-    }
-    outlet.schema.guessed_encoding = text.guessed;
-    if let Some(error) = outlet.refusal.or(text.failure) {
-        return Err(error);
-    }
-    parsed.map_err(|error| {
-        json_error(&input, &error, "correct it, or export the file as GeoJSON again")
-    })?;
+    let (memory, room) = (input.memory, &Cell::new(input.memory));
+    let mut outlet = Outlet { sink, schema: Schema::default(), refusal: None, memory, room };
+    let remedy = "correct it, or export the file as GeoJSON again";
+    let parsed = json::parse(input, Some(room), remedy, |json| {
+        loop {
+            Entry(&mut outlet).deserialize(&mut *json)?;
+            // Looking for the end takes only white space, so another object can still be read.
+            match json.end() {
+                Err(error) if error.is_syntax() => {}
+                ended => return ended,
+            }
+        }
+    });
+    ((), outlet.schema.guessed_encoding) = outlet.refusal.map_or(parsed, Err)?;
     outlet.sink.begin(&outlet.schema)
 }
 
@@ -52,6 +51,9 @@ struct Outlet<'a> {
     sink: &'a mut dyn Sink,
     schema: Schema,
     refusal: Option<Error>,
+    /// The memory for one feature, and how much of it is left.
+    memory: u64,
+    room: &'a Cell<u64>,
 }
 
 /// A top-level object or a member of `features`. Unless it is a collection, it is one feature.
@@ -64,6 +66,7 @@ impl<'de> DeserializeSeed<'de> for Entry<'_, '_> {
         let Some(feature) = json.deserialize_map(Object(Some(&mut *self.0)))? else {
             return Ok(());
         };
+        self.0.room.set(self.0.memory);
         self.0.sink.feature(&feature).map_err(|error| {
             self.0.refusal = Some(error);
             de::Error::custom("the feature was refused")

@@ -19,6 +19,8 @@ const NODES: [u8; 31] = [
     2, 3, 4, 4, 8, 6, 5, 3, 6, 9, 10, 27, 18, 14, 1, 8, 20, 15, 13, 9, 10, 12, 15, 15, 21, 4, 5, 6,
     20, 35, 56,
 ];
+/// The budget for each run of node ids in a block, of which it takes a quarter.
+const BYTES_A_RUN: u64 = 64;
 const SAVE_AGAIN: &str = "save it from Gmsh in format 4.1 or 2.2";
 
 /// The nodes of a type of element, and how many of the first are a face's corners.
@@ -215,7 +217,13 @@ impl<'a> Reader<'a> {
         self.values.check_count("nodes", count, 4)?;
         // All the ids come before the first position. They are nearly always one run.
         let mut runs: Vec<Range<u64>> = Vec::new();
+        let most_runs = self.values.tokens.input().memory / BYTES_A_RUN;
         for _ in 0..count {
+            if runs.len() as u64 > most_runs {
+                let cause =
+                    format!("more than {most_runs} node ids of a block are out of sequence");
+                return Err(self.values.fault((cause, "renumber the nodes, or raise --memory")));
+            }
             self.values.next_in_list("the last node")?;
             match (self.values.whole("a node id", self.width)?, runs.last_mut()) {
                 (id, Some(run)) if run.end == id => run.end += 1,

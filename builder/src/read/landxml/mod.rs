@@ -17,15 +17,24 @@ use super::lines::quote;
 use super::number;
 use crate::{Place, Result, Schema, Sink};
 
+const MAX_SURFACES: usize = 10_000;
+/// How much of a surface's name is kept.
+const NAME_LETTERS: usize = 255;
 const EXPORT_AGAIN: &str = "correct it, or export the surface again with its points and faces";
 
-pub(super) fn read(mut input: Input, wanted: Option<&str>, sink: &mut dyn Sink) -> Result<()> {
-    let file = input.seekable()?;
-    let (mut names, mut name, mut crs) = (Vec::new(), None, None);
-    xml::walk(input.restart(&file)?, |step, element, _| {
+pub(super) fn read(input: Input, wanted: Option<&str>, sink: &mut dyn Sink) -> Result<()> {
+    let (first, input) = input.twice()?;
+    let (mut names, mut name, mut crs) = (Vec::<String>::new(), None::<String>, None);
+    xml::walk(first, |step, element, _| {
         match (step, element) {
             (Step::Open(tag), "surface") => name = Some(attribute(tag, "name").unwrap_or_default()),
-            (Step::Open(_), "definition") => names.push(name.take().unwrap_or_default()),
+            (Step::Open(_), "definition") if names.len() == MAX_SURFACES => {
+                let cause = format!("there are more than {MAX_SURFACES} surfaces");
+                return Err(Stop::Here((cause, "export only the one that is wanted")));
+            }
+            (Step::Open(_), "definition") => {
+                names.push(name.take().unwrap_or_default().chars().take(NAME_LETTERS).collect());
+            }
             (Step::Open(tag), "coordinatesystem") if crs.is_none() => {
                 let code = attribute(tag, "epsgCode").and_then(|code| code.parse::<u32>().ok());
                 let words = ["ogcWktCode", "horizontalCoordinateSystemName", "name", "desc"];
@@ -46,7 +55,7 @@ pub(super) fn read(mut input: Input, wanted: Option<&str>, sink: &mut dyn Sink) 
 
     let (mut ids, mut surfaces, mut faces) = (NodeIds::default(), 0, 0);
     let (mut id, mut visible, mut corners) = (0, true, Vec::new());
-    xml::walk(input.restart(&file)?, |step, element, place| {
+    let input = xml::walk(input, |step, element, place| {
         match (step, element) {
             (Step::Close(_), "definition") => surfaces += 1,
             _ if surfaces != chosen => {}
@@ -63,9 +72,9 @@ pub(super) fn read(mut input: Input, wanted: Option<&str>, sink: &mut dyn Sink) 
             }
             (Step::Close(text), "f") => {
                 if visible {
+                    limits::corners(text.split_whitespace().count() as u64).map_err(Stop::Here)?;
                     corners = (text.split_whitespace().map(point_id).collect::<Result<_, _>>())
                         .map_err(Stop::Here)?;
-                    limits::corners(corners.len() as u64).map_err(Stop::Here)?;
                     ids.refer(&corners, place);
                     sink.face(faces, &corners, &[]).map_err(Stop::Failed)?;
                 }

@@ -118,6 +118,23 @@ fn has_numbers(record: &mut Record, line: &[u8], axes: [usize; 2]) -> bool {
     axes.iter().all(|&column| is_number(record.field(column)))
 }
 
+/// Which of a row's fields are numbers, and how many there are up to the last that is not empty.
+struct Row {
+    numbers: Vec<bool>,
+    width: usize,
+}
+
+impl Row {
+    fn new(record: &mut Record, line: &[u8]) -> Self {
+        record.split(line, false);
+        Self { numbers: record.fields().map(is_number).collect(), width: record.width() }
+    }
+
+    fn has_numbers(&self, axes: [usize; 2]) -> bool {
+        axes.iter().all(|&column| self.numbers.get(column) == Some(&true))
+    }
+}
+
 /// Takes the last line that names both axes above the first row. Words in a title or a comment
 /// may name them by chance, so those need a row with as many fields to bear them out.
 fn with_header(
@@ -128,25 +145,26 @@ fn with_header(
 ) -> Result<Option<Layout>> {
     let mut best = None;
     let body: Vec<_> = rows(sample).collect();
-    let mut below = None;
+    // Any number of comments may be tried against the same rows, so those are split once.
+    let split =
+        |record: &mut Record| Vec::from_iter(body.iter().map(|row| Row::new(record, &row.1)));
+    let bodies: Vec<_> = records.iter_mut().map(split).collect();
     for (index, (number, line)) in sample.iter().enumerate().rev() {
-        let next_row = if is_comment(line) { below } else { below.replace(line) };
-        for (choice, record) in records.iter_mut().enumerate() {
+        let above = body.partition_point(|(other, _)| other < number);
+        for (choice, (record, rows)) in records.iter_mut().zip(&bodies).enumerate() {
             record.split(line, true);
-            let width = record.width();
             let Some(found) = axes::find(record, given) else { continue };
             let axes = found.as_ref().ok().copied();
-            let borne_out = next_row.is_some_and(|row| {
-                has_numbers(record, row, axes.unwrap_or_default())
-                    && (record.width()..=record.len()).contains(&width)
+            let borne_out = rows.get(above + usize::from(!is_comment(line))).is_some_and(|row| {
+                row.has_numbers(axes.unwrap_or_default())
+                    && (row.width..=row.numbers.len()).contains(&record.width())
             });
             let is_plausible = borne_out || !is_comment(line) || body.is_empty();
             let rank = (borne_out, index, Reverse(choice));
             if !is_plausible || best.as_ref().is_some_and(|(top, _)| rank < *top) {
                 continue;
             }
-            let mut above = body.iter().take_while(|(above, _)| above < number);
-            if !axes.is_some_and(|axes| above.any(|(_, row)| has_numbers(record, row, axes))) {
+            if !axes.is_some_and(|axes| rows[..above].iter().any(|row| row.has_numbers(axes))) {
                 best = Some((rank, found));
             }
         }

@@ -62,11 +62,13 @@ impl Record {
     pub fn read(&mut self, lines: &mut Lines, header: bool) -> Result<()> {
         let first = lines.number();
         let mut closed = self.split(lines.line(), header);
+        let mut length = lines.line().len();
         while !closed {
-            if self.used > MAX_LINE || !lines.advance()? {
+            if length > MAX_LINE || !lines.advance()? {
                 let remedy = "close the quote, and write a quote inside a value as two";
                 return Err(lines.error_on(first, "a quoted value never ends", remedy));
             }
+            length += lines.line().len() + 1;
             closed = self.feed(lines.line(), true);
             self.trim_fields(closed);
         }

@@ -10,7 +10,7 @@ use tiff::{TiffError, TiffResult};
 
 use super::geokeys::GeoKeys;
 use super::schema;
-use crate::read::input::{CUT_SHORT, Input};
+use crate::read::input::{CUT_SHORT, Input, is_system_error};
 use crate::read::widen::widen;
 use crate::terrain::{Budget, Frame, Raster, Ruler};
 use crate::{Error, Place, Result, Sink};
@@ -116,7 +116,7 @@ fn frame(tiff: &mut Tiff, middle: f64) -> TiffResult<Option<Frame>> {
 
 fn fault(input: &Input, place: Place, error: TiffError) -> Error {
     match error {
-        TiffError::IoError(error) if error.raw_os_error().is_some() => input.read_error(error),
+        TiffError::IoError(error) if is_system_error(&error) => input.read_error(error),
         TiffError::IoError(error) if error.kind() == std::io::ErrorKind::UnexpectedEof => {
             input.error(place, "the data ends early", CUT_SHORT)
         }

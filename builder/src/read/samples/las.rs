@@ -7,7 +7,7 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom};
 
 use super::geokeys::GeoKeys;
 use super::{laz, schema};
-use crate::read::input::{CUT_SHORT, Input};
+use crate::read::input::{CUT_SHORT, Input, is_system_error};
 use crate::read::input_file::Settings;
 use crate::read::lines::to_text;
 use crate::terrain::{Budget, Cloud, Ruler, Sample};
@@ -148,7 +148,7 @@ fn plain(mut file: File, header: &Header) -> io::Result<Points> {
 
 fn fault(input: &Input, place: Place, error: io::Error) -> Error {
     match error.kind() {
-        _ if error.raw_os_error().is_some() => input.read_error(error),
+        _ if is_system_error(&error) => input.read_error(error),
         io::ErrorKind::UnexpectedEof => input.error(place, "the data ends early", CUT_SHORT),
         _ => input.error(place, error.to_string(), DAMAGED),
     }

@@ -9,6 +9,7 @@ mod table;
 use self::table::Table;
 use super::input::{CUT_SHORT, Input};
 use super::limits::NOT_FINITE;
+use crate::source::{BYTES_A_MAP_POINT, MAP_TOO_LARGE};
 use crate::{Feature, Place, Result, Schema, Sink};
 
 const MAGIC: [u8; 4] = 9994u32.to_be_bytes();
@@ -23,7 +24,8 @@ pub(super) fn recognise(head: &[u8]) -> Result<bool> {
 
 pub(super) fn read(mut input: Input, sink: &mut dyn Sink) -> Result<()> {
     let header = take::<HEADER_BYTES>(&mut input)?;
-    if !header.starts_with(&MAGIC) || input.path.extension().is_some_and(|is| is == "shx") {
+    let is_index = input.path.extension().is_some_and(|is| is.eq_ignore_ascii_case("shx"));
+    if !header.starts_with(&MAGIC) || is_index {
         return Err(input.error(Place::Byte(0), "this is no .shp file", "name the .shp file"));
     }
     let length = 2 * u64::from(u32::from_be_bytes(header.as_chunks().0[6]));
@@ -88,6 +90,11 @@ fn parts(input: &mut Input, length: u64, place: Place) -> Result<Vec<Vec<[f64; 2
     if FIXED_BYTES + 4 * parts + 16 * points > length {
         let cause = format!("{parts} parts and {points} points do not fit {length} bytes");
         return Err(input.error(place, cause, DAMAGED));
+    }
+    let most = input.memory / BYTES_A_MAP_POINT;
+    if parts.max(points) > most {
+        let cause = format!("a shape has {parts} parts and {points} points, and {most} fit");
+        return Err(input.error(place, cause, MAP_TOO_LARGE));
     }
     let mut starts = (0..parts).map(|_| word(input)).collect::<Result<Vec<_>>>()?;
     starts.push(points);

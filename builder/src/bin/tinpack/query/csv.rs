@@ -28,9 +28,14 @@ impl<'a> Csv<'a> {
     ) -> io::Result<()> {
         let mut taken = HashSet::new();
         let mut distinct = |name: &[u8], prefix: &[u8]| {
-            let mut name = name.to_vec();
+            let (mut name, mut tries) = (name.to_vec(), 0);
             while !name.is_empty() && !taken.insert(name.clone()) {
-                name = [prefix, &name].concat();
+                // With prefixes alone, each repeat of a name would be longer than the last.
+                tries += 1;
+                name = match tries {
+                    ..=2 => [prefix, &name].concat(),
+                    _ => [&name, format!("_{}", taken.len()).as_bytes()].concat(),
+                };
             }
             name
         };

@@ -1,0 +1,41 @@
+//! Gzip, with a count of what has gone in, by which a file that unzips without end is told.
+
+use std::io::{self, BufReader, Read};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use flate2::bufread::MultiGzDecoder;
+
+use super::input::Stream;
+use super::limits::Fault;
+
+pub const MAGIC: &[u8] = &[0x1f, 0x8b, 8];
+/// The most that a file may grow by. Meshes grow 3 to 20 times, and one repeated byte 1,000 times.
+const MAX_GROWTH: u64 = 400;
+
+/// How many zipped bytes have been read.
+#[derive(Clone, Default)]
+pub struct Zipped(Arc<AtomicU64>);
+
+struct Counted(Stream, Zipped);
+
+impl Read for Counted {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.0.read(out).inspect(|&count| _ = self.1.0.fetch_add(count as u64, Relaxed))
+    }
+}
+
+impl Zipped {
+    pub fn decoder(&self, stream: Stream) -> Stream {
+        Box::new(MultiGzDecoder::new(BufReader::new(Counted(stream, self.clone()))))
+    }
+
+    /// Checks that `unzipped` bytes may have come of them. The first 4 MiB always may.
+    pub fn check(&self, unzipped: u64) -> Result<(), Fault> {
+        if unzipped <= (4 << 20).max(self.0.load(Relaxed).saturating_mul(MAX_GROWTH)) {
+            return Ok(());
+        }
+        let cause = format!("the gzip data grows to more than {MAX_GROWTH} times its size");
+        Err((cause, "if it is the right file, unzip it first"))
+    }
+}
