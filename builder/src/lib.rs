@@ -45,6 +45,8 @@ pub use emit::Placement;
 pub use error::{Error, Place, Result};
 pub use layout::Layout;
 pub use options::{Builder, Index, Profile, Progress};
+#[doc(hidden)]
+pub use output::abandon_outputs;
 pub use report::{Dirt, Finding, Report, Rounding};
 pub use source::{Feature, Schema, Sink, Source};
 pub use summary::{ColumnSummary, Summary};

@@ -4,8 +4,29 @@ use std::ffi::OsString;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::{Error, Result};
+
+/// The drafts that this process is writing, each with any work folder that serves it.
+static DRAFTS: Mutex<Vec<(PathBuf, Option<PathBuf>)>> = Mutex::new(Vec::new());
+
+fn drafts() -> MutexGuard<'static, Vec<(PathBuf, Option<PathBuf>)>> {
+    DRAFTS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes every unfinished output and calls `exit`. Until that returns, no output can be started,
+/// finished or dropped. This is for the command, and no part of the public API.
+#[doc(hidden)]
+pub fn abandon_outputs(exit: impl FnOnce()) {
+    let drafts = drafts();
+    for (draft, folder) in drafts.iter() {
+        let _ = fs::remove_file(draft);
+        // Another thread may add a file to the folder while it is emptied.
+        let _ = folder.iter().cycle().take(8).find(|folder| fs::remove_dir_all(folder).is_ok());
+    }
+    exit();
+}
 
 /// Opens or makes `path` and locks it. `None` means that another process holds it.
 pub(crate) fn lock(path: &Path) -> io::Result<Option<File>> {
@@ -55,13 +76,34 @@ impl Output {
             ));
         }
         let draft = hidden_beside(&resolved, ".partial");
+        let mut drafts = drafts();
         let file = lock(&draft).map_err(failed())?.ok_or_else(|| Error::busy(target))?;
         file.set_len(0).map_err(failed())?;
+        drafts.push((draft.clone(), None));
         Ok(Self {
             target: resolved,
             draft: Some(draft),
             file: BufWriter::with_capacity(1 << 16, file),
         })
+    }
+
+    /// Names a folder for temporary files, which goes if the output is abandoned.
+    pub(crate) fn work_folder(&self) -> PathBuf {
+        let folder = hidden_beside(&self.target, ".work");
+        let mut drafts = drafts();
+        let ours = drafts.iter_mut().filter(|(draft, _)| Some(draft) == self.draft.as_ref());
+        ours.for_each(|(_, served_by)| *served_by = Some(folder.clone()));
+        folder
+    }
+
+    /// Renames or removes the draft, which is then no longer this output's to remove.
+    fn settle(&mut self, with: impl FnOnce(&Path, &Path) -> io::Result<()>) -> io::Result<()> {
+        let Some(draft) = &self.draft else { return Ok(()) };
+        let mut drafts = drafts();
+        with(draft, &self.target)?;
+        drafts.retain(|(other, _)| other != draft);
+        self.draft = None;
+        Ok(())
     }
 
     /// The error for a write that failed.
@@ -80,10 +122,8 @@ impl Output {
     /// Syncs the file and gives it its final name.
     pub(crate) fn commit(mut self) -> Result<()> {
         self.sync()?;
-        if let Some(draft) = &self.draft {
-            fs::rename(draft, &self.target).map_err(|error| self.failed(error))?;
-        }
-        self.draft = None;
+        self.settle(|draft, target| fs::rename(draft, target))
+            .map_err(|error| self.failed(error))?;
         // Not every system can sync a folder; the file itself is safe either way.
         let folder = self.target.parent().filter(|parent| !parent.as_os_str().is_empty());
         let _ = File::open(folder.unwrap_or(Path::new("."))).and_then(|folder| folder.sync_all());
@@ -93,8 +133,6 @@ impl Output {
 
 impl Drop for Output {
     fn drop(&mut self) {
-        if let Some(draft) = &self.draft {
-            let _ = fs::remove_file(draft);
-        }
+        let _ = self.settle(|draft, _| fs::remove_file(draft).or(Ok(())));
     }
 }

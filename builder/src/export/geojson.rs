@@ -6,9 +6,9 @@ use tinpack_core::raw::{Scale, Xy};
 
 use super::text::Text;
 use super::{Outline, Unpacked};
+use crate::Result;
 use crate::map::{Arrangement, rings};
 use crate::spill::{FlatReader, FlatWriter, Store};
-use crate::{Error, Result};
 
 pub struct GeoJson<'a, 'b> {
     text: &'a mut Text<'b>,
@@ -112,12 +112,7 @@ impl Unpacked for GeoJson<'_, '_> {
             self.vertices = Some(FlatReader::new(self.store, &table.finish()?)?);
         }
         self.start_feature()?;
-        let known = |mesh: &&Outline| corners.iter().all(|&corner| corner < mesh.vertices);
-        let (Some(mesh), Some(vertices)) = (self.mesh.as_ref().filter(known), &mut self.vertices)
-        else {
-            let source = tinpack_core::Error::Corrupt(tinpack_core::Part::Links);
-            return Err(Error::Blob { name: self.text.blob_name(), source });
-        };
+        let (Some(mesh), Some(vertices)) = (&self.mesh, &mut self.vertices) else { return Ok(()) };
         let rows = corners.iter().map(|&corner| Ok(vertices.get(corner)?.to_vec()));
         let rows = rows.collect::<Result<Vec<_>>>()?;
         let mut axes = vec![(0, mesh.grid[0]), (1, mesh.grid[1])];

@@ -1,6 +1,7 @@
 //! Writing a blob's content back out as text. Each layout hands it to an [`Unpacked`], so no
 //! format here knows of layouts.
 
+mod counted;
 mod geojson;
 mod mesh;
 mod text;
@@ -11,11 +12,12 @@ use std::path::Path;
 
 use tinpack_core::raw::{Scale, Xy};
 
+use self::counted::Counted;
 use self::geojson::GeoJson;
 use self::mesh::{MeshText, Syntax};
 use self::text::Text;
 use crate::map::Arrangement;
-use crate::output::{Output, hidden_beside};
+use crate::output::Output;
 use crate::spill::{Store, WorkDir};
 use crate::{Blob, Error, Result};
 
@@ -69,11 +71,12 @@ impl Blob {
                 )));
             }
         };
-        let mut text = Text::new(self.output(path)?, self.resident());
+        let output = self.output(path)?;
+        let folder = WorkDir { path: output.work_folder(), fingerprint: None };
+        let mut text = Text::new(output, self.resident());
         if let Some(syntax) = syntax {
             self.unpack(&mut MeshText::new(syntax, &mut text))?;
         } else {
-            let folder = WorkDir { path: hidden_beside(path, ".work"), fingerprint: None };
             let store = Store::open(folder, VERTEX_MEMORY)?;
             let mut collection = GeoJson::new(&mut text, &store);
             self.unpack(&mut collection)?;
@@ -85,7 +88,9 @@ impl Blob {
     /// Checks the checksums, and hands the content to `out`.
     pub(crate) fn unpack(&self, out: &mut dyn Unpacked) -> Result<()> {
         (self.codec.checksums)(self)?;
-        (self.codec.unpack)(self, out)
+        let mut counted = Counted::new(self, out);
+        (self.codec.unpack)(self, &mut counted)?;
+        counted.finish()
     }
 
     /// Starts a file that is made from this blob, unless it would replace the blob.

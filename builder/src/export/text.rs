@@ -25,10 +25,6 @@ impl<'a> Text<'a> {
         Self { pending: Vec::new(), output, resident }
     }
 
-    pub fn blob_name(&self) -> String {
-        self.resident.blob.name.clone()
-    }
-
     pub fn put(&mut self, text: &str) {
         self.pending.extend(text.as_bytes());
     }
@@ -58,7 +54,7 @@ impl<'a> Text<'a> {
 
 /// Appends `units * 10^exponent`.
 fn put_decimal(text: &mut Vec<u8>, units: i64, exponent: i32) {
-    let (mut magnitude, mut exponent) = (units.unsigned_abs(), exponent);
+    let (mut magnitude, mut exponent) = (units.unsigned_abs(), i64::from(exponent));
     while magnitude != 0 && magnitude.is_multiple_of(10) {
         (magnitude, exponent) = (magnitude / 10, exponent + 1);
     }

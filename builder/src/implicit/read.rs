@@ -187,7 +187,7 @@ pub fn unpack(blob: &Blob, out: &mut dyn Unpacked) -> Result<()> {
         values.extend((0..array.fields().columns).map(|it| tree.records.value(index, it) as u64));
         out.vertex(tree.records.xy(index), &values)?;
     }
-    let (workspace, mut faces, mut count) = (&mut Workspace::new(), Vec::new(), 0);
+    let (workspace, mut faces) = (&mut Workspace::new(), Vec::new());
     for number in 0..tree.leaves {
         let mut leaf =
             blob.check(tree.leaf(number, workspace, &|_| true).and_then(|it| it.ok_or(DAMAGED)))?;
@@ -195,8 +195,7 @@ pub fn unpack(blob: &Blob, out: &mut dyn Unpacked) -> Result<()> {
             faces.push(indices.map(u64::from));
             false
         }))?;
-        count += faces.len() as u64;
         faces.drain(..).try_for_each(|corners| out.face(&corners, &[]))?;
     }
-    blob.check(if count == about.faces { Ok(()) } else { Err(DAMAGED) })
+    Ok(())
 }

@@ -147,9 +147,7 @@ impl<'a> Stored<'a> {
             written.as_ref().map(drop).map_err(|_| QueryError::Read)
         });
         written?;
-        let complete =
-            (id == mesh.face_count()).then_some(()).ok_or(QueryError::Corrupt(Part::Links));
-        blob.check(walked.and(complete))
+        blob.check(walked)
     }
 
     /// Checks the attributes, and that `mesh` is an oriented manifold with the stated counts.

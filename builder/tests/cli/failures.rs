@@ -197,3 +197,28 @@ fn a_second_build_to_the_same_output_is_refused_and_harms_nothing() {
     assert_has(&trial.site.run(0, "verify out.tin").out, &["45,000 triangles"]);
     trial.assert_no_debris();
 }
+
+#[test]
+fn ctrl_c_in_an_export_or_a_drawing_leaves_no_part_of_it() {
+    let mut trial = Trial::new(&MEDIUM);
+    trial.site.run(0, "build in -o out.tin");
+    trial.earlier = trial.site.read("out.tin");
+    for (command, output) in [("export", "out.geojson"), ("draw --size 4096", "out.png")] {
+        // A run that ends before it has noticed the signal shows nothing, and is made again.
+        let interrupted = (0..50).any(|_| {
+            let mut child = trial.start("unlimited", &format!("{command} out.tin -o {output}"));
+            while child.try_wait().unwrap().is_none() {
+                if trial.site.names().len() > 2 {
+                    signal(&child, "INT");
+                    break;
+                }
+                std::thread::sleep(Duration::from_millis(1));
+            }
+            let said = String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap();
+            let finished = std::fs::remove_file(trial.site.path(output)).is_ok();
+            trial.assert_no_debris();
+            !finished && said.contains("interrupted")
+        });
+        assert!(interrupted, "{command}");
+    }
+}

@@ -70,6 +70,7 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Outcome {
+    crate::signals::abandon_on_request();
     let blob = Blob::open(&args.blob)?;
     let drawn = blob.draw(&args.output, &args.picture()?)?;
     if drawn.is_blank {

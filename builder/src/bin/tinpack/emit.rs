@@ -34,6 +34,7 @@ fn word(text: &str) -> Result<u32, &'static str> {
 }
 
 pub fn run(args: &Args) -> Outcome {
+    crate::signals::abandon_on_request();
     let placement = Placement::new().address(args.address.map(u64::from)).family(args.family);
     Ok(Blob::open(&args.blob)?.emit(&args.output, placement)?)
 }

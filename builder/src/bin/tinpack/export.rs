@@ -21,5 +21,6 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Outcome {
+    crate::signals::abandon_on_request();
     Ok(Blob::open(&args.blob)?.export(&args.output)?)
 }

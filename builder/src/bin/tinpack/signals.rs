@@ -3,7 +3,9 @@
 //! A handler that cannot be installed is passed over: outputs survive a kill in any case.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
+use std::{process, thread};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
@@ -23,4 +25,19 @@ pub fn stop_request() -> Arc<AtomicBool> {
             .and_then(|_| flag::register(signal, Arc::clone(&stop)));
     }
     stop
+}
+
+/// Ends the program at Ctrl-C or a request to terminate, and leaves no part of an output. This is
+/// for work that reports no progress, and so cannot be asked to stop.
+pub fn abandon_on_request() {
+    let stop = stop_request();
+    let _ = thread::Builder::new().spawn(move || {
+        while !stop.load(Relaxed) {
+            thread::sleep(Duration::from_millis(10));
+        }
+        tinpack::abandon_outputs(|| {
+            crate::text::tell("error", &"interrupted; no unfinished file is left");
+            process::exit(1)
+        });
+    });
 }
