@@ -3,12 +3,18 @@
 use std::cell::Cell;
 use std::mem::offset_of;
 
-use tinpack_core::ReadAt;
-use tinpack_core::raw::{Container, Header, SectionEntry};
+use tinpack_core::raw::{Container, Header, LAYOUT_IMPLICIT, SectionEntry};
+use tinpack_core::{ReadAt, implicit};
 use zerocopy::IntoBytes;
 
-/// Makes every checksum right again, as far as the section table still makes sense.
+/// Makes every checksum right again, as far as the section table still makes sense. The bytes are
+/// at least as long as a header.
 pub fn repair_checksums(bytes: &mut [u8]) {
+    if bytes[offset_of!(Header, layout)] == LAYOUT_IMPLICIT {
+        let at = offset_of!(implicit::raw::Header, checksum);
+        let checksum = crc32fast::hash(&[&bytes[..at], &bytes[at + 4..]].concat());
+        return bytes[at..][..4].copy_from_slice(&checksum.to_le_bytes());
+    }
     let entries: Vec<SectionEntry> = Container { bytes: &*bytes }.entries().collect();
     let table = size_of::<Header>()..size_of::<Header>() + size_of_val(&entries[..]);
     for (mut entry, at) in entries.into_iter().zip(table.clone().step_by(size_of::<SectionEntry>()))

@@ -4,10 +4,13 @@ pub mod damage;
 pub mod files;
 pub mod generate;
 pub mod maps;
+pub mod nasty;
 pub mod navigation;
 pub mod oracle;
 mod packed;
 pub mod planar;
+pub mod queries;
+pub mod specimens;
 
 use std::path::PathBuf;
 
@@ -102,6 +105,11 @@ impl Sink for Streamed {
         self.faces.push((id, corners.to_vec(), values.to_vec()));
         Ok(())
     }
+}
+
+/// The seeds of a property test: `count` of them, times the number in `TINPACK_SEEDS` if that is set.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("TINPACK_SEEDS").map_or(1, |times| times.parse().unwrap())
 }
 
 /// A file of the corpus that `TINPACK_CORPUS` names. Without that, it says that it is skipped.

@@ -25,6 +25,26 @@ impl From<&Plain> for Polygons {
     }
 }
 
+impl Polygons {
+    /// All of a surface, with its own ids.
+    pub fn unpack(mesh: &mut impl Navigate) -> Result<Self, QueryError> {
+        let mut all = Self::default();
+        mesh.for_each_vertex(|mesh, vertex| mesh.point(vertex).map(|at| all.points.push(at)))?;
+        mesh.for_each_face(|mesh, face| corners(mesh, face).map(|face| all.faces.push(face)))?;
+        Ok(all)
+    }
+}
+
+/// The corners of a face, from the origin of `first` on.
+pub fn corners<N: Navigate>(mesh: &mut N, first: N::HalfEdge) -> Result<Vec<u32>, QueryError> {
+    let mut corners = Vec::new();
+    mesh.for_each_side(first, |mesh, side| {
+        let vertex = mesh.origin(side)?;
+        mesh.id_of(vertex).map(|id| corners.push(id.0 as u32))
+    })?;
+    Ok(corners)
+}
+
 /// A blob in any layout, with the source id behind each of its ids.
 pub struct Built {
     /// The blob, which has been verified.

@@ -2,7 +2,7 @@
 
 use tinpack::{Builder, Dirt, Kind, Profile};
 use tinpack_testkit::generate::{self, points_in_box, points_in_triangles};
-use tinpack_testkit::{Packed, Plain};
+use tinpack_testkit::{Packed, Plain, seeds};
 
 /// Each profile, the extreme piece sizes, and chunks so small that seams are everywhere.
 fn builders() -> Vec<Builder> {
@@ -134,15 +134,15 @@ fn dense_clusters_in_a_sparse_mesh_are_found() {
 
 #[test]
 fn tangles_of_any_triangles_agree_with_the_oracles() {
-    for seed in 0..60 {
+    for seed in seeds(60) {
         let size = [4, 9, 30, 200][seed as usize % 4];
         let mesh = generate::tangle(
             size,
-            1 + (seed as usize * size as usize) / 12,
+            1 + (seed as usize % 60 * size as usize) / 12,
             [4, 1000][seed as usize / 4 % 2],
             seed,
         );
-        let seams = Builder::new().threads(1).piece_size(5).miniature(3 + seed as usize, None);
+        let seams = Builder::new().threads(1).piece_size(5).miniature(3 + seed as usize % 60, None);
         let quarters: Vec<_> = probes(&mesh, 20, seed)
             .iter()
             .map(|point| point.map(|at| (at * 4.0).round() / 4.0))

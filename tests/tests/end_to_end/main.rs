@@ -11,6 +11,7 @@ mod generated;
 mod golden;
 mod indexes;
 mod lonlat;
+mod nasty;
 mod regions;
 mod resuming;
 mod streaming;

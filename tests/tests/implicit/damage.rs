@@ -1,4 +1,4 @@
-//! Shuffled, damaged and unreadable arrays: no query panics or hangs, and `verify` says no.
+//! Shuffled, arbitrary and unreadable arrays: no query panics or hangs, and `verify` says no.
 
 use std::cell::Cell;
 
@@ -7,7 +7,9 @@ use tinpack::{Blob, QueryError};
 use tinpack_core::Direction;
 use tinpack_core::implicit::{Implicit, Workspace};
 use tinpack_core::{External, ReadAt, Storage};
+use tinpack_testkit::damage::repair_checksums;
 use tinpack_testkit::generate;
+use tinpack_testkit::queries::every_query;
 
 use crate::flips::flipped;
 use crate::support::{Map, builder, island, pack, walks};
@@ -48,28 +50,16 @@ fn ask<S: Storage>(array: &Implicit<S>, [x, y]: [f64; 2]) -> Result<Option<u64>,
     }
 }
 
-fn repaired(mut bytes: Vec<u8>) -> Vec<u8> {
-    let sum = crc32fast::hash(&[&bytes[..8], &bytes[12..]].concat());
-    bytes[8..12].copy_from_slice(&sum.to_le_bytes());
-    bytes
-}
-
 /// Queries damaged bytes, and says whether they pass for sound.
-fn passes(bytes: Vec<u8>, [x, y]: [f64; 2]) -> bool {
-    let Ok(blob) = Blob::from_bytes(bytes) else { return false };
-    if let Ok(array) = blob.implicit() {
-        for point in [[x, y], [x / 3.0, y * 1.7], [f64::NAN, -1e300]] {
-            let _ = ask(&array, point);
-        }
-    }
-    let _ = blob.summary();
-    blob.verify().is_ok()
+fn passes(bytes: &[u8]) -> bool {
+    every_query(bytes);
+    Blob::from_bytes(bytes.to_vec()).is_ok_and(|blob| blob.verify().is_ok())
 }
 
 #[test]
 fn any_change_of_order_is_rejected_even_with_the_checksum_repaired() {
     let mut rng = Rng::with_seed(1);
-    for (blob, point) in samples() {
+    for (blob, _) in samples() {
         let array = blob.implicit().unwrap();
         let (header, body) = blob.bytes().split_at(64);
         let records: Vec<_> = body.chunks(body.len() / array.record_count() as usize).collect();
@@ -80,36 +70,11 @@ fn any_change_of_order_is_rejected_even_with_the_checksum_repaired() {
                 1 => changed[at..at + 8].reverse(),
                 _ => changed.swap(at, rng.usize(..records.len())),
             }
-            let bytes = [header, &changed.concat()].concat();
-            assert!(changed == records || !passes(bytes.clone(), point));
-            assert!(
-                changed == records || !passes(repaired(bytes), point),
-                "{blob:?}, round {round}"
-            );
-        }
-    }
-}
-
-#[test]
-fn flipped_bits_and_truncations() {
-    let (mut rng, folder) = (Rng::with_seed(2), tempfile::tempdir().unwrap());
-    for (blob, point) in samples() {
-        let sound = blob.bytes();
-        assert_eq!(blob.implicit().unwrap().verify_checksum(), Ok(()));
-        for at in (0..64).chain((0..60).map(|_| rng.usize(64..sound.len()))) {
-            let mut bytes = sound.to_vec();
-            bytes[at] ^= 0x80 >> (at * 5 / 4 % 8);
-            assert!(!passes(bytes.clone(), point) && !passes(sound[..at].to_vec(), point));
-            assert!(Implicit::open(&bytes[..]).and_then(|it| it.verify_checksum()).is_err());
-            // A point that has moved a little may make another sound array.
-            let bytes = repaired(bytes);
-            passes(bytes.clone(), point);
-            if at % 8 == 3
-                && let Ok(blob) = Blob::from_bytes(bytes)
-            {
-                let _ =
-                    ["out.ply", "out.geojson"].map(|name| blob.export(folder.path().join(name)));
-            }
+            let mut bytes = [header, &changed.concat()].concat();
+            let checksum = Implicit::open(&bytes[..]).and_then(|it| it.verify_checksum());
+            assert_eq!(checksum.is_ok(), changed == records);
+            repair_checksums(&mut bytes);
+            assert_eq!(passes(&bytes), changed == records, "{blob:?}, round {round}");
         }
     }
 }

@@ -4,6 +4,7 @@ use fastrand::Rng;
 use tinpack::read::InputFile;
 use tinpack::{Blob, Builder, Direction};
 use tinpack_testkit::maps::{self, PlainMap, distance, pie, scribble, strips, zigzag};
+use tinpack_testkit::seeds;
 
 use crate::features_at;
 
@@ -29,10 +30,10 @@ fn builder(seed: u64) -> Builder {
 
 #[test]
 fn tangles_that_cross_on_the_grid_are_answered_exactly_on_borders_too() {
-    for seed in 0..36 {
+    for seed in seeds(36) {
         let (mut rng, side) = (Rng::with_seed(seed), 12 + 8 * (seed as i32 % 4));
         let rings = |_| (0..rng.usize(1..3)).map(|_| zigzag(&mut rng, 8, side)).collect();
-        let plain = PlainMap::of_polygons((0..1 + seed / 3).map(rings));
+        let plain = PlainMap::of_polygons((0..1 + seed % 36 / 3).map(rings));
         // A finer grid lets the cells split.
         let (blob, report) =
             plain.pack(&builder(seed).precision(if seed % 2 == 0 { 1.0 } else { 0.01 }));
@@ -51,7 +52,7 @@ fn tangles_that_cross_on_the_grid_are_answered_exactly_on_borders_too() {
 #[test]
 fn tangles_that_are_snapped_are_right_beyond_the_reported_distance() {
     let mut compared = 0;
-    for seed in 0..120 {
+    for seed in seeds(120) {
         let (mut rng, side) = (Rng::with_seed(seed), [6, 30, 1000, u32::MAX][seed as usize % 4]);
         let plain = PlainMap::of_polygons((0..5).map(|_| vec![scribble(&mut rng, 7, side)]));
         let (blob, report) =
@@ -94,9 +95,9 @@ fn assert_shoots(plain: &PlainMap, blob: &Blob, point: [f64; 2]) {
 
 #[test]
 fn rays_meet_vertical_segments_shared_ends_and_crossings_exactly() {
-    for seed in 0..24 {
+    for seed in seeds(24) {
         let (mut rng, side) = (Rng::with_seed(seed), 10 + 10 * (seed as i32 % 4));
-        let plain = PlainMap::of_lines((0..1 + 2 * seed).map(|_| zigzag(&mut rng, 3, side)));
+        let plain = PlainMap::of_lines((0..1 + seed % 24 * 2).map(|_| zigzag(&mut rng, 3, side)));
         let (blob, _) = plain.pack(&builder(seed));
         blob.verify().unwrap();
         lattice(side).for_each(|point| assert_shoots(&plain, &blob, point));
@@ -117,7 +118,7 @@ fn rays_among_polygons_meet_their_borders() {
 
 #[test]
 fn the_nearest_line_is_that_of_brute_force() {
-    for seed in 0..9 {
+    for seed in seeds(9) {
         let mut rng = Rng::with_seed(seed);
         let plain = PlainMap::of_lines((0..60).map(|_| zigzag(&mut rng, 5, 400)));
         let (blob, _) = plain.pack(&builder(seed).precision(0.01));
@@ -176,7 +177,7 @@ fn fans_and_slivers_cost_a_logarithm() {
 fn an_exported_map_builds_the_same_blob_and_has_simple_rings_wound_as_geojson_asks() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("map.geojson");
-    for seed in 0..30 {
+    for seed in seeds(30) {
         let mut rng = Rng::with_seed(seed);
         let mut path_of = |_| zigzag(&mut rng, 9, 20);
         let mut plain = match seed % 3 {

@@ -2,7 +2,7 @@
 
 mod cases;
 mod corpus;
-mod damage;
+mod faults;
 mod generated;
 mod golden;
 

@@ -7,7 +7,7 @@ use tinpack_core::raw::Section;
 use tinpack_testkit::navigation::{Polygons, assert_conforms};
 use tinpack_testkit::planar::{self, PlanarMap};
 
-use crate::support::{builder, pack, placed, section, unpack};
+use crate::support::{builder, pack, placed, section};
 
 /// How often each rooted map comes.
 fn census(maps: impl Iterator<Item = PlanarMap>) -> BTreeMap<Vec<Vec<u32>>, usize> {
@@ -34,7 +34,7 @@ fn assert_each_has_its_own_code(maps: impl Iterator<Item = Vec<Vec<u32>>>) {
         let [whole, cut] = [1022, 1 + number % 4].map(|size| pack(&builder(size), map.source()));
         for blob in [&whole, &cut] {
             let mut cursor = blob.optimal_cursor(16).unwrap();
-            let found = unpack(&mut cursor).unwrap();
+            let found = Polygons::unpack(&mut cursor).unwrap();
             assert_eq!(placed(&found), wanted);
             assert_conforms(&mut cursor, &found, 0.0);
         }

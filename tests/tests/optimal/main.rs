@@ -1,7 +1,7 @@
-//! The optimal layout, from the bijections to damaged blobs.
+//! The optimal layout, from the bijections to storage that fails.
 
 mod bijections;
-mod damage;
+mod faults;
 mod golden;
 mod navigation;
 mod sizes;

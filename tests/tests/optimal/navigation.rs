@@ -8,9 +8,10 @@ use tinpack_core::navigation::Navigate;
 use tinpack_core::optimal::{Class, Cursor, HalfEdge, Surface};
 use tinpack_testkit::corpus;
 use tinpack_testkit::navigation::Built;
+use tinpack_testkit::navigation::corners;
 use tinpack_testkit::planar::{PlanarMap, random_three_connected, random_triangulation};
 
-use crate::support::{builder, corners, pack};
+use crate::support::{builder, pack};
 
 /// Rings of `around` vertices, joined by quads or triangles, and closed by polygons or fans.
 fn tube(around: u32, rings: u32, triangles: bool, fans: [bool; 2]) -> PlanarMap {

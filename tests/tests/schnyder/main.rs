@@ -2,7 +2,7 @@
 
 mod attributes;
 mod cursor;
-mod damage;
+mod faults;
 mod golden;
 mod support;
 mod tables;

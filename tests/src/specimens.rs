@@ -1,0 +1,141 @@
+//! A small blob of each layout, profile and index, to damage and to seed the fuzzer.
+
+use fastrand::Rng;
+use tinpack::{Builder, Index, Layout, Mesh, Profile, Source};
+use tinpack_core::raw::{flag, tables};
+
+use crate::maps::{PlainMap, pie, rectangle, scribble};
+use crate::planar::{random_three_connected, random_triangulation};
+use crate::{Plain, generate};
+
+/// The names that [`specimen`] takes.
+pub const SPECIMENS: [&str; 22] = [
+    "catalog",
+    "split tree",
+    "wide",
+    "listing",
+    "predicted",
+    "grid and sample",
+    "comparisons",
+    "surface",
+    "longitudes",
+    "polygons",
+    "lines",
+    "implicit mesh",
+    "implicit regions",
+    "implicit segments",
+    "optimal triangles",
+    "optimal polygons",
+    "schnyder-6n",
+    "schnyder-5n",
+    "schnyder-4n",
+    "schnyder-6n-target",
+    "no triangles",
+    "no features",
+];
+
+fn pack(builder: Builder, source: impl Source) -> Vec<u8> {
+    builder.threads(1).build_to_vec([source]).unwrap().0
+}
+
+/// Packs a mesh with a column on its faces.
+pub fn labelled(builder: Builder, mesh: &Plain) -> Vec<u8> {
+    let labels: Vec<f64> = (0..mesh.triangles.len()).map(|face| (face % 5) as f64).collect();
+    pack(builder, mesh.source().face_column("label", &labels))
+}
+
+/// A torus with a hole.
+fn punctured() -> Plain {
+    let mut mesh = generate::torus(4, 3, false);
+    mesh.triangles.pop();
+    mesh
+}
+
+/// An array of the implicit layout, of about `records`. Past 256 it has a tree.
+pub fn implicit(name: &str, records: usize) -> Vec<u8> {
+    let builder = Builder::new().layout(Layout::Implicit);
+    let ring = |radius: f64| {
+        let rim = generate::fan(records as u32 / 2).points.into_iter().take(records / 2);
+        vec![Vec::from_iter(rim.map(|at| at.map(|it| ((it / 5e6 - 1.0) * radius).round())))]
+    };
+    match name {
+        "mesh" => pack(builder, generate::terrain(records, 200, 1).source()),
+        "regions" => pack(builder, &PlainMap::of_polygons([2e4, 1e4].map(ring))),
+        _ => {
+            let mut rng = Rng::with_seed(1);
+            let line = |at: usize| {
+                let corner = [at % 9, at / 9].map(|it| 5.0 * it as f64);
+                let points = scribble(&mut rng, 3, 9).into_iter();
+                points.map(|[x, y]| [corner[0] + x, corner[1] + y]).collect()
+            };
+            pack(builder, &PlainMap::of_lines((0..records / 2).map(line)))
+        }
+    }
+}
+
+/// The blob that has one of the names in [`SPECIMENS`].
+pub fn specimen(name: &str) -> Vec<u8> {
+    let new = Builder::new;
+    let spelled = |profile, side| {
+        labelled(new().profile(profile).miniature(30, None), &generate::terrain(30, side, 3))
+    };
+    let sparse = generate::eroded(generate::terrain(14, 200, 5), 0.2, 5);
+    let optimal = || new().layout(Layout::Optimal).piece_size(5);
+    match name {
+        "catalog" => {
+            let mesh = generate::eroded(generate::terrain(26, 200, 1), 0.25, 2);
+            let bytes = labelled(new().piece_size(4).miniature(14, None).keep_ids(true), &mesh);
+            let tables = *tables(&Mesh::open(&bytes[..]).unwrap());
+            assert!(tables.zone_count > 1 && tables.has(flag::PINCHED));
+            assert_ne!(tables.header().shapes.get(), 0);
+            bytes
+        }
+        "split tree" => {
+            let builder = new().profile(Profile::Fast).piece_size(2);
+            let bytes = labelled(builder, &generate::slivers(18));
+            let zone = tables(&Mesh::open(&bytes[..]).unwrap()).zone(0).unwrap();
+            assert_ne!(zone.header.tree.get(), 0);
+            bytes
+        }
+        "wide" => spelled(Profile::Balanced, 1 << 36),
+        "listing" => spelled(Profile::Fast, 500),
+        "predicted" => spelled(Profile::Small, 500),
+        "grid and sample" => {
+            let sample = generate::points_in_triangles(&sparse, 9, 5);
+            labelled(new().index(Index::Grid).query_sample(sample).miniature(10, None), &sparse)
+        }
+        "comparisons" => {
+            pack(new().index(Index::Comparisons), generate::terrain(7, 200, 5).source())
+        }
+        "surface" => {
+            pack(new().piece_size(9).keep_vertex_ids(true), generate::torus(4, 3, true).source())
+        }
+        "longitudes" => {
+            let point = |at: u32| [f64::from(at / 2) * 90.0 - 170.0, f64::from(at % 2) * 9.0];
+            let cell = |at: u32| [[at, (at + 2) % 8, at + 1], [(at + 2) % 8, (at + 3) % 8, at + 1]];
+            let triangles = [0, 2, 4, 6].into_iter().flat_map(cell).collect();
+            let ring = Plain { points: (0..8).map(point).collect(), heights: vec![], triangles };
+            labelled(new().lonlat(true), &ring)
+        }
+        // A crowded cell, an overlap, labels and source ids.
+        "polygons" => {
+            let mut map = pie(27);
+            map.features[3].polygons.push(vec![rectangle([4e5, 1e3], [5e5, 2e3])]);
+            pack(new().label("name").keep_ids(true).precision(1000.0), &map)
+        }
+        "lines" => {
+            let line = |y: i32| vec![[170.0, y.into()], [-170.0, f64::from(2 * y)]];
+            pack(new().lonlat(true), &PlainMap::of_lines((0..20).map(line)))
+        }
+        "implicit mesh" => implicit("mesh", 40),
+        "implicit regions" => implicit("regions", 40),
+        "implicit segments" => implicit("segments", 20),
+        "optimal triangles" => pack(optimal(), random_triangulation(50, 2).source()),
+        "optimal polygons" => pack(optimal(), random_three_connected(75, 2).source()),
+        "no triangles" => pack(new(), Plain::default().source()),
+        "no features" => pack(new(), &PlainMap::default()),
+        schnyder => {
+            pack(new().layout(schnyder.parse().unwrap()).keep_ids(true), punctured().source())
+        }
+    }
+}
