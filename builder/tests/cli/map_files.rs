@@ -44,7 +44,7 @@ fn bad_geojson_is_refused_with_its_line() {
         (NESTED.replace("\"MultiPolygon", "\"Polygon"), "line 6: a Polygon has no coordinates, or"),
         (NESTED.replace("\"Polygon", "\"Circle"), "line 3: \"Circle\" is no GeoJSON type"),
         (r#"{"type": "Point", "coordinates": [1, 2]}"#.to_owned(), "no feature has a polygon"),
-        (deep, "recursion limit"),
+        (deep, "nested more than 64 deep"),
     ];
     for (text, message) in cases {
         site.write("bad.geojson", text);

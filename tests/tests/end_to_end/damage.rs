@@ -33,7 +33,10 @@ const COMPLAINTS: [(&str, &[&str]); 9] = [
             "the rings round the vertices miss",
         ],
     ),
-    ("split tree", &["the index does not lead to it", "more than the recorded worst case"]),
+    (
+        "split tree",
+        &["the index does not lead to it", "more than the recorded worst case", "leads to nothing"],
+    ),
     ("wide", &["its shape does not decode", "outside the box of its zone", "of a disk"]),
     ("listing", &["its listing differs"]),
     ("predicted", &["outside the box of its piece", "bits of coordinates"]),
@@ -41,7 +44,6 @@ const COMPLAINTS: [(&str, &[&str]); 9] = [
         "grid and sample",
         &[
             "its id leads to another vertex",
-            "its split tree leads to nothing",
             "its grid differs",
             "its grid does not suit",
             "the decision tree does not lead to it",
