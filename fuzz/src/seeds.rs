@@ -78,7 +78,8 @@ fn files() -> Vec<(&'static str, Vec<u8>)> {
 pub fn of(target: &str) -> Vec<Vec<u8>> {
     match target {
         "queries" | "commands" => {
-            let with_trees = ["mesh", "regions", "segments"].map(|name| implicit(name, 300));
+            let with_trees =
+                [implicit("mesh", 500), implicit("regions", 750), implicit("segments", 500)];
             SPECIMENS.map(specimen).into_iter().chain(with_trees).collect()
         }
         "build" => {

@@ -1,7 +1,7 @@
 //! A small blob of each layout, profile and index, to damage and to seed the fuzzer.
 
 use fastrand::Rng;
-use tinpack::{Builder, Index, Layout, Mesh, Profile, Source};
+use tinpack::{Blob, Builder, Index, Layout, Mesh, Profile, Source};
 use tinpack_core::raw::{flag, tables};
 
 use crate::maps::{PlainMap, pie, rectangle, scribble};
@@ -9,7 +9,7 @@ use crate::planar::{random_three_connected, random_triangulation};
 use crate::{Plain, generate};
 
 /// The names that [`specimen`] takes.
-pub const SPECIMENS: [&str; 22] = [
+pub const SPECIMENS: [&str; 23] = [
     "catalog",
     "split tree",
     "wide",
@@ -24,6 +24,7 @@ pub const SPECIMENS: [&str; 22] = [
     "implicit mesh",
     "implicit regions",
     "implicit segments",
+    "implicit tree",
     "optimal triangles",
     "optimal polygons",
     "schnyder-6n",
@@ -51,7 +52,7 @@ fn punctured() -> Plain {
     mesh
 }
 
-/// An array of the implicit layout, of about `records`. Past 256 it has a tree.
+/// An array of the implicit layout, of about `records`. From 450 it has several leaves.
 pub fn implicit(name: &str, records: usize) -> Vec<u8> {
     let builder = Builder::new().layout(Layout::Implicit);
     let ring = |radius: f64| {
@@ -130,6 +131,12 @@ pub fn specimen(name: &str) -> Vec<u8> {
         "implicit mesh" => implicit("mesh", 40),
         "implicit regions" => implicit("regions", 40),
         "implicit segments" => implicit("segments", 20),
+        "implicit tree" => {
+            let bytes = implicit("regions", 450);
+            let counts = Blob::from_bytes(bytes.clone()).unwrap().summary().unwrap().counts;
+            assert!(counts.contains(&("leaves", 2)));
+            bytes
+        }
         "optimal triangles" => pack(optimal(), random_triangulation(50, 2).source()),
         "optimal polygons" => pack(optimal(), random_three_connected(75, 2).source()),
         "no triangles" => pack(new(), Plain::default().source()),
