@@ -1,5 +1,6 @@
 //! The benchmarks behind the figures in `docs`. Start them with `benches/run`.
 
+mod heap;
 mod implicit;
 mod indexes;
 #[cfg(feature = "map-peers")]
@@ -12,27 +13,37 @@ mod race;
 #[cfg(target_os = "linux")]
 mod scale;
 mod shuffled_ply;
+mod uniform_grid;
 
 use std::process::ExitCode;
 
 const USAGE: &str = "\
-usage: benches/run [uniform | chesapeake | hostile | maps [NAME...] | indexes [POINTS] | implicit
-                   | navigation [FILE [ROUNDS]] | optimal [CELLS] | scale [TRIANGLES [FOLDER]]
-                   | ply TRIANGLES]";
+usage: benches/run                          all of the next six
+       benches/run meshes [NAME...]         u2m, lidar, chesapeake, headland, bohai, hostile
+       benches/run maps [NAME...]           countries, county, tz, rivers
+       benches/run navigation [FILE [ROUNDS]]
+       benches/run indexes [POINTS]
+       benches/run implicit [smallest]
+       benches/run optimal [CELLS]
+       benches/run scale [TRIANGLES [FOLDER]]
+       benches/run ply TRIANGLES            writes the input of scale";
+
+type Benchmark = fn(&[String]);
+
+const BENCHMARKS: &[(&str, Benchmark)] = &[
+    ("meshes", meshes::run),
+    #[cfg(feature = "map-peers")]
+    ("maps", maps::run),
+    ("navigation", navigation::run),
+    ("indexes", indexes::run),
+    ("implicit", implicit::run),
+    ("optimal", optimal::run),
+];
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match arguments.first().map(String::as_str) {
-        None => [meshes::uniform, meshes::chesapeake, meshes::hostile].iter().for_each(|run| run()),
-        Some("uniform") => meshes::uniform(),
-        Some("chesapeake") => meshes::chesapeake(),
-        Some("implicit") => implicit::run(&arguments[1..]),
-        Some("indexes") => indexes::run(&arguments[1..]),
-        #[cfg(feature = "map-peers")]
-        Some("maps") => maps::run(&arguments[1..]),
-        Some("navigation") => navigation::run(&arguments[1..]),
-        Some("optimal") => optimal::run(&arguments[1..]),
-        Some("hostile") => meshes::hostile(),
+        None => BENCHMARKS.iter().for_each(|(_, run)| run(&[])),
         #[cfg(target_os = "linux")]
         Some("scale") => {
             let triangles =
@@ -48,10 +59,13 @@ fn main() -> ExitCode {
         }
         #[cfg(target_os = "linux")]
         Some("peak-memory") => scale::peak_memory(&arguments[1..]),
-        Some(_) => {
-            eprintln!("{USAGE}");
-            return ExitCode::from(2);
-        }
+        Some(name) => match BENCHMARKS.iter().find(|(known, _)| *known == name) {
+            Some((_, run)) => run(&arguments[1..]),
+            None => {
+                eprintln!("{USAGE}");
+                return ExitCode::from(2);
+            }
+        },
     }
     ExitCode::SUCCESS
 }

@@ -1,158 +1,201 @@
-//! Size, locate and build figures on meshes that fit in memory.
+//! The race on meshes that fit in memory: bytes, building, and locating singly and in a batch.
 
 use std::cell::RefCell;
 
 use geo_index::rtree::sort::{HilbertSort, STRSort};
 use spade::{DelaunayTriangulation, Point2, Triangulation};
 use tinpack::read::InputFile;
-use tinpack::{Blob, Builder, Profile, locate_batch, locate_batch_ids};
+use tinpack::{Blob, Builder, Profile, locate_batch};
 use tinpack_testkit::{Plain, corpus, generate};
 
+use crate::heap;
 use crate::peers::{self, GeoIndex, Locator, SpadeHierarchy, SpadeWalk};
-use crate::race::{Entry, print, race};
+use crate::race::{Entry, race};
+use crate::uniform_grid::UniformGrid;
 
 const PROFILES: [(&str, Profile); 3] =
-    [("fast", Profile::Fast), ("balanced", Profile::Balanced), ("small", Profile::Small)];
-const ROUNDS: usize = 5;
+    [("`fast`", Profile::Fast), ("`balanced`", Profile::Balanced), ("`small`", Profile::Small)];
+const ROUNDS: usize = 7;
+const BUILD_ROUNDS: usize = 3;
 const SINGLE: usize = 100_000;
 const BATCH: usize = 1_000_000;
+/// The contenders start with this many peers. The reference and the profiles follow.
+const PEERS: usize = 6;
+/// The peer that is of no use for scattered points.
+const SORTED_ONLY: &str = "spade, walk";
 
-pub fn pack(mesh: &Plain, profile: Profile) -> Blob {
-    Blob::from_bytes(
-        Builder::new().profile(profile).threads(1).build_to_vec([mesh.source()]).unwrap().0,
-    )
-    .unwrap()
+/// The meshes of the corpus, each with whether it is a Delaunay mesh.
+const FILES: [(&str, &str, bool); 4] = [
+    ("lidar", "terrain/pdal_extra_bytes.laz", true),
+    ("chesapeake", "meshes/chesapeake_hgrid.ll", false),
+    ("headland", "meshes/headland_v41_ascii.msh", false),
+    ("bohai", "meshes/bohai_yellow_sea.2dm", false),
+];
+
+type Make<'a> = Box<dyn Fn() -> Box<dyn Locator> + 'a>;
+
+fn pack(mesh: &Plain, profile: Profile) -> Blob {
+    let builder = Builder::new().profile(profile).threads(1);
+    Blob::from_bytes(builder.build_to_vec([mesh.source()]).unwrap().0).unwrap()
 }
 
-fn sizes(title: &str, blobs: &[Blob]) {
-    println!("\n{title}: {} triangles, bits a triangle\n", blobs[0].mesh().unwrap().face_count());
+fn contenders(mesh: &Plain, delaunay: bool) -> Vec<(&'static str, Make<'_>)> {
+    fn boxed<'a, L: Locator + 'static>(make: impl Fn() -> L + 'a) -> Make<'a> {
+        Box::new(move || Box::new(make()))
+    }
+    let mut all = vec![
+        ("rstar", boxed(|| peers::rstar(mesh))),
+        ("geo-index, Hilbert 4", boxed(|| GeoIndex::new::<HilbertSort>(mesh, 4))),
+        ("geo-index, Hilbert 16", boxed(|| GeoIndex::new::<HilbertSort>(mesh, 16))),
+        ("geo-index, STR 16", boxed(|| GeoIndex::new::<STRSort>(mesh, 16))),
+        ("spade, hierarchy", boxed(move || SpadeHierarchy::new(mesh, delaunay))),
+        ("spade, walk", boxed(move || SpadeWalk::new(mesh, delaunay))),
+        ("uniform grid", boxed(|| UniformGrid::new(mesh))),
+    ];
+    all.extend(PROFILES.map(|(name, profile)| (name, boxed(move || pack(mesh, profile)))));
+    all
+}
+
+/// The seconds that each contender takes to build, and last those of spade's plain bulk load.
+fn build_times(mesh: &Plain, points: &[[f64; 2]], makers: &[(&str, Make<'_>)]) -> Vec<f64> {
+    let bulk_load = || {
+        let points = points.iter().map(|&point| point.into()).collect();
+        DelaunayTriangulation::<Point2<f64>>::bulk_load(points).unwrap().num_vertices()
+    };
+    let mut entries: Vec<Entry<'_>> = Vec::new();
+    for (name, make) in makers {
+        let run = || (drop(std::hint::black_box(make())), mesh.points.len()).1;
+        entries.push(((*name).to_owned(), Box::new(run)));
+    }
+    entries.push(("spade, bulk load".to_owned(), Box::new(bulk_load)));
+    race(entries, BUILD_ROUNDS).0.into_iter().map(|(_, seconds)| seconds).collect()
+}
+
+/// Each time in nanoseconds an item, with its speed against the fastest of the first `peers`.
+fn cells(times: &[(String, f64)], peers: usize, items: usize) -> Vec<(String, String)> {
+    let best = times[..peers].iter().map(|time| time.1).fold(f64::INFINITY, f64::min);
+    let cell =
+        |seconds: f64| format!("{:.0} ({:.2})", seconds * 1e9 / items as f64, best / seconds);
+    times.iter().map(|(name, seconds)| (name.clone(), cell(*seconds))).collect()
+}
+
+/// The rows of the table, which grow a column at a time.
+struct Table {
+    heading: String,
+    rows: Vec<(&'static str, String)>,
+}
+
+impl Table {
+    fn column(&mut self, heading: &str, cells: impl IntoIterator<Item = (String, String)>) {
+        let cells: Vec<_> = cells.into_iter().collect();
+        self.heading += &format!(" {heading} |");
+        for (name, row) in &mut self.rows {
+            let cell = cells.iter().find(|cell| cell.0 == *name).map_or("", |cell| &cell.1);
+            *row += &format!(" {cell} |");
+        }
+    }
+
+    fn print(&self) {
+        println!(
+            "\n| |{}\n|---{}|",
+            self.heading,
+            "|---".repeat(self.heading.matches('|').count())
+        );
+        self.rows.iter().for_each(|(name, row)| println!("| {name} |{row}"));
+    }
+}
+
+fn print_sizes(blobs: &[Blob], faces: usize) {
     println!(
-        "| | connectivity | coordinates | index | columns | whole file | bytes |\n|---|---|---|---|---|---|---|"
+        "\n| Bits a triangle | Connectivity | Coordinates | Index | Whole file |\n|---|---|---|---|---|"
     );
     for ((name, _), blob) in PROFILES.iter().zip(blobs) {
-        let (sizes, faces) =
-            (blob.mesh().unwrap().sizes().unwrap(), blob.mesh().unwrap().face_count() as f64);
-        let bits = [
-            sizes.connectivity,
-            sizes.coordinates,
-            sizes.index,
-            sizes.columns,
-            8 * blob.bytes().len() as u64,
-        ];
-        println!(
-            "| {name} | {} | {} |",
-            bits.map(|bits| format!("{:.3}", bits as f64 / faces)).join(" | "),
-            sizes.bytes
-        );
+        let sizes = blob.summary().unwrap().sizes;
+        let bits = [sizes.connectivity, sizes.coordinates, sizes.index, 8 * sizes.bytes];
+        let each = bits.map(|bits| format!("{:.2}", bits as f64 / faces as f64));
+        println!("| {name} | {} |", each.join(" | "));
     }
 }
 
-fn locate(
-    title: &str,
-    mesh: &Plain,
-    blobs: &[Blob],
-    delaunay: bool,
-    queries: &[(&str, Vec<[f64; 2]>)],
-) {
-    let mut locators: Vec<(String, RefCell<Box<dyn Locator>>)> = Vec::new();
-    let mut add = |name: &str, locator| locators.push((name.to_owned(), RefCell::new(locator)));
-    add("geo-index, Hilbert, nodes of 4", Box::new(GeoIndex::new::<HilbertSort>(mesh, 4)));
-    add("geo-index, Hilbert, nodes of 16", Box::new(GeoIndex::new::<HilbertSort>(mesh, 16)));
-    add("geo-index, STR, nodes of 16", Box::new(GeoIndex::new::<STRSort>(mesh, 16)));
-    add("rstar", Box::new(peers::rstar(mesh)));
-    add("spade, hierarchy", Box::new(SpadeHierarchy::new(mesh, delaunay)));
-    let walk = RefCell::new(SpadeWalk::new(mesh, delaunay));
-    for (kind, points) in queries {
-        let few = &points[..SINGLE];
-        let mut entries: Vec<Entry<'_>> = Vec::new();
-        entries.extend(
-            locators
-                .iter()
-                .map(|(name, peer)| (name.clone(), Box::new(|| peer.borrow_mut().hits(few)) as _)),
-        );
-        for ((name, _), blob) in PROFILES.iter().zip(blobs) {
-            entries
-                .push((format!("tinpack {name}"), Box::new(|| blob.cursor(0).unwrap().hits(few))));
-        }
-        print(&format!("{title}, one at a time, {kind}"), &race(entries, ROUNDS), SINGLE);
+/// Races everything on `mesh`. `points` are its vertices, as spade's bulk load gets them.
+fn compare(title: &str, mesh: &Plain, points: &[[f64; 2]], delaunay: bool) {
+    let (faces, bounds, makers) = (mesh.triangles.len(), mesh.bounds(), contenders(mesh, delaunay));
+    let blobs = PROFILES.map(|(_, profile)| pack(mesh, profile));
+    println!("\n{title}: {faces} triangles");
+    print_sizes(&blobs, faces);
 
-        let bounds = mesh.bounds();
-        let mut entries: Vec<Entry<'_>> = vec![(
-            "spade, walk, sorted".to_owned(),
-            Box::new(|| walk.borrow_mut().sorted_hits(points, bounds)),
-        )];
-        for (name, peer) in &locators {
-            entries.push((
-                format!("{name}, sorted"),
-                Box::new(move || peer.borrow_mut().sorted_hits(points, bounds)),
-            ));
+    let names = || makers.iter().map(|(name, _)| (*name).to_owned());
+    let rows = makers.iter().map(|(name, _)| (*name, String::new())).collect();
+    let (mut table, mut locators, mut bytes) =
+        (Table { heading: String::new(), rows }, vec![], vec![]);
+    for (name, make) in &makers {
+        let (before, mut locator) = (heap::in_use(), make());
+        bytes.push(heap::in_use().saturating_sub(before));
+        locator.finish(mesh);
+        locators.push((*name, RefCell::new(locator)));
+    }
+    bytes.truncate(makers.len() - blobs.len());
+    bytes.extend(blobs.iter().map(|blob| blob.bytes().len()));
+    table.column("Bytes", names().zip(bytes.iter().map(usize::to_string)));
+    let built = build_times(mesh, points, &makers);
+    let each = |seconds: &f64| format!("{:.0}", seconds * 1e9 / faces as f64);
+    table.column("Build", names().zip(built.iter().map(each)));
+
+    let mut notes = vec![format!(
+        "spade's bulk load takes {} ns a triangle, and `balanced` {:.2} times that.",
+        each(&built[makers.len()]),
+        built[PEERS + 2] / built[makers.len()]
+    )];
+    let mut queries = vec![("in the box", generate::points_in_box(mesh, BATCH, 3))];
+    if !delaunay {
+        queries.insert(0, ("in triangles", generate::points_in_triangles(mesh, BATCH, 2)));
+    }
+    for (kind, points) in &queries {
+        let (mut singly, mut batches) = (Vec::<Entry<'_>>::new(), Vec::<Entry<'_>>::new());
+        for (name, locator) in &locators {
+            if *name != SORTED_ONLY {
+                let run = || locator.borrow_mut().hits(&points[..SINGLE]);
+                singly.push(((*name).to_owned(), Box::new(run)));
+            }
+            let run = || locator.borrow_mut().batch_hits(points, bounds);
+            batches.push(((*name).to_owned(), Box::new(run)));
         }
-        for ((name, _), blob) in PROFILES.iter().zip(blobs) {
-            let run = || {
-                locate_batch_ids(&blob.mesh().unwrap(), points, 1).unwrap().iter().flatten().count()
-            };
-            entries.push((format!("tinpack {name}"), Box::new(run)));
-        }
-        let with_weights =
+        let weighed =
             || locate_batch(&blobs[1].mesh().unwrap(), points, 1).unwrap().iter().flatten().count();
-        entries.push(("tinpack balanced, with weights".to_owned(), Box::new(with_weights)));
-        print(&format!("{title}, one batch, {kind}"), &race(entries, ROUNDS), BATCH);
-    }
-}
-
-/// Races building the blob against spade triangulating `points`.
-fn build(title: &str, mesh: &Plain, points: &[[f64; 2]]) {
-    let bulk_load = || {
-        DelaunayTriangulation::<Point2<f64>>::bulk_load(
-            points.iter().map(|&point| point.into()).collect(),
-        )
-        .unwrap()
-        .num_vertices()
-    };
-    let mut entries: Vec<Entry<'_>> = vec![("spade, bulk load".to_owned(), Box::new(bulk_load))];
-    for (name, profile) in PROFILES {
-        entries.push((
-            format!("tinpack {name}"),
-            Box::new(move || pack(mesh, profile).mesh().unwrap().vertex_count() as usize),
+        batches.push((String::new(), Box::new(weighed)));
+        let ((singly, few), (batches, many)) = (race(singly, ROUNDS), race(batches, ROUNDS));
+        let batches = cells(&batches, PEERS, BATCH);
+        notes.push(format!(
+            "Hits {kind}: {few} singly, and {many} in the batch, which with weights takes {}.",
+            batches[locators.len()].1
         ));
+        table.column(&format!("Singly, {kind}"), cells(&singly, PEERS - 1, SINGLE));
+        table.column(&format!("Batch, {kind}"), batches);
     }
-    print(&format!("{title}, build on one thread"), &race(entries, 3), mesh.triangles.len());
+    table.print();
+    println!("\n{}", notes.join("\n"));
 }
 
-/// The Delaunay mesh of a million uniform points.
-pub fn uniform() {
-    let points = generate::uniform_points(1_000_000, 1_000_000, 1);
-    let mesh = generate::delaunay(&points);
-    let blobs = PROFILES.map(|(_, profile)| pack(&mesh, profile));
-    sizes("U2M", &blobs);
-    locate(
-        "U2M",
-        &mesh,
-        &blobs,
-        true,
-        &[("uniform in the box", generate::points_in_box(&mesh, BATCH, 2))],
-    );
-    build("U2M", &mesh, &points);
-}
-
-/// A real ocean mesh, with its depths.
-pub fn chesapeake() {
-    let Some(path) = corpus("meshes/chesapeake_hgrid.ll") else { return };
-    let pack =
-        |profile| Builder::new().profile(profile).build_to_vec([InputFile::new(&path)]).unwrap().0;
-    let blobs = PROFILES.map(|(_, profile)| Blob::from_bytes(pack(profile)).unwrap());
-    sizes("Chesapeake", &blobs);
-    let mesh = Plain::unpack(&blobs[0]);
-    let queries = [
-        ("in random triangles", generate::points_in_triangles(&mesh, BATCH, 2)),
-        ("uniform in the box", generate::points_in_box(&mesh, BATCH, 3)),
-    ];
-    locate("Chesapeake", &mesh, &blobs, false, &queries);
-    build("Chesapeake", &mesh, &mesh.points);
+/// Runs the meshes that are named, or all.
+pub fn run(names: &[String]) {
+    let wanted = |name: &str| names.is_empty() || names.iter().any(|given| given == name);
+    if wanted("u2m") {
+        let points = generate::uniform_points(1_000_000, 1_000_000, 1);
+        compare("u2m", &generate::delaunay(&points), &points, true);
+    }
+    for (name, file, delaunay) in FILES.into_iter().filter(|(name, ..)| wanted(name)) {
+        let Some(path) = corpus(file) else { continue };
+        let bare = Builder::new().columns([""; 0]).build_to_vec([InputFile::new(path)]);
+        let mesh = Plain::unpack(&Blob::from_bytes(bare.unwrap().0).unwrap());
+        compare(name, &mesh, &mesh.points, delaunay);
+    }
+    if wanted("hostile") {
+        hostile();
+    }
 }
 
 /// The meshes on which boxes alone give no bound, beside a uniform one of their size.
-pub fn hostile() {
+fn hostile() {
     let meshes = [
         ("uniform", generate::delaunay(&generate::uniform_points(100_000, 1_000_000, 1))),
         ("fan", generate::fan(200_000)),

@@ -14,13 +14,16 @@ pub trait Locator {
     /// The triangle, by the locator's own numbers.
     fn locate(&mut self, point: [f64; 2]) -> Option<u32>;
 
+    /// Whatever it needs in order to agree with the others that is no part of its own build.
+    fn finish(&mut self, _mesh: &Plain) {}
+
     /// The number of hits, taking the points one at a time in the order given.
     fn hits(&mut self, points: &[[f64; 2]]) -> usize {
         points.iter().filter(|&&point| std::hint::black_box(self.locate(point)).is_some()).count()
     }
 
     /// The number of hits, visiting the points in spatial order and putting the answers back.
-    fn sorted_hits(&mut self, points: &[[f64; 2]], bounds: [[f64; 2]; 2]) -> usize {
+    fn batch_hits(&mut self, points: &[[f64; 2]], bounds: [[f64; 2]; 2]) -> usize {
         let mut found = vec![None; points.len()];
         for (point, number) in spatial_order(points, bounds) {
             found[number as usize] = self.locate(point);
@@ -58,7 +61,7 @@ fn spatial_order(points: &[[f64; 2]], [min, max]: [[f64; 2]; 2]) -> Vec<([f64; 2
 
 /// A plain floating-point test, which is all that the R-trees' users commonly do.
 #[inline]
-fn holds([a, b, c]: &[[f64; 2]; 3], [x, y]: [f64; 2]) -> bool {
+pub fn holds([a, b, c]: &[[f64; 2]; 3], [x, y]: [f64; 2]) -> bool {
     let left = |from: &[f64; 2], to: &[f64; 2]| {
         (to[0] - from[0]) * (y - from[1]) >= (to[1] - from[1]) * (x - from[0])
     };
@@ -147,20 +150,19 @@ impl<H: HintGenerator<f64>> Spade<H> {
         let mut edges: Vec<_> = sides.iter().map(|&[a, b]| [a.min(b), a.max(b)]).collect();
         edges.sort_unstable();
         edges.dedup();
-        let mut whole =
-            ConstrainedDelaunayTriangulation::<_, (), (), bool, H>::bulk_load_cdt(points, edges)
-                .unwrap();
-        let mut tree = (!delaunay).then(|| rstar(mesh));
-        for face in whole.fixed_inner_faces() {
-            let centre = whole.face(face).center().into();
-            *whole.face_data_mut(face) =
-                tree.as_mut().is_none_or(|tree| tree.locate(centre).is_some());
-        }
-        Self(whole)
+        Self(ConstrainedDelaunayTriangulation::bulk_load_cdt(points, edges).unwrap())
     }
 }
 
 impl<H: HintGenerator<f64>> Locator for Spade<H> {
+    fn finish(&mut self, mesh: &Plain) {
+        let mut tree = rstar(mesh);
+        for face in self.0.fixed_inner_faces() {
+            let centre = self.0.face(face).center().into();
+            *self.0.face_data_mut(face) = tree.locate(centre).is_some();
+        }
+    }
+
     fn locate(&mut self, point: [f64; 2]) -> Option<u32> {
         let inside = |face: spade::handles::FaceHandle<'_, _, _, _, _, bool>| {
             face.data().then(|| face.index() as u32)
@@ -178,6 +180,22 @@ impl<H: HintGenerator<f64>> Locator for Spade<H> {
             }
             _ => None,
         }
+    }
+}
+
+/// A blob, with a new cursor for each run.
+impl Locator for tinpack::Blob {
+    fn locate(&mut self, point: [f64; 2]) -> Option<u32> {
+        Locator::locate(&mut self.cursor(0).unwrap(), point)
+    }
+
+    fn hits(&mut self, points: &[[f64; 2]]) -> usize {
+        self.cursor(0).unwrap().hits(points)
+    }
+
+    fn batch_hits(&mut self, points: &[[f64; 2]], _: [[f64; 2]; 2]) -> usize {
+        let found = tinpack::locate_batch_ids(&self.mesh().unwrap(), points, 1);
+        found.unwrap().iter().flatten().count()
     }
 }
 

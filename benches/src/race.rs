@@ -21,6 +21,7 @@ pub fn race(mut entries: Vec<Entry<'_>>, rounds: usize) -> (Vec<(String, f64)>, 
 }
 
 /// Prints a race as a table: each one's time for an item, and its speed against the fastest peer.
+#[cfg(feature = "map-peers")]
 pub fn print(title: &str, (times, hits): &(Vec<(String, f64)>, usize), items: usize) {
     let peers = times.iter().filter(|(name, _)| !name.starts_with("tinpack"));
     let best = peers.map(|&(_, seconds)| seconds).fold(f64::INFINITY, f64::min);

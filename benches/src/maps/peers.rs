@@ -12,6 +12,8 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use tg_sys::{GeometryParsing, GeometryPredicates, tg_index};
 use tinpack_testkit::maps::{PlainMap, bounds, ring_holds};
 
+use crate::heap;
+
 type Xy = [f64; 2];
 /// A shell, and then its holes.
 type Polygon = Vec<Vec<Xy>>;
@@ -53,22 +55,13 @@ fn well_known_binary(polygon: &Polygon) -> Vec<u8> {
     bytes
 }
 
-/// The bytes in use on the heap, by Rust and by C.
-fn heap() -> usize {
-    #[cfg(target_env = "gnu")]
-    // SAFETY: it only reads the allocator's counters.
-    return unsafe { libc::mallinfo2().uordblks + libc::mallinfo2().hblkhd };
-    #[cfg(not(target_env = "gnu"))]
-    0
-}
-
 fn peer<T: 'static>(
     name: &str,
     polygons: &[Polygon],
     index: impl Fn(&Polygon) -> T,
     holds: impl Fn(&T, Xy) -> bool + 'static,
 ) -> Peer {
-    let (before, start) = (heap(), Instant::now());
+    let (before, start) = (heap::in_use(), Instant::now());
     let entry = |polygon: &Polygon| {
         let ([min, max], indexed) = (bounds(polygon[0].iter().copied()), index(polygon));
         // GEOS makes its index only when it is asked for a second time.
@@ -76,7 +69,7 @@ fn peer<T: 'static>(
         GeomWithData::new(Rectangle::from_corners(min, max), indexed)
     };
     let tree = rstar::RTree::bulk_load(polygons.iter().map(entry).collect());
-    let (bytes, seconds) = (heap() - before, start.elapsed().as_secs_f64());
+    let (bytes, seconds) = (heap::in_use() - before, start.elapsed().as_secs_f64());
     let hit = move |&&point: &&Xy| {
         let test = |it: &GeomWithData<_, T>| {
             if holds(&it.data, point) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
