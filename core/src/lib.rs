@@ -87,6 +87,7 @@ pub mod raw {
     pub use crate::mesh::piece::*;
     pub use crate::mesh::region::Region;
     pub use crate::mesh::triangles::{Near, Triangles};
+    pub use crate::mesh::whole::Whole;
     pub use crate::mesh::zone::*;
     pub use crate::mesh::{Tables, tables};
     pub use crate::metadata::{TAG_COLUMN, TAG_CRS, TAG_LABEL};

@@ -86,7 +86,10 @@ impl<S: Window> SplitTree<S> {
         for depth in 0..MAX_DEPTH {
             let bytes = self.bytes.tail(at);
             let head = if cfg!(target_pointer_width = "64") {
-                u64::from_le(bytes.load(0))
+                // A branch that is never taken keeps the check of the bounds off the way to the node.
+                let word =
+                    self.bytes.mapped().and_then(|all| all.get(at as usize..)?.first_chunk());
+                word.map_or_else(|| u64::from_le(bytes.load(0)), |word| u64::from_le_bytes(*word))
             } else {
                 bytes.load::<u8>(0).into()
             };
@@ -95,7 +98,8 @@ impl<S: Window> SplitTree<S> {
                 // The usual node lies within one word, and is followed without a branch.
                 let (low, high) = (head >> 8, head >> 8 >> w);
                 let cut = high >> w & mask_wide(width + 1);
-                let above = cell[(cut & 1) as usize] >= (cut >> 1) as i64;
+                let above =
+                    select_unpredictable(cut & 1 == 0, cell[0], cell[1]) >= (cut >> 1) as i64;
                 at = at.wrapping_sub(select_unpredictable(above, high, low) & mask_wide(w));
                 continue;
             }

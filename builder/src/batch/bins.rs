@@ -5,6 +5,8 @@ use std::ops::Range;
 use tinpack_core::raw::tables;
 use tinpack_core::{Mesh, Result};
 
+use super::lanes::{LANES, prefetch};
+
 /// The points in a bin, on average.
 const PER_BIN: usize = 4;
 /// The x of a point that needs no more looking at. It lies in no box.
@@ -19,6 +21,25 @@ pub struct Entry {
     pub at: [u32; 2],
     /// Its place in the caller's list.
     pub number: u32,
+}
+
+/// The entries in a box, each as x, y, its number, and its place in the bins.
+#[derive(Default)]
+pub struct Gathered {
+    all: Vec<[u32; 4]>,
+    count: usize,
+}
+
+impl Gathered {
+    /// The entries.
+    pub fn entries(&self) -> &[[u32; 4]] {
+        &self.all[..self.count]
+    }
+
+    /// The same in groups, the last of which is filled up with repeats.
+    pub fn groups(&self) -> &[[[u32; 4]; LANES]] {
+        &self.all.as_chunks().0[..self.count.div_ceil(LANES)]
+    }
 }
 
 /// The bins, row after row.
@@ -86,6 +107,7 @@ impl Bins {
             let at = [fixed(point, 0), fixed(point, 1)];
             let next = &mut rows[bin(at[1], side)];
             entries[*next as usize] = Entry { at, number };
+            entries.get(*next as usize + 8).inspect(|later| prefetch(*later));
             *next += 1;
         }
         let (mut starts, mut row, mut first) = (vec![0; side * side + 1], Vec::new(), 0);
@@ -116,39 +138,38 @@ impl Bins {
         meets.then(|| [low.map(|at| at as u32), high.map(|at| at.min(FULL_SCALE) as u32)])
     }
 
-    /// Lists the places of the unsettled entries in `window`. Returns how many it looked at.
+    /// Copies the unsettled entries in `window`. Returns how many it looked at.
     #[inline]
-    pub fn gather(&self, [low, high]: [[u32; 2]; 2], places: &mut Vec<u32>) -> usize {
+    pub fn gather(&self, [low, high]: [[u32; 2]; 2], gathered: &mut Gathered) -> usize {
         let ([left, bottom], [right, top]) =
             (low.map(|at| bin(at, self.side)), high.map(|at| bin(at, self.side)));
-        let rows = || {
-            (bottom..=top).map(|row| {
-                self.starts[row * self.side + left]..self.starts[row * self.side + right + 1]
-            })
-        };
-        let looked_at = rows().map(|row| row.len()).sum();
-        places.resize(looked_at, 0);
-        let (mut kept, across, up) = (0, high[0] - low[0], high[1] - low[1]);
-        for row in rows() {
-            for (entry, place) in self.entries[row.start as usize..row.end as usize].iter().zip(row)
-            {
-                places[kept] = place;
+        let (mut kept, mut looked_at, across, up) = (0, 0, high[0] - low[0], high[1] - low[1]);
+        for row in bottom..top + 1 {
+            let (start, end) =
+                (self.starts[row * self.side + left], self.starts[row * self.side + right + 1]);
+            let entries = &self.entries[start as usize..end as usize];
+            if gathered.all.len() < kept + entries.len() + LANES {
+                gathered.all.resize(kept + entries.len() + LANES, [0; 4]);
+            }
+            let room = &mut gathered.all[..];
+            for (&Entry { at: [x, y], number }, place) in entries.iter().zip(start..) {
+                room[kept] = [x, y, number, place];
                 kept += usize::from(
-                    (entry.at[0].wrapping_sub(low[0]) <= across)
-                        & (entry.at[1].wrapping_sub(low[1]) <= up),
+                    (x.wrapping_sub(low[0]) <= across) & (y.wrapping_sub(low[1]) <= up),
                 );
             }
+            looked_at += entries.len();
         }
-        places.truncate(kept);
+        let last = gathered.all[kept.saturating_sub(1)];
+        gathered.all[kept..][..LANES].fill(last);
+        gathered.count = kept;
         looked_at
     }
 
-    /// Takes an entry out of later gatherings, and returns its point's number.
+    /// Takes an entry out of later gatherings.
     #[inline]
-    pub fn settle(&mut self, place: u32) -> u32 {
-        let entry = &mut self.entries[place as usize];
-        entry.at[0] = SETTLED;
-        entry.number
+    pub fn settle(&mut self, place: u32) {
+        self.entries[place as usize].at[0] = SETTLED;
     }
 
     /// The numbers of the points that are not settled, in spatial order.

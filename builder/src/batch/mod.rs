@@ -36,6 +36,16 @@ trait Answer: Copy + Send {
 
     fn from_location(location: Location) -> Self;
 
+    /// Fills in the `answers` to the points in `bins`.
+    fn fill(
+        mesh: &Mesh<&[u8]>,
+        points: &[[f64; 2]],
+        bins: Bins,
+        mut answers: &mut [Option<Self>],
+    ) -> Result<()> {
+        locate_bins(mesh, points, bins, &mut answers)
+    }
+
     /// `None` if the blob is damaged.
     fn from_hit(hit: Hit<'_>) -> Option<Self>;
 }
@@ -66,6 +76,23 @@ impl Answer for FaceId {
         location.face_id()
     }
 
+    fn fill(
+        mesh: &Mesh<&[u8]>,
+        points: &[[f64; 2]],
+        bins: Bins,
+        mut answers: &mut [Option<Self>],
+    ) -> Result<()> {
+        if mesh.face_count() > u32::MAX.into() {
+            return locate_bins(mesh, points, bins, &mut answers);
+        }
+        let mut short = ShortIds(vec![0; points.len()]);
+        locate_bins(mesh, points, bins, &mut short)?;
+        for (answer, id) in answers.iter_mut().zip(short.0) {
+            *answer = id.checked_sub(1).map(|id| Self(id.into()));
+        }
+        Ok(())
+    }
+
     #[inline]
     fn from_hit(hit: Hit<'_>) -> Option<Self> {
         Some(Self(hit.piece.head.first_face().wrapping_add(hit.face.index().into())))
@@ -89,6 +116,22 @@ impl<A> Answers<A> for &mut [Option<A>] {
     #[inline]
     fn put(&mut self, number: u32, answer: A) {
         self[number as usize] = Some(answer);
+    }
+}
+
+/// One more than each id, or zero. Answers come in no order, and a quarter of the bytes spares
+/// the processor most of its searches for their pages.
+struct ShortIds(Vec<u32>);
+
+impl Answers<FaceId> for ShortIds {
+    #[inline]
+    fn expect(&self, number: u32) {
+        lanes::prefetch(&self.0[number as usize]);
+    }
+
+    #[inline]
+    fn put(&mut self, number: u32, id: FaceId) {
+        self.0[number as usize] = (id.0 as u32).wrapping_add(1);
     }
 }
 
@@ -127,12 +170,8 @@ fn locate_part<A: Answer>(
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
     let threads = if most > 1 && threads == 0 { cores() } else { threads }.min(most);
     if threads <= 1 {
-        return locate_bins(
-            mesh,
-            points,
-            Bins::new(mesh, placed, f64::NEG_INFINITY..f64::INFINITY)?,
-            &mut answers,
-        );
+        let bins = Bins::new(mesh, placed, f64::NEG_INFINITY..f64::INFINITY)?;
+        return A::fill(mesh, points, bins, answers);
     }
     // Each thread takes a band of the plane, so that no two decode the same pieces.
     let mut sample: Vec<f64> =

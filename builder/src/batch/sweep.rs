@@ -1,12 +1,10 @@
 //! Going through the pieces once, and settling the points that lie clearly inside a triangle.
 
-use tinpack_core::raw::{
-    MAX_PIECES, Near, Slot, Spot, Tables, Xy, Zone, flag, key, reader, tables,
-};
+use tinpack_core::raw::{MAX_PIECES, Piece, Spot, Tables, Whole, Xy, flag, key, reader, tables};
 use tinpack_core::{Error, Mesh, Part, Result};
 
-use super::bins::Bins;
-use super::lanes::{LANES, Lanes, prefetch, rounding};
+use super::bins::{Bins, Gathered};
+use super::lanes::{LANES, Lanes, Placing, Score, prefetch, rounding};
 use super::{Answer, Answers, Hit};
 use crate::BlobCursor;
 
@@ -17,28 +15,21 @@ struct Sweep<'a> {
     points: &'a [[f64; 2]],
     bins: &'a mut Bins,
     /// The entries in the current piece's box.
-    places: Vec<u32>,
-    triangles: Vec<[u16; 3]>,
+    gathered: Gathered,
     lanes: Lanes,
-    /// The entries that lie clearly inside, each with its triangle.
-    hits: Vec<(u32, u32)>,
+    /// The entries that lie clearly inside: their places, their numbers and their triangles.
+    hits: Vec<[u32; 3]>,
     /// The points that are too near an edge to be settled here.
     doubtful: Vec<u32>,
 }
 
 impl Sweep<'_> {
-    fn load_triangles(&mut self, zone: &Zone<&[u8]>, slot: &mut Slot<'_>) -> Result<()> {
-        let (piece, faces) = (&slot.piece, usize::from(slot.piece.head.faces));
-        self.triangles.resize(faces + 1, [0; 3]);
-        piece
-            .triangles(tables(&self.mesh), zone, slot.queue, Near::Anywhere)
-            .fill(&mut self.triangles)?;
-        self.triangles.truncate(faces);
+    fn load_triangles(&mut self, piece: &Piece<'_>, triangles: &[[u16; 3]]) -> Result<()> {
+        let faces = triangles.len();
         self.lanes.faces = faces;
         self.lanes.corners.resize(faces.div_ceil(LANES), [[0; LANES]; 3]);
         let coarse = &*piece.coarse;
-        for (corners, triangles) in self.lanes.corners.iter_mut().zip(self.triangles.chunks(LANES))
-        {
+        for (corners, triangles) in self.lanes.corners.iter_mut().zip(triangles.chunks(LANES)) {
             for (lane, triangle) in (0..LANES).zip(triangles) {
                 for corner in 0..3 {
                     let &[x, y] = coarse.get(usize::from(triangle[corner])).ok_or(DAMAGED)?;
@@ -54,10 +45,10 @@ impl Sweep<'_> {
         &mut self,
         spot: Spot,
         bounds: [Xy; 2],
-        slot: &Slot<'_>,
+        (piece, triangles): (&Piece<'_>, &[[u16; 3]]),
         found: &mut impl Answers<A>,
     ) -> Result<()> {
-        let (bins, head) = (&mut *self.bins, &slot.piece.head);
+        let (bins, head) = (&mut *self.bins, &piece.head);
         // Everything is measured in the piece's coarse steps, from its origin.
         let shrink = 1.0 / f64::from(1u32.wrapping_shl(head.fine_bits.into()));
         let unit = bins.unit.map(|steps| steps * shrink);
@@ -66,48 +57,28 @@ impl Sweep<'_> {
             (0..2).map(|axis| bounds[1][axis] as f64 - bounds[0][axis] as f64).fold(1.0, f64::max)
                 + 2.0 * bins.error;
         let margin = 1.01 * ((bins.error * shrink) as f32 + rounding((size * shrink) as f32));
-        let local = |at: u32, axis: usize| (f64::from(at) * unit[axis] + corner[axis]) as f32;
-        self.lanes.points.clear();
-        self.lanes.bands.clear();
-        for places in self.places.chunks(LANES) {
-            let mut at = [bins.entries[places[0] as usize].at; LANES];
-            at.iter_mut()
-                .zip(places)
-                .for_each(|(at, &place)| *at = bins.entries[place as usize].at);
-            let (bottom, top) = at
-                .iter()
-                .fold((u32::MAX, 0), |(bottom, top), at| (bottom.min(at[1]), top.max(at[1])));
-            self.lanes.points.push([
-                std::array::from_fn(|lane| local(at[lane][0], 0)),
-                std::array::from_fn(|lane| local(at[lane][1], 1)),
-            ]);
-            self.lanes.bands.push([local(bottom, 1) - margin, local(top, 1) + margin]);
-        }
-        self.lanes.score();
+        self.lanes.score(self.gathered.groups(), Placing { unit, corner, margin });
         // A wide piece's coarse corners may turn a thin triangle over, so a miss there proves less.
-        let wide_and_thin = head.fine_bits > 0
-            && self.triangles.iter().any(|&triangle| turned_over(slot, triangle));
+        let wide_and_thin =
+            head.fine_bits > 0 && triangles.iter().any(|&triangle| turned_over(piece, triangle));
         // Hits are listed first, without a branch, as it could not be predicted.
-        self.hits.resize(self.places.len(), (0, 0));
-        let mut count = 0;
-        for (&place, score) in self.places.iter().zip(self.lanes.scores.as_flattened()) {
-            self.hits[count] = (place, score.face());
-            count += usize::from(score.depth() > margin);
-            if score.depth().abs() <= margin || (wide_and_thin && score.depth() < 0.0) {
-                self.doubtful.push(bins.settle(place));
+        let entries = self.gathered.entries();
+        self.hits.resize(self.hits.len().max(entries.len()), [0; 3]);
+        let (hits, mut count) = (&mut self.hits[..entries.len()], 0);
+        let doubt = Score::at(if wide_and_thin { -0.0 } else { 0.0 })..=Score::at(2.0 * margin);
+        for (&[.., number, place], &score) in entries.iter().zip(self.lanes.scores.as_flattened()) {
+            hits[count] = [place, number, score.face()];
+            count += usize::from(score > *doubt.end());
+            if score.within(&doubt) {
+                bins.settle(place);
+                self.doubtful.push(number);
             }
         }
-        for &(place, face) in &self.hits[..count] {
-            let number = bins.settle(place);
+        for &[place, number, face] in &hits[..count] {
+            bins.settle(place);
             let point = &self.points[if A::WEIGHS { number as usize } else { 0 }];
-            let vertices = *self.triangles.get(face as usize).ok_or(DAMAGED)?;
-            let hit = Hit {
-                mesh: &self.mesh,
-                piece: &slot.piece,
-                face: spot.with_index(face),
-                vertices,
-                point,
-            };
+            let vertices = *triangles.get(face as usize).ok_or(DAMAGED)?;
+            let hit = Hit { mesh: &self.mesh, piece, face: spot.with_index(face), vertices, point };
             found.put(number, A::from_hit(hit).ok_or(DAMAGED)?);
         }
         Ok(())
@@ -115,8 +86,8 @@ impl Sweep<'_> {
 }
 
 /// Whether a triangle's coarse corners fail to run counter-clockwise.
-fn turned_over(slot: &Slot<'_>, triangle: [u16; 3]) -> bool {
-    let [a, b, c] = triangle.map(|vertex| slot.piece.coarse[usize::from(vertex)].map(i64::from));
+fn turned_over(piece: &Piece<'_>, triangle: [u16; 3]) -> bool {
+    let [a, b, c] = triangle.map(|vertex| piece.coarse[usize::from(vertex)].map(i64::from));
     tinpack_core::raw::area(a, b, c) <= 0
 }
 
@@ -148,40 +119,35 @@ pub fn run<A: Answer>(
     };
     // Tight clusters of points and piles of thin pieces defeat boxes, so the work is rationed.
     let mut allowance = 128 * bins.entries.len();
-    let (places, triangles, doubtful) = (Vec::new(), Vec::new(), Vec::new());
-    let mut sweep = Sweep {
-        mesh,
-        points,
-        bins,
-        places,
-        triangles,
-        lanes: Lanes::default(),
-        hits: Vec::new(),
-
-        doubtful,
-    };
-    let mut reader = reader(cursor);
+    let (gathered, hits, doubtful) = Default::default();
+    let mut sweep = Sweep { mesh, points, bins, gathered, lanes: Lanes::default(), hits, doubtful };
+    let (mut reader, mut whole) = (reader(cursor), Whole::default());
     for number in zones {
         let zone = tables(&mesh).zone(number)?;
         for piece in 0..zone.pieces() {
             let bounds = zone.piece_bounds(piece);
             let Some(window) = sweep.bins.window(bounds) else { continue };
-            let work = sweep.bins.gather(window, &mut sweep.places) + 16 * sweep.places.len();
+            let work = sweep.bins.gather(window, &mut sweep.gathered)
+                + 16 * sweep.gathered.entries().len();
             let Some(left) = allowance.checked_sub(work) else {
                 sweep.doubtful.extend(sweep.bins.unsettled());
                 return Ok(sweep.doubtful);
             };
             allowance = left;
-            if !sweep.places.is_empty() {
+            if !sweep.gathered.entries().is_empty() {
                 // The caller's lists are in no spatial order, and decoding hides the wait for them.
-                for &place in &sweep.places {
-                    let number = sweep.bins.entries[place as usize].number;
+                for &[_, _, number, _] in sweep.gathered.entries() {
                     found.expect(number);
                     A::WEIGHS.then(|| prefetch(&points[number as usize]));
                 }
-                let mut slot = reader.piece(&zone, piece)?;
-                sweep.load_triangles(&zone, &mut slot)?;
-                sweep.settle(Spot::new(number, key(piece, 0)), bounds, &slot, found)?;
+                let (decoded, triangles) = whole.decode(&mut reader, &zone, piece)?;
+                sweep.load_triangles(&decoded, triangles)?;
+                sweep.settle(
+                    Spot::new(number, key(piece, 0)),
+                    bounds,
+                    (&decoded, triangles),
+                    found,
+                )?;
             }
         }
     }

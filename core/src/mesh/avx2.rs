@@ -26,8 +26,6 @@ cpufeatures::new!(processor, "avx2", "bmi1", "bmi2");
 const VERTICES: usize = 128;
 /// The vertices that are decoded at once. A run may write that many past its end.
 const BLOCK: usize = 4;
-/// A blob of up to this size tends to stay in the processor's nearer caches.
-const CACHED_BYTES: u64 = 1 << 20;
 /// A tag has a vertex's number in its low byte. These bits say on which sides of the query it lies.
 const BEYOND: u32 = 0xf00;
 
@@ -233,9 +231,7 @@ impl Unpacked {
     ) -> Option<bool> {
         let (entry, next) = (zone.entry(number), zone.entry(number.wrapping_add(1)));
         zone.prefetch_record(entry.offset);
-        if tables.container.bytes.size() > CACHED_BYTES {
-            super::boxes::prefetch_lenders(zone, number);
-        }
+        super::boxes::prefetch_lenders(tables, zone, number);
         let owned = next.first_vertex.wrapping_sub(entry.first_vertex);
         let (boundary, vertices, shape_at) =
             self.read_vertices(zone, number, [entry.offset, owned], probe)?;

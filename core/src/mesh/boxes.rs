@@ -16,7 +16,12 @@ pub(super) fn holding<S: Window>(zone: &Zone<S>, point: [u8; 2]) -> u64 {
 /// that a large blob's cache misses overlap with that of the record which names them.
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #[inline(always)]
-pub(super) fn prefetch_lenders<S: Window>(zone: &Zone<S>, number: u32) {
+pub(super) fn prefetch_lenders<S: Window>(tables: &super::Tables<S>, zone: &Zone<S>, number: u32) {
+    /// A blob of up to this size tends to stay in the processor's nearer caches.
+    const CACHED_BYTES: u64 = 1 << 20;
+    if tables.container.bytes.size() <= CACHED_BYTES {
+        return;
+    }
     let [x0, y0, x1, y1] = zone.piece_box(number);
     let meeting = meeting_at_once::<256>(zone.boxes().mapped(), [[x0, y0], [x1, y1]]);
     let mut earlier = meeting.unwrap_or(0) & !u64::MAX.wrapping_shl(number);

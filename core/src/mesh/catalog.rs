@@ -41,15 +41,16 @@ pub enum Shape<S> {
 pub struct Moves<S> {
     /// Moves that are spelled out, the next in the lowest bits, below a single 1 bit.
     pub(super) ready: usize,
-    numbers: Bits<S>,
+    pub(super) numbers: Bits<S>,
     phrases: S,
-    number_bits: u8,
-    left: u32,
+    pub(super) number_bits: u8,
+    /// The phrases that are not.
+    pub(super) left: u32,
 }
 
 impl<S: Window> Moves<S> {
     #[inline(always)]
-    fn phrase(&self, number: u32) -> u32 {
+    pub(super) fn phrase(&self, number: u32) -> u32 {
         u32::from_le(
             self.phrases.load((number & mask(self.number_bits.into())).wrapping_mul(PHRASE_BYTES)),
         )

@@ -201,6 +201,12 @@ impl<'a, S: Window> ZoneOrder<'a, S> {
                 across.min(within(y as i32, low(8), low(24))).into()
             };
         }
+        if cfg!(target_pointer_width = "64") {
+            let Some(corners) = bounds.try_load::<[i64; 4]>(0) else { return -1 };
+            let ([x0, y0, x1, y1], at) = (corners.map(i64::from_le), *self.cell);
+            let ([left, below], [right, above]) = (minus(at, [x0, y0]), minus([x1, y1], at));
+            return left.min(right).min(below.min(above));
+        }
         for (&at, [low, high]) in self.cell.iter().zip([[0, 16], [8, 24]]) {
             depth = depth
                 .min(at.wrapping_sub(word(bounds, low) as i64))
@@ -384,8 +390,13 @@ impl<S: Window> Reader<'_, S> {
         if self.tables.uses_listing() {
             return self.search_all_listed(probe);
         }
-        let mut unpacked = None;
+        let (mut unpacked, widest) = (None, super::avx512::Kernel::new(self.tables));
         self.search_all(probe, |reader, zone, piece| {
+            if let Some(found) =
+                widest.and_then(|kernel| kernel.search(zone, piece, probe, &mut reader.state.last))
+            {
+                return Ok(found);
+            }
             let unpacked = unpacked.get_or_insert_with(super::avx2::Unpacked::new);
             let found = unpacked.search(reader.tables, zone, piece, probe, &mut reader.state.last);
             found.map_or_else(|| reader.search(zone, piece, probe), Ok)

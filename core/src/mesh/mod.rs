@@ -2,6 +2,8 @@
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod avx2;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod avx512;
 mod boxes;
 pub mod catalog;
 mod cells;
@@ -21,6 +23,7 @@ pub mod piece;
 pub mod region;
 pub mod ring;
 pub mod triangles;
+pub mod whole;
 pub mod zone;
 
 use core::mem::offset_of;

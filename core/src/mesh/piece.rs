@@ -214,7 +214,12 @@ impl Piece<'_> {
 
     /// Fills in where the piece lies, on the grid and among the ids, and returns its box's corner.
     #[inline(always)]
-    fn place<S: Window>(&mut self, zone: &Zone<S>, number: u32, first_face: u32) -> [u8; 2] {
+    pub(super) fn place<S: Window>(
+        &mut self,
+        zone: &Zone<S>,
+        number: u32,
+        first_face: u32,
+    ) -> [u8; 2] {
         let frame = zone.frame(number);
         for axis in 0..2 {
             let steps = u64::from(frame.corner[axis]).wrapping_shl(zone.header.shift[axis].into());

@@ -145,6 +145,12 @@ impl<S: Window> Runs<S> {
         self.owned.saturating_sub(self.listed)
     }
 
+    /// Whether the next run is on the boundary.
+    #[inline(always)]
+    pub fn on_boundary(&self) -> bool {
+        self.stage == 0
+    }
+
     /// The next run. Each but the last has a vertex, so a reader with bounded room comes to an end.
     #[inline(always)]
     pub fn next(&mut self, zone: &Zone<S>) -> Option<Run> {

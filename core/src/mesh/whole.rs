@@ -1,0 +1,59 @@
+//! A piece with all its triangles, for those who go through a mesh piece by piece.
+
+use super::cursor::Reader;
+use super::format::MAX_PIECE_FACES;
+use super::locate::DAMAGED;
+use super::piece::Piece;
+use super::triangles::Near;
+use super::zone::Zone;
+use crate::Result;
+use crate::storage::Window;
+
+/// Room for one piece.
+pub struct Whole {
+    triangles: [[u16; 3]; MAX_PIECE_FACES + 1],
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    vertices: super::avx512::Room,
+}
+
+impl Default for Whole {
+    fn default() -> Self {
+        Self {
+            triangles: [[0; 3]; _],
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            vertices: zerocopy::FromZeros::new_zeroed(),
+        }
+    }
+}
+
+impl Whole {
+    /// Piece `number` of `zone`, and its triangles in order. The vertices may be numbered otherwise
+    /// than the format has it, so the piece is only good for looking up these triangles' corners.
+    #[inline]
+    pub fn decode<'a, S: Window>(
+        &'a mut self,
+        reader: &'a mut Reader<'_, S>,
+        zone: &Zone<S>,
+        number: u32,
+    ) -> Result<(Piece<'a>, &'a [[u16; 3]])> {
+        let tables = reader.tables;
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        let unpacked = super::avx512::Kernel::new(tables).and_then(|kernel| {
+            kernel.unpack(zone, number, &mut self.vertices, &mut self.triangles)
+        });
+        #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+        let unpacked = None::<Piece<'_>>;
+        let piece = match unpacked {
+            Some(piece) => piece,
+            None => {
+                let slot = reader.piece(zone, number)?;
+                slot.piece
+                    .triangles(tables, zone, slot.queue, Near::Anywhere)
+                    .fill(&mut self.triangles)?;
+                slot.piece
+            }
+        };
+        let triangles = self.triangles.get(..piece.head.faces.into()).ok_or(DAMAGED)?;
+        Ok((piece, triangles))
+    }
+}
