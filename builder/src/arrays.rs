@@ -5,6 +5,17 @@ use crate::{Error, Place, Result, Schema, Sink, Source};
 /// A mesh in arrays: points, faces that index them from 0, and any columns.
 ///
 /// A face is anything that lists its corners, such as `[u32; 3]` or `Vec<usize>`.
+///
+/// ```
+/// use tinpack::{Arrays, Builder};
+///
+/// let points = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0], [2.0, 0.5]];
+/// let faces = [vec![0, 1, 2, 3], vec![1, 4, 2]];
+/// let mesh = Arrays::new(&points, &faces).face_column("roughness", &[0.025, 0.03]);
+/// let (_, report) = Builder::new().build_to_vec([mesh])?;
+/// assert_eq!(report.faces, 3);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Arrays<'a, F, I> {
     points: &'a [[f64; 2]],
@@ -98,6 +109,15 @@ fn negative(name: String, face: u64) -> Error {
 
 /// A mesh from two iterators, which need never be in memory at once: `[x, y, z]` for the vertices
 /// and three indices from 0 for the triangles. For other columns, implement [`Source`].
+///
+/// ```
+/// use tinpack::{Builder, Iterators};
+///
+/// let zigzag = (0..100).map(|at| [f64::from(at), f64::from(at % 2), 0.0]);
+/// let strip = Iterators::new(zigzag, (0..98).map(|at| [at, at + 1, at + 2]));
+/// assert_eq!(Builder::new().build_to_vec([strip])?.1.faces, 98);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Iterators<V, F> {
     vertices: V,

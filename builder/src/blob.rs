@@ -14,6 +14,21 @@ use crate::{Error, Result, Summary};
 pub type BlobCursor<'a> = Cursor<&'a [u8], Vec<u32>>;
 
 /// An opened blob.
+///
+/// ```
+/// # use tinpack::{Arrays, Blob, Builder};
+/// # let triangle = Arrays::new(&[[0.0, 0.0], [4.0, 0.0], [0.0, 4.0]], &[[0u32, 1, 2]]);
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("triangle.tin");
+/// Builder::new().build([triangle], &path)?;
+///
+/// let blob = Blob::open(&path)?;
+/// blob.verify()?;
+/// assert_eq!(blob.summary()?.faces, 1);
+/// let (mesh, mut cursor) = (blob.mesh()?, blob.cursor(0)?);
+/// assert!(cursor.locate(mesh.point(1.0, 1.0))?.is_some());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Blob {
     pub(crate) name: String,
     pub(crate) codec: &'static Codec,

@@ -148,7 +148,7 @@ impl Error {
         Self::Input { name: name.into(), place, cause: cause.into(), remedy: remedy.into() }
     }
 
-    /// Stops a build as its watcher can. This is no part of the public API.
+    /// Stops a build as its watcher can.
     #[doc(hidden)]
     pub const fn interrupted() -> Self {
         Self::Interrupted { work_dir: None }

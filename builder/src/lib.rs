@@ -3,7 +3,18 @@
 //!
 //! A [`Builder`] streams [`Source`]s, such as a [`read::InputFile`] or [`Arrays`], into a blob, in
 //! bounded memory. A [`Blob`] maps one. The queries themselves are those of `tinpack-core`, whose
-//! types for the default layout this crate re-exports.
+//! types for the default layout this crate re-exports. [`Builder`] has a first example.
+//!
+//! What this documentation does not show is no part of the API, and may change in any release.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `terrain` | LAS, LAZ, GeoTIFF and XYZ input |
+//! | `landxml` | LandXML input |
+//! | `draw` | Pictures |
+//! | `cli` | The `tinpack` command |
+//!
+//! All are on by default.
 
 mod arrays;
 mod batch;
@@ -50,13 +61,9 @@ pub use output::abandon_outputs;
 pub use report::{Dirt, Finding, Report, Rounding};
 pub use source::{Feature, Schema, Sink, Source};
 pub use summary::{ColumnSummary, Summary};
+pub use tinpack_core;
 pub use tinpack_core::navigation::Navigate;
 pub use tinpack_core::{
     Border, Column, Cursor, Direction, Error as QueryError, Face, FaceId, FeatureId, Hit, Kind,
     Location, Map, Mesh, Nearest, Point, SegmentId, Sizes, Spoke, Vertex, VertexId, Work,
 };
-
-/// Compiles the README's example with the tests.
-#[cfg(doctest)]
-#[doc = include_str!("../../README.md")]
-struct Readme;

@@ -294,7 +294,7 @@ impl Builder {
     }
 
     /// Shrinks the chunks and the buffers, so that a test of a small mesh meets the seams and the
-    /// spills of a huge one. This is no part of the public API.
+    /// spills of a huge one.
     #[doc(hidden)]
     pub fn miniature(mut self, chunk_faces: usize, working_memory: Option<usize>) -> Self {
         (self.recipe.chunk_faces, self.working_memory) = (chunk_faces, working_memory);

@@ -32,10 +32,12 @@ pub struct Schema {
     /// The format repeats a vertex for each face that uses it, so equal points are one vertex.
     pub weld: bool,
     /// The vertices are picked from the source's points, so gaps in their ids are no fault.
+    #[doc(hidden)]
     pub sampled: bool,
     /// The coordinate reference system, in the source's own words.
     pub crs: Option<String>,
     /// Some text was not UTF-8 and named no encoding, so it was taken for Windows-1252.
+    #[doc(hidden)]
     pub guessed_encoding: bool,
     /// The numbers of vertices and faces that the source announces, for progress and estimates.
     pub announced: Option<(u64, u64)>,
@@ -61,6 +63,7 @@ pub trait Sink {
     }
 
     /// Notes that the point `id` was left out, because an earlier one has the same x and y.
+    #[doc(hidden)]
     fn repeated(&mut self, _id: u64) -> Result<()> {
         Ok(())
     }
@@ -85,6 +88,34 @@ pub struct Feature {
 }
 
 /// A mesh or a map that can be streamed once.
+///
+/// ```
+/// use tinpack::{Blob, Builder, Feature, Result, Schema, Sink, Source};
+///
+/// struct Paddock;
+///
+/// impl Source for Paddock {
+///     fn name(&self) -> String {
+///         "the paddock".to_owned()
+///     }
+///
+///     fn is_map(&mut self) -> Result<bool> {
+///         Ok(true)
+///     }
+///
+///     fn stream(&mut self, sink: &mut dyn Sink) -> Result<()> {
+///         let mut feature = Feature::default();
+///         feature.polygons.push(vec![vec![[0.0, 0.0], [9.0, 0.0], [0.0, 9.0], [0.0, 0.0]]]);
+///         sink.begin(&Schema::default())?;
+///         sink.feature(&feature)
+///     }
+/// }
+///
+/// let blob = Blob::from_bytes(Builder::new().build_to_vec([Paddock])?.0)?;
+/// let map = blob.map()?;
+/// assert!(map.locate(map.point(1.0, 1.0))?.is_some());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub trait Source {
     /// What messages call this source: its path, if it has one.
     fn name(&self) -> String;
@@ -97,8 +128,7 @@ pub trait Source {
     /// Sends everything to `sink`.
     fn stream(&mut self, sink: &mut dyn Sink) -> Result<()>;
 
-    /// Whether it can be streamed without the build's other sources. This is no part of the public
-    /// API.
+    /// Whether it can be streamed without the build's other sources.
     #[doc(hidden)]
     fn stands_alone(&mut self) -> Result<bool> {
         Ok(true)

@@ -17,12 +17,18 @@
 //!         None => Ok(None),
 //!     }
 //! }
-//! # assert_eq!(height(b"not a blob", 0, 0), Err(tinpack_core::Error::NotABlob));
+//!
+//! // A pyramid that is 10 high over the square from (0, 0) to (4, 4).
+//! # let blob = &include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/samples/pyramid.tin"))[..];
+//! assert_eq!(height(blob, 2_0000000, 1_5000000), Ok(Some(750)));
+//! assert_eq!(height(blob, -1, 0), Ok(None));
 //! ```
 //!
 //! [`Mesh`] answers what needs no memory: counts, ids and columns. A [`Cursor`] adds a workspace,
 //! and with it point location and navigation. [`Map`] answers for polygons and lines. The other
 //! layouts have a module each, and [`navigation`] is what their surfaces share.
+//!
+//! What this documentation does not show is no part of the API, and may change in any release.
 //!
 //! Features: `defmt` derives `Format` for the public data types, and `embedded-storage` adds the
 //! `NorFlash` adapter.

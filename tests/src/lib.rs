@@ -124,3 +124,9 @@ pub fn corpus(file: &str) -> Option<PathBuf> {
     }
     folder.map(|folder| PathBuf::from(folder).join(file))
 }
+
+/// Compiles the manual's examples with the tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/layouts.md")]
+struct Manual;

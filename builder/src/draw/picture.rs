@@ -14,6 +14,18 @@ use crate::{Blob, Error, Kind, Layout, Result, Summary};
 const SIZES: RangeInclusive<u32> = 64..=4096;
 
 /// What [`Blob::draw`] shows.
+///
+/// ```
+/// # use tinpack::{Arrays, Blob, Builder};
+/// # let triangle = Arrays::new(&[[0.0, 0.0], [4.0, 0.0], [0.0, 4.0]], &[[0u32, 1, 2]]);
+/// # let blob = Blob::from_bytes(Builder::new().build_to_vec([triangle])?.0)?;
+/// # let folder = tempfile::tempdir()?;
+/// # let folder = folder.path();
+/// let picture = tinpack::Picture::new().size(200).edges().points([[1.0, 1.0], [90.0, 0.0]]);
+/// let drawn = blob.draw(folder.join("triangle.svg"), &picture.window([0.0, 0.0], [4.0, 4.0]))?;
+/// assert_eq!(drawn.hidden_points, 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Picture {
     size: u32,

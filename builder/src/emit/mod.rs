@@ -9,6 +9,18 @@ use std::path::Path;
 use crate::{Blob, Error, Result};
 
 /// Where a flash image goes, for [`Blob::emit`].
+///
+/// ```
+/// # use tinpack::{Arrays, Blob, Builder};
+/// # let triangle = Arrays::new(&[[0.0, 0.0], [4.0, 0.0], [0.0, 4.0]], &[[0u32, 1, 2]]);
+/// # let blob = Blob::from_bytes(Builder::new().build_to_vec([triangle])?.0)?;
+/// # let folder = tempfile::tempdir()?;
+/// # let folder = folder.path();
+/// let placement = tinpack::Placement::new().address(0x1010_0000).family(0xe48b_ff56);
+/// blob.emit(folder.join("triangle.uf2"), placement)?;
+/// assert!(std::fs::read(folder.join("triangle.uf2"))?.starts_with(b"UF2"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Placement {
     address: Option<u64>,

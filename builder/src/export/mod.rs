@@ -57,6 +57,17 @@ impl Blob {
     /// # Errors
     /// [`Error::Options`] for any other extension, or if `path` is this blob. [`Error::Blob`] if
     /// a checksum is wrong.
+    ///
+    /// ```
+    /// # use tinpack::{Arrays, Blob, Builder};
+    /// # let triangle = Arrays::new(&[[0.0, 0.0], [4.0, 0.0], [0.0, 4.0]], &[[0u32, 1, 2]]);
+    /// # let blob = Blob::from_bytes(Builder::new().build_to_vec([triangle])?.0)?;
+    /// # let folder = tempfile::tempdir()?;
+    /// # let folder = folder.path();
+    /// blob.export(folder.join("triangle.obj"))?;
+    /// assert!(std::fs::read_to_string(folder.join("triangle.obj"))?.contains("v 4 0 0"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn export(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let syntax = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {

@@ -101,7 +101,8 @@ impl Builder {
         self
     }
 
-    /// As [`query_sample`](Self::query_sample), with the points of a [`PointFile`], which is read now.
+    /// As [`query_sample`](Self::query_sample), with the points of a CSV file or another table,
+    /// which is read now.
     pub fn query_sample_file(mut self, path: impl AsRef<Path>) -> Result<Self> {
         let (mut file, mut batch) = (PointFile::open(&path)?, PointBatch::default());
         let mut sample = Sample::with_room(SAMPLE_POINTS);

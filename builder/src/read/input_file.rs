@@ -49,6 +49,18 @@ impl Settings {
 ///
 /// Nothing is opened until the mesh is streamed, and memory does not grow with a mesh file. Points
 /// and rasters are triangulated in [memory](Self::memory).
+///
+/// ```
+/// use tinpack::Builder;
+/// use tinpack::read::{Format, InputFile};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("mesh.txt");
+/// std::fs::write(&path, "v 0 0 1\nv 4 0 1\nv 0 4 2\nf 1 2 3\n")?;
+/// let (_, report) = Builder::new().build_to_vec([InputFile::new(&path).format(Format::Obj)])?;
+/// assert_eq!((report.vertices, report.faces), (3, 1));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct InputFile {
     path: PathBuf,
     format: Option<Format>,

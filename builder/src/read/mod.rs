@@ -1,4 +1,4 @@
-//! Streaming readers for mesh files and for tables of query points.
+//! Streaming readers for files of meshes, terrain and maps.
 //!
 //! Bytes flow from `input` (file, pipe, gzip) through `lines` (encodings, line ends) and `tokens`
 //! (words, numbers, comments) to one module for each format. No mesh reader's memory grows with
@@ -33,4 +33,5 @@ mod widen;
 
 pub use format::Format;
 pub use input_file::InputFile;
+#[doc(hidden)]
 pub use points::{PointBatch, PointFile};

@@ -1,19 +1,23 @@
 //! The implicit layout: an array of points, or of segments, whose order is its whole index.
 //!
 //! ```
+//! use tinpack_core::Kind;
 //! use tinpack_core::implicit::{Implicit, Workspace};
-//! use tinpack_core::{Kind, Result};
 //!
-//! /// The third number of the records, interpolated at (x, y).
-//! fn height(points: &[[i32; 3]], x: i64, y: i64, work: &mut Workspace) -> Result<Option<i64>> {
-//!     let mesh = Implicit::from_points(Kind::HeightField, points)?;
-//!     let (Some(z), Some(triangle)) = (mesh.column_at(0)?, mesh.locate(mesh.point_fixed(x, y, 0), work)?)
-//!     else {
-//!         return Ok(None);
-//!     };
-//!     mesh.interpolate_fixed(&triangle, &z, 0).map(Some)
-//! }
-//! # assert_eq!(height(&[], 0, 0, &mut Workspace::new()), Ok(None));
+//! # let blob = &include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/samples/slope.tin"))[..];
+//! // A plane whose height is 2 x + y.
+//! let (mesh, workspace) = (Implicit::open(blob)?, &mut Workspace::new());
+//! let triangle = mesh.locate(mesh.point(1.5, 2.25), workspace)?.expect("inside");
+//! let z = mesh.column("z")?.expect("it has heights");
+//! assert_eq!(mesh.interpolate_fixed(&triangle, &z, 2)?, 525);
+//!
+//! // The points alone answer too, in their own units.
+//! let number = |bytes: &[u8]| i32::from_le_bytes(bytes.try_into().unwrap());
+//! let record = |bytes: &[u8]| [0, 4, 8].map(|at| number(&bytes[at..at + 4]));
+//! let points: Vec<[i32; 3]> = blob[64..].chunks(12).map(record).collect();
+//! let bare = Implicit::from_points(Kind::HeightField, &points)?;
+//! assert_eq!(bare.locate(bare.point(1.5, 2.25), workspace)?.map(|it| it.vertices()), Some(triangle.vertices()));
+//! # Ok::<(), tinpack_core::Error>(())
 //! ```
 //!
 //! A query goes down a tree that is spelled by which way round pairs of records lie, to one leaf of
@@ -189,7 +193,7 @@ impl<S: Storage> Implicit<S> {
     ///
     /// # Errors
     /// [`Error::WrongKind`] for a bare array, which has none.
-    pub fn verify_checksum(&self) -> Result<()> {
+    pub fn verify_checksums(&self) -> Result<()> {
         self.description.ok_or(Error::WrongKind)?;
         let sum = Container { bytes: self.file }.checksum(&raw::covered(self));
         let right = field!(self.file, Header, checksum) == sum;

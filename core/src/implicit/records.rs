@@ -25,6 +25,7 @@ impl Fields {
     }
 
     /// The length of a record that is a point, or else a segment.
+    #[doc(hidden)]
     pub fn bytes(self, segments: bool) -> u32 {
         let columns = u32::from(self.columns) << 2 << u32::from(self.wide_columns);
         self.coordinate_bytes(segments).wrapping_add(columns)

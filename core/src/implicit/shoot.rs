@@ -13,21 +13,46 @@ use crate::arithmetic::product;
 use crate::grid::{Scale, shift_decimal};
 use crate::predicates::{Probe, Xy};
 use crate::storage::Storage;
-use crate::{Direction, Error, Kind, Point, Result};
+use crate::{Direction, Error, Kind, Point, Result, SegmentId};
 
 /// What a ray hit.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Hit {
-    index: u32,
+    /// Where the segment is in the array.
+    pub segment: SegmentId,
+    scale: Scale,
     /// The y of the point that was hit: steps, and units left over, rounded to the nearest.
     y: (i64, u32),
 }
 
+#[cfg(feature = "defmt")]
+impl defmt::Format for Hit {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        defmt::write!(f, "Hit {{ segment: {}, .. }}", self.segment);
+    }
+}
+
 impl Hit {
-    /// Where the segment is in the array.
-    pub fn segment(&self) -> u64 {
-        self.index.into()
+    fn units(&self) -> i64 {
+        self.scale.units(self.y.0 as u64).wrapping_add(self.y.1.into())
+    }
+
+    /// The y at which the ray met the segment, as finely as a query is resolved.
+    pub fn y(&self) -> f64 {
+        match self.y {
+            (steps, 0) => self.scale.value(steps as u64),
+            _ => self.scale.real(self.units() as f64),
+        }
+    }
+
+    /// The same times 10^`decimals`, rounded, using no floating point.
+    ///
+    /// # Errors
+    /// [`Error::OutOfRange`] if the result does not fit.
+    pub fn y_fixed(&self, decimals: i8) -> Result<i64> {
+        let digits = self.scale.exponent.get().wrapping_add(decimals.into());
+        shift_decimal(self.units(), digits).ok_or(Error::OutOfRange)
     }
 }
 
@@ -126,32 +151,15 @@ impl<S: Storage> Implicit<S> {
             let moved = if direction == Direction::Up { units } else { units.wrapping_neg() };
             let scale = Scale { origin: 0.into(), ..self.grid[1] };
             let (steps, rest) = scale.split(moved.saturating_add(point.rest[1].into()));
-            Hit { index, y: (point.cell[1].wrapping_add(steps), rest) }
+            let y = (point.cell[1].wrapping_add(steps), rest);
+Hit { segment: SegmentId(index.into()), scale: self.grid[1], y }
         }))
     }
 
-    /// The y at which a ray hit.
-    pub fn hit_y(&self, &Hit { y: (steps, rest), .. }: &Hit) -> f64 {
-        let scale = &self.grid[1];
-        let between = || scale.real(scale.units(steps as u64).wrapping_add(rest.into()) as f64);
-        if rest == 0 { scale.value(steps as u64) } else { between() }
-    }
-
-    /// As [`hit_y`](Self::hit_y), times 10^`decimals` and rounded, using no floating point.
-    ///
-    /// # Errors
-    /// [`Error::OutOfRange`] if the result does not fit.
-    pub fn hit_y_fixed(&self, &Hit { y: (steps, rest), .. }: &Hit, decimals: i8) -> Result<i64> {
-        let scale = &self.grid[1];
-        let units = scale.units(steps as u64).wrapping_add(rest.into());
-        shift_decimal(units, scale.exponent.get().wrapping_add(decimals.into()))
-            .ok_or(Error::OutOfRange)
-    }
-
     /// The ends of the segment at an index of the array.
-    pub fn segment(&self, index: u64) -> Result<[[f64; 2]; 2]> {
+    pub fn segment(&self, segment: SegmentId) -> Result<[[f64; 2]; 2]> {
         self.expect(Kind::Lines)?;
-        self.settle(Ok(self.tree.records.key(self.index(index)?).map(|end| self.real(end))))
+        self.settle(Ok(self.tree.records.key(self.index(segment.0)?).map(|end| self.real(end))))
     }
 
     fn follow(&self, ray: &mut Ray, workspace: &mut Workspace) -> Result<()> {

@@ -40,15 +40,17 @@ pub struct SegmentId(pub u64);
 /// ```
 /// use tinpack_core::{Map, Result};
 ///
-/// /// The country under a GPS fix in 1e-7 degrees, with no floating point.
-/// fn country(blob: &[u8], longitude: i32, latitude: i32) -> Result<Option<&str>> {
+/// /// The zone under a GPS fix in 1e-7 degrees, with no floating point.
+/// fn zone(blob: &[u8], longitude: i32, latitude: i32) -> Result<Option<&str>> {
 ///     let map = Map::open(blob)?;
 ///     match map.locate(map.point_fixed(longitude.into(), latitude.into(), 7))? {
 ///         Some(feature) => map.label(feature),
 ///         None => Ok(None),
 ///     }
 /// }
-/// # assert_eq!(country(b"not a blob", 0, 0), Err(tinpack_core::Error::NotABlob));
+///
+/// # let blob = &include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/samples/fields.tin"))[..];
+/// assert_eq!(zone(blob, 1_0000000, 5000000), Ok(Some("barley")));
 /// ```
 #[derive(Clone, Copy)]
 pub struct Map<S>(MapTables<S>);

@@ -93,6 +93,15 @@ impl<S: Storage> Map<S> {
     /// every polygon, its feature is the nearest one.
     ///
     /// It scans the cells within a few times the distance that it finds, and uses floating point.
+    ///
+    /// ```
+    /// # let blob = &include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/samples/fields.tin"))[..];
+    /// # let map = tinpack_core::Map::open(blob)?;
+    /// // Is a fix within half a unit of leaving its field?
+    /// assert!(map.nearest_border(map.point(1.0, 0.25), 0.5)?.is_some());
+    /// assert!(map.nearest_border(map.point(1.0, 1.0), 0.5)?.is_none());
+    /// # Ok::<(), tinpack_core::Error>(())
+    /// ```
     pub fn nearest_border(&self, point: Point, max_distance: f64) -> Result<Option<Border>> {
         self.0.settle(self.0.nearest(point, max_distance, None))
     }

@@ -175,6 +175,14 @@ impl<S: Storage> Map<S> {
     /// gets the same one of them on every target.
     ///
     /// Among lines it takes O(log n). Among polygons it scans the cells that the ray passes.
+    ///
+    /// ```
+    /// # let blob = &include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/samples/fields.tin"))[..];
+    /// # let map = tinpack_core::Map::open(blob)?;
+    /// let hit = map.shoot(map.point(3.5, 0.1), tinpack_core::Direction::Up)?.expect("a border");
+    /// assert_eq!((hit.y(), map.label(hit.feature)?), (1.0, Some("oats")));
+    /// # Ok::<(), tinpack_core::Error>(())
+    /// ```
     pub fn shoot(&self, point: Point, direction: Direction) -> Result<Option<Hit>> {
         self.0.settle(self.0.shoot(point, direction))
     }

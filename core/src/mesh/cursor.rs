@@ -154,6 +154,21 @@ impl<S: Storage> Mesh<S> {
 /// The workspace `W` is an array, a slice or a `Vec` of `u32`. The cursor caches as many pieces as
 /// fit in it and remembers the last triangle found, so nearby queries are cheap. Answers never
 /// depend on what it holds.
+///
+/// ```
+/// # use tinpack_core::{Cursor, Mesh};
+/// # let blob = &include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/samples/pyramid.tin"))[..];
+/// let mesh = Mesh::open(blob)?;
+/// let mut cursor = Cursor::new(mesh, vec![0; mesh.workspace_words(8)])?;
+/// let location = cursor.locate(mesh.point(2.0, 0.5))?.expect("inside the pyramid");
+///
+/// let mut neighbours = 0;
+/// for corner in 0..3 {
+///     neighbours += cursor.across(location.face(), corner)?.iter().count();
+/// }
+/// assert_eq!(neighbours, 2);
+/// # Ok::<(), tinpack_core::Error>(())
+/// ```
 pub struct Cursor<S, W> {
     mesh: Mesh<S>,
     state: State,

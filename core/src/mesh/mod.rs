@@ -43,6 +43,22 @@ use crate::storage::{Storage, Window, field, word};
 use crate::{Error, Part, Result, Sizes, Work, metadata, sizes};
 
 /// A packed triangle mesh. It only points into the blob, so it is cheap to copy.
+///
+/// ```
+/// # use tinpack_core::Mesh;
+/// # let blob = &include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/samples/pyramid.tin"))[..];
+/// let mesh = Mesh::open(blob)?;
+/// mesh.verify_checksums()?;
+/// assert_eq!((mesh.face_count(), mesh.bounds()?), (4, [[0.0, 0.0], [4.0, 4.0]]));
+///
+/// let z = mesh.column("z")?.expect("it has heights");
+/// let mut highest = f64::MIN;
+/// for vertex in mesh.vertices() {
+///     highest = highest.max(mesh.vertex_value(vertex?, &z)?);
+/// }
+/// assert_eq!(highest, 10.0);
+/// # Ok::<(), tinpack_core::Error>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Mesh<S>(Tables<S>);
 

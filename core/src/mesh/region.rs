@@ -249,6 +249,20 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
     /// meets this one.
     ///
     /// If x is a longitude, the box runs east from `min` to `max`, across the seam if need be.
+    ///
+    /// ```
+    /// # use tinpack_core::{Cursor, Mesh};
+    /// # let blob = &include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/samples/pyramid.tin"))[..];
+    /// # let mesh = Mesh::open(blob)?;
+    /// # let mut cursor = Cursor::new(mesh, vec![0; mesh.workspace_words(1)])?;
+    /// let mut ids = Vec::new();
+    /// cursor.faces_in_box(mesh.point(0.0, 0.0), mesh.point(1.0, 1.0), |_, id| {
+    ///     ids.push(id);
+    ///     core::ops::ControlFlow::Continue(())
+    /// })?;
+    /// assert_eq!(ids.len(), 2);
+    /// # Ok::<(), tinpack_core::Error>(())
+    /// ```
     pub fn faces_in_box(
         &mut self,
         mut min: Point,
@@ -279,6 +293,16 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
     /// The point of the mesh closest to `point`, if it is within `max_distance`. Inside the mesh
     /// this is [`locate`](Self::locate). Outside, it also scans each piece whose box is nearer than
     /// the best triangle so far. It uses floating point. Degrees count as a plane's units do.
+    ///
+    /// ```
+    /// # use tinpack_core::{Cursor, Mesh};
+    /// # let blob = &include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/samples/pyramid.tin"))[..];
+    /// # let mesh = Mesh::open(blob)?;
+    /// # let mut cursor = Cursor::new(mesh, vec![0; mesh.workspace_words(1)])?;
+    /// let nearest = cursor.nearest(mesh.point(2.0, -3.0), 5.0)?.expect("within reach");
+    /// assert_eq!(nearest.distance_squared, 9.0);
+    /// # Ok::<(), tinpack_core::Error>(())
+    /// ```
     pub fn nearest(&mut self, mut point: Point, max_distance: f64) -> Result<Option<Nearest>> {
         self.query(|reader| {
             if let Some(location) = reader.locate(point)? {

@@ -236,6 +236,17 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
     /// The edges at `vertex`, counter-clockwise, each with the triangle that follows it. On the
     /// boundary they start at one boundary edge and end at the other. A pinched vertex gives its
     /// fans one after the other.
+    ///
+    /// ```
+    /// # use tinpack_core::{Cursor, Mesh};
+    /// # let blob = &include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/samples/pyramid.tin"))[..];
+    /// # let mesh = Mesh::open(blob)?;
+    /// # let mut cursor = Cursor::new(mesh, vec![0; mesh.workspace_words(1)])?;
+    /// let apex = mesh.vertices().find(|&it| it.and_then(|it| cursor.position(it)) == Ok([2.0, 2.0]));
+    /// let spokes: Vec<_> = cursor.ring(apex.expect("a vertex")?).collect::<Result<_, _>>()?;
+    /// assert!(spokes.len() == 4 && spokes.iter().all(|spoke| spoke.face.is_some()));
+    /// # Ok::<(), tinpack_core::Error>(())
+    /// ```
     pub fn ring(&mut self, vertex: Vertex) -> impl Iterator<Item = Result<Spoke>> {
         let mut ring = Ring::new(vertex, self.mesh().face_count());
         until_error(move || {

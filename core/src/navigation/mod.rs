@@ -17,6 +17,12 @@
 //!     })?;
 //!     Ok(sum.map(|total| total / count))
 //! }
+//!
+//! # let blob = &include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/samples/schnyder.tin"))[..];
+//! let mut octahedron = tinpack_core::schnyder::Table::open(blob)?;
+//! let top = octahedron.vertex_by_id(tinpack_core::VertexId(4))?;
+//! assert_eq!(smoothed(&mut octahedron, top)?, [0.0; 3]);
+//! # Ok::<(), tinpack_core::Error>(())
 //! ```
 
 mod attributes;
@@ -46,6 +52,8 @@ pub(crate) const ENDLESS: Error = Error::Corrupt(Part::Links);
 /// Handles are equal exactly when they name the same thing, and mean nothing to another blob.
 /// Methods take `&mut self` because some layouts decode into a workspace; answers never depend on
 /// what it holds. Visitors are handed the surface back, so that they can query it.
+///
+/// You may implement it for a mesh of your own: any method that is added will have a default.
 pub trait Navigate: Sized {
     /// A vertex.
     type Vertex: Copy + Ord + Debug;

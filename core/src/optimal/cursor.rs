@@ -108,6 +108,7 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
     }
 
     /// How many times it has decoded a piece, which tells whether a larger workspace would pay.
+    #[doc(hidden)]
     pub fn pieces_decoded(&self) -> u64 {
         self.cache.decoded
     }

@@ -5,14 +5,19 @@
 //! Devillers and Schaeffer, and a step of navigation decodes a bounded number of them.
 //!
 //! ```
+//! use tinpack_core::VertexId;
 //! use tinpack_core::navigation::Navigate;
 //! use tinpack_core::optimal::{Cursor, Surface};
-//! use tinpack_core::{Result, VertexId};
 //!
-//! fn degree(blob: &[u8], workspace: &mut [u32], vertex: VertexId) -> Result<u64> {
-//!     Cursor::new(Surface::open(blob)?, workspace)?.degree(vertex)
-//! }
-//! # assert_eq!(degree(b"no blob", &mut [], VertexId(0)), Err(tinpack_core::Error::NotABlob));
+//! # let blob = &include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/samples/optimal.tin"))[..];
+//! let octahedron = Surface::open(blob)?;
+//! let mut cursor = Cursor::new(octahedron, vec![0; octahedron.workspace_words(4)])?;
+//! assert_eq!(cursor.degree(VertexId(0))?, 4);
+//!
+//! let half = cursor.leaving(VertexId(0))?;
+//! let (face, beside) = (cursor.face_id(half)?, cursor.neighbor(half)?);
+//! assert!(cursor.faces_adjacent(face, beside)?);
+//! # Ok::<(), tinpack_core::Error>(())
 //! ```
 
 mod cells;

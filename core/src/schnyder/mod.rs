@@ -25,7 +25,11 @@
 //!     let ends = [table.source(side)?, table.target(side)?];
 //!     Ok(Some(ends[usize::from(ends[0] == table.source(edge)?)]))
 //! }
-//! # assert_eq!(apex(b"not a blob", VertexId(0)), Err(tinpack_core::Error::NotABlob));
+//!
+//! # let blob = &include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/samples/schnyder.tin"))[..];
+//! // The top of an octahedron has the first four vertices round it.
+//! assert!(apex(blob, VertexId(4))?.is_some_and(|corner| corner.0 < 4));
+//! # Ok::<(), tinpack_core::Error>(())
 //! ```
 
 mod cells;

@@ -71,7 +71,7 @@ fn any_change_of_order_is_rejected_even_with_the_checksum_repaired() {
                 _ => changed.swap(at, rng.usize(..records.len())),
             }
             let mut bytes = [header, &changed.concat()].concat();
-            let checksum = Implicit::open(&bytes[..]).and_then(|it| it.verify_checksum());
+            let checksum = Implicit::open(&bytes[..]).and_then(|it| it.verify_checksums());
             assert_eq!(checksum.is_ok(), changed == records);
             repair_checksums(&mut bytes);
             assert_eq!(passes(&bytes), changed == records, "{blob:?}, round {round}");

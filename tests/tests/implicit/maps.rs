@@ -130,7 +130,7 @@ fn longitudes_wrap() {
     let blob = pack(builder().lonlat(true), Map::of_lines([ring]));
     let array = blob.implicit().unwrap();
     let hit = array.shoot(array.point(-178.0, 5.0), Direction::Up, work).unwrap().unwrap();
-    assert_eq!(array.hit_y(&hit), 9.0);
+    assert_eq!(hit.y(), 9.0);
 }
 
 pub fn scattered(count: usize) -> Path {

@@ -34,9 +34,9 @@ fn check_rays(array: &Implicit<&[u8]>, all: &[Segment], points: Path) {
         let found = array.shoot(array.point(x, y), direction, work).unwrap();
         assert_eq!(found.is_some(), expected.is_some(), "at ({x}, {y}), {direction:?}");
         let Some((hit, expected)) = found.zip(expected) else { continue };
-        let own = meets(array.segment(hit.segment()).unwrap(), point, sign).unwrap();
-        let fixed = array.hit_y_fixed(&hit, 6).unwrap() as f64 / 1e6;
-        for found in [own, array.hit_y(&hit), fixed] {
+        let own = meets(array.segment(hit.segment).unwrap(), point, sign).unwrap();
+        let fixed = hit.y_fixed(6).unwrap() as f64 / 1e6;
+        for found in [own, hit.y(), fixed] {
             assert!(
                 (found - expected).abs() < 2e-6,
                 "{found} for {expected} at ({x}, {y}), {direction:?}"
@@ -95,7 +95,7 @@ fn rivers_are_exactly_their_segments() {
     );
     let array = blob.implicit().unwrap();
     assert_eq!(blob.bytes().len(), 64 + array.fields().bytes(true) as usize * all.len());
-    let stored = sorted((0..array.record_count()).map(|index| array.segment(index).unwrap()));
+    let stored = sorted((0..array.record_count()).map(|index| array.segment(tinpack::SegmentId(index)).unwrap()));
     let step = blob.summary().unwrap().step;
     for segment in &all {
         let from = stored.partition_point(|it| it[0][0] < segment[0][0] - step);

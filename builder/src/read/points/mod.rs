@@ -22,19 +22,6 @@ use crate::Result;
 ///
 /// Names and fields are bytes, because text in a legacy code page passes through unchanged. UTF-16
 /// becomes UTF-8.
-///
-/// ```no_run
-/// use tinpack::read::{PointBatch, PointFile};
-///
-/// let mut file = PointFile::open("stations.csv")?;
-/// let mut batch = PointBatch::default();
-/// while file.read(&mut batch, 65_536)? {
-///     for (row, [x, y]) in batch.points().iter().enumerate() {
-///         println!("{x} {y}, from {} fields", batch.fields(row).len());
-///     }
-/// }
-/// # Ok::<(), tinpack::Error>(())
-/// ```
 pub struct PointFile {
     lines: Lines,
     layout: Layout,

@@ -53,7 +53,7 @@ fn map(blob: &[u8], nudge: i64) -> Result<u64> {
 fn implicit(blob: &[u8], nudge: i64) -> Result<u64> {
     let (array, work, mut digest) = (Implicit::open(blob)?, &mut Workspace::new(), 0);
     let place = |nth: u64| match (array.kind(), nth * 37 % array.record_count()) {
-        (Kind::Lines, record) => array.segment(record).map(|ends| ends[0]),
+        (Kind::Lines, record) => array.segment(tinpack_core::SegmentId(record)).map(|ends| ends[0]),
         (_, record) => array.position(tinpack_core::VertexId(record)),
     };
     for number in (0..40).map(|number| number + nudge as u64) {
@@ -61,7 +61,7 @@ fn implicit(blob: &[u8], nudge: i64) -> Result<u64> {
         let point = array.point((x + u) / 2.0, (y + v) / 2.0);
         let answer = match array.kind() {
             Kind::Polygons => array.region(point, work)?.map(|region| region.0),
-            Kind::Lines => array.shoot(point, Direction::Down, work)?.map(|hit| hit.segment()),
+            Kind::Lines => array.shoot(point, Direction::Down, work)?.map(|hit| hit.segment.0),
             _ => array.locate(point, work)?.map(|found| fold(0, &found.vertices().map(|it| it.0))),
         };
         digest = fold(digest, answer.as_slice());
