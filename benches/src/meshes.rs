@@ -1,6 +1,7 @@
 //! The race on meshes that fit in memory: bytes, building, and locating singly and in a batch.
 
 use std::cell::RefCell;
+use std::time::Instant;
 
 use geo_index::rtree::sort::{HilbertSort, STRSort};
 use spade::{DelaunayTriangulation, Point2, Triangulation};
@@ -57,18 +58,22 @@ fn contenders(mesh: &Plain, delaunay: bool) -> Vec<(&'static str, Make<'_>)> {
 }
 
 /// The seconds that each contender takes to build, and last those of spade's plain bulk load.
-fn build_times(mesh: &Plain, points: &[[f64; 2]], makers: &[(&str, Make<'_>)]) -> Vec<f64> {
+fn build_times(points: &[[f64; 2]], makers: &[(&str, Make<'_>)]) -> Vec<f64> {
     let bulk_load = || {
         let points = points.iter().map(|&point| point.into()).collect();
-        DelaunayTriangulation::<Point2<f64>>::bulk_load(points).unwrap().num_vertices()
+        DelaunayTriangulation::<Point2<f64>>::bulk_load(points).unwrap()
     };
-    let mut entries: Vec<Entry<'_>> = Vec::new();
-    for (name, make) in makers {
-        let run = || (drop(std::hint::black_box(make())), mesh.points.len()).1;
-        entries.push(((*name).to_owned(), Box::new(run)));
+    /// Freeing what was built is not timed.
+    fn seconds<T>(build: impl Fn() -> T) -> f64 {
+        let (start, _built) = (Instant::now(), std::hint::black_box(build()));
+        start.elapsed().as_secs_f64()
     }
-    entries.push(("spade, bulk load".to_owned(), Box::new(bulk_load)));
-    race(entries, BUILD_ROUNDS).0.into_iter().map(|(_, seconds)| seconds).collect()
+    let mut least = vec![f64::INFINITY; makers.len() + 1];
+    for _ in 0..BUILD_ROUNDS {
+        let times = makers.iter().map(|(_, make)| seconds(make)).chain([seconds(bulk_load)]);
+        least.iter_mut().zip(times).for_each(|(least, time)| *least = least.min(time));
+    }
+    least
 }
 
 /// Each time in nanoseconds an item, with its speed against the fastest of the first `peers`.
@@ -137,7 +142,7 @@ fn compare(title: &str, mesh: &Plain, points: &[[f64; 2]], delaunay: bool) {
     bytes.truncate(makers.len() - blobs.len());
     bytes.extend(blobs.iter().map(|blob| blob.bytes().len()));
     table.column("Bytes", names().zip(bytes.iter().map(usize::to_string)));
-    let built = build_times(mesh, points, &makers);
+    let built = build_times(points, &makers);
     let each = |seconds: &f64| format!("{:.0}", seconds * 1e9 / faces as f64);
     table.column("Build", names().zip(built.iter().map(each)));
 

@@ -6,16 +6,16 @@ use tinpack_core::raw::{Spot, key};
 
 use super::Job;
 use super::join::Joined;
+use super::lay_out::{Prepared, Zones, lay_out};
 use super::plan::{Column, Plan};
 use super::rows::{Fan, VERTEX_KEY};
-use crate::chunk::{Cut, FanEnd, Loaded, Mesh, NONE, Shaped, Zone};
+use crate::chunk::{FanEnd, NONE, Zone};
 use crate::encode::Quantiser;
 use crate::encode::zone::{self, Style, Summary};
-use crate::options::Sizing;
 use crate::report::Tally;
 use crate::source::SourceKey;
 use crate::spill::{Store, Table, TableWriter};
-use crate::{Dirt, Error, Profile, Result};
+use crate::{Profile, Result};
 
 /// What an encoded chunk adds to the whole. Its files are named after its number.
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -74,85 +74,6 @@ impl Files {
     /// Those of chunk `number`.
     pub fn of(store: &Store, number: u64) -> Result<Self> {
         store.read_record(&format!("encoded.{number}"))
-    }
-}
-
-/// A chunk with its topology and its geometry.
-pub struct Prepared {
-    loaded: Loaded,
-    shaped: Shaped,
-    mesh: Mesh,
-}
-
-/// The zones of a chunk, one at a time.
-pub struct Zones<'a> {
-    cut: Cut<'a>,
-    next: u32,
-    failed: bool,
-}
-
-impl Zones<'_> {
-    /// The next zone.
-    pub fn next(&mut self) -> Result<Option<Zone>> {
-        if self.next == self.cut.zone_count() {
-            return Ok(None);
-        }
-        self.next += 1;
-        let zone = self.cut.zone(self.next - 1);
-        self.failed = zone.is_none();
-        zone.map(Some).ok_or_else(|| {
-            Error::Options("a piece takes too many moves; use smaller pieces".to_owned())
-        })
-    }
-}
-
-/// Cuts a chunk and passes its zones to `take`. If some piece turns out to need more moves than the
-/// format allows, it starts over with smaller pieces.
-pub fn lay_out<T>(
-    job: &Job<'_>,
-    plan: &Plan,
-    joined: &Joined,
-    number: u64,
-    tally: &mut Tally,
-    mut take: impl FnMut(&Prepared, &mut Zones<'_>) -> Result<T>,
-) -> Result<T> {
-    let chunk = joined.chunk(job.store, number)?;
-    let mut loaded = Loaded::new(job.store, &chunk, &joined.vertices)?;
-    let mut seams = loaded.seams(job.store, &chunk, &joined.vertices, &joined.seams)?;
-    let heights = plan.columns.first().filter(|_| plan.surface).map(Column::quantiser);
-    let heights = heights.map(|grid| {
-        loaded.vertex_numbers().map(|vertex| grid.snap(loaded.value(vertex, 0)) as i64).collect()
-    });
-    let mut shaped = Shaped { points: loaded.snapped(&plan.grid.quantisers()), heights };
-    if !(plan.grid.exact || plan.surface) {
-        loaded
-            .damaged_at(&shaped.points)
-            .for_each(|face| tally.of(Dirt::Snapped).add(loaded.faces.row(face)[0]));
-    }
-    if let Some(circle) = &plan.circle {
-        circle.lay_out(&mut loaded, &mut shaped.points, &mut seams);
-    }
-    tally.of(Dirt::UnusedVertex).merge(&seams.unused);
-    let mesh = Mesh::new(&loaded, &shaped, &seams, tally);
-    drop(seams);
-    let (prepared, mut sizing) =
-        (Prepared { loaded, shaped, mesh }, job.recipe.sizing(joined.faces));
-    loop {
-        let mut zones = Zones {
-            cut: Cut::new(&prepared.mesh, &prepared.shaped, plan.rise(), sizing),
-            next: 0,
-            failed: false,
-        };
-        match take(&prepared, &mut zones) {
-            Err(_) if zones.failed => {
-                sizing = Sizing {
-                    target: sizing.target.div_ceil(2),
-                    most: sizing.most.div_ceil(2),
-                    ..sizing
-                }
-            }
-            result => return result,
-        }
     }
 }
 
@@ -271,7 +192,7 @@ impl Prepared {
         let mut encoded =
             Encoded { chunks: 1, displacements, twisted: self.mesh.twisted, ..Encoded::default() };
         encoded.wraps = super::lonlat::wraps(&plan.grid.spreads, &self.loaded);
-        while let Some(zone) = zones.next()? {
+        while let Some(zone) = zones.next().transpose()? {
             let values = self.columns(&zone, &columns, &ids, &mut encoded.displacements[1..]);
             let (written, summary) =
                 zone::write(&zone.pieces, &self.shaped.points, &style, values)?;
@@ -317,10 +238,9 @@ impl Prepared {
 pub fn run(job: &Job<'_>, plan: &Plan, joined: &Joined) -> Result<Encoded> {
     let encode = |number: u64| {
         job.stage(&format!("encode.{number}"), &[&format!("faces.{number}")], || {
-            let mut tally = Tally::default();
-            let encoded = lay_out(job, plan, joined, number, &mut tally, |chunk, zones| {
-                chunk.write(job, plan, number, zones)
-            })?;
+            let write =
+                |chunk: &Prepared, zones: &mut Zones<'_>| chunk.write(job, plan, number, zones);
+            let (encoded, Prepared { tally, .. }) = lay_out(job, plan, joined, number, write)?;
             Ok(Encoded { tally, ..encoded })
         })
     };

@@ -18,6 +18,7 @@ mod fit;
 mod ids;
 mod ingest;
 mod join;
+mod lay_out;
 mod link;
 pub mod lonlat;
 mod order;
@@ -52,6 +53,7 @@ pub struct Job<'a> {
     /// What one large buffer may take. At most three are alive at once, beside the store's.
     share: usize,
     resumed: &'a AtomicU64,
+    kept: &'a lay_out::Kept,
     /// This is one of several tries, so its stages leave no manifest and use nothing up.
     trial: bool,
     role: Role<'a>,
@@ -220,6 +222,7 @@ fn run_in(
         inputs,
         share,
         resumed: &AtomicU64::new(0),
+        kept: &Default::default(),
         trial: false,
         role,
         tasks,

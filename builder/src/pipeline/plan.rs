@@ -8,15 +8,14 @@ use tinpack_core::Kind;
 use tinpack_core::raw::{Scale, Xy, area, width};
 
 use super::Job;
-use super::encode::lay_out;
 use super::ingest::{About, Ingested};
 use super::join::Joined;
+use super::lay_out::lay_out;
 use super::lonlat::{Circle, MAX_LONGITUDE};
 use crate::chunk::Loaded;
 use crate::encode::catalog::{Catalog, Shape};
 use crate::encode::{Quantiser, Spread, Step};
 use crate::geometry::{bounds_of, boxes_meet, counter_clockwise, edges, scramble};
-use crate::report::Tally;
 use crate::{Error, Result, Rounding};
 
 /// The chunks that the kind and the catalog are judged by.
@@ -302,15 +301,19 @@ fn catalog(job: &Job<'_>, joined: &Joined, plan: &Plan) -> Result<Catalog> {
     });
     let (scale, mut counts) =
         (joined.chunks as f64 / chunks.0 as f64, HashMap::<Shape, u64>::new());
+    let keep = !every_shape && job.can_keep(chunks.0);
     let shapes = |number: u64| {
-        let mut shapes = Vec::new();
-        lay_out(job, plan, joined, number, &mut Tally::default(), |_, zones| {
-            shapes.clear();
-            while let Some(zone) = zones.next()? {
-                shapes.extend(zone.pieces.into_iter().map(|piece| piece.shape));
+        let ((shapes, zones), chunk) = lay_out(job, plan, joined, number, |_, zones| {
+            let (mut shapes, mut kept) = (Vec::new(), Vec::new());
+            while let Some(zone) = zones.next().transpose()? {
+                shapes.extend(zone.pieces.iter().map(|piece| piece.shape.clone()));
+                kept.extend(keep.then_some(zone));
             }
-            Ok(())
+            Ok((shapes, kept))
         })?;
+        if keep {
+            job.kept.put(number, chunk, zones);
+        }
         Ok(shapes)
     };
     job.for_each_chunk(("fitting the catalog", "catalog"), chunks, shapes, |shapes| {

@@ -139,6 +139,17 @@ impl<'a> Job<'a> {
         (0..count).try_for_each(|nth| self.store.read_record(&file(nth)).map(&mut gather))
     }
 
+    /// The chunks that there is memory to work on at once.
+    fn room(&self) -> u64 {
+        (self.builder.memory * 2 / 3 / CHUNK_BYTES).max(1)
+    }
+
+    /// Whether this process can hold on to `count` chunks and their zones, and will use them again.
+    pub(super) fn can_keep(&self, count: u64) -> bool {
+        matches!(self.role, Role::Alone)
+            && self.room() >= rayon::current_num_threads() as u64 + 2 * count
+    }
+
     /// Runs `work` on as many chunks at once as the memory allows.
     fn on_threads<T: Send>(
         &self,
@@ -147,10 +158,7 @@ impl<'a> Job<'a> {
         work: impl Fn(u64) -> Result<T> + Sync,
         mut gather: impl FnMut(T),
     ) -> Result<()> {
-        let (room, threads) = (
-            (self.builder.memory * 2 / 3 / CHUNK_BYTES).max(1),
-            rayon::current_num_threads() as u64,
-        );
+        let (room, threads) = (self.room(), rayon::current_num_threads() as u64);
         // With memory for every thread, a longer batch evens out the chunks' times.
         let (batch, per_chunk) =
             (if room >= threads { 4 * threads } else { room }, self.recipe.chunk_faces as u64);

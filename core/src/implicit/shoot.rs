@@ -152,7 +152,7 @@ impl<S: Storage> Implicit<S> {
             let scale = Scale { origin: 0.into(), ..self.grid[1] };
             let (steps, rest) = scale.split(moved.saturating_add(point.rest[1].into()));
             let y = (point.cell[1].wrapping_add(steps), rest);
-Hit { segment: SegmentId(index.into()), scale: self.grid[1], y }
+            Hit { segment: SegmentId(index.into()), scale: self.grid[1], y }
         }))
     }
 

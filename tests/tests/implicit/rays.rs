@@ -95,7 +95,9 @@ fn rivers_are_exactly_their_segments() {
     );
     let array = blob.implicit().unwrap();
     assert_eq!(blob.bytes().len(), 64 + array.fields().bytes(true) as usize * all.len());
-    let stored = sorted((0..array.record_count()).map(|index| array.segment(tinpack::SegmentId(index)).unwrap()));
+    let stored = sorted(
+        (0..array.record_count()).map(|index| array.segment(tinpack::SegmentId(index)).unwrap()),
+    );
     let step = blob.summary().unwrap().step;
     for segment in &all {
         let from = stored.partition_point(|it| it[0][0] < segment[0][0] - step);

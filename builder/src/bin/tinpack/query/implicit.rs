@@ -106,8 +106,7 @@ impl ImplicitAnswers<'_> {
             }
             Question::Ray(direction) => {
                 let hit = array.shoot(point, *direction, work)?;
-                return Ok(hit
-                    .map(|it| Found { ids: vec![it.segment.0], numbers: vec![it.y()] }));
+                return Ok(hit.map(|it| Found { ids: vec![it.segment.0], numbers: vec![it.y()] }));
             }
         };
         let Some(triangle) = array.locate(point, work)? else { return Ok(None) };
