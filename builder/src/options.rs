@@ -98,6 +98,8 @@ impl Recipe {
             // A mesh that fits a chip's flash loses little to small pieces, which spare time and
             // RAM.
             Profile::Balanced if faces <= 1 << 15 => 44,
+            // One that fits a host's caches waits only for decoding.
+            Profile::Balanced if faces <= 1 << 16 => 84,
             Profile::Balanced => 104,
             Profile::Small => MAX_PIECE_FACES,
         });

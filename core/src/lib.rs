@@ -93,6 +93,7 @@ pub mod raw {
     pub use crate::mesh::piece::*;
     pub use crate::mesh::region::Region;
     pub use crate::mesh::triangles::{Near, Triangles};
+    pub use crate::mesh::vectors::{Vectors, narrowed};
     pub use crate::mesh::whole::Whole;
     pub use crate::mesh::zone::*;
     pub use crate::mesh::{Tables, tables};
@@ -100,7 +101,7 @@ pub mod raw {
     pub use crate::predicates::*;
     pub use crate::sizes::sizes;
     pub use crate::split_tree::*;
-    pub use crate::storage::Window;
+    pub use crate::storage::{Window, prefetch_line};
 
     /// The same for a map.
     pub mod map {

@@ -86,7 +86,7 @@ impl<S: Window> SplitTree<S> {
         for depth in 0..MAX_DEPTH {
             let bytes = self.bytes.tail(at);
             let head = if cfg!(target_pointer_width = "64") {
-                // A branch that is never taken keeps the check of the bounds off the way to the node.
+                // This way the bounds cost a branch, and do not hold up the load.
                 let word =
                     self.bytes.mapped().and_then(|all| all.get(at as usize..)?.first_chunk());
                 word.map_or_else(|| u64::from_le(bytes.load(0)), |word| u64::from_le_bytes(*word))

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use tinpack_core::raw::tables;
+use tinpack_core::raw::{prefetch_line, tables};
 use tinpack_core::{Mesh, Result};
 
-use super::lanes::{LANES, prefetch};
+use super::lanes::LANES;
 
 /// The points in a bin, on average.
 const PER_BIN: usize = 4;
@@ -107,7 +107,7 @@ impl Bins {
             let at = [fixed(point, 0), fixed(point, 1)];
             let next = &mut rows[bin(at[1], side)];
             entries[*next as usize] = Entry { at, number };
-            entries.get(*next as usize + 8).inspect(|later| prefetch(*later));
+            prefetch_line(entries.as_ptr().wrapping_add(*next as usize + 8));
             *next += 1;
         }
         let (mut starts, mut row, mut first) = (vec![0; side * side + 1], Vec::new(), 0);

@@ -201,19 +201,6 @@ impl Lanes {
     }
 }
 
-/// Starts fetching `place` into the cache, where the processor can be told to.
-#[inline]
-pub fn prefetch<T>(place: &T) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
-    #[allow(unsafe_code)]
-    // SAFETY: the `cfg` above requires SSE, and a prefetch touches nothing.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(place).cast());
-    }
-    let _ = place;
-}
-
 /// The most that rounding moves a depth, when no coordinate is above `size`.
 pub fn rounding(size: f32) -> f32 {
     8.0 * f32::EPSILON * size

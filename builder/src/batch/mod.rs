@@ -10,7 +10,7 @@ mod lanes;
 mod lonlat;
 mod sweep;
 
-use tinpack_core::raw::{Holding, Piece, Spot, tables};
+use tinpack_core::raw::{Holding, Piece, Spot, prefetch_line, tables};
 use tinpack_core::{Cursor, FaceId, Location, Mesh, Result};
 
 use bins::Bins;
@@ -25,7 +25,7 @@ struct Hit<'a> {
     mesh: &'a Mesh<&'a [u8]>,
     piece: &'a Piece<'a>,
     face: Spot,
-    vertices: [u16; 3],
+    vertices: &'a [u16; 3],
     point: &'a [f64; 2],
 }
 
@@ -57,15 +57,15 @@ impl Answer for Location {
         location
     }
 
-    #[inline]
+    #[inline(always)]
     fn from_hit(Hit { mesh, piece, face, vertices, point }: Hit<'_>) -> Option<Self> {
         let mut probe = tables(mesh).probe(mesh.point(point[0], point[1])).ok()?;
         if mesh.is_lonlat() {
             tables(mesh).wrap(&mut probe.point);
         }
         let mut parts = [0; 3];
-        let holding = probe.weigh(&piece.on_grid(vertices)?, &mut parts);
-        piece.location(face, vertices, parts).filter(|_| holding != Holding::No)
+        let holding = probe.weigh(&piece.on_grid(*vertices)?, &mut parts);
+        piece.location(face, *vertices, parts).filter(|_| holding != Holding::No)
     }
 }
 
@@ -110,7 +110,7 @@ trait Answers<A> {
 impl<A> Answers<A> for &mut [Option<A>] {
     #[inline]
     fn expect(&self, number: u32) {
-        lanes::prefetch(&self[number as usize]);
+        prefetch_line(&self[number as usize]);
     }
 
     #[inline]
@@ -126,7 +126,7 @@ struct ShortIds(Vec<u32>);
 impl Answers<FaceId> for ShortIds {
     #[inline]
     fn expect(&self, number: u32) {
-        lanes::prefetch(&self.0[number as usize]);
+        prefetch_line(&self.0[number as usize]);
     }
 
     #[inline]

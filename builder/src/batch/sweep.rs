@@ -1,10 +1,12 @@
 //! Going through the pieces once, and settling the points that lie clearly inside a triangle.
 
-use tinpack_core::raw::{MAX_PIECES, Piece, Spot, Tables, Whole, Xy, flag, key, reader, tables};
+use tinpack_core::raw::{
+    MAX_PIECES, Piece, Spot, Tables, Whole, Xy, flag, key, prefetch_line, reader, tables,
+};
 use tinpack_core::{Error, Mesh, Part, Result};
 
 use super::bins::{Bins, Gathered};
-use super::lanes::{LANES, Lanes, Placing, Score, prefetch, rounding};
+use super::lanes::{LANES, Lanes, Placing, Score, rounding};
 use super::{Answer, Answers, Hit};
 use crate::BlobCursor;
 
@@ -77,7 +79,7 @@ impl Sweep<'_> {
         for &[place, number, face] in &hits[..count] {
             bins.settle(place);
             let point = &self.points[if A::WEIGHS { number as usize } else { 0 }];
-            let vertices = *triangles.get(face as usize).ok_or(DAMAGED)?;
+            let vertices = triangles.get(face as usize).ok_or(DAMAGED)?;
             let hit = Hit { mesh: &self.mesh, piece, face: spot.with_index(face), vertices, point };
             found.put(number, A::from_hit(hit).ok_or(DAMAGED)?);
         }
@@ -138,7 +140,7 @@ pub fn run<A: Answer>(
                 // The caller's lists are in no spatial order, and decoding hides the wait for them.
                 for &[_, _, number, _] in sweep.gathered.entries() {
                     found.expect(number);
-                    A::WEIGHS.then(|| prefetch(&points[number as usize]));
+                    A::WEIGHS.then(|| prefetch_line(&points[number as usize]));
                 }
                 let (decoded, triangles) = whole.decode(&mut reader, &zone, piece)?;
                 sweep.load_triangles(&decoded, triangles)?;

@@ -11,7 +11,7 @@ use zerocopy::transmute;
 
 use super::Tables;
 use super::catalog::Shape;
-use super::format::{COARSE_BITS, flag, key};
+use super::format::{COARSE_BITS, key};
 use super::handle::Spot;
 use super::locate::Last;
 use super::peel::moves;
@@ -20,23 +20,12 @@ use crate::bits::Bits;
 use crate::predicates::{Probe, may_hold, minus};
 use crate::storage::Window;
 
-cpufeatures::new!(processor, "avx2", "bmi1", "bmi2");
-
 /// The most vertices in a piece. The loop has as much room again to grow in.
-const VERTICES: usize = 128;
+pub(super) const VERTICES: usize = 128;
 /// The vertices that are decoded at once. A run may write that many past its end.
 const BLOCK: usize = 4;
 /// A tag has a vertex's number in its low byte. These bits say on which sides of the query it lies.
 const BEYOND: u32 = 0xf00;
-
-/// Whether the processor and the blob allow [`Unpacked`] to be used.
-#[inline]
-pub(super) fn usable<S: Window>(tables: &Tables<S>) -> bool {
-    tables.container.bytes.mapped().is_some()
-        && !tables.has(flag::PREDICTED)
-        && usize::from(tables.parameters.limits.vertices.get()) <= VERTICES
-        && processor::get()
-}
 
 /// One piece's vertices.
 pub(super) struct Unpacked {

@@ -202,6 +202,7 @@ impl<'a, S: Window> ZoneOrder<'a, S> {
             };
         }
         if cfg!(target_pointer_width = "64") {
+            // One check of the bounds serves all four sides.
             let Some(corners) = bounds.try_load::<[i64; 4]>(0) else { return -1 };
             let ([x0, y0, x1, y1], at) = (corners.map(i64::from_le), *self.cell);
             let ([left, below], [right, above]) = (minus(at, [x0, y0]), minus([x1, y1], at));
@@ -386,7 +387,7 @@ impl<S: Window> Reader<'_, S> {
 
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     #[target_feature(enable = "avx2,bmi1,bmi2")]
-    fn search_all_avx2(&mut self, probe: &Probe) -> Result<bool> {
+    fn search_all_with_vectors(&mut self, probe: &Probe) -> Result<bool> {
         if self.tables.uses_listing() {
             return self.search_all_listed(probe);
         }
@@ -423,9 +424,9 @@ impl<S: Window> Reader<'_, S> {
         }
         #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
         #[allow(unsafe_code)]
-        if super::avx2::usable(self.tables) {
-            // SAFETY: `usable` has checked that the processor has the features.
-            return unsafe { self.search_all_avx2(probe) };
+        if self.tables.vectors != super::vectors::Vectors::None {
+            // SAFETY: the features were found when the mesh was opened.
+            return unsafe { self.search_all_with_vectors(probe) };
         }
         if self.tables.uses_listing() {
             return self.search_all_listed(probe);

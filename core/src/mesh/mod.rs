@@ -23,6 +23,7 @@ pub mod piece;
 pub mod region;
 pub mod ring;
 pub mod triangles;
+pub mod vectors;
 pub mod whole;
 pub mod zone;
 
@@ -88,6 +89,8 @@ pub struct Tables<S> {
     vertex_count: u64,
     #[cfg(target_pointer_width = "64")]
     cells: Option<Cells<S>>,
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    vectors: vectors::Vectors,
 }
 
 /// The sections of `mesh`.
@@ -144,6 +147,10 @@ impl<S: Window> Tables<S> {
                 }
                 _ => None,
             },
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            vectors: bytes
+                .mapped()
+                .map_or(vectors::Vectors::None, |_| vectors::Vectors::widest(&parameters)),
         };
         // Loops are bounded by these counts, so they must be in proportion to the bytes.
         let counts = tables.face_count | tables.vertex_count;

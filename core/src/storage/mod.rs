@@ -94,12 +94,18 @@ pub(crate) fn word<S: Window>(bytes: S, offset: usize) -> u64 {
 #[inline(always)]
 pub(crate) fn prefetch<S: Window>(bytes: S, start: isize, len: isize) {
     let base = bytes.mapped().unwrap_or_default().as_ptr();
-    for _line in (0..len / 64).map(|line| base.wrapping_offset(start.wrapping_add(64 * line))) {
-        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-        #[allow(unsafe_code)]
-        // SAFETY: the `cfg` above requires SSE, and a prefetch never faults.
-        unsafe {
-            core::arch::x86_64::_mm_prefetch::<{ core::arch::x86_64::_MM_HINT_T0 }>(_line.cast());
-        }
+    for line in 0..len / 64 {
+        prefetch_line(base.wrapping_offset(start.wrapping_add(64 * line)));
+    }
+}
+
+/// The same for the line of one `_place`.
+#[inline(always)]
+pub fn prefetch_line<T>(_place: *const T) {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[allow(unsafe_code)]
+    // SAFETY: the `cfg` above requires SSE, and a prefetch never faults.
+    unsafe {
+        core::arch::x86_64::_mm_prefetch::<{ core::arch::x86_64::_MM_HINT_T0 }>(_place.cast());
     }
 }

@@ -1,6 +1,7 @@
-//! Batches against the cursor, and the vector search against the portable one.
+//! Batches against the cursor, and the vector decoders against the portable one.
 
 use tinpack::{Blob, Builder, Profile, locate_batch, locate_batch_ids};
+use tinpack_core::raw::{Vectors, narrowed};
 use tinpack_core::{Cursor, External, Mesh, ReadAt};
 use tinpack_testkit::{Plain, generate};
 
@@ -51,6 +52,17 @@ fn assert_agree(builder: &Builder, mesh: &Plain, points: &[[f64; 2]], threads: u
         );
     }
 
+    for widest in [Vectors::Avx2, Vectors::None] {
+        let narrow = narrowed(packed, widest);
+        assert!(locate_batch(&narrow, points, 1).unwrap() == expected, "{widest:?}");
+        let mut cursor = Cursor::new(narrow, vec![0; narrow.workspace_words(0)]).unwrap();
+        for (&[x, y], &expected) in
+            points.iter().zip(&expected).step_by(points.len().div_ceil(1500))
+        {
+            assert_eq!(cursor.locate(narrow.point(x, y)), Ok(expected), "{widest:?}: {x}, {y}");
+        }
+    }
+
     let mut buffer = [0; 4096];
     let external = External::new(Unmapped(blob.bytes()), &mut buffer).unwrap();
     let unmapped = Mesh::open(external.storage()).unwrap();
@@ -80,8 +92,9 @@ fn a_batch_answers_as_the_cursor_does_on_every_kind_of_mesh() {
         for profile in [Profile::Fast, Profile::Balanced, Profile::Small] {
             assert_agree(&Builder::new().profile(profile), mesh, &points, 1);
         }
-        assert_agree(&Builder::new().piece_size(8), mesh, &points, 1);
-        assert_agree(&Builder::new().piece_size(126), mesh, &points, 1);
+        for size in [8, 104, 126] {
+            assert_agree(&Builder::new().piece_size(size), mesh, &points, 1);
+        }
     }
 }
 

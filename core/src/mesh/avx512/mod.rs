@@ -2,7 +2,7 @@
 //!
 //! Nothing here loops over single vertices or moves, so there is little to mispredict. It meets the
 //! triangles in peeling order and ends in the usual exact test, so the answers are the same. It
-//! declines a piece that is predicted, in the catalog, too large for its vectors, or damaged.
+//! declines a piece that is in the catalog, too large for its vectors, or damaged.
 //!
 //! It uses no gather, which the microcode of many such processors makes very slow.
 
@@ -16,10 +16,11 @@ use zerocopy::{FromZeros, transmute, transmute_mut};
 
 use super::Tables;
 use super::catalog::Shape;
-use super::format::{COARSE_BITS, flag, key};
+use super::format::{COARSE_BITS, key};
 use super::handle::Spot;
 use super::locate::Last;
 use super::piece::{Head, Piece};
+use super::vectors::Vectors;
 use super::zone::Zone;
 use crate::bits::Bits;
 use crate::predicates::{Probe, Xy, may_hold, minus};
@@ -27,17 +28,6 @@ use crate::storage::Window;
 use bytes::{bytes, splat};
 use shape::{Rim, Spelling};
 use vertices::{SLOTS, Vertices};
-
-cpufeatures::new!(
-    processor,
-    "avx512bw",
-    "avx512vl",
-    "avx512vbmi",
-    "avx512vbmi2",
-    "bmi1",
-    "bmi2",
-    "popcnt"
-);
 
 /// Room for the vertices of a piece that is [unpacked](Kernel::unpack).
 #[derive(FromZeros)]
@@ -56,8 +46,7 @@ pub(super) struct Kernel<'a, S>(&'a Tables<S>);
 impl<'a, S: Window> Kernel<'a, S> {
     #[inline(always)]
     pub(super) fn new(tables: &'a Tables<S>) -> Option<Self> {
-        let plain = tables.container.bytes.mapped().is_some() && !tables.has(flag::PREDICTED);
-        (plain && processor::get()).then_some(Self(tables))
+        (tables.vectors == Vectors::Avx512).then_some(Self(tables))
     }
 
     /// Looks in piece `number` for the first triangle that holds the point, and puts it in `last`.
@@ -70,7 +59,7 @@ impl<'a, S: Window> Kernel<'a, S> {
         probe: &Probe,
         last: &mut Last,
     ) -> Option<bool> {
-        // SAFETY: `new` has checked that the processor has the features.
+        // SAFETY: `new` has checked that the features were found when the mesh was opened.
         unsafe { search(self.0, zone, number, probe, last) }
     }
 
@@ -83,7 +72,7 @@ impl<'a, S: Window> Kernel<'a, S> {
         room: &'r mut Room,
         triangles: &mut [[u16; 3]],
     ) -> Option<Piece<'r>> {
-        // SAFETY: `new` has checked that the processor has the features.
+        // SAFETY: `new` has checked that the features were found when the mesh was opened.
         unsafe { unpack(self.0, zone, number, room, triangles) }
     }
 }
