@@ -33,6 +33,7 @@ mod map;
 mod optimal;
 mod options;
 mod output;
+mod pages;
 mod pieces;
 mod pipeline;
 mod polygon;

@@ -4,11 +4,11 @@
 
 use std::cmp::Ordering;
 
-use rayon::slice::ParallelSliceMut;
+use rayon::prelude::*;
 use tinpack_core::raw::width as bits_of;
 
 use super::{Store, Table, TableReader, TableWriter, append};
-use crate::Result;
+use crate::{Result, pages};
 
 /// The most runs that are merged at once, each with a block in memory and a file open.
 const FAN_IN: usize = 128;
@@ -50,6 +50,7 @@ impl<'s> Sorter<'s> {
         let grown =
             if len < self.capacity / 64 { 16 * len.max(16 * self.width) } else { self.capacity };
         self.words.reserve_exact(grown.min(self.capacity) - len);
+        pages::enlarge(&mut self.words);
         Ok(())
     }
 
@@ -71,8 +72,7 @@ impl<'s> Sorter<'s> {
             let prefix = u128::from(row[0] - least_a) << bits_b | u128::from(row[second] - least_b);
             ((prefix >> excess) as u64) << index_bits | index
         });
-        let mut order: Vec<u64> = keyed.collect();
-        order.par_sort_unstable();
+        let mut order = sorted_words(keyed, rows().len(), bits_a + bits_b - excess + index_bits);
         let row =
             |keyed: u64| &self.words[(keyed & index_mask) as usize * self.width..][..self.width];
         for ties in order.chunk_by_mut(|a, b| (a ^ b) >> index_bits == 0) {
@@ -123,6 +123,30 @@ impl<'s> Sorter<'s> {
         }
         Ok(Sorted(Rows::Runs(Merge::new(self.store, self.runs)?)))
     }
+}
+
+/// `count` words of `bits` bits, in order. They are dealt out by their top bits, into heaps that
+/// mostly fit the processor's nearest cache.
+fn sorted_words(words: impl Iterator<Item = u64> + Clone, count: usize, bits: u32) -> Vec<u64> {
+    const HEAP: usize = 1 << 10;
+    let top_bits = bits_of((count / HEAP) as u64).clamp(1, 11);
+    let heap = |word: u64| (word >> bits.saturating_sub(top_bits)) as usize;
+    let (mut next, mut sorted) = (vec![0; 1 << top_bits], pages::filled(0, count));
+    words.clone().for_each(|word| next[heap(word)] += 1);
+    next.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+    for word in words {
+        sorted[next[heap(word)]] = word;
+        next[heap(word)] += 1;
+    }
+    let (mut rest, mut heaps) = (&mut sorted[..], Vec::new());
+    for end in next {
+        heaps.extend(rest.split_off_mut(..end + rest.len() - count));
+    }
+    heaps.into_par_iter().for_each(|heap| match heap.len() > count / 8 {
+        true => heap.par_sort_unstable(),
+        false => heap.sort_unstable(),
+    });
+    sorted
 }
 
 /// Sorted rows, read once.

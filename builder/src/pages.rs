@@ -1,0 +1,29 @@
+//! Large buffers that are read or written in no order.
+
+/// Asks for the spare room of `buffer` in huge pages, which Linux may give only on request. Otherwise
+/// the processor spends longer finding the pages than the data.
+pub fn enlarge<T>(_buffer: &mut Vec<T>) {
+    #[cfg(target_os = "linux")]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        let room = _buffer.spare_capacity_mut();
+        let (start, bytes) = (room.as_mut_ptr().cast::<u8>(), size_of_val(room));
+        let before = start.align_offset(HUGE_PAGE);
+        let whole = bytes.saturating_sub(before) / HUGE_PAGE * HUGE_PAGE;
+        if whole > 0 {
+            #[allow(unsafe_code)]
+            // SAFETY: the range lies within the buffer, and this advice changes no content.
+            let _ = unsafe {
+                libc::madvise(start.wrapping_add(before).cast(), whole, libc::MADV_HUGEPAGE)
+            };
+        }
+    }
+}
+
+/// `len` copies of `value`, in such pages.
+pub fn filled<T: Clone>(value: T, len: usize) -> Vec<T> {
+    let mut buffer = Vec::with_capacity(len);
+    enlarge(&mut buffer);
+    buffer.resize(len, value);
+    buffer
+}
