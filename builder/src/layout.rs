@@ -50,15 +50,25 @@ impl fmt::Display for Layout {
     }
 }
 
+impl Layout {
+    /// What the faces of a blob of this `kind` are called, in the singular and the plural.
+    #[doc(hidden)]
+    pub fn faces_of(self, kind: Kind) -> [&'static str; 2] {
+        match (kind, self) {
+            (Kind::Polygons, Self::Implicit) => ["region", "regions"],
+            (Kind::Lines, Self::Implicit) => ["segment", "segments"],
+            (Kind::Polygons | Kind::Lines, _) => ["feature", "features"],
+            (_, Self::Optimal) => ["face", "faces"],
+            _ => ["triangle", "triangles"],
+        }
+    }
+}
+
 impl FromStr for Layout {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let found = NAMES.iter().find(|(_, known)| known.eq_ignore_ascii_case(name));
-        found.map(|&(layout, _)| layout).ok_or_else(|| {
-            let names = NAMES.map(|(_, name)| name).join(", ");
-            Error::Options(format!("{name:?} is not a layout; use one of {names}"))
-        })
+        crate::options::named(name, "a layout", &NAMES.map(|(layout, _)| layout))
     }
 }
 

@@ -28,6 +28,7 @@ mod error;
 mod export;
 mod geometry;
 mod implicit;
+mod intake;
 mod layout;
 mod map;
 mod optimal;

@@ -5,6 +5,7 @@ mod index;
 use std::fmt;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 use std::sync::Arc;
 
 use serde::Serialize;
@@ -19,7 +20,8 @@ use crate::{Error, Layout, Report, Result, Source};
 /// The least memory budget.
 const MIN_MEMORY: u64 = 64 << 20;
 
-/// The trade between the size of a blob and the speed of its queries.
+/// The trade between the size of a blob and the speed of its queries. It parses from the name that
+/// it displays.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub enum Profile {
@@ -31,6 +33,28 @@ pub enum Profile {
     Balanced,
     /// Large pieces with predicted coordinates: the smallest blob, and much slower queries.
     Small,
+}
+
+impl fmt::Display for Profile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(["fast", "balanced", "small"][*self as usize])
+    }
+}
+
+impl FromStr for Profile {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        named(name, "a profile", &[Self::Fast, Self::Balanced, Self::Small])
+    }
+}
+
+/// The one of `all` that displays as `name`, in any letter case.
+pub(crate) fn named<T: Copy + fmt::Display>(name: &str, what: &str, all: &[T]) -> Result<T> {
+    all.iter().copied().find(|it| it.to_string().eq_ignore_ascii_case(name)).ok_or_else(|| {
+        let names = all.iter().map(T::to_string).collect::<Vec<_>>().join(", ");
+        Error::Options(format!("{name:?} is not {what}; use one of {names}"))
+    })
 }
 
 /// How far a build has come.
@@ -210,8 +234,8 @@ impl Builder {
     }
 
     /// Uses the fastest profile whose blob has at most `bytes`, in place of the one that is set. If
-    /// none does, the build fails with [`Error::TooLarge`]; it never rounds more than it was told
-    /// to.
+    /// none does, the build fails, for a mesh with [`Error::TooLarge`]. It never rounds more than it
+    /// was told to.
     pub fn max_size(mut self, bytes: u64) -> Self {
         self.recipe.max_size = Some(bytes);
         self

@@ -60,6 +60,8 @@ pub enum Dirt {
     StrayLine,
     /// Labels in an encoding that the source does not name. They are taken for Windows-1252.
     GuessedLabel,
+    /// Inputs that name another coordinate reference system than the first did. They are not projected.
+    OtherCrs,
 }
 
 impl Dirt {
@@ -71,6 +73,7 @@ impl Dirt {
             | PinchedVertex | Hole => Place::Vertex,
             OpenRing | RepeatedPoint | Crossing | OverlappingFeature | EmptyFeature | StrayLine
             | GuessedLabel => Place::Feature,
+            OtherCrs => |_| Place::Whole,
             _ => Place::Face,
         }
     }
@@ -106,6 +109,9 @@ impl Dirt {
             }
             Self::EmptyFeature => ["feature", "features", " with no area or length on the grid"],
             Self::StrayLine => ["line among polygons", "lines among polygons", ", left out"],
+            Self::OtherCrs => {
+                ["input", "inputs", " naming another CRS than the first, not projected"]
+            }
             Self::GuessedLabel => [
                 "label",
                 "labels",

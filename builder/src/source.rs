@@ -175,6 +175,19 @@ impl SourceKey {
         Self(input as u64 * MAX_SOURCE_ID + id)
     }
 
+    /// The first line of the file of [ids](crate::Builder::ids_out).
+    pub const HEADING: &str = "kind,id,source_id,input";
+
+    /// Writes its line of that file, given its `kind` and its `id` in the blob.
+    pub fn write_line(
+        self,
+        out: &mut impl std::io::Write,
+        kind: &str,
+        id: u64,
+    ) -> std::io::Result<()> {
+        writeln!(out, "{kind},{id},{},{}", self.id(), self.input())
+    }
+
     pub fn input(self) -> usize {
         (self.0 / MAX_SOURCE_ID) as usize
     }

@@ -6,19 +6,10 @@ use std::path::PathBuf;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use tinpack::Builder;
 use tinpack::read::InputFile;
-use tinpack::{Builder, Profile};
 
 use crate::{Error, Points, pairs, raised};
-
-fn profile(name: &str) -> PyResult<Profile> {
-    match name {
-        "fast" => Ok(Profile::Fast),
-        "balanced" => Ok(Profile::Balanced),
-        "small" => Ok(Profile::Small),
-        _ => Err(Error::new_err(format!("{name:?} is not a profile; use fast, balanced or small"))),
-    }
-}
 
 /// Applies one option to each file.
 fn for_files(
@@ -42,7 +33,7 @@ fn apply(
     let text = || value.extract::<String>();
     Ok(match name {
         "layout" => builder.layout(text()?.parse().map_err(raised)?),
-        "profile" => builder.profile(profile(&text()?)?),
+        "profile" => builder.profile(text()?.parse().map_err(raised)?),
         "index" => builder.index(text()?.parse().map_err(raised)?),
         "query_sample" => {
             builder.query_sample(pairs(&value.extract::<Points<'_>>()?)?.iter().copied())

@@ -107,6 +107,7 @@ impl Blob {
     ///
     /// # Errors
     /// [`Error::Options`] if the extension is unknown or the placement does not suit it.
+    /// [`Error::Blob`] if a checksum is wrong.
     pub fn emit(&self, path: impl AsRef<Path>, placement: Placement) -> Result<()> {
         let path = path.as_ref();
         // A blob that was read back from flash may have other bytes after it.
@@ -115,6 +116,7 @@ impl Blob {
         let bytes = &self.bytes()[..length as usize];
         let form = Form::choose(path, placement, length)
             .map_err(|problem| Error::Options(format!("{}: {problem}", path.display())))?;
+        (self.codec.checksums)(self)?;
         let listing = source::Listing::new(&summary, bytes, path);
         let mut output = self.output(path)?;
         let file = &mut output.file;

@@ -5,7 +5,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use crate::{Kind, Layout, Summary};
+use crate::Summary;
 
 /// What both languages say about a blob.
 pub struct Listing<'a> {
@@ -19,11 +19,7 @@ pub struct Listing<'a> {
 
 impl<'a> Listing<'a> {
     pub fn new(blob: &Summary, bytes: &'a [u8], path: &Path) -> Self {
-        let faces = match blob.kind {
-            Kind::Polygons | Kind::Lines => "features",
-            _ if blob.layout == Layout::Optimal => "faces",
-            _ => "triangles",
-        };
+        let [_, faces] = blob.layout.faces_of(blob.kind);
         let mut summary = format!("A tinpack blob of {} {faces}", blob.faces);
         for (number, column) in blob.columns.iter().enumerate() {
             let lead = if number == 0 { ", with columns" } else { "," };

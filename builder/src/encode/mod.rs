@@ -14,4 +14,4 @@ pub mod tree;
 pub mod zone;
 
 pub use bits::BitWriter;
-pub use scale::{MAX_MAGNITUDE, Quantiser, Spread, Step};
+pub use scale::{MAX_MAGNITUDE, Quantiser, Spread, Step, is_sound};

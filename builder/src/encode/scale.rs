@@ -147,6 +147,14 @@ fn reach(spreads: &[Spread]) -> (f64, f64) {
     })
 }
 
+/// Whether a scale that was read from a blob is one that a build could have written.
+pub fn is_sound(scale: &Scale) -> bool {
+    let (per_step, digits) = (scale.per_step.get(), scale.exponent.get().unsigned_abs());
+    let reach = scale.origin.get().unsigned_abs().saturating_mul(per_step.into());
+    let power = format!("1e{digits}").parse().ok().filter(|power: &f64| power.is_finite());
+    (1..1 << 31).contains(&per_step) && reach <= 1 << 62 && power == Some(scale.power.get())
+}
+
 impl Step {
     /// Whether a grid of this step can hold `spreads`.
     pub fn fits(self, spreads: &[Spread]) -> bool {

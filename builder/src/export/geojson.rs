@@ -98,7 +98,7 @@ impl Unpacked for GeoJson<'_, '_> {
         self.start(outline.crs.as_deref());
         self.arriving =
             Some(FlatWriter::new(self.store, "vertices", 2 + outline.vertex_columns.len()));
-        self.mesh = Some(outline.clone());
+        self.mesh = Some(outline.clone().with_distinct_names());
         Ok(())
     }
 

@@ -82,7 +82,7 @@ impl Unpacked for MeshText<'_, '_> {
         self.text.put(&match self.syntax {
             Syntax::Off => format!("OFF\n{vertices} {faces} 0"),
             Syntax::Obj => format!("# {vertices} vertices, {faces} faces"),
-            Syntax::Ply => ply_header(outline),
+            Syntax::Ply => ply_header(&outline.clone().with_distinct_names()),
         });
         self.text.end_line()
     }

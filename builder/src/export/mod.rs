@@ -6,6 +6,7 @@ mod geojson;
 mod mesh;
 mod text;
 
+use std::collections::HashSet;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -35,6 +36,19 @@ pub(crate) struct Outline {
     pub most_corners: u64,
     pub vertex_columns: Vec<(String, Scale)>,
     pub face_columns: Vec<(String, Scale)>,
+}
+
+impl Outline {
+    /// Renames each column that has the name of a later one, which is then that of the source ids.
+    pub fn with_distinct_names(mut self) -> Self {
+        let mut taken = HashSet::new();
+        for (name, _) in self.vertex_columns.iter_mut().chain(&mut self.face_columns).rev() {
+            while !taken.insert(name.clone()) {
+                name.insert_str(0, "mesh_");
+            }
+        }
+        self
+    }
 }
 
 /// Receives a blob's content, with every number in steps. A mesh comes as its outline, its

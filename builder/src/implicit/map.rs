@@ -52,6 +52,9 @@ pub fn build(
 ) -> Result<(Vec<u8>, Report)> {
     let mut target = Target::new(output)?;
     let table_path = builder.ids_out.clone().or(output.map(table::beside));
+    if let Some(path) = table_path.as_deref().filter(|_| builder.ids_out.is_none()) {
+        table::check_replaceable(path)?;
+    }
     let table_file = table_path.as_deref().map(Output::create).transpose()?;
     let (name, arranged) = (sources[0].name(), arrange(builder, sources)?);
     let (map, lines) = (&arranged.map, arranged.map.kind == Kind::Lines);

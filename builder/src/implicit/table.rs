@@ -30,6 +30,23 @@ pub fn beside(path: &Path) -> PathBuf {
     name.into()
 }
 
+/// Refuses to write over a file that is not such a table, as the user did not name it.
+pub fn check_replaceable(path: &Path) -> Result<()> {
+    let (Ok(file), mut start) = (std::fs::File::open(path), Vec::new()) else { return Ok(()) };
+    std::io::Read::read_to_end(&mut std::io::Read::take(file, 16), &mut start)
+        .map_err(Error::io(path, "read"))?;
+    if start.starts_with(b"face,feature,") || start.starts_with(b"segment,feature,") {
+        return Ok(());
+    }
+    let cause = "the map's table of ids would replace this file";
+    Err(Error::input(
+        path.display().to_string(),
+        Place::Whole,
+        cause,
+        "move it, or name another with --ids-out",
+    ))
+}
+
 /// Whether a spreadsheet might run `text`, once any apostrophes before it are taken off.
 fn needs_guard(text: &str) -> bool {
     let bare = text.trim_start_matches('\'').trim();

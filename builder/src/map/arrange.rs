@@ -143,6 +143,7 @@ pub fn arrange(builder: &Builder, sources: &mut [&mut dyn Source]) -> Result<Arr
         Kind::Lines => (sides::of_lines(&mut map, &noded), Vec::new()),
         _ => sides::of_polygons(&mut map, &noded, gather::capacity(builder))?,
     };
+    map.tally.of(Dirt::OtherCrs).merge(&map.crs.others);
     let findings = map.tally.findings(&map.inputs);
     if builder.strict && !findings.is_empty() {
         return Err(Error::Dirty(findings));
@@ -156,7 +157,7 @@ pub fn arrange(builder: &Builder, sources: &mut [&mut dyn Source]) -> Result<Arr
         kind: map.kind,
         grid,
         turn,
-        crs: map.crs,
+        crs: map.crs.name,
         edges,
         features: map.keys.len() as u32,
         overlaps,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::encode::MAX_MAGNITUDE;
+use crate::intake::{Crs, Current};
 use crate::report::Tally;
 use crate::source::{BYTES_A_MAP_POINT, MAP_TOO_LARGE, MAX_INPUTS, MAX_MAP_POINTS, SourceKey};
 use crate::{Builder, Dirt, Error, Feature, Kind, Place, Result, Schema, Sink, Source};
@@ -29,7 +29,7 @@ pub struct Gathered {
     pub keys: Vec<SourceKey>,
     /// Each feature's label, if labels were asked for.
     pub labels: Option<(String, Vec<String>)>,
-    pub crs: Option<String>,
+    pub crs: Crs,
     pub inputs: Vec<String>,
     pub tally: Tally,
 }
@@ -84,10 +84,9 @@ impl Intake<'_> {
     /// The points with none twice in a row.
     fn clean(&mut self, points: &[[f64; 2]]) -> Result<Vec<[f64; 2]>> {
         self.count(points.len())?;
-        let usable = |value: &&f64| value.abs() <= MAX_MAGNITUDE;
-        if let Some(value) = points.as_flattened().iter().find(|value| !usable(value)) {
-            let cause = format!("{value:e} is no usable number");
-            return Err(self.fault(cause, "use finite values up to 1e100"));
+        let current = Current { inputs: &self.map.inputs, input: self.key.input() };
+        for &value in points.as_flattened() {
+            current.number(value, Place::Feature(self.key.id()))?;
         }
         let mut kept = points.to_vec();
         kept.dedup();
@@ -117,7 +116,7 @@ impl Intake<'_> {
 
 impl Sink for Intake<'_> {
     fn begin(&mut self, schema: &Schema) -> Result<()> {
-        self.map.crs = self.map.crs.take().or_else(|| schema.crs.clone());
+        self.map.crs.note(self.key.input(), schema.crs.as_deref());
         self.guessed = schema.guessed_encoding;
         Ok(())
     }
@@ -173,7 +172,7 @@ pub fn gather(builder: &Builder, sources: &mut [&mut dyn Source]) -> Result<Gath
         owners: Vec::new(),
         keys: Vec::new(),
         labels: None,
-        crs: None,
+        crs: Crs::default(),
         inputs: sources.iter().map(|source| source.name()).collect(),
         tally: Tally::default(),
     };

@@ -8,6 +8,8 @@ use super::gather::Gathered;
 use crate::{Kind, Result};
 
 const TURN: f64 = 360.0;
+/// The most points of a ring that are tried for its way to the pole.
+const MERIDIANS: usize = 1 << 12;
 
 /// A point, and the whole turns to add to its x. They are kept apart so that x keeps its digits.
 pub type Turned = ([f64; 2], i32);
@@ -42,21 +44,30 @@ fn unwrap(points: impl IntoIterator<Item = [f64; 2]>, west: f64) -> Vec<Turned> 
     path
 }
 
-/// The ring, and whether it goes round a pole. If so, it is closed along the nearer pole.
-fn ring(points: &[[f64; 2]], west: f64) -> (Vec<Turned>, bool) {
-    let count = points.len();
-    let jumps = || (0..count).map(|at| jump(points[(at + count - 1) % count], points[at]));
-    if jumps().sum::<i32>() == 0 {
-        return (unwrap(points.iter().copied(), west), false);
-    }
-    let start = jumps().position(|jump| jump != 0).unwrap_or(0);
+/// The jump into each point of a ring. Unless they cancel, it goes round a pole.
+fn jumps(ring: &[[f64; 2]]) -> impl Iterator<Item = i32> {
+    (0..ring.len()).map(|at| jump(ring[(at + ring.len() - 1) % ring.len()], ring[at]))
+}
+
+/// A ring that goes round a pole, closed along the nearer pole from a point whose meridian is clear
+/// of the `holes`, if it has one.
+fn capped(points: &[[f64; 2]], holes: &[[f64; 2]], west: f64) -> Option<Vec<Turned>> {
+    let (count, seam) = (points.len(), jumps(points).position(|jump| jump != 0)?);
+    let clear = |at: &usize| {
+        let cuts = |&[least, greatest]: &[f64; 2]| {
+            let into = (points[at % count][0] - least).rem_euclid(TURN);
+            0.0 < into && into < greatest - least
+        };
+        !holes.iter().any(cuts)
+    };
+    let start = (seam..seam + count).take(MERIDIANS).find(clear)?;
     let mut ring = unwrap(points.iter().copied().cycle().skip(start).take(count + 1), west);
     let mean_latitude =
         |(from, to): (&Turned, &Turned)| (x_of(to) - x_of(from)) * (from.0[1] + to.0[1]);
     let lean: f64 = ring.iter().zip(&ring[1..]).map(mean_latitude).sum();
     let pole = 90f64.copysign(lean * (x_of(&ring[count]) - x_of(&ring[0])));
     ring.extend([ring[count], ring[0]].map(|([x, _], turns)| ([x, pole], turns)));
-    (ring, true)
+    Some(ring)
 }
 
 /// Each path with its part. A line is cut into its segments, as it may circle the world many times.
@@ -83,12 +94,20 @@ pub fn lay_out(map: &Gathered) -> Result<Vec<(Vec<Turned>, u32)>> {
             laid.extend(segments.map(|ends| (unwrap(ends.iter().copied(), west), part)));
             continue;
         }
-        let (rings, polar): (Vec<_>, Vec<_>) =
-            paths.iter().map(|it| ring(&it.points, west)).unzip();
+        let is_polar = |ring: &[[f64; 2]]| jumps(ring).sum::<i32>() != 0;
+        let mut rings: Vec<_> =
+            paths.iter().map(|it| unwrap(it.points.iter().copied(), west)).collect();
+        let (polar, plain): (Vec<usize>, Vec<usize>) =
+            (0..paths.len()).partition(|&at| is_polar(&paths[at].points));
+        if let [shell] = polar[..] {
+            let holes: Vec<[f64; 2]> = plain.iter().map(|&at| span(&rings[at])).collect();
+            let cause =
+                "a polygon round a pole has holes between it and the pole all the way round";
+            rings[shell] = capped(&paths[shell].points, &holes, west)
+                .ok_or_else(|| map.fault(part, cause, "cut it at the antimeridian"))?;
+        }
         let spans: Vec<[f64; 2]> = rings.iter().map(|ring| span(ring)).collect();
-        if polar.iter().filter(|&&polar| polar).count() > 1
-            || spans.iter().any(|[least, greatest]| greatest - least > 2.0 * TURN)
-        {
+        if polar.len() > 1 || spans.iter().any(|[least, greatest]| greatest - least > 2.0 * TURN) {
             let cause = "a polygon goes round the world more than once";
             return Err(map.fault(part, cause, "cut it at the antimeridian"));
         }

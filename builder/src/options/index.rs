@@ -47,12 +47,7 @@ impl FromStr for Index {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        Self::ALL.into_iter().find(|index| index.name().eq_ignore_ascii_case(name)).ok_or_else(
-            || {
-                let names = Self::ALL.map(Self::name).join(", ");
-                Error::Options(format!("{name:?} is not an index; use one of {names}"))
-            },
-        )
+        super::named(name, "an index", &Self::ALL)
     }
 }
 

@@ -45,10 +45,10 @@ pub fn write(
     mut output: Output,
 ) -> Result<Output> {
     let mut meter = job.meter("writing ids", Some(linked.faces + linked.vertices));
-    writeln!(output.file, "kind,id,source_id,input").map_err(|error| output.failed(error))?;
+    writeln!(output.file, "{}", SourceKey::HEADING).map_err(|error| output.failed(error))?;
     let mut line = |kind: &str, id: &mut u64, key: u64| {
-        let key = SourceKey(key);
-        writeln!(output.file, "{kind},{id},{},{}", key.id(), key.input())
+        SourceKey(key)
+            .write_line(&mut output.file, kind, *id)
             .map_err(|error| output.failed(error))?;
         *id += 1;
         meter.tick()

@@ -8,14 +8,12 @@ use serde::{Deserialize, Serialize};
 use super::rounds::STOP;
 use super::rows::{FACE_FIXED, VERTEX_FIXED};
 use super::{Job, Meter};
-use crate::encode::{MAX_MAGNITUDE, Spread};
+use crate::encode::Spread;
+use crate::intake::{Crs, Current, Names, check_count};
 use crate::report::Count;
-use crate::source::{MAX_COLUMNS, MAX_CORNERS, MAX_INPUTS, MAX_SOURCE_ID, SourceKey};
+use crate::source::SourceKey;
 use crate::spill::{Table, TableWriter};
 use crate::{Error, Place, Result, Schema, Sink, Source};
-
-/// The longest column name, in bytes.
-const MAX_NAME: usize = 255;
 
 /// A column that is carried through the build.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -66,8 +64,8 @@ pub struct About {
     pub planar: bool,
     /// For each source, whether its equal points are one vertex.
     pub weld: Vec<bool>,
-    /// The first coordinate reference system that a source names.
-    pub crs: Option<String>,
+    /// The coordinate reference system.
+    pub crs: Crs,
     /// Some source's vertices are picked from its points.
     pub sampled: bool,
     /// The points that were left out as duplicates.
@@ -86,7 +84,7 @@ impl About {
         self.sampled |= other.sampled;
         self.repeated.merge(&other.repeated);
         self.weld.extend(other.weld);
-        self.crs = self.crs.take().or(other.crs);
+        self.crs.merge(&other.crs);
     }
 
     /// Whether the first vertex column is a third coordinate, which may make this a surface.
@@ -105,48 +103,28 @@ struct Intake<'a> {
     first_input: usize,
     input: usize,
     /// For vertices and for faces: how many values this source gives, and which of them to keep.
-    picks: [(usize, Vec<usize>); 2],
+    picks: [(usize, Vec<Option<usize>>); 2],
     row: Vec<u64>,
 }
 
-/// A source's column names. A face column that shares its name with a vertex column gets a prefix.
-fn names(schema: &Schema) -> [Vec<String>; 2] {
-    let distinct = |name: &String| {
-        if schema.vertex_columns.contains(name) { format!("face_{name}") } else { name.clone() }
-    };
-    [schema.vertex_columns.clone(), schema.face_columns.iter().map(distinct).collect()]
-}
-
-impl Intake<'_> {
+impl<'a> Intake<'a> {
     fn has_begun(&self) -> bool {
         self.first_input + self.about.weld.len() > self.input
     }
 
-    #[cold]
-    fn fault(&self, place: Place, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
-        Error::input(&self.job.inputs[self.input], place, cause, remedy)
+    #[inline]
+    fn current(&self) -> Current<'a> {
+        Current { inputs: self.job.inputs, input: self.input }
     }
 
     /// Fixes the columns from the first source and the recipe.
     fn choose_columns(
         &mut self,
-        [on_vertices, on_faces]: &[Vec<String>; 2],
+        names @ [on_vertices, on_faces]: &Names,
         planar: bool,
     ) -> Result<()> {
-        let (recipe, all) = (self.job.recipe, [&on_vertices[..], &on_faces[..]].concat());
-        let asked = recipe
-            .columns
-            .iter()
-            .flatten()
-            .chain(recipe.column_precision.iter().map(|(name, _)| name));
-        if let Some(name) = asked.into_iter().find(|name| !all.contains(name)) {
-            let remedy = if all.is_empty() {
-                "it has no columns".to_owned()
-            } else {
-                format!("choose among {}", all.join(", "))
-            };
-            return Err(self.fault(Place::Whole, format!("there is no column {name:?}"), remedy));
-        }
+        let recipe = self.job.recipe;
+        self.current().check_asked(recipe, names)?;
         let column = |name: &String| {
             let wanted = recipe.columns.as_ref().is_none_or(|wanted| wanted.contains(name));
             Column { name: name.clone(), spread: Spread::default(), wanted }
@@ -193,7 +171,7 @@ impl Intake<'_> {
                     "{faces} faces need about {needed} MiB of temporary space, and {} has {free} MiB",
                     folder.display()
                 );
-                Err(self.fault(
+                Err(self.current().fault(
                     Place::Whole,
                     cause,
                     "free some, or put temporary files elsewhere (--temp-dir)",
@@ -203,54 +181,22 @@ impl Intake<'_> {
         }
     }
 
-    #[inline]
-    fn key(&self, id: u64, place: Place) -> Result<u64> {
-        if id < MAX_SOURCE_ID {
-            return Ok(SourceKey::new(self.input, id).0);
-        }
-        Err(self.fault(
-            place,
-            format!("the id {id} is too large"),
-            "renumber the mesh with ids below 2^44",
-        ))
-    }
-
-    #[inline]
-    fn number(&self, value: f64, place: Place) -> Result<u64> {
-        if value.abs() <= MAX_MAGNITUDE {
-            // Adding zero makes one value of -0 and 0.
-            return Ok((value + 0.0).to_bits());
-        }
-        Err(self.fault(
-            place,
-            format!("{value:e} is no usable number"),
-            "use finite values up to 1e100",
-        ))
-    }
-
     /// Adds the kept ones of a vertex's or a face's values to the row.
     #[inline]
     fn push_values(&mut self, on_faces: bool, values: &[f64], place: Place) -> Result<()> {
         let (given, picks) = &self.picks[usize::from(on_faces)];
         if values.len() != *given || !self.has_begun() {
-            let cause = format!(
-                "{} values came where the source has declared {given} columns",
-                values.len()
-            );
-            return Err(self.fault(
-                place,
-                cause,
-                "call `begin` first, and give one value for each column",
-            ));
+            return Err(self.current().miscounted(values.len(), *given, place));
         }
-        for (at, &pick) in picks.iter().enumerate() {
-            self.row.push(self.number(values[pick], place)?);
+        for (at, pick) in picks.iter().enumerate() {
+            let value = self.current().number(pick.map_or(0.0, |pick| values[pick]), place)?;
+            self.row.push(value.to_bits());
             let columns = if on_faces {
                 &mut self.about.face_columns
             } else {
                 &mut self.about.vertex_columns
             };
-            columns[at].spread.add(values[pick]);
+            columns[at].spread.add(value);
         }
         self.meter.tick()
     }
@@ -263,48 +209,25 @@ impl Intake<'_> {
 
 impl Sink for Intake<'_> {
     fn begin(&mut self, schema: &Schema) -> Result<()> {
-        let names = names(schema);
-        let all = names.concat();
-        let unusable = |(at, name): &(usize, &String)| {
-            !(1..=MAX_NAME).contains(&name.len()) || all[..*at].contains(name)
-        };
-        if names.iter().any(|names| names.len() > MAX_COLUMNS) {
-            return Err(self.fault(
-                Place::Whole,
-                "there are too many columns",
-                format!("keep at most {MAX_COLUMNS}"),
-            ));
-        } else if let Some((_, name)) = all.iter().enumerate().find(unusable) {
-            let cause =
-                format!("the column name {name:?} is repeated, empty or over {MAX_NAME} bytes");
-            return Err(self.fault(Place::Whole, cause, "rename the column"));
-        } else if self.has_begun() {
-            return Err(self.fault(Place::Whole, "the source began twice", "call `begin` once"));
-        } else if self.tables.is_none() {
+        let current = self.current();
+        let names = current.names(schema, self.has_begun())?;
+        if self.tables.is_none() {
             self.choose_columns(&names, schema.planar)?;
         }
         for (side, kept) in
             [&self.about.vertex_columns, &self.about.face_columns].into_iter().enumerate()
         {
-            let pick = |column: &Column| {
-                names[side].iter().position(|name| *name == column.name).ok_or_else(|| {
-                    let cause = format!(
-                        "the column {:?} of {} is missing here",
-                        column.name, self.job.inputs[0]
-                    );
-                    self.fault(
-                        Place::Whole,
-                        cause,
-                        "keep only the columns that all inputs have (--columns)",
-                    )
-                })
+            // A `z` that nobody wants is 0 in a source that lacks it.
+            let pick = |column: &Column| match current.pick(&names[side], &column.name) {
+                Err(_) if !column.wanted => Ok(None),
+                found => found.map(Some),
             };
             self.picks[side] = (names[side].len(), kept.iter().map(pick).collect::<Result<_>>()?);
         }
         self.about.planar &= schema.planar;
         self.about.sampled |= schema.sampled;
         self.about.weld.push(schema.weld);
-        self.about.crs = self.about.crs.take().or_else(|| schema.crs.clone());
+        self.about.crs.note(self.input, schema.crs.as_deref());
         // With several inputs, those still to come are taken to be like this one.
         let (done, to_come) = (self.meter.done, (self.job.inputs.len() - self.input) as u64);
         self.meter.total = schema.announced.map(|(vertices, faces)| {
@@ -315,7 +238,8 @@ impl Sink for Intake<'_> {
 
     fn vertex(&mut self, id: u64, [x, y]: [f64; 2], values: &[f64]) -> Result<()> {
         let place = Place::Vertex(id);
-        let fixed = [self.number(x, place)?, self.number(y, place)?, self.key(id, place)?];
+        let bits = |value: f64| self.current().number(value, place).map(f64::to_bits);
+        let fixed = [bits(x)?, bits(y)?, self.current().key(id, place)?];
         self.about.positions[0].add(x);
         self.about.positions[1].add(y);
         self.row.clear();
@@ -325,7 +249,7 @@ impl Sink for Intake<'_> {
     }
 
     fn repeated(&mut self, id: u64) -> Result<()> {
-        self.key(id, Place::Vertex(id)).map(|key| self.about.repeated.add(key))
+        self.current().key(id, Place::Vertex(id)).map(|key| self.about.repeated.add(key))
     }
 
     fn progress(&mut self, stage: &'static str, done: u64, total: Option<u64>) -> Result<()> {
@@ -334,22 +258,15 @@ impl Sink for Intake<'_> {
 
     fn face(&mut self, id: u64, corners: &[u64], values: &[f64]) -> Result<()> {
         let place = Place::Face(id);
-        let key = self.key(id, place)?;
-        self.key(corners.iter().copied().max().unwrap_or(0), place)?;
+        let key = self.current().key(id, place)?;
+        self.current().key(corners.iter().copied().max().unwrap_or(0), place)?;
         self.row.clear();
         if let &[a, b, c] = corners {
             self.row.extend([a, b, c, key]);
             self.push_values(true, values, place)?;
             return self.write(1);
         }
-        if !(3..=MAX_CORNERS).contains(&corners.len()) {
-            let cause = format!("the face has {} corners", corners.len());
-            return Err(self.fault(
-                place,
-                cause,
-                format!("give each face from 3 to {MAX_CORNERS}"),
-            ));
-        }
+        self.current().check_corners(corners.len(), place)?;
         self.row.extend([corners.len() as u64, key]);
         self.push_values(true, values, place)?;
         if let Some([.., listed]) = &mut self.tables {
@@ -391,7 +308,8 @@ fn read_part(
         let mut first = Declared(Schema::default());
         match sources[0].stream(&mut first) {
             Ok(()) | Err(Error::Interrupted { .. }) => {
-                intake.choose_columns(&names(&first.0), first.0.planar)?
+                let names = intake.current().names(&first.0, false)?;
+                intake.choose_columns(&names, first.0.planar)?
             }
             Err(error) => return Err(error),
         }
@@ -401,7 +319,7 @@ fn read_part(
         intake.input = input;
         if apart && !sources[input].stands_alone()? {
             let cause = "tiles of points or of a raster are triangulated together, in memory";
-            return Err(intake.fault(Place::Whole, cause, "build them on one machine"));
+            return Err(intake.current().fault(Place::Whole, cause, "build them on one machine"));
         }
         sources[input].stream(&mut intake)?;
         if !intake.has_begun() {
@@ -424,9 +342,7 @@ fn read_part(
 
 /// Runs the stage.
 pub fn run(job: &Job<'_>, sources: &mut [&mut dyn Source]) -> Result<Ingested> {
-    if !(1..=MAX_INPUTS).contains(&sources.len()) {
-        return Err(Error::Options(format!("a build takes from 1 to {MAX_INPUTS} inputs")));
-    }
+    check_count(sources.len())?;
     let shares = job.shares(sources.len() as u64);
     let read = job.round("read", shares.len(), |task| {
         read_part(job, sources, shares[task].start as usize..shares[task].end as usize)

@@ -300,6 +300,7 @@ fn stages(
     if !input.about.sampled {
         tally.of(Dirt::IdGap).merge(&order.gaps);
     }
+    tally.of(Dirt::OtherCrs).merge(&input.about.crs.others);
     tally.of(Dirt::DuplicatePoint).merge(&input.about.repeated);
     tally.of(Dirt::DuplicateVertex).merge(order.duplicates.get(plan.surface));
     tally.of(Dirt::CrossedFace).merge(split.crossed.get(plan.surface));

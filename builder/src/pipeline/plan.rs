@@ -346,7 +346,7 @@ pub fn run(job: &Job<'_>, input: &Ingested, joined: &Joined) -> Result<Plan> {
         circle,
         columns: columns(job, about, surface)?,
         catalog: empty,
-        crs: about.crs.clone(),
+        crs: about.crs.name.clone(),
     };
     plan.catalog = catalog(job, joined, &plan)?;
     Ok(plan)

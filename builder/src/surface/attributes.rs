@@ -9,7 +9,7 @@ use super::{Encoded, Surface};
 use crate::encode::container::add_text;
 use crate::encode::{BitWriter, Quantiser, Spread, Step};
 use crate::source::SourceKey;
-use crate::{Builder, Error, Result, Rounding};
+use crate::{Builder, Result, Rounding};
 
 /// The grid of one of the values of a vertex or a face.
 #[derive(Clone, Copy)]
@@ -32,14 +32,7 @@ impl Grid {
             (0..elements.keys.len() as u32).for_each(|at| spread.add(elements.row(at)[slot]));
             spread
         });
-        let inexact = Step::inexact(&spreads);
-        let step = asked.and_then(Step::new).or(Step::exact(&spreads)).unwrap_or(inexact[0]);
-        if !step.fits(&spreads) {
-            let [step, finest] = [step, inexact[inexact.len() - 1]].map(Step::value);
-            return Err(Error::Options(format!(
-                "a precision of {step:e} needs over 2^40 steps for {what}; use {finest:e} or coarser"
-            )));
-        }
+        let step = Step::choose(what, &spreads, asked)?;
         let quantisers = Quantiser::for_each(&spreads, step);
         Ok(std::array::from_fn(|at| Self {
             quantiser: quantisers[at],

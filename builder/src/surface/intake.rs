@@ -2,10 +2,9 @@
 //! to be past the memory budget.
 
 use super::Class;
-use crate::encode::MAX_MAGNITUDE;
+use crate::intake::{Crs, Current, Names, check_count};
 use crate::report::Count;
-use crate::source::{MAX_COLUMNS, MAX_CORNERS, MAX_INPUTS, MAX_SOURCE_ID, SourceKey};
-use crate::{Builder, Error, Place, Result, Schema, Sink, Source};
+use crate::{Builder, Place, Result, Schema, Sink, Source};
 
 /// The most corners that a mesh may have in all, counting a polygon as its triangles.
 const MOST_CORNERS: u64 = 3 << 25;
@@ -64,25 +63,20 @@ pub struct Raw {
     pub repeated: Count,
     /// For each source, whether its equal points are one vertex.
     pub weld: Vec<bool>,
-    pub crs: Option<String>,
+    pub crs: Crs,
 }
 
 struct Intake<'a> {
     builder: &'a Builder,
     class: &'a Class,
     raw: Raw,
-    input: usize,
+    current: Current<'a>,
     /// For vertices and for faces: how many values this source gives, and which of them to keep.
     picks: [(usize, Vec<usize>); 2],
     triangles: u64,
 }
 
 impl Intake<'_> {
-    #[cold]
-    fn fault(&self, place: Place, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
-        Error::input(&self.raw.inputs[self.input], place, cause, remedy)
-    }
-
     /// Refuses a mesh with this many more vertices and triangles, if it would be too large.
     fn check_size(&self, vertices: u64, triangles: u64) -> Result<()> {
         let vertices = vertices.min(1 << 40) + self.raw.vertices.keys.len() as u64;
@@ -108,22 +102,17 @@ impl Intake<'_> {
         } else {
             return Ok(());
         };
-        Err(self.fault(Place::Whole, cause, format!("{remedy} --layout pieces, which streams")))
+        Err(self.current.fault(
+            Place::Whole,
+            cause,
+            format!("{remedy} --layout pieces, which streams"),
+        ))
     }
 
     /// Fixes the columns from the first source and the recipe. `z` is always kept.
-    fn choose_columns(&mut self, [on_vertices, on_faces]: &[Vec<String>; 2]) -> Result<()> {
-        let (recipe, all) = (&self.builder.recipe, [&on_vertices[..], on_faces].concat());
-        let rounded = recipe.column_precision.iter().map(|(name, _)| name);
-        if let Some(name) =
-            recipe.columns.iter().flatten().chain(rounded).find(|name| !all.contains(name))
-        {
-            let remedy = match all.join(", ") {
-                names if names.is_empty() => "it has no columns".to_owned(),
-                names => format!("choose among {names}"),
-            };
-            return Err(self.fault(Place::Whole, format!("there is no column {name:?}"), remedy));
-        }
+    fn choose_columns(&mut self, names @ [on_vertices, on_faces]: &Names) -> Result<()> {
+        let recipe = &self.builder.recipe;
+        self.current.check_asked(recipe, names)?;
         let asked = |name: &&String| recipe.columns.as_ref().is_none_or(|kept| kept.contains(name));
         let (z, others): (Vec<_>, Vec<_>) = on_vertices.iter().partition(|name| *name == "z");
         self.raw.vertices.unnamed = 3 - z.len();
@@ -133,31 +122,21 @@ impl Intake<'_> {
         Ok(())
     }
 
-    fn key(&self, id: u64, place: Place) -> Result<u64> {
-        let too_large =
-            || self.fault(place, format!("the id {id} is too large"), "use ids below 2^44");
-        (id < MAX_SOURCE_ID).then(|| SourceKey::new(self.input, id).0).ok_or_else(too_large)
-    }
-
     /// Adds a vertex with its `position`, or a face without one.
     fn push(&mut self, id: u64, position: Option<[f64; 2]>, values: &[f64]) -> Result<()> {
         let place = if position.is_some() { Place::Vertex(id) } else { Place::Face(id) };
-        let (key, (given, picks)) = (self.key(id, place)?, &self.picks[position.map_or(1, |_| 0)]);
-        if values.len() != *given || self.raw.weld.len() <= self.input {
-            let cause = format!("{} values came for {given} columns", values.len());
-            return Err(self.fault(place, cause, "call `begin` first, and give one for each"));
+        let (key, (given, picks)) =
+            (self.current.key(id, place)?, &self.picks[position.map_or(1, |_| 0)]);
+        if values.len() != *given || self.raw.weld.len() <= self.current.input {
+            return Err(self.current.miscounted(values.len(), *given, place));
         }
         let elements =
             if position.is_some() { &mut self.raw.vertices } else { &mut self.raw.faces };
-        let ([x, y], start) = (position.unwrap_or_default(), elements.values.len());
+        let [x, y] = position.unwrap_or_default();
         elements.keys.push(key);
         let unnamed = [x, y, 0.0].into_iter().take(elements.unnamed);
-        // Adding zero makes one value of -0 and 0.
-        elements.values.extend(unnamed.chain(picks.iter().map(|&at| values[at])).map(|v| v + 0.0));
-        let unusable = |value: &&f64| value.is_nan() || value.abs() > MAX_MAGNITUDE;
-        if let Some(&value) = elements.values[start..].iter().find(unusable) {
-            let cause = format!("{value:e} is no usable number");
-            return Err(self.fault(place, cause, "use finite values up to 1e100"));
+        for value in unnamed.chain(picks.iter().map(|&at| values[at])) {
+            elements.values.push(self.current.number(value, place)?);
         }
         let done = self.raw.vertices.keys.len() + self.raw.faces.keys.len();
         if done % (1 << 14) == 1 {
@@ -169,39 +148,18 @@ impl Intake<'_> {
 
 impl Sink for Intake<'_> {
     fn begin(&mut self, schema: &Schema) -> Result<()> {
-        let prefixed = |name: &String| match schema.vertex_columns.contains(name) {
-            true => format!("face_{name}"),
-            false => name.clone(),
-        };
-        let names =
-            [schema.vertex_columns.clone(), schema.face_columns.iter().map(prefixed).collect()];
-        let all = names.concat();
-        let unusable =
-            |&at: &usize| !(1..256).contains(&all[at].len()) || all[..at].contains(&all[at]);
-        if names.iter().any(|names| names.len() > MAX_COLUMNS) {
-            let remedy = format!("keep at most {MAX_COLUMNS}");
-            return Err(self.fault(Place::Whole, "there are too many columns", remedy));
-        } else if let Some(at) = (0..all.len()).find(unusable) {
-            let cause = format!("the column name {:?} is repeated, empty or too long", all[at]);
-            return Err(self.fault(Place::Whole, cause, "rename the column"));
-        } else if self.raw.weld.len() != self.input {
-            return Err(self.fault(Place::Whole, "the source began twice", "call `begin` once"));
-        } else if self.input == 0 {
+        let names = self.current.names(schema, self.raw.weld.len() != self.current.input)?;
+        if self.current.input == 0 {
             self.choose_columns(&names)?;
         }
         for (side, kept) in [&self.raw.vertices, &self.raw.faces].into_iter().enumerate() {
-            let pick = |column: &String| {
-                names[side].iter().position(|name| name == column).ok_or_else(|| {
-                    let cause = format!("the column {column:?} of the first input is missing here");
-                    self.fault(Place::Whole, cause, "keep only those that all have (--columns)")
-                })
-            };
+            let pick = |column: &String| self.current.pick(&names[side], column);
             let picks = kept.columns.iter().map(pick).collect::<Result<_>>()?;
             self.picks[side] = (names[side].len(), picks);
         }
         self.raw.sampled |= schema.sampled;
         self.raw.weld.push(schema.weld);
-        self.raw.crs = self.raw.crs.take().or_else(|| schema.crs.clone());
+        self.raw.crs.note(self.current.input, schema.crs.as_deref());
         schema.announced.map_or(Ok(()), |(vertices, faces)| self.check_size(vertices, faces))
     }
 
@@ -210,7 +168,7 @@ impl Sink for Intake<'_> {
     }
 
     fn repeated(&mut self, id: u64) -> Result<()> {
-        self.key(id, Place::Vertex(id)).map(|key| self.raw.repeated.add(key))
+        self.current.key(id, Place::Vertex(id)).map(|key| self.raw.repeated.add(key))
     }
 
     fn progress(&mut self, stage: &'static str, done: u64, total: Option<u64>) -> Result<()> {
@@ -218,12 +176,9 @@ impl Sink for Intake<'_> {
     }
 
     fn face(&mut self, id: u64, corners: &[u64], values: &[f64]) -> Result<()> {
-        if !(3..=MAX_CORNERS).contains(&corners.len()) {
-            let cause = format!("the face has {} corners", corners.len());
-            return Err(self.fault(Place::Face(id), cause, format!("give it 3 to {MAX_CORNERS}")));
-        }
+        self.current.check_corners(corners.len(), Place::Face(id))?;
         for &corner in corners {
-            self.raw.corners.push(self.key(corner, Place::Face(id))?);
+            self.raw.corners.push(self.current.key(corner, Place::Face(id))?);
         }
         self.raw.sizes.push(corners.len() as u16);
         self.triangles += corners.len() as u64 - 2;
@@ -233,24 +188,23 @@ impl Sink for Intake<'_> {
 
 /// Reads all of `sources`.
 pub fn read(builder: &Builder, sources: &mut [&mut dyn Source], class: &Class) -> Result<Raw> {
-    if !(1..=MAX_INPUTS).contains(&sources.len()) {
-        return Err(Error::Options(format!("a build takes from 1 to {MAX_INPUTS} inputs")));
-    }
-    let raw =
-        Raw { inputs: sources.iter().map(|source| source.name()).collect(), ..Raw::default() };
+    check_count(sources.len())?;
+    let inputs: Vec<String> = sources.iter().map(|source| source.name()).collect();
+    let (raw, current) = (Raw::default(), Current { inputs: &inputs, input: 0 });
     let mut intake =
-        Intake { builder, class, raw, input: 0, picks: Default::default(), triangles: 0 };
+        Intake { builder, class, raw, current, picks: Default::default(), triangles: 0 };
     for (input, source) in sources.iter_mut().enumerate() {
-        intake.input = input;
+        intake.current.input = input;
         if source.is_map()? {
             let layout = builder.recipe.layout;
             let cause = format!("this is a map, and the {layout} layout takes only meshes");
-            return Err(intake.fault(Place::Whole, cause, "use --layout pieces"));
+            return Err(intake.current.fault(Place::Whole, cause, "use --layout pieces"));
         }
         source.stream(&mut intake)?;
         if intake.raw.weld.len() == input {
             intake.begin(&Schema::default())?;
         }
     }
-    Ok(intake.raw)
+    let raw = intake.raw;
+    Ok(Raw { inputs, ..raw })
 }

@@ -153,6 +153,7 @@ pub fn load(builder: &Builder, sources: &mut [&mut dyn Source], class: &Class) -
         let remedy = "give a mesh, or use --layout pieces";
         return Err(Error::input(&raw.inputs[0], Place::Whole, "there are no faces", remedy));
     }
+    tally.of(Dirt::OtherCrs).merge(&raw.crs.others);
     tally.of(Dirt::DuplicatePoint).merge(&raw.repeated);
     let (kept, welded) = weld(&raw, &mut tally);
     let keys = by_key(&raw, &kept, &mut tally)?;
@@ -176,5 +177,5 @@ pub fn load(builder: &Builder, sources: &mut [&mut dyn Source], class: &Class) -
     ] {
         found.iter().for_each(|&element| tally.of(dirt).add(keys[element as usize]));
     }
-    Ok(Surface { topology, vertices, faces, inputs, crs, welded, tally })
+    Ok(Surface { topology, vertices, faces, inputs, crs: crs.name, welded, tally })
 }

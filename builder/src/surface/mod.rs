@@ -63,14 +63,17 @@ impl Surface {
 
     fn write_ids(&self, encoded: &Encoded, mut output: Output) -> Result<Output> {
         let mut write = || {
-            writeln!(output.file, "kind,id,source_id,input")?;
+            writeln!(output.file, "{}", SourceKey::HEADING)?;
             for (kind, order, keys) in [
                 ("face", &encoded.faces, &self.faces.keys),
                 ("vertex", &encoded.vertices, &self.vertices.keys),
             ] {
                 for (id, &element) in order.iter().enumerate() {
-                    let key = SourceKey(keys[element as usize]);
-                    writeln!(output.file, "{kind},{id},{},{}", key.id(), key.input())?;
+                    SourceKey(keys[element as usize]).write_line(
+                        &mut output.file,
+                        kind,
+                        id as u64,
+                    )?;
                 }
             }
             Ok(())

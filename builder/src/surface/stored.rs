@@ -7,6 +7,7 @@ use tinpack_core::raw::{Container, MAX_STEPS, Scale, Section, sizes, width};
 use tinpack_core::{Part, Sizes};
 use zerocopy::IntoBytes;
 
+use crate::encode::is_sound;
 use crate::export::{Outline, Unpacked};
 use crate::source::{MAX_COLUMNS, MAX_SOURCE_ID};
 use crate::verify::{Checked, Flaw, require};
@@ -19,13 +20,6 @@ pub struct Stored<'a> {
     header: AttributesHeader,
     /// Every column's name and record. The source ids come last, if they are kept.
     columns: Vec<(String, AttributeEntry)>,
-}
-
-fn is_sound(scale: &Scale) -> bool {
-    let (per_step, digits) = (scale.per_step.get(), scale.exponent.get().unsigned_abs());
-    let reach = scale.origin.get().unsigned_abs().saturating_mul(per_step.into());
-    let power = format!("1e{digits}").parse().ok().filter(|power: &f64| power.is_finite());
-    (1..1 << 31).contains(&per_step) && reach <= 1 << 62 && power == Some(scale.power.get())
 }
 
 impl<'a> Stored<'a> {

@@ -140,4 +140,12 @@ fn rays_hit_lines_that_cross() {
         format!("{header}\n0.5,1,0,0,0.5,rise\n5,1.5,2,2,1.5,post\n5,0,,,,\n")
     );
     assert_has(&site.run(2, "locate out.tin --at 1,1").err, &["tinpack shoot"]);
+    assert_has(&site.run(0, "shoot out.tin --at 0.5,-1e12").out, &[",0.5,rise"]);
+    assert_has(&site.run(0, "verify out.tin").out, &["3 segments"]);
+
+    site.write("out.tin.csv", "x,y\n1,2\n");
+    assert_has(&site.run(1, "verify out.tin").err, &["out.tin.csv"]);
+    let said = site.run(1, "build in -o out.tin --layout implicit");
+    assert_has(&said.err, &["out.tin.csv", "would replace", "--ids-out"]);
+    assert_eq!(site.read("out.tin.csv"), b"x,y\n1,2\n");
 }

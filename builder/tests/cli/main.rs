@@ -11,6 +11,7 @@ mod inspect;
 mod locate;
 mod map_files;
 mod maps;
+mod mixed;
 mod optimal;
 mod schnyder;
 mod support;

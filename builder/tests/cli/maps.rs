@@ -123,3 +123,22 @@ fn maps_and_meshes_refuse_what_is_for_the_other() {
     assert_has(&site.run(1, "shoot out.tin --at 0,0").err, &["out.tin", "no such query"]);
     assert_eq!(site.names(), ["in", "map.json", "out.tin"]);
 }
+
+#[test]
+fn a_border_within_another_feature_is_named_after_its_own() {
+    let site = Site::packed(NESTED, "--label name --keep-ids");
+    assert_has(&site.run(0, "shoot out.tin --at 25,2").out, &[",2,4,'=in|ner"]);
+    let blob = tinpack::Blob::open(site.path("out.tin")).unwrap();
+    let map = blob.map().unwrap();
+    assert_eq!(map.nearest_border(map.point(25.0, 3.5), 1.0).unwrap().unwrap().feature.0, 2);
+}
+
+#[test]
+fn a_hole_round_a_pole_stays_open_where_its_shell_crosses_the_seam() {
+    let cap = r#"{"type": "Polygon", "coordinates": [
+        [[-170, 60], [-80, 60], [10, 60], [100, 60], [-170, 60]],
+        [[-175, 70], [-165, 70], [-165, 75], [-175, 75], [-175, 70]]]}"#;
+    let site = Site::packed(cap, "--lonlat");
+    let said = site.run(0, "locate out.tin --at -173,72 --at -167,72 --at -173,80 --at -80,72");
+    assert_eq!(said.out, "x,y,face\n-173,72,\n-167,72,\n-173,80,0\n-80,72,0\n");
+}

@@ -150,9 +150,9 @@ impl<S: Storage> Implicit<S> {
             let units = rounded.checked_div(run.into()).unwrap_or(0) as i64;
             let moved = if direction == Direction::Up { units } else { units.wrapping_neg() };
             let scale = Scale { origin: 0.into(), ..self.grid[1] };
-            let (steps, rest) = scale.split(moved.saturating_add(point.rest[1].into()));
-            let y = (point.cell[1].wrapping_add(steps), rest);
-            Hit { segment: SegmentId(index.into()), scale: self.grid[1], y }
+            let start = scale.units(point.cell[1] as u64).wrapping_add(point.rest[1].into());
+            let (segment, y) = (SegmentId(index.into()), scale.split(start.wrapping_add(moved)));
+            Hit { segment, scale: self.grid[1], y }
         }))
     }
 

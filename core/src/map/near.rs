@@ -15,7 +15,7 @@ use crate::{Point, Result};
 pub struct Border {
     /// The segment.
     pub segment: SegmentId,
-    /// The first feature that has it as a line or as a border.
+    /// The first feature that has it as a line or as a border, or else the one that was asked for.
     pub feature: FeatureId,
     /// The square of the distance to it, in the units of x and y.
     pub distance_squared: f64,
@@ -77,7 +77,8 @@ impl<S: Window> MapTables<S> {
                 (limit_squared, found) = (closest.limit_squared, closest.found);
             }
             if let Some(found) = found {
-                let (segment, feature) = self.name(found)?;
+                let (segment, first) = self.name(found)?;
+                let feature = of.map_or(first, |feature| FeatureId(feature.into()));
                 let distance_squared = limit_squared * step * step;
                 return Ok(Some(Border { segment, feature, distance_squared }));
             } else if reach >= limit {

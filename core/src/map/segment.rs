@@ -22,7 +22,19 @@ pub struct Found {
 }
 
 impl<S: Window> MapTables<S> {
-    /// A segment's id, and the first feature on either side of it.
+    /// The first feature in just one of two covers. A line has the same cover on both sides.
+    fn first_bounded(&self, [left, right]: [u32; 2]) -> u32 {
+        let mut from = 0;
+        loop {
+            let (one, other) = (self.first_of(left, from), self.first_of(right, from));
+            if one != other || left == right || one >= self.features {
+                return one.min(other);
+            }
+            from = one.wrapping_add(1);
+        }
+    }
+
+    /// A segment's id, and the first feature that has it as a line or as a border.
     pub fn name(&self, Found { offset, after }: Found) -> Result<(SegmentId, FeatureId)> {
         let (directory, _) = self.container.section(Section::Directory)?;
         let bits = self.widths.offset.max(self.widths.segment);
@@ -35,7 +47,7 @@ impl<S: Window> MapTables<S> {
             let run = self.run(at);
             end = end.wrapping_add(run.left.into());
             if at == offset {
-                let first = self.first_of(run.sides[0], 0).min(self.first_of(run.sides[1], 0));
+                let first = self.first_bounded(run.sides);
                 let id = SegmentId(end.wrapping_sub(after.into()).wrapping_sub(1));
                 return Ok((id, self.feature(first)?.ok_or(DAMAGED)?));
             }

@@ -70,7 +70,7 @@ impl Oracle {
                 };
                 assert!(here(expected), "{point:?}: {y} for {expected:?}");
                 let owns = segments(&self.map.features[feature as usize]).any(met);
-                assert!(owns || self.holding([point[0], y]).contains(&feature), "{point:?}");
+                assert!(owns, "{point:?}");
                 format!("{point:?} {segment} {}", rounded(y))
             };
             let title = format!("ray {title}, segment, y");

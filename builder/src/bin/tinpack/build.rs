@@ -37,9 +37,9 @@ pub struct Args {
     lonlat: bool,
     #[command(flatten)]
     index: IndexArgs,
-    /// The trade between quick queries and a small blob
-    #[arg(long, value_enum, default_value = "balanced", ignore_case = true)]
-    profile: ProfileName,
+    /// The trade between quick queries and a small blob: fast, balanced or small
+    #[arg(long, default_value = "balanced")]
+    profile: Profile,
     /// Use the fastest profile whose blob fits SIZE, such as 200K, or say what would make it fit
     #[arg(long, value_name = "SIZE", value_parser = byte_count, conflicts_with_all = ["profile", "piece_size"])]
     max_size: Option<u64>,
@@ -81,13 +81,6 @@ pub struct Args {
     threads: Option<u16>,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum ProfileName {
-    Fast,
-    Balanced,
-    Small,
-}
-
 fn named_step(text: &str) -> Result<(String, f64), &'static str> {
     let parsed = text.rsplit_once('=').and_then(|(name, step)| Some((name, step.parse().ok()?)));
     let (name, step) = parsed.ok_or("give a column and a step, such as z=0.01")?;
@@ -114,11 +107,7 @@ fn byte_count(text: &str) -> Result<u64, &'static str> {
 impl Args {
     fn builder(&self) -> Builder {
         let mut builder = Builder::new()
-            .profile(match self.profile {
-                ProfileName::Fast => Profile::Fast,
-                ProfileName::Balanced => Profile::Balanced,
-                ProfileName::Small => Profile::Small,
-            })
+            .profile(self.profile)
             .layout(self.layout)
             .lonlat(self.lonlat)
             .keep_ids(self.keep_ids)
@@ -180,11 +169,7 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
     }
     summarise(out, args, &report)?;
     if args.max_size.is_some() {
-        writeln!(
-            out,
-            "  profile: {}, the fastest that fits",
-            format!("{:?}", report.profile).to_lowercase()
-        )?;
+        writeln!(out, "  profile: {}, the fastest that fits", report.profile)?;
     }
     Ok(())
 }

@@ -20,7 +20,7 @@ pub struct InputArgs {
     #[arg(long, value_name = "NAME")]
     surface: Option<String>,
     /// Thin points or a raster to a mesh that is within this height of every sample
-    #[arg(long, value_name = "METRES", allow_negative_numbers = true)]
+    #[arg(long, value_name = "HEIGHT", allow_negative_numbers = true)]
     max_error: Option<f64>,
     /// Keep only the LiDAR points of these classes; ground is 2 [default: all]
     #[arg(long, alias = "class", value_name = "A,B", value_delimiter = ',', value_parser = class)]

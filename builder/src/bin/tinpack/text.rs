@@ -54,29 +54,17 @@ pub fn counted(count: u64, one: &str, many: &str) -> String {
 }
 
 /// What a blob's faces are called.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Noun {
-    Triangle,
-    Face,
-    Feature,
-}
+#[derive(Clone, Copy)]
+pub struct Noun(Kind, Layout);
 
 impl Noun {
     pub fn of(kind: Kind, layout: Layout) -> Self {
-        match kind {
-            Kind::Polygons | Kind::Lines => Self::Feature,
-            _ if layout == Layout::Optimal => Self::Face,
-            _ => Self::Triangle,
-        }
+        Self(kind, layout)
     }
 
     /// The singular and the plural.
     pub fn words(self) -> [&'static str; 2] {
-        match self {
-            Self::Triangle => ["triangle", "triangles"],
-            Self::Face => ["face", "faces"],
-            Self::Feature => ["feature", "features"],
-        }
+        self.1.faces_of(self.0)
     }
 
     /// How many faces and vertices a blob has.
@@ -87,7 +75,11 @@ impl Noun {
 
     /// What a blob's bits are counted by, and how many of those it has.
     pub fn unit(self, faces: u64, vertices: u64) -> (&'static str, u64) {
-        if self == Self::Feature { ("vertex", vertices) } else { (self.words()[0], faces) }
+        if matches!(self.0, Kind::Polygons | Kind::Lines) {
+            ("vertex", vertices)
+        } else {
+            (self.words()[0], faces)
+        }
     }
 }
 

@@ -19,6 +19,9 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
     let blob = Blob::open(&args.blob)?;
     blob.verify()?;
     let about = blob.summary()?;
+    if about.layout == tinpack::Layout::Implicit && about.kind != tinpack::Kind::HeightField {
+        blob.id_table()?;
+    }
     let elements = text::Noun::of(about.kind, about.layout).elements(about.faces, about.vertices);
     Ok(writeln!(out, "{}: ok, {elements}", text::printable(&args.blob.to_string_lossy()))?)
 }

@@ -8,17 +8,11 @@ use zerocopy::FromBytes;
 
 use super::zone::Totals;
 use super::{Checked, Flaw, Subject, require};
+use crate::encode::is_sound;
 use crate::source::MAX_COLUMNS;
 
 /// No coordinate or value is this many steps from its origin, even after rounding.
 pub(super) const TOO_MANY_STEPS: u64 = 2 * MAX_STEPS;
-
-fn is_sound(scale: &Scale) -> bool {
-    let power = format!("1e{}", scale.exponent.get().unsigned_abs()).parse::<f64>();
-    (1..1 << 31).contains(&scale.per_step.get())
-        && scale.origin.get().unsigned_abs().saturating_mul(scale.per_step.get().into()) <= 1 << 62
-        && power.is_ok_and(|power| power.is_finite() && power == scale.power.get())
-}
 
 /// Checks the parts of the Mesh section that the zones have no say in.
 pub(super) fn check(subject: &Subject<'_>) -> Checked {

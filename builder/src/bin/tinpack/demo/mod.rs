@@ -50,7 +50,8 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
     let (seconds, bytes) = (started.elapsed().as_secs_f64(), report.sizes.bytes);
     blob.verify()?;
 
-    let elements = text::Noun::Triangle.elements(report.faces, report.vertices);
+    let elements =
+        text::Noun::of(report.kind, Default::default()).elements(report.faces, report.vertices);
     writeln!(out, "Packed an island of {elements} in {seconds:.2} s, and verified it.")?;
     writeln!(out, "Each character of this map is one query on the packed bytes:\n")?;
     draw_map(&blob, out)?;
