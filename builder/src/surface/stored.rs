@@ -3,7 +3,7 @@
 
 use tinpack_core::navigation::raw::{AttributeEntry, AttributesHeader, parts};
 use tinpack_core::navigation::{Attributes, Navigate};
-use tinpack_core::raw::{Container, MAX_STEPS, Scale, Section, sizes, width};
+use tinpack_core::raw::{Container, MAX_STEPS, Section, sizes, width};
 use tinpack_core::{Part, Sizes};
 use zerocopy::IntoBytes;
 

@@ -8,7 +8,6 @@ mod corpus;
 mod damage;
 mod export;
 mod generated;
-mod golden;
 mod indexes;
 mod lonlat;
 mod nasty;

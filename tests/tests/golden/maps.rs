@@ -146,7 +146,7 @@ fn check_array(entry: &Entry, blob: &Blob, source: &Oracle, answers: &mut Answer
     } else {
         source.rays(answers, |[x, y], direction| {
             let hit = array.shoot(array.point(x, y), direction, work).unwrap()?;
-            Some((hit.segment(), table[hit.segment() as usize][0], array.hit_y(&hit)))
+            Some((hit.segment.0, table[hit.segment.0 as usize][0], hit.y()))
         });
     }
 }

@@ -2,7 +2,6 @@
 
 mod damage;
 mod flips;
-mod golden;
 mod maps;
 mod meshes;
 mod rays;

@@ -4,7 +4,6 @@ mod cases;
 mod corpus;
 mod faults;
 mod generated;
-mod golden;
 
 use tinpack::{Blob, Dirt, Report};
 

@@ -2,7 +2,6 @@
 
 mod bijections;
 mod faults;
-mod golden;
 mod navigation;
 mod sizes;
 mod support;

@@ -3,6 +3,5 @@
 mod attributes;
 mod cursor;
 mod faults;
-mod golden;
 mod support;
 mod tables;

@@ -1,7 +1,7 @@
 //! Checks on what a blob says about itself: its grid, columns, counts and sizes.
 
 use tinpack_core::raw::{
-    ColumnEntry, GridBox, MAX_STEPS, MeshHeader, Scale, Section, ZoneEntry, flag, width,
+    ColumnEntry, GridBox, MAX_STEPS, MeshHeader, Section, ZoneEntry, flag, width,
 };
 use tinpack_core::{Column, Kind};
 use zerocopy::FromBytes;
