@@ -74,7 +74,7 @@ impl Outcomes {
         let checked = [
             Mesh::open(storage).inspect(|&it| self.mesh(it)).map(|it| it.verify_checksums()),
             Map::open(storage).inspect(|it| self.map(it)).map(|it| it.verify_checksums()),
-            Implicit::open(storage).inspect(|it| self.implicit(it)).map(|it| it.verify_checksum()),
+            Implicit::open(storage).inspect(|it| self.implicit(it)).map(|it| it.verify_checksums()),
             Surface::open(storage).inspect(|&it| self.optimal(it)).map(|it| it.verify_checksums()),
             Table::open(storage).inspect(|&it| self.schnyder(it)).map(|it| it.verify_checksums()),
         ];
@@ -253,9 +253,9 @@ impl Outcomes {
         for (nth, point) in points.into_iter().enumerate() {
             self.note(array.region(point, work));
             if let Some(Some(hit)) = self.note(array.shoot(point, DIRECTIONS[nth % 2], work)) {
-                black_box(array.hit_y(&hit));
-                self.note(array.hit_y_fixed(&hit, 3));
-                self.note(array.segment(hit.segment()));
+                black_box(hit.y());
+                self.note(hit.y_fixed(3));
+                self.note(array.segment(hit.segment));
             }
             let Some(Some(triangle)) = self.note(array.locate(point, work)) else { continue };
             black_box((triangle.weights(), triangle.weights_fixed()));

@@ -232,7 +232,7 @@ fn rays_hit_what_brute_force_says() {
             let expected = in_steps.shoot(probe, direction).map(|hit| hit - probe[1]);
             let mut found = vec![map.shoot(map.point(x, y), direction).unwrap().map(|it| it.y())];
             found.extend(other.iter().map(|blob| blob.implicit().unwrap()).map(|array| {
-                array.shoot(array.point(x, y), direction, work).unwrap().map(|it| array.hit_y(&it))
+                array.shoot(array.point(x, y), direction, work).unwrap().map(|it| it.y())
             }));
             for (found, hits) in found.into_iter().zip(&mut hits) {
                 let steps = found.map(|hit| (hit - y) / placing.step());

@@ -36,8 +36,8 @@ fn ask<S: Storage>(array: &Implicit<S>, [x, y]: [f64; 2]) -> Result<Option<u64>,
         tinpack::Kind::Polygons => Ok(array.region(point, work)?.map(|id| id.0)),
         tinpack::Kind::Lines => {
             let hit = array.shoot(point, Direction::Up, work)?;
-            hit.inspect(|hit| _ = (array.hit_y(hit), array.hit_y_fixed(hit, 3)));
-            Ok(hit.map(|hit| hit.segment()))
+            hit.inspect(|hit| _ = (hit.y(), hit.y_fixed(3)));
+            Ok(hit.map(|hit| hit.segment.0))
         }
         _ => {
             let Some(found) = array.locate(point, work)? else { return Ok(None) };

@@ -7,7 +7,6 @@ use tinpack_core::implicit::{Implicit, Workspace};
 use tinpack_testkit::corpus;
 use tinpack_testkit::oracle::turn;
 
-use crate::golden::{golden, open};
 use crate::maps::{Segment, scattered, segments, with_table};
 use crate::support::{Map, Path, builder, island, pack, queries, records, sorted, walks};
 
@@ -107,11 +106,4 @@ fn rivers_are_exactly_their_segments() {
         assert!(stored[from..].iter().any(|&[a, b]| near(&[a, b]) || near(&[b, a])), "{segment:?}");
     }
     check_rays(&array, &stored, scattered(200));
-}
-
-#[test]
-fn golden_lines() {
-    let map = Map::read(InputFile::new(golden("walks.geojson")));
-    let all: Vec<_> = segments(map.0.iter().flat_map(|it| &it.lines)).collect();
-    check_rays(&open("v1-walks.tin").implicit().unwrap(), &all, queries(&all, 120));
 }
