@@ -43,6 +43,7 @@ mod report;
 mod schnyder;
 mod source;
 mod spill;
+mod spreadsheet;
 mod summary;
 mod surface;
 mod target;
@@ -62,6 +63,8 @@ pub use options::{Builder, Index, Profile, Progress};
 pub use output::abandon_outputs;
 pub use report::{Dirt, Finding, Report, Rounding};
 pub use source::{Feature, Schema, Sink, Source};
+#[doc(hidden)]
+pub use spreadsheet::is_formula;
 pub use summary::{ColumnSummary, Summary};
 pub use tinpack_core;
 pub use tinpack_core::navigation::Navigate;

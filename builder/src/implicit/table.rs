@@ -18,6 +18,7 @@ use zerocopy::FromBytes;
 
 use crate::map::{Arrangement, MAX_LABEL, MAX_OVERLAP};
 use crate::output::Output;
+use crate::spreadsheet::is_formula;
 use crate::{Blob, Error, Kind, Place, Result};
 
 /// The most bytes in a row: more than a label of nothing but quotes takes.
@@ -49,8 +50,7 @@ pub fn check_replaceable(path: &Path) -> Result<()> {
 
 /// Whether a spreadsheet might run `text`, once any apostrophes before it are taken off.
 fn needs_guard(text: &str) -> bool {
-    let bare = text.trim_start_matches('\'').trim();
-    bare.starts_with(['=', '@', '+', '-']) && !bare.parse::<f64>().is_ok_and(f64::is_finite)
+    is_formula(text.trim_start_matches('\'').as_bytes())
 }
 
 fn quoted(text: &str) -> String {

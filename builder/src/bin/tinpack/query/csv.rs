@@ -3,6 +3,8 @@
 use std::collections::HashSet;
 use std::io::{self, Write};
 
+use tinpack::is_formula;
+
 use crate::text;
 
 /// Rows are handed on in parts of about this size.
@@ -91,27 +93,5 @@ impl<'a> Csv<'a> {
         self.out.write_all(&self.pending)?;
         self.pending.clear();
         Ok(())
-    }
-}
-
-/// Whether a spreadsheet would run `field` instead of showing it.
-fn is_formula(field: &[u8]) -> bool {
-    match field.trim_ascii_start() {
-        [b'=' | b'@', ..] => true,
-        [b'+' | b'-', rest @ ..] => !is_unsigned_number(rest),
-        _ => false,
-    }
-}
-
-/// Digits and decimal marks, or nothing at all, and then perhaps an exponent.
-fn is_unsigned_number(text: &[u8]) -> bool {
-    let mantissa = text.iter().take_while(|byte| matches!(byte, b'0'..=b'9' | b'.' | b',')).count();
-    match &text[mantissa..] {
-        [] => true,
-        [b'e' | b'E' | b'd' | b'D', b'+' | b'-', power @ ..]
-        | [b'e' | b'E' | b'd' | b'D', power @ ..] => {
-            mantissa > 0 && !power.is_empty() && power.iter().all(u8::is_ascii_digit)
-        }
-        _ => false,
     }
 }
