@@ -62,6 +62,8 @@ pub enum Dirt {
     GuessedLabel,
     /// Inputs that name another coordinate reference system than the first did. They are not projected.
     OtherCrs,
+    /// A coordinate reference system that an implicit array has no bits to spare for. It is left out.
+    UnkeptCrs,
 }
 
 impl Dirt {
@@ -73,7 +75,7 @@ impl Dirt {
             | PinchedVertex | Hole => Place::Vertex,
             OpenRing | RepeatedPoint | Crossing | OverlappingFeature | EmptyFeature | StrayLine
             | GuessedLabel => Place::Feature,
-            OtherCrs => |_| Place::Whole,
+            OtherCrs | UnkeptCrs => |_| Place::Whole,
             _ => Place::Face,
         }
     }
@@ -112,6 +114,7 @@ impl Dirt {
             Self::OtherCrs => {
                 ["input", "inputs", " naming another CRS than the first, not projected"]
             }
+            Self::UnkeptCrs => ["CRS", "CRSs", " that the order has no room for, left out"],
             Self::GuessedLabel => [
                 "label",
                 "labels",
@@ -250,14 +253,16 @@ impl Tally {
         other.0.iter().for_each(|(&dirt, count)| self.of(dirt).merge(count));
     }
 
-    pub fn findings(&self, inputs: &[String]) -> Vec<Finding> {
+    /// The findings, which are an error if the build is `strict`.
+    pub fn accepted(&self, inputs: &[String], strict: bool) -> crate::Result<Vec<Finding>> {
         let finding = |(&dirt, found): (&Dirt, &Count)| {
             let place = dirt.place();
             let example = |key: SourceKey| (inputs[key.input()].clone(), place(key.id()));
             let examples = found.least.iter().map(|&key| example(SourceKey(key))).collect();
             Finding { dirt, count: found.count, approximate: found.approximate, examples }
         };
-        self.0.iter().filter(|(_, found)| found.count > 0).map(finding).collect()
+        let all: Vec<_> = self.0.iter().filter(|(_, found)| found.count > 0).map(finding).collect();
+        if strict && !all.is_empty() { Err(crate::Error::Dirty(all)) } else { Ok(all) }
     }
 }
 

@@ -12,8 +12,9 @@ use zerocopy::IntoBytes;
 
 use super::{Job, Order};
 use crate::geometry::Bounds;
+use crate::report::Tally;
 use crate::target::Target;
-use crate::{Kind, Result};
+use crate::{Dirt, Finding, Kind, Result};
 
 /// The numbers of a wide record stay below this, so that a bare array's queries cannot overflow.
 const FAR: i64 = 1 << 41;
@@ -110,6 +111,21 @@ pub struct Writer<'a> {
 }
 
 impl Order {
+    fn kept_crs<'a>(&self, contents: &'a Contents) -> Option<&'a str> {
+        contents.crs.as_deref().filter(|crs| {
+            self.swaps.len() + bits_beyond_header(&contents.description(self, crs)) <= self.pairs
+        })
+    }
+
+    /// The warning for a CRS that does not fit, which a strict build makes an error.
+    pub fn findings(&self, job: &Job<'_>, contents: &Contents) -> Result<Vec<Finding>> {
+        let mut tally = Tally::default();
+        if contents.crs.is_some() && self.kept_crs(contents).is_none() {
+            tally.of(Dirt::UnkeptCrs).add(0);
+        }
+        tally.accepted(&[job.name.to_owned()], job.builder.strict)
+    }
+
     /// Shows `each` the index and the key of each record that the order names.
     pub fn for_each(
         self,
@@ -117,10 +133,7 @@ impl Order {
         contents: &Contents,
         mut each: impl FnMut(u64, Key) -> Result<()>,
     ) -> Result<[u8; DESCRIBED]> {
-        let mut description = contents.description(&self, contents.crs.as_deref().unwrap_or(""));
-        if self.swaps.len() + bits_beyond_header(&description) > self.pairs {
-            description = contents.description(&self, "");
-        }
+        let description = contents.description(&self, self.kept_crs(contents).unwrap_or(""));
         let (used, mut swaps) = (self.swaps.len(), Vec::new());
         self.swaps.finish(&mut swaps);
         let swapped = |pair: u64| {

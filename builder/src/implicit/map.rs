@@ -86,6 +86,7 @@ pub fn build(
         job.order(&Items::new(items), &[], &contents)?
     };
 
+    let unkept = order.findings(&job, &contents)?;
     let (mut covers, mut array) = (order.regions.clone(), vec![None; records as usize]);
     let description = order.for_each(&job, &contents, |index, key| {
         array[index as usize] = Some(key);
@@ -124,7 +125,7 @@ pub fn build(
         sizes,
         grid: arranged.rounding,
         columns: Vec::new(),
-        findings: arranged.findings,
+        findings: [arranged.findings, unkept].concat(),
         resumed: 0,
         suggests_lonlat: arranged.suggests_lonlat,
     };

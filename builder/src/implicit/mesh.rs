@@ -243,6 +243,7 @@ pub fn build(
     }
     let order = job.order(&items, &spare, &contents)?;
     items.discard(store);
+    report.findings.extend(order.findings(&job, &contents)?);
     report.sizes = write(&job, order, &records, &contents, &mut target)?;
     (report.vertices, report.suggests_lonlat) = (records.rows, false);
     report.findings.retain(|finding| finding.dirt != Dirt::UnusedVertex);

@@ -144,10 +144,7 @@ pub fn arrange(builder: &Builder, sources: &mut [&mut dyn Source]) -> Result<Arr
         _ => sides::of_polygons(&mut map, &noded, gather::capacity(builder))?,
     };
     map.tally.of(Dirt::OtherCrs).merge(&map.crs.others);
-    let findings = map.tally.findings(&map.inputs);
-    if builder.strict && !findings.is_empty() {
-        return Err(Error::Dirty(findings));
-    }
+    let findings = map.tally.accepted(&map.inputs, builder.strict)?;
     let least =
         if edges.is_empty() { [0; 2] } else { bounds_of(edges.iter().flat_map(|it| it.ends))[0] };
     edges.iter_mut().for_each(|edge| edge.ends = edge.ends.map(|end| minus(end, least)));

@@ -304,10 +304,7 @@ fn stages(
     tally.of(Dirt::DuplicatePoint).merge(&input.about.repeated);
     tally.of(Dirt::DuplicateVertex).merge(order.duplicates.get(plan.surface));
     tally.of(Dirt::CrossedFace).merge(split.crossed.get(plan.surface));
-    let findings = tally.findings(job.inputs);
-    if job.builder.strict && !findings.is_empty() {
-        return Err(Error::Dirty(findings));
-    }
+    let findings = tally.accepted(job.inputs, job.builder.strict)?;
     let parts = Parts { plan: &plan, encoded: &encoded, linked: &linked };
     let ids_out = ids_out.map(|file| ids::write(job, &parts, file)).transpose()?;
     job.report("finishing", 0, None)?;

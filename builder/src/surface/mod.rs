@@ -107,10 +107,7 @@ pub fn build(
     let ids_out = builder.ids_out.as_deref().map(Output::create).transpose()?;
     let surface = load::load(builder, sources, class)?;
     let grids = attributes::Grids::new(builder, &surface)?;
-    let findings = surface.tally.findings(&surface.inputs);
-    if builder.strict && !findings.is_empty() {
-        return Err(Error::Dirty(findings));
-    }
+    let findings = surface.tally.accepted(&surface.inputs, builder.strict)?;
     builder.report("encoding", 0, None)?;
     let encoded = encode(&surface)?;
     builder.report("writing", 0, None)?;

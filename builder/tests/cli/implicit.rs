@@ -149,3 +149,21 @@ fn rays_hit_lines_that_cross() {
     assert_has(&said.err, &["out.tin.csv", "would replace", "--ids-out"]);
     assert_eq!(site.read("out.tin.csv"), b"x,y\n1,2\n");
 }
+
+#[test]
+fn a_crs_that_does_not_fit_is_reported() {
+    let named = |crs: &str| {
+        let start = format!(r#"{{"crs":{{"type":"name","properties":{{"name":"{crs}"}}}},"#);
+        collection(&[("Polygon", circle(1000.0), "pond")]).replacen('{', &start, 1)
+    };
+    let site = Site::new();
+    site.write("short", named("EPSG:25831"));
+    site.run(0, "build short -o out.tin --layout implicit --strict");
+    assert_eq!(site.info("out.tin")["crs"], "EPSG:25831");
+
+    site.write("long", named(&"a long name ".repeat(20)));
+    let said = site.run(0, "build long -o out.tin --layout implicit");
+    assert_has(&said.err, &["1 CRS that the order has no room for, left out: long"]);
+    assert!(site.info("out.tin")["crs"].is_null());
+    assert_has(&site.run(1, "build long -o out.tin --layout implicit --strict").err, &["CRS"]);
+}
