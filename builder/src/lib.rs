@@ -34,7 +34,6 @@ mod map;
 mod optimal;
 mod options;
 mod output;
-mod pages;
 mod pieces;
 mod pipeline;
 mod polygon;

@@ -102,7 +102,7 @@ impl Bins {
             .iter()
             .filter(|point| wanted(point))
             .for_each(|point| rows[bin(fixed(point, 1), side)] += 1);
-        let mut entries = crate::pages::filled(Entry::default(), accumulate(&mut rows, 0) as usize);
+        let mut entries = super::pages::filled(Entry::default(), accumulate(&mut rows, 0) as usize);
         for (point, number) in points.iter().zip(0..).filter(|(point, _)| wanted(point)) {
             let at = [fixed(point, 0), fixed(point, 1)];
             let next = &mut rows[bin(at[1], side)];

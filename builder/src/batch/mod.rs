@@ -8,6 +8,7 @@
 mod bins;
 mod lanes;
 mod lonlat;
+mod pages;
 mod sweep;
 
 use tinpack_core::raw::{Holding, Piece, Spot, prefetch_line, tables};
@@ -85,7 +86,7 @@ impl Answer for FaceId {
         if mesh.face_count() > u32::MAX.into() {
             return locate_bins(mesh, points, bins, &mut answers);
         }
-        let mut short = ShortIds(crate::pages::filled(0, points.len()));
+        let mut short = ShortIds(pages::filled(0, points.len()));
         locate_bins(mesh, points, bins, &mut short)?;
         for (answer, id) in answers.iter_mut().zip(short.0) {
             *answer = id.checked_sub(1).map(|id| Self(id.into()));
@@ -211,7 +212,7 @@ fn locate_all<A: Answer>(
     threads: usize,
 ) -> Result<Vec<Option<A>>> {
     tables(mesh).probe(mesh.point(0.0, 0.0))?;
-    let mut answers = crate::pages::filled(None, points.len());
+    let mut answers = pages::filled(None, points.len());
     for (points, answers) in points.chunks(MAX_PART).zip(answers.chunks_mut(MAX_PART)) {
         if mesh.is_lonlat() {
             lonlat::locate(mesh, points, threads, answers)?;

@@ -190,7 +190,6 @@ fn resolve<'s>(
         queue: Queue { store: job.store, width, current: 0, bins: Vec::new() },
         sorter,
     };
-    crate::pages::enlarge(&mut resolver.ranks);
     let mut reader = TableReader::new(job.store, ranks)?;
     for number in 0..=resolver.starts.len() {
         resolver.keys.clear();

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use tinpack_core::raw::width as bits_of;
 
 use super::{Store, Table, TableReader, TableWriter, append};
-use crate::{Result, pages};
+use crate::Result;
 
 /// The most runs that are merged at once, each with a block in memory and a file open.
 const FAN_IN: usize = 128;
@@ -50,7 +50,6 @@ impl<'s> Sorter<'s> {
         let grown =
             if len < self.capacity / 64 { 16 * len.max(16 * self.width) } else { self.capacity };
         self.words.reserve_exact(grown.min(self.capacity) - len);
-        pages::enlarge(&mut self.words);
         Ok(())
     }
 
@@ -131,7 +130,7 @@ fn sorted_words(words: impl Iterator<Item = u64> + Clone, count: usize, bits: u3
     const HEAP: usize = 1 << 10;
     let top_bits = bits_of((count / HEAP) as u64).clamp(1, 11);
     let heap = |word: u64| (word >> bits.saturating_sub(top_bits)) as usize;
-    let (mut next, mut sorted) = (vec![0; 1 << top_bits], pages::filled(0, count));
+    let (mut next, mut sorted) = (vec![0; 1 << top_bits], vec![0; count]);
     words.clone().for_each(|word| next[heap(word)] += 1);
     next.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
     for word in words {

@@ -2,7 +2,7 @@
 
 /// Asks for the spare room of `buffer` in huge pages, which Linux may give only on request. Otherwise
 /// the processor spends longer finding the pages than the data.
-pub fn enlarge<T>(_buffer: &mut Vec<T>) {
+fn enlarge<T>(_buffer: &mut Vec<T>) {
     #[cfg(target_os = "linux")]
     {
         const HUGE_PAGE: usize = 2 << 20;
