@@ -50,7 +50,7 @@ pub fn check_replaceable(path: &Path) -> Result<()> {
 
 /// Whether a spreadsheet might run `text`, once any apostrophes before it are taken off.
 fn needs_guard(text: &str) -> bool {
-    is_formula(text.trim_start_matches('\'').as_bytes())
+    is_formula(text.trim_start_matches('\'').trim().as_bytes())
 }
 
 fn quoted(text: &str) -> String {

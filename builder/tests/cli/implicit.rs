@@ -167,3 +167,10 @@ fn a_crs_that_does_not_fit_is_reported() {
     assert!(site.info("out.tin")["crs"].is_null());
     assert_has(&site.run(1, "build long -o out.tin --layout implicit --strict").err, &["CRS"]);
 }
+
+#[test]
+fn a_formula_behind_any_space_is_guarded_in_the_table() {
+    let map = collection(&[("Polygon", circle(900.0), "NAME")]).replace("NAME", "\u{a0}=1");
+    let site = Site::packed(&map, "--layout implicit --label name");
+    assert_has(&String::from_utf8(site.read("out.tin.csv")).unwrap(), &["\"'\u{a0}=1\""]);
+}
