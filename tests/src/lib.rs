@@ -128,5 +128,5 @@ pub fn corpus(file: &str) -> Option<PathBuf> {
 /// Compiles the manual's examples with the tests.
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
-#[doc = include_str!("../../docs/layouts.md")]
+#[doc = include_str!("../../docs/reference/navigation.md")]
 struct Manual;

@@ -17,7 +17,7 @@ unpack() {
   shift 2
   [[ ! -e $marker ]] || return 0
   command -v apt-get >/dev/null ||
-    fail "a tool is missing, and only Debian's can be fetched; see docs/firmware.md"
+    fail "a tool is missing, and only Debian's can be fetched; see docs/reference/firmware.md"
   echo "fetching $* into $cache" >&2
   mkdir -p "$cache"/{lists/partial,apt/archives/partial,debs,root}
   private_apt update >&2

@@ -1,5 +1,5 @@
-//! Input past each limit of `docs/limits.md` is refused with its place, its cause and a remedy, and
-//! input at the limit is read.
+//! Input past each limit in `docs/reference/limits.md` is refused with its place, its cause and a
+//! remedy, and input at the limit is read.
 
 use tinpack::Place::{Byte, Line, Whole};
 use tinpack::read::{Format, InputFile, PointBatch, PointFile};

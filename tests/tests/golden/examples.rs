@@ -7,7 +7,7 @@ use tinpack_testkit::planar::PlanarMap;
 
 #[test]
 fn the_worked_example_has_the_bytes_that_the_builder_writes() {
-    let page = include_str!("../../../docs/format.md");
+    let page = include_str!("../../../docs/internals/format.md");
     let block = |opening: &str| page.split(opening).nth(1).unwrap().split("```").next().unwrap();
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("example.off"), block("```off\n")).unwrap();
@@ -33,6 +33,7 @@ fn the_manual_has_the_bytes_of_a_tetrahedron() {
         let bytes: String =
             bytes[..length as usize].iter().map(|byte| format!(" {byte:02x}")).collect();
         let line = format!("{:9}{bytes}\n", format!("{id:?}"));
-        assert!(include_str!("../../../docs/optimal.md").contains(&line), "{line}");
+        let page = include_str!("../../../docs/internals/optimal-format.md");
+        assert!(page.contains(&line), "{line}");
     }
 }
