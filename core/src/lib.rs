@@ -35,41 +35,35 @@
 #![no_std]
 #![warn(clippy::panic, clippy::unwrap_used, clippy::expect_used)]
 
-mod arithmetic;
-mod bits;
-mod container;
-mod distance;
 mod error;
-mod grid;
+mod geometry;
 pub mod implicit;
 mod map;
 mod mesh;
-mod metadata;
 pub mod navigation;
 pub mod optimal;
-mod predicates;
 pub mod schnyder;
-mod sizes;
-mod split_tree;
-mod storage;
+mod wire;
+mod work;
 
-pub use container::Kind;
 pub use error::{Error, Part, Result};
-pub use grid::Point;
+pub use geometry::grid::Point;
 pub use map::near::Border;
 pub use map::shoot::{Direction, Hit};
 pub use map::{FeatureId, Map, SegmentId};
 pub use mesh::Mesh;
 pub use mesh::columns::Column;
-pub use mesh::cursor::{Cursor, Work};
-pub use mesh::handle::{Face, FaceId, Vertex, VertexId};
-pub use mesh::locate::Location;
-pub use mesh::region::Nearest;
-pub use mesh::ring::Spoke;
-pub use sizes::Sizes;
+pub use mesh::decode::cursor::Cursor;
+pub use mesh::decode::location::Location;
+pub use mesh::format::handle::{Face, FaceId, Vertex, VertexId};
+pub use mesh::locate::region::Nearest;
+pub use mesh::navigate::ring::Spoke;
+pub use wire::container::Kind;
+pub use wire::sizes::Sizes;
 #[cfg(feature = "embedded-storage")]
-pub use storage::NorFlash;
-pub use storage::{External, ExternalRef, ReadAt, Storage};
+pub use wire::storage::NorFlash;
+pub use wire::storage::{External, ExternalRef, ReadAt, Storage};
+pub use work::Work;
 
 /// The smallest buffer that [`External`] works with, in bytes.
 pub const MIN_READ_BUFFER: usize = 128;
@@ -78,30 +72,37 @@ pub const MIN_READ_BUFFER: usize = 128;
 /// through. They are no part of the public API and change with any release.
 #[doc(hidden)]
 pub mod raw {
-    pub use crate::arithmetic::count_while;
-    pub use crate::bits::*;
-    pub use crate::container::*;
-    pub use crate::grid::*;
-    pub use crate::mesh::catalog::*;
-    pub use crate::mesh::cursor::{Reader, Slot, reader};
-    pub use crate::mesh::format::*;
-    pub use crate::mesh::handle::Spot;
-    pub use crate::mesh::links::*;
-    pub use crate::mesh::listing::{LISTED_BYTES, Listing};
+    pub use crate::geometry::arithmetic::count_while;
+    pub use crate::geometry::grid::*;
+    pub use crate::geometry::predicates::*;
+    pub use crate::geometry::split_tree::*;
+    pub use crate::mesh::decode::cursor::{Reader, Slot, reader};
+    pub use crate::mesh::decode::piece::*;
+    pub use crate::mesh::decode::triangles::{Near, Triangles};
+    pub use crate::mesh::format::catalog::*;
+    pub use crate::mesh::format::cells::{Cells, CellsHeader, cell};
+    pub use crate::mesh::format::decisions::{Block, BlockHead, Child};
+    pub use crate::mesh::format::handle::Spot;
+    pub use crate::mesh::format::links::*;
+    pub use crate::mesh::format::listing::{LISTED_BYTES, Listing};
+    pub use crate::mesh::format::peel::*;
+    pub use crate::mesh::format::zone::*;
+    pub use crate::mesh::format::{
+        BOX_FANOUT_BITS, BlockHeader, COARSE_BITS, ColumnEntry, GridBox, INDEX_BITS,
+        MAX_PHRASE_BITS, MAX_PHRASE_MOVES, MAX_PIECE_FACES, MAX_PIECE_MOVES, MAX_PIECE_VERTICES,
+        MAX_PIECES, MeshHeader, PIECE_BITS, Parameters, PieceLimits, VALUE_WIDTH_BITS, ZoneEntry,
+        ZoneHeader, flag, key, unkey,
+    };
+    pub use crate::mesh::locate::region::Region;
     pub use crate::mesh::locate::{PieceOrder, ZoneOrder};
-    pub use crate::mesh::peel::*;
-    pub use crate::mesh::piece::*;
-    pub use crate::mesh::region::Region;
-    pub use crate::mesh::triangles::{Near, Triangles};
-    pub use crate::mesh::vectors::{Vectors, narrowed};
+    pub use crate::mesh::vectors::Vectors;
     pub use crate::mesh::whole::Whole;
-    pub use crate::mesh::zone::*;
-    pub use crate::mesh::{Tables, tables};
-    pub use crate::metadata::{TAG_COLUMN, TAG_CRS, TAG_LABEL};
-    pub use crate::predicates::*;
-    pub use crate::sizes::sizes;
-    pub use crate::split_tree::*;
-    pub use crate::storage::{Window, prefetch_line};
+    pub use crate::mesh::{Tables, narrowed, tables, without_cells};
+    pub use crate::wire::bits::*;
+    pub use crate::wire::container::*;
+    pub use crate::wire::metadata::{TAG_COLUMN, TAG_CRS, TAG_LABEL};
+    pub use crate::wire::sizes::sizes;
+    pub use crate::wire::storage::{Window, prefetch_line};
 
     /// The same for a map.
     pub mod map {

@@ -19,9 +19,9 @@ use super::leaf::{DAMAGED, Leaf};
 use super::naming::{Naming, Ranking};
 use super::tree::compare;
 use crate::Result;
-use crate::bits::unzigzag;
-use crate::predicates::{Probe, Xy, area, minus};
-use crate::storage::Window;
+use crate::geometry::predicates::{Probe, Xy, area, minus};
+use crate::wire::bits::unzigzag;
+use crate::wire::storage::Window;
 
 /// The most stubs at once.
 pub const MAX_STUBS: usize = 256;

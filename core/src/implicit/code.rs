@@ -5,8 +5,8 @@
 
 use super::records::Records;
 use super::sort::{MAX_LEAF, Numbers, slot};
-use crate::bits::mask;
-use crate::storage::Window;
+use crate::wire::bits::mask;
+use crate::wire::storage::Window;
 
 const WORDS: usize = MAX_LEAF / 64;
 

@@ -20,9 +20,9 @@ use super::code::Code;
 use super::leaf::{DAMAGED, LEVEL_BITS, Leaf};
 use super::symbols::*;
 use crate::Result;
-use crate::bits::{mask, unzigzag};
-use crate::predicates::{Xy, area};
-use crate::storage::Window;
+use crate::geometry::predicates::{Xy, area};
+use crate::wire::bits::{mask, unzigzag};
+use crate::wire::storage::Window;
 
 /// The most entries in the front.
 pub const MAX_FRONT: usize = 512 - BATCH;

@@ -11,9 +11,9 @@ use zerocopy::little_endian::{I64, U16, U32};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use super::Implicit;
-use crate::bits::unzigzag;
-use crate::grid::Scale;
-use crate::storage::{Storage, Window};
+use crate::geometry::grid::Scale;
+use crate::wire::bits::unzigzag;
+use crate::wire::storage::{Storage, Window};
 use crate::{Error, Part, Result};
 
 /// The bytes of the description that the header holds.

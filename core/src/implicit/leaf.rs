@@ -15,9 +15,9 @@ use super::code::Code;
 use super::records::Records;
 use super::sort::{MAX_LEAF, Numbers, Scratch, slot, sort};
 use super::tree::{ANYWHERE, FEW, Tree};
-use crate::bits::width;
-use crate::predicates::Xy;
-use crate::storage::Window;
+use crate::geometry::predicates::Xy;
+use crate::wire::bits::width;
+use crate::wire::storage::Window;
 use crate::{Error, Part, Result};
 
 /// The most records that a leaf borrows.

@@ -6,10 +6,10 @@ use super::header::Column;
 use super::leaf::{DAMAGED, Leaf, Workspace};
 use super::tree::{Tree, centroid};
 use super::{Implicit, spans};
-use crate::arithmetic::product;
-use crate::grid::shift_decimal;
-use crate::predicates::{Holding, Probe, Xy};
-use crate::storage::{Storage, Window};
+use crate::geometry::arithmetic::product;
+use crate::geometry::grid::shift_decimal;
+use crate::geometry::predicates::{Holding, Probe, Xy};
+use crate::wire::storage::{Storage, Window};
 use crate::{Error, FaceId, Kind, Point, Result, VertexId};
 
 /// A point in a triangle.

@@ -47,10 +47,10 @@ pub use self::records::Fields;
 use self::records::Records;
 pub use self::shoot::Hit;
 use self::tree::Tree;
-use crate::container::{Container, LAYOUT_IMPLICIT, MAGIC, VERSION};
-use crate::grid::Scale;
-use crate::predicates::{Probe, Xy};
-use crate::storage::{Storage, Window, field};
+use crate::geometry::grid::Scale;
+use crate::geometry::predicates::{Probe, Xy};
+use crate::wire::container::{Container, LAYOUT_IMPLICIT, MAGIC, VERSION};
+use crate::wire::storage::{Storage, Window, field};
 use crate::{Error, Kind, Part, Point, Result, VertexId};
 
 /// The most records in an array.

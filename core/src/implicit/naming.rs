@@ -4,8 +4,8 @@
 use super::code::Code;
 use super::leaf::DAMAGED;
 use crate::Result;
-use crate::bits::{unzigzag, width};
-use crate::storage::Window;
+use crate::wire::bits::{unzigzag, width};
+use crate::wire::storage::Window;
 
 /// The most regions of earlier leaves in one leaf.
 pub const MAX_KNOWN: u16 = 128;

@@ -4,8 +4,8 @@
 //! A *place* names a record whatever those bits are: `2t` is the lesser of the pair and `2t + 1`
 //! the greater. An *index* is where the record really lies.
 
-use crate::predicates::Xy;
-use crate::storage::Window;
+use crate::geometry::predicates::Xy;
+use crate::wire::storage::Window;
 
 /// How the fields of a record are stored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -8,8 +8,8 @@ use super::borders::touches;
 use super::leaf::Workspace;
 use super::records::Records;
 use super::tree::{FEW, compare};
-use crate::predicates::{Probe, Xy};
-use crate::storage::{Storage, Window};
+use crate::geometry::predicates::{Probe, Xy};
+use crate::wire::storage::{Storage, Window};
 use crate::{FaceId, Kind, Point, Result};
 
 /// Whether the records of a subdivision are one ring.

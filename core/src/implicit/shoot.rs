@@ -9,10 +9,10 @@ use super::leaf::Workspace;
 use super::records::Key;
 use super::tree::{Branch, Cut, DAMAGED, FEW, MAX_DEPTH, compare};
 use super::{Implicit, spans};
-use crate::arithmetic::product;
-use crate::grid::{Scale, shift_decimal};
-use crate::predicates::{Probe, Xy};
-use crate::storage::Storage;
+use crate::geometry::arithmetic::product;
+use crate::geometry::grid::{Scale, shift_decimal};
+use crate::geometry::predicates::{Probe, Xy};
+use crate::wire::storage::Storage;
 use crate::{Direction, Error, Kind, Point, Result, SegmentId};
 
 /// What a ray hit.

@@ -1,6 +1,6 @@
 //! Sorting a leaf's records in place, in time that hardly depends on how they lie.
 
-use crate::bits::width;
+use crate::wire::bits::width;
 
 /// The most records in a leaf, its own and those it borrows.
 pub const MAX_LEAF: usize = 1024;

@@ -1,6 +1,6 @@
 //! The prefix codes of a triangulation's sweep.
 
-use crate::bits::mask;
+use crate::wire::bits::mask;
 
 /// The least of the [`SPANS`] distances that a symbol gives for each end of a fan.
 pub const LEAST_SPAN: i32 = -2;

@@ -12,9 +12,9 @@
 use core::cmp::Ordering;
 
 use super::records::Records;
-use crate::bits::width;
-use crate::predicates::{Probe, Xy};
-use crate::storage::Window;
+use crate::geometry::predicates::{Probe, Xy};
+use crate::wire::bits::width;
+use crate::wire::storage::Window;
 use crate::{Error, Part, Result};
 
 /// Up to this many records are one leaf with no tree.

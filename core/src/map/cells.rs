@@ -8,9 +8,9 @@
 
 use super::MapTables;
 use super::format::{EIGHTHS, cell};
-use crate::bits::{Bits, mask_wide};
-use crate::predicates::Xy;
-use crate::storage::Window;
+use crate::geometry::predicates::Xy;
+use crate::wire::bits::{Bits, mask_wide};
+use crate::wire::storage::Window;
 use crate::{Error, Part, Result};
 
 const DAMAGED: Error = Error::Corrupt(Part::Index);

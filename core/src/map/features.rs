@@ -8,8 +8,8 @@ use core::mem::offset_of;
 use super::format::{Array, ArrayEntry, MapHeader};
 use super::locate::NO_FEATURE;
 use super::{FeatureId, Map, MapTables, field_of};
-use crate::arithmetic::count_while;
-use crate::storage::{Storage, Window};
+use crate::geometry::arithmetic::count_while;
+use crate::wire::storage::{Storage, Window};
 use crate::{Error, Part, Result};
 
 const DAMAGED: Error = Error::Corrupt(Part::Metadata);

@@ -3,7 +3,7 @@
 use zerocopy::little_endian::{U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
-use crate::grid::Scale;
+use crate::geometry::grid::Scale;
 
 /// A piece has at most 2^this segments.
 pub const MAX_COUNT_BITS: u8 = 10;

@@ -8,8 +8,8 @@
 use super::cells::Cell;
 use super::format::{EIGHTHS, MAX_RAY_PIECES, cell};
 use super::{FeatureId, Map, MapTables};
-use crate::predicates::{Probe, Xy, upwards};
-use crate::storage::{Storage, Window};
+use crate::geometry::predicates::{Probe, Xy, upwards};
+use crate::wire::storage::{Storage, Window};
 use crate::{Error, Kind, Part, Point, Result};
 
 /// Stands for no feature, and so comes after all of them.

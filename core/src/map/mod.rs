@@ -16,13 +16,14 @@ use core::mem::offset_of;
 
 use format::{EIGHTHS, MAX_CELL_SHIFT, MAX_COUNT_BITS, MAX_TURNS, MapHeader, Widths};
 
-use crate::bits::Bits;
-use crate::container::{Container, Header, Kind, LAYOUT_PIECES, Section};
-use crate::grid::{MAX_STEPS, Point, Scale};
-use crate::predicates::{Probe, Xy};
-use crate::split_tree::SplitTree;
-use crate::storage::{Storage, Window, field, word};
-use crate::{Error, Part, Result, Sizes, Work, metadata, sizes};
+use crate::geometry::grid::{MAX_STEPS, Point, Scale};
+use crate::geometry::predicates::{Probe, Xy};
+use crate::geometry::split_tree::SplitTree;
+use crate::wire::bits::Bits;
+use crate::wire::container::{Container, Header, Kind, LAYOUT_PIECES, Section};
+use crate::wire::storage::{Storage, Window, field, word};
+use crate::wire::{metadata, sizes};
+use crate::{Error, Part, Result, Sizes, Work};
 
 /// A feature's position in the input, from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -3,9 +3,9 @@
 use super::cells::Search;
 use super::segment::Found;
 use super::{FeatureId, Map, MapTables, SegmentId};
-use crate::distance::Ruler;
-use crate::predicates::{Xy, minus};
-use crate::storage::{Storage, Window};
+use crate::geometry::distance::Ruler;
+use crate::geometry::predicates::{Xy, minus};
+use crate::wire::storage::{Storage, Window};
 use crate::{Point, Result};
 
 /// The segment that is closest to a point.

@@ -7,9 +7,9 @@
 //! It starts on a byte. A step `d` in `w` bits is stored as `d + 2^(w-1)`.
 
 use super::MapTables;
-use crate::bits::{Bits, NARROW, WIDE, mask, mask_wide};
-use crate::predicates::Xy;
-use crate::storage::Window;
+use crate::geometry::predicates::Xy;
+use crate::wire::bits::{Bits, NARROW, WIDE, mask, mask_wide};
+use crate::wire::storage::Window;
 
 /// The width of a piece's two widths.
 pub const STEP_WIDTH_BITS: u32 = 6;

@@ -5,9 +5,9 @@
 
 use super::format::DIRECTORY_STRIDE;
 use super::{FeatureId, MapTables, SegmentId, field_of};
-use crate::arithmetic::count_while;
-use crate::container::Section;
-use crate::storage::Window;
+use crate::geometry::arithmetic::count_while;
+use crate::wire::container::Section;
+use crate::wire::storage::Window;
 use crate::{Error, Part, Result};
 
 const DAMAGED: Error = Error::Corrupt(Part::Geometry);

@@ -10,10 +10,10 @@ use super::format::MAX_RAY_PIECES;
 use super::locate::ordered;
 use super::segment::Found;
 use super::{FeatureId, Map, MapTables, SegmentId};
-use crate::arithmetic::product;
-use crate::grid::{Scale, shift_decimal};
-use crate::predicates::{Probe, Xy, minus, upwards};
-use crate::storage::{Storage, Window};
+use crate::geometry::arithmetic::product;
+use crate::geometry::grid::{Scale, shift_decimal};
+use crate::geometry::predicates::{Probe, Xy, minus, upwards};
+use crate::wire::storage::{Storage, Window};
 use crate::{Error, Kind, Point, Result};
 
 /// Which way a ray goes.

@@ -10,17 +10,17 @@
 
 use core::mem::offset_of;
 
+use super::decode::location::Location;
+use super::format::handle::{Face, Spot, Vertex};
 use super::format::{BlockHeader, ColumnEntry, VALUE_WIDTH_BITS, ZoneHeader, flag, unkey};
-use super::handle::{Face, Spot, Vertex};
 use super::ids::{Counted, until_error};
-use super::locate::Location;
 use super::{Mesh, Tables};
-use crate::arithmetic::divide;
-use crate::bits::{Bits, mask};
-use crate::container::Section;
-use crate::grid::{Scale, checked_product, shift_decimal};
-use crate::predicates::WEIGHT_BITS;
-use crate::storage::{Storage, Window, field, word};
+use crate::geometry::arithmetic::divide;
+use crate::geometry::grid::{Scale, checked_product, shift_decimal};
+use crate::geometry::predicates::WEIGHT_BITS;
+use crate::wire::bits::{Bits, mask};
+use crate::wire::container::Section;
+use crate::wire::storage::{Storage, Window, field, word};
 use crate::{Error, Result};
 
 /// A column of a mesh, from [`Mesh::column`] or [`Mesh::columns`].

@@ -5,12 +5,13 @@
 
 use core::ops::Range;
 
+use super::format::handle::{Face, FaceId, Spot, Vertex, VertexId};
+use super::format::links::Table;
+use super::format::zone::{Entry, Zone};
 use super::format::{ZoneEntry, key};
-use super::handle::{Face, FaceId, Spot, Vertex, VertexId};
-use super::links::Table;
-use super::zone::{Entry, Zone};
-use super::{Mesh, Tables, count_while};
-use crate::storage::{Storage, Window};
+use super::{Mesh, Tables};
+use crate::geometry::arithmetic::count_while;
+use crate::wire::storage::{Storage, Window};
 use crate::{Error, Part, Result};
 
 /// Which of the two things that have ids is being counted.

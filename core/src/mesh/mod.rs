@@ -1,47 +1,34 @@
 //! The pieces layout of a triangle mesh: opening it, and what it says about itself.
+//!
+//! Each of these imports only from those before it: `format` reads the bytes, this file opens them,
+//! `decode` unpacks a piece, `simd` does so with vectors, `locate` finds points and boxes, and
+//! `navigate` walks between triangles. `ids` and `columns` need no workspace.
 
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-mod avx2;
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-mod avx512;
-mod boxes;
-pub mod catalog;
-mod cells;
 pub mod columns;
-pub mod cursor;
-mod decisions;
+pub mod decode;
 pub mod format;
-pub mod handle;
 mod ids;
-pub mod links;
-pub mod listing;
 pub mod locate;
-mod lonlat;
-mod navigate;
-pub mod peel;
-pub mod piece;
-pub mod region;
-pub mod ring;
-pub mod triangles;
+pub mod navigate;
+mod simd;
 pub mod vectors;
 pub mod whole;
-pub mod zone;
 
 use core::mem::offset_of;
 
-use catalog::Catalog;
-use cells::Cells;
+use format::catalog::Catalog;
+use format::cells::Cells;
+use format::links::{Spans, Table};
+use format::zone::Zone;
 use format::{MeshHeader, Parameters, ZoneEntry};
-use links::{Spans, Table};
-use zone::Zone;
 
-use crate::arithmetic::count_while;
-use crate::bits::width;
-use crate::container::{Container, Header, Kind, LAYOUT_PIECES, Section};
-use crate::grid::{MAX_STEPS, Point, Scale};
-use crate::split_tree::SplitTree;
-use crate::storage::{Storage, Window, field, word};
-use crate::{Error, Part, Result, Sizes, Work, metadata, sizes};
+use crate::geometry::grid::{MAX_STEPS, Point, Scale};
+use crate::geometry::split_tree::SplitTree;
+use crate::wire::bits::width;
+use crate::wire::container::{Container, Header, Kind, LAYOUT_PIECES, Section};
+use crate::wire::storage::{Storage, Window, field, word};
+use crate::wire::{metadata, sizes};
+use crate::{Error, Part, Result, Sizes, Work};
 
 /// A packed triangle mesh. It only points into the blob, so it is cheap to copy.
 ///
@@ -98,6 +85,15 @@ pub fn tables<S>(mesh: &Mesh<S>) -> &Tables<S> {
     &mesh.0
 }
 
+/// `mesh` with vectors no wider than `_widest`, so that a test can try each decoder.
+pub fn narrowed<S>(mesh: Mesh<S>, _widest: vectors::Vectors) -> Mesh<S> {
+    Mesh(Tables {
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        vectors: mesh.0.vectors.min(_widest),
+        ..mesh.0
+    })
+}
+
 /// `mesh` as a chip searches it, by the split tree alone.
 pub fn without_cells<S>(mesh: Mesh<S>) -> Mesh<S> {
     Mesh(Tables {
@@ -143,7 +139,7 @@ impl<S: Window> Tables<S> {
             #[cfg(target_pointer_width = "64")]
             cells: match parameters.flags & format::flag::CELLS {
                 1.. if bytes.mapped().is_some() => {
-                    Some(cells::Cells(container.section(Section::Cells)?.0))
+                    Some(self::Cells(container.section(Section::Cells)?.0))
                 }
                 _ => None,
             },

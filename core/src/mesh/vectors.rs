@@ -1,6 +1,8 @@
 //! Which vector instructions a mesh's pieces are decoded with. It is settled when the mesh is opened.
 
-use super::Mesh;
+/// The most vertices in a piece that is decoded with vectors.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+pub const MAX_VERTICES: usize = 128;
 
 /// Each may leave a piece to the one before it, and all give the same answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,9 +22,7 @@ impl Vectors {
         cpufeatures::new!(avx2, "avx2", "bmi1", "bmi2");
         cpufeatures::new!(avx512, "avx512bw", "avx512vl", "avx512vbmi", "avx512vbmi2", "popcnt");
         let predicted = parameters.flags & super::format::flag::PREDICTED != 0;
-        if predicted
-            || usize::from(parameters.limits.vertices.get()) > super::avx2::VERTICES
-            || !avx2::get()
+        if predicted || usize::from(parameters.limits.vertices.get()) > MAX_VERTICES || !avx2::get()
         {
             Self::None
         } else if avx512::get() {
@@ -31,13 +31,4 @@ impl Vectors {
             Self::Avx2
         }
     }
-}
-
-/// `mesh` with vectors no wider than `_widest`, so that a test can try each decoder.
-pub fn narrowed<S>(mesh: Mesh<S>, _widest: Vectors) -> Mesh<S> {
-    Mesh(super::Tables {
-        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-        vectors: mesh.0.vectors.min(_widest),
-        ..mesh.0
-    })
 }

@@ -1,19 +1,18 @@
 //! A piece with all its triangles, for those who go through a mesh piece by piece.
 
-use super::cursor::Reader;
-use super::format::MAX_PIECE_FACES;
-use super::locate::DAMAGED;
-use super::piece::Piece;
-use super::triangles::Near;
-use super::zone::Zone;
+use super::decode::cursor::Reader;
+use super::decode::piece::Piece;
+use super::decode::triangles::Near;
+use super::format::zone::Zone;
+use super::format::{DAMAGED, MAX_PIECE_FACES};
 use crate::Result;
-use crate::storage::Window;
+use crate::wire::storage::Window;
 
 /// Room for one piece.
 pub struct Whole {
     triangles: [[u16; 3]; MAX_PIECE_FACES + 1],
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    vertices: super::avx512::Room,
+    vertices: super::simd::avx512::Room,
 }
 
 impl Default for Whole {
@@ -38,7 +37,7 @@ impl Whole {
     ) -> Result<(Piece<'a>, &'a [[u16; 3]])> {
         let tables = reader.tables;
         #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-        let unpacked = super::avx512::Kernel::new(tables).and_then(|kernel| {
+        let unpacked = super::simd::avx512::Kernel::new(tables).and_then(|kernel| {
             kernel.unpack(zone, number, &mut self.vertices, &mut self.triangles)
         });
         #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]

@@ -12,12 +12,13 @@ use core::mem::offset_of;
 use zerocopy::little_endian::{U16, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
-use crate::bits::mask_wide;
-use crate::container::{Container, Section};
-use crate::grid::Scale;
+use crate::geometry::grid::Scale;
 use crate::mesh::format::ColumnEntry;
-use crate::storage::{Storage, Window, field, prefetch, word};
-use crate::{Error, FaceId, Part, Result, VertexId, metadata};
+use crate::wire::bits::mask_wide;
+use crate::wire::container::{Container, Section};
+use crate::wire::metadata;
+use crate::wire::storage::{Storage, Window, field, prefetch, word};
+use crate::{Error, FaceId, Part, Result, VertexId};
 
 /// The most corners of a face.
 pub const MAX_CORNERS: u32 = 4096;

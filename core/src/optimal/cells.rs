@@ -7,7 +7,7 @@ use super::directory::Node;
 use super::format::{Class, Move, crown, pops};
 use super::walk::{Place, Walk};
 use crate::Result;
-use crate::storage::Window;
+use crate::wire::storage::Window;
 
 /// A corner of a cell, and the cell's edge that leaves it counter-clockwise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -11,7 +11,7 @@ use super::format::Class;
 use super::piece::Head;
 use super::walk::{Cache, Walk};
 use crate::navigation::{ENDLESS, Navigate};
-use crate::storage::Window;
+use crate::wire::storage::Window;
 use crate::{Error, FaceId, Part, Result, Storage, VertexId};
 
 /// One side of one face of a [`Surface`].

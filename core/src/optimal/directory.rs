@@ -4,8 +4,8 @@
 //! search passes over fewer than [`ZONE_PIECES`] records and decodes none.
 
 use super::format::{Class, OptimalHeader, ZONE_PIECES, ZoneStart};
-use crate::bits::{Bits, unzigzag, width};
-use crate::storage::Window;
+use crate::wire::bits::{Bits, unzigzag, width};
+use crate::wire::storage::Window;
 use crate::{Error, Part, Result};
 
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};

@@ -33,9 +33,9 @@ pub use format::Class;
 
 use self::directory::Tables;
 use self::format::{OptimalHeader, ZoneStart};
-use crate::container::{Container, Header, LAYOUT_OPTIMAL, Section};
 use crate::navigation::Attributes;
-use crate::storage::field;
+use crate::wire::container::{Container, Header, LAYOUT_OPTIMAL, Section};
+use crate::wire::storage::field;
 use crate::{Error, Kind, Part, Result, Storage};
 
 /// The byte layout and the decoder's parts. They are no part of the public API.

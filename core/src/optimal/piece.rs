@@ -13,7 +13,7 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 use super::directory::{Entry, Node, Tables};
 use super::format::{Class, Most, Move, crown, odds, pops};
 use super::shape::Decisions;
-use crate::storage::Window;
+use crate::wire::storage::Window;
 use crate::{Error, Part, Result};
 
 /// Marks a link as a port, where it would be a step of the same piece.

@@ -3,8 +3,8 @@
 //! The odds are the shares of nodes and leaves in every tree of the class, so every tree of one size
 //! costs the same, and that is the entropy of the class and at most two bits.
 
-use crate::bits::{Bits, width};
-use crate::storage::Window;
+use crate::wire::bits::{Bits, width};
+use crate::wire::storage::Window;
 
 /// The bits by which the interval is widened, once it is narrower than this many.
 pub const DIGIT: u32 = 16;

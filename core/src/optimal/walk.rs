@@ -6,7 +6,7 @@ use zerocopy::{FromBytes, IntoBytes};
 use super::directory::{Entry, Node, Tables};
 use super::format::{Most, Move};
 use super::piece::{Body, Head, PORT, Step, decode};
-use crate::storage::Window;
+use crate::wire::storage::Window;
 use crate::{Error, Part, Result};
 
 /// The slots in which a piece may be kept.

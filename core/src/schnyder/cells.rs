@@ -11,7 +11,7 @@ use super::Table;
 use super::format::*;
 use crate::Result;
 use crate::navigation::ENDLESS;
-use crate::storage::Window;
+use crate::wire::storage::Window;
 
 /// A table's cells, with its variant known at compile time.
 #[derive(Clone, Copy)]

@@ -40,9 +40,9 @@ pub use format::Variant;
 
 use self::cells::{Counts, VARIANTS};
 use self::format::{FaceBlock, Half, MAX_ROWS, TableHeader, cells_in};
-use crate::container::{Container, Header, Kind, LAYOUT_SCHNYDER, Section};
 use crate::navigation::{Attributes, ENDLESS};
-use crate::storage::{Storage, field};
+use crate::wire::container::{Container, Header, Kind, LAYOUT_SCHNYDER, Section};
+use crate::wire::storage::{Storage, field};
 use crate::{Error, FaceId, Part, Result, VertexId};
 
 /// The byte layout, which the `tinpack` crate writes through. It is no part of the public API.

@@ -7,7 +7,7 @@ use super::cells::{Cells, Search, with_cells};
 use super::format::{BLACK_OUT, BLUE_OUT, Half, Variant, tag};
 use super::{HalfEdge, Table};
 use crate::navigation::{Attributes, ENDLESS, Navigate};
-use crate::storage::{Storage, Window};
+use crate::wire::storage::{Storage, Window};
 use crate::{Error, Result, VertexId};
 
 /// The most spokes that are gathered before any is visited.

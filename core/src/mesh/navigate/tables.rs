@@ -8,12 +8,11 @@
 use core::hint::select_unpredictable;
 
 use super::Corner;
-use crate::mesh::cursor::Peek;
-use crate::mesh::format::unkey;
-use crate::mesh::handle::Spot;
-use crate::mesh::locate::DAMAGED;
-use crate::mesh::peel::BOUNDARY;
-use crate::mesh::piece::{Piece, whole};
+use crate::mesh::decode::cursor::Peek;
+use crate::mesh::decode::piece::{Piece, whole};
+use crate::mesh::format::handle::Spot;
+use crate::mesh::format::peel::BOUNDARY;
+use crate::mesh::format::{DAMAGED, unkey};
 use crate::{Error, Result};
 
 /// In a mark: the piece does not own that many vertices.
@@ -88,7 +87,7 @@ impl<'a> Linked<'a> {
 impl Peek<'_> {
     /// The number of a vertex that the piece owns, and the bits of its z.
     #[inline(always)]
-    pub(in crate::mesh) fn owned(&self, vertex: Spot) -> Option<(u16, u64)> {
+    pub(super) fn owned(&self, vertex: Spot) -> Option<(u16, u64)> {
         let [mark, low, high] = self.table(3 * vertex.index())?;
         let (number, vertices) = ((mark >> 16) as u16, self.head.vertices);
         (number < vertices && vertex.index() < vertices.into())
@@ -96,13 +95,13 @@ impl Peek<'_> {
     }
 
     #[inline(always)]
-    pub(in crate::mesh) fn home(&self, vertex: u16) -> Option<u16> {
+    pub(super) fn home(&self, vertex: u16) -> Option<u16> {
         self.table(3 * u32::from(vertex)).map(|[mark]| mark as u16)
     }
 
     /// A corner's vertex, and the corner or the boundary edge across from it.
     #[inline(always)]
-    pub(in crate::mesh) fn corner(&self, corner: u16) -> Option<(u16, u16)> {
+    pub(super) fn corner(&self, corner: u16) -> Option<(u16, u16)> {
         let [word] = self.table(3 * u32::from(self.head.vertices) + u32::from(corner))?;
         Some((word as u16, (word >> 16) as u16))
     }
@@ -110,7 +109,7 @@ impl Peek<'_> {
     /// The kept crossing of a boundary edge. Identities are as many places further on as there are
     /// boundary edges.
     #[inline(always)]
-    pub(in crate::mesh) fn kept(&self, place: u32) -> Option<u64> {
+    pub(super) fn kept(&self, place: u32) -> Option<u64> {
         let first = 3 * (u32::from(self.head.vertices) + u32::from(self.head.faces));
         self.table(first.wrapping_add(place.wrapping_mul(2))).map(whole)
     }

@@ -1,0 +1,188 @@
+//! Going through a piece's triangles, or through just those that come near a box.
+//!
+//! Each vertex gets a *tag*: its number, and above that one bit for each side of the box that it
+//! lies beyond. A triangle whose three tags share such a bit is passed over with no arithmetic.
+
+use super::piece::Piece;
+use crate::Result;
+use crate::geometry::arithmetic::THUMB_2;
+use crate::geometry::predicates::Xy;
+use crate::mesh::Tables;
+use crate::mesh::format::catalog::{Moves, Shape, ShapeTable};
+use crate::mesh::format::peel::Loop;
+use crate::mesh::format::zone::Zone;
+use crate::mesh::format::{COARSE_BITS, DAMAGED, INDEX_BITS};
+use crate::wire::storage::Window;
+
+/// A slot has room for a multiple of this many vertices, so that hosts can tag them in whole
+/// vectors.
+pub(crate) const LANES: usize = 4;
+const AT_ONCE: usize = if cfg!(target_pointer_width = "64") { LANES } else { 1 };
+const BEYOND: u16 = 0xf << INDEX_BITS;
+
+/// Which of a piece's triangles are wanted. Points are [coarse](Piece::coarse_point).
+#[derive(Clone, Copy)]
+pub enum Near {
+    /// All.
+    Anywhere,
+    /// Those whose boxes hold a point.
+    Point([i32; 2]),
+    /// Those whose boxes meet the box between two corners.
+    Box([[i32; 2]; 2]),
+}
+
+/// Tags each of `points` with its number and the four bits that `sides` gives.
+#[cfg_attr(target_pointer_width = "64", inline(always))]
+#[cfg_attr(not(target_pointer_width = "64"), inline(never))]
+fn tag(tags: &mut [u16], points: &[[u32; 2]], sides: impl Fn(i32, i32) -> u16) {
+    let mut numbers: [u16; AT_ONCE] = core::array::from_fn(|lane| lane as u16);
+    for (tags, points) in
+        tags.as_chunks_mut::<AT_ONCE>().0.iter_mut().zip(points.as_chunks::<AT_ONCE>().0)
+    {
+        for lane in 0..AT_ONCE {
+            tags[lane] =
+                numbers[lane] | sides(points[lane][0] as i32, points[lane][1] as i32) << INDEX_BITS;
+            numbers[lane] = numbers[lane].wrapping_add(AT_ONCE as u16);
+        }
+    }
+}
+
+/// Some of a piece's triangles, in order.
+pub struct Triangles<'a, S> {
+    faces: u16,
+    source: Source<'a, S>,
+}
+
+enum Source<'a, S> {
+    Table { table: ShapeTable<S>, tags: &'a [u16], next: u16 },
+    Coded { actions: Moves<S>, rim: Loop<'a> },
+    Damaged,
+}
+
+impl Piece<'_> {
+    /// A point, given in steps from the piece's origin, as the piece's coarse coordinates have it.
+    /// One that is far off is brought to just outside the largest frame.
+    #[inline(always)]
+    pub fn coarse_point(&self, [x, y]: Xy) -> [i32; 2] {
+        let coarse =
+            |steps: i64| (steps >> (self.head.fine_bits & 15)).clamp(-1, 1 << COARSE_BITS) as i32;
+        [coarse(x), coarse(y)]
+    }
+
+    /// The triangles that are `near`, and perhaps a few more.
+    #[inline(always)]
+    pub fn triangles<'a, S: Window>(
+        &self,
+        tables: &Tables<S>,
+        zone: &Zone<S>,
+        queue: &'a mut [u16],
+        near: Near,
+    ) -> Triangles<'a, S> {
+        let first =
+            queue.len().saturating_sub(usize::from(self.head.vertices).next_multiple_of(AT_ONCE));
+        let tags = queue.get_mut(first..).unwrap_or_default();
+        match near {
+            Near::Anywhere => tag(tags, self.coarse, |_, _| 0),
+            Near::Point([at_x, at_y]) => tag(tags, self.coarse, move |x, y| {
+                // Either way, a difference gives 0b10 if it is negative and 0b01 if positive.
+                let side = |from: i32, at: i32| match from.wrapping_sub(at) {
+                    apart if THUMB_2 => (apart << 1).clamp(-2, 1) as u16 & 3,
+                    apart => (apart as u32 >> 31 << 1 | apart.wrapping_neg() as u32 >> 31) as u16,
+                };
+                side(x, at_x) | side(y, at_y) << 2
+            }),
+            Near::Box([[left, bottom], [right, top]]) => tag(tags, self.coarse, move |x, y| {
+                u16::from(x < left)
+                    | u16::from(x > right) << 1
+                    | u16::from(y < bottom) << 2
+                    | u16::from(y > top) << 3
+            }),
+        }
+        self.tagged(tables, zone, queue, first)
+    }
+
+    /// The triangles, once the tags are in `queue` from `first` on.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
+    fn tagged<'a, S: Window>(
+        &self,
+        tables: &Tables<S>,
+        zone: &Zone<S>,
+        queue: &'a mut [u16],
+        first: usize,
+    ) -> Triangles<'a, S> {
+        let vertices = usize::from(self.head.vertices);
+        let queue = queue.get_mut(..first.wrapping_add(vertices)).unwrap_or_default();
+        let source = match self.shape(tables, zone) {
+            Shape::Table(table) => {
+                Source::Table { table, tags: queue.get(first..).unwrap_or_default(), next: 0 }
+            }
+            Shape::Coded(actions) => match Loop::new(queue, vertices, self.head.boundary.into()) {
+                Some(rim) => Source::Coded { actions, rim },
+                None => Source::Damaged,
+            },
+        };
+        Triangles { faces: self.head.faces, source }
+    }
+}
+
+impl<S: Window> Triangles<'_, S> {
+    /// Puts all the triangles in `out`, which has room for one more. It pays no heed to a window.
+    #[inline(never)]
+    pub fn fill(self, out: &mut [[u16; 3]]) -> Result<()> {
+        let mut filled = 0;
+        match self.source {
+            Source::Table { table, .. } => {
+                for (triangle, face) in out.iter_mut().zip(0..self.faces) {
+                    (*triangle, filled) =
+                        (table.triangle(face.into()).map(u16::from), usize::from(face) + 1);
+                }
+            }
+            Source::Coded { mut actions, mut rim } => {
+                while actions.refill() {
+                    filled = rim
+                        .record(core::mem::take(&mut actions.ready), out, filled)
+                        .ok_or(DAMAGED)?;
+                }
+            }
+            Source::Damaged => return Err(DAMAGED),
+        }
+        if filled == self.faces.into() { Ok(()) } else { Err(DAMAGED) }
+    }
+
+    /// The next triangle's number and vertices.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
+    #[expect(
+        clippy::should_implement_trait,
+        reason = "an iterator would have to go on after an error"
+    )]
+    pub fn next(&mut self) -> Result<Option<(u32, [u16; 3])>> {
+        match &mut self.source {
+            Source::Table { table, tags, next } => {
+                for face in *next..self.faces {
+                    let [a, b, c] = table.triangle(face.into());
+                    let tag = |vertex: u8| tags.get(usize::from(vertex)).ok_or(DAMAGED);
+                    if tag(a)? & tag(b)? & tag(c)? & BEYOND == 0 {
+                        *next = face + 1;
+                        return Ok(Some((face.into(), [a.into(), b.into(), c.into()])));
+                    }
+                }
+                Ok(None)
+            }
+            Source::Coded { actions, rim } => {
+                while actions.refill() {
+                    let mut found = [0; 3];
+                    if rim.advance(&mut actions.ready, &mut found).ok_or(DAMAGED)? {
+                        let [a, b, c] = found;
+                        let done = usize::from(self.faces).checked_sub(rim.faces_left());
+                        let face = done.and_then(|done| done.checked_sub(1)).ok_or(DAMAGED)?;
+                        return Ok(Some((face as u32, [a & !BEYOND, b & !BEYOND, c & !BEYOND])));
+                    }
+                }
+                if rim.faces_left() == 0 { Ok(None) } else { Err(DAMAGED) }
+            }
+            Source::Damaged => Err(DAMAGED),
+        }
+    }
+}

@@ -1,0 +1,360 @@
+//! Point location: the split tree gives a few zones, their boxes give a few pieces, and a piece is
+//! scanned for the triangle.
+//!
+//! The answer is the first triangle that holds the point, taking zones and pieces in the order
+//! that [`ZoneOrder`] and [`PieceOrder`] give. Shortcuts apply only where no other triangle can
+//! hold the point, so every path through here gives the same answer.
+//!
+//! `decide` and `listed` use the optional indexes, `lonlat` wraps longitudes, and `region` answers
+//! for boxes and the nearest triangle.
+
+mod decide;
+mod listed;
+mod lonlat;
+pub mod region;
+
+use super::Tables;
+use super::decode::cursor::{Cursor, Reader, State};
+use super::decode::location::Location;
+use super::decode::triangles::Near;
+use super::format::cells::cell;
+use super::format::handle::Spot;
+use super::format::zone::Zone;
+use super::format::{DAMAGED, flag, key};
+use crate::geometry::predicates::{Probe, Xy, may_hold, minus};
+use crate::geometry::split_tree::{Leaf, SplitTree};
+use crate::wire::container::Kind;
+use crate::wire::storage::{Storage, Window, word};
+use crate::{Error, Part, Point, Result, Work};
+
+/// The zones whose boxes hold a point: the one it is deepest in, then the rest as listed.
+pub struct ZoneOrder<'a, S> {
+    tables: &'a Tables<S>,
+    cell: &'a [i64; 2],
+    rest: Leaf<S>,
+    deepest: Option<u64>,
+    started: bool,
+}
+
+impl<'a, S: Window> ZoneOrder<'a, S> {
+    /// Walks the top split tree, from where the grid says if there is one. Gives `None` for a point
+    /// that is clearly outside.
+    #[inline(always)]
+    pub fn new(tables: &'a Tables<S>, probe: &'a Probe, work: &mut Work) -> Result<Option<Self>> {
+        let cell = &probe.point.cell;
+        if ((cell[0] | cell[1]) as u64).wrapping_shr(tables.parameters.coordinate_bits.into()) != 0
+        {
+            return Ok(None);
+        }
+        let mut tree = tables.split_tree();
+        let rest = match tables.cells().and_then(|cells| cells.at(*cell)) {
+            Some((cell::EMPTY, ..)) => return Ok(None),
+            Some((cell::ZONE, value, bits)) => Leaf::single(value, bits),
+            start => {
+                tree.root =
+                    start.map_or(tree.root, |(_, mut value, bits)| value.take_wide(bits.into()));
+                tree.descend(probe, &mut work.comparisons)?
+            }
+        };
+        let mut order = Self { tables, cell, rest, deepest: None, started: false };
+        let (mut greatest, mut deepest) = (-1, 0);
+        for zone in rest {
+            if zone >= tables.zone_count {
+                return Err(Error::Corrupt(Part::Index));
+            }
+            let depth = order.depth(zone);
+            (greatest, deepest) = core::hint::select_unpredictable(
+                depth > greatest,
+                (depth, zone),
+                (greatest, deepest),
+            );
+        }
+        order.deepest = (greatest >= 0).then_some(deepest);
+        Ok(Some(order))
+    }
+
+    /// The number of zones whose boxes it has compared the point with, before it has given any.
+    pub fn boxes(&self) -> u32 {
+        self.rest.count() as u32
+    }
+
+    /// How far the point is inside a zone's box; negative if it is outside.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
+    fn depth(&self, zone: u64) -> i64 {
+        let (bounds, mut depth) = (self.tables.entry_bytes(zone), i64::MAX);
+        if !cfg!(target_pointer_width = "64") && self.tables.parameters.coordinate_bits < 32 {
+            // The high halves are all zero, and a chip saves much by leaving them out.
+            let ([x, y], low) = (*self.cell, |at: u32| i32::from_le(bounds.load(at)));
+            let within =
+                |at: i32, min: i32, max: i32| at.wrapping_sub(min).min(max.wrapping_sub(at));
+            let across = within(x as i32, low(0), low(16));
+            return if across < 0 {
+                -1
+            } else {
+                across.min(within(y as i32, low(8), low(24))).into()
+            };
+        }
+        if cfg!(target_pointer_width = "64") {
+            // One check of the bounds serves all four sides.
+            let Some(corners) = bounds.try_load::<[i64; 4]>(0) else { return -1 };
+            let ([x0, y0, x1, y1], at) = (corners.map(i64::from_le), *self.cell);
+            let ([left, below], [right, above]) = (minus(at, [x0, y0]), minus([x1, y1], at));
+            return left.min(right).min(below.min(above));
+        }
+        for (&at, [low, high]) in self.cell.iter().zip([[0, 16], [8, 24]]) {
+            depth = depth
+                .min(at.wrapping_sub(word(bounds, low) as i64))
+                .min((word(bounds, high) as i64).wrapping_sub(at));
+        }
+        depth
+    }
+}
+
+impl<S: Window> Iterator for ZoneOrder<'_, S> {
+    type Item = u64;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<u64> {
+        let deepest = self.deepest?;
+        if !core::mem::replace(&mut self.started, true) {
+            return Some(deepest);
+        }
+        loop {
+            let zone = self.rest.next()?;
+            if zone != deepest && self.depth(zone) >= 0 {
+                return Some(zone);
+            }
+        }
+    }
+}
+
+/// The pieces of a zone that may hold a point, the one it is deepest in first.
+pub struct PieceOrder<'a, S> {
+    zone: &'a Zone<S>,
+    coarse: [u8; 2],
+    left: u64,
+}
+
+impl<'a, S: Window> PieceOrder<'a, S> {
+    /// For a point within the zone's box.
+    #[inline(always)]
+    pub fn new(
+        tables: &Tables<S>,
+        zone: &'a Zone<S>,
+        probe: &Probe,
+        work: &mut Work,
+    ) -> Result<Self> {
+        let ([x, y], shift) = (minus(probe.point.cell, zone.corner), zone.header.shift);
+        let coarse = [x.wrapping_shr(shift[0].into()) as u8, y.wrapping_shr(shift[1].into()) as u8];
+        let mut left = super::simd::boxes::holding(zone, coarse);
+        if zone.header.tree != 0 && left != 0 {
+            left &= Self::listed(tables, zone, probe, work)?;
+        }
+        Ok(Self { zone, coarse, left })
+    }
+
+    /// The pieces that the zone's own split tree gives, as a bit mask.
+    #[inline(never)]
+    fn listed(tables: &Tables<S>, zone: &Zone<S>, probe: &Probe, work: &mut Work) -> Result<u64> {
+        let (root, coordinate_bits) =
+            (zone.header.tree.get().into(), tables.parameters.coordinate_bits);
+        let tree =
+            SplitTree { bytes: zone.bytes, root, coordinate_bits, label_bits: zone.piece_bits };
+        let leaf = tree.descend(probe, &mut work.comparisons)?;
+        Ok(leaf.fold(0, |listed, piece| listed | 1u64.wrapping_shl(piece as u32)))
+    }
+}
+
+impl<S: Window> Iterator for PieceOrder<'_, S> {
+    type Item = u32;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<u32> {
+        let (mut rest, mut best) = (self.left, 0);
+        while rest != 0 {
+            let piece = rest.trailing_zeros();
+            rest &= rest.wrapping_sub(1);
+            let ([x0, y0, x1, y1], [x, y]) = (self.zone.piece_box(piece), self.coarse);
+            let inset = |at: u8, low: u8, high: u8| {
+                2 * u32::from(at.wrapping_sub(low).min(high.wrapping_sub(at))) + 1
+            };
+            best = best.max((inset(x, x0, x1) * inset(y, y0, y1)) << 8 | piece);
+        }
+        let piece = (best != 0).then_some(best & 0xff)?;
+        self.left ^= 1u64.wrapping_shl(piece);
+        Some(piece)
+    }
+}
+
+impl Probe {
+    /// The point's whole steps from the origin.
+    pub fn steps(&self) -> Xy {
+        self.point.cell
+    }
+}
+
+impl<S: Window> Tables<S> {
+    /// Whether pieces are searched through their listings. A chip saves the code, and a device on a
+    /// bus the scattered reads.
+    #[inline(always)]
+    fn uses_listing(&self) -> bool {
+        cfg!(target_pointer_width = "64")
+            && self.has(flag::LISTED)
+            && self.container.bytes.mapped().is_some()
+    }
+
+    /// `point` with this mesh's step, if the mesh can locate points at all.
+    #[inline]
+    pub fn probe(&self, point: Point) -> Result<Probe> {
+        match self.kind {
+            Kind::HeightField => Ok(Probe { point, per_step: self.grid[0].per_step.get() }),
+            _ => Err(Error::NotAHeightField),
+        }
+    }
+}
+
+impl<S: Window> Reader<'_, S> {
+    /// Looks in a piece for the first triangle that holds the point, and makes it the last found.
+    // On a chip, one stack frame for all of it takes less room than two.
+    #[cfg_attr(target_pointer_width = "64", inline(never))]
+    #[cfg_attr(not(target_pointer_width = "64"), inline(always))]
+    fn search(&mut self, zone: &Zone<S>, number: u32, probe: &Probe) -> Result<bool> {
+        let (tables, State { layout, last, .. }) = (self.tables, &mut *self.state);
+        let slot = layout
+            .slot_in(self.workspace, tables, Spot::new(zone.number, key(number, 0)))?
+            .filled(tables, zone, number)?;
+        let (piece, head) = (&slot.piece, &slot.piece.head);
+        let at = piece.coarse_point(minus(probe.point.cell, head.origin()));
+        let mut triangles = piece.triangles(tables, zone, slot.queue, Near::Point(at));
+        // Dropping a wide piece's fine bits moves both ends of an edge as well.
+        let margin = i64::from(1u32.wrapping_shl(head.coarse_bits.into())) << 3;
+        while let Some((face, vertices)) = triangles.next()? {
+            let from_query = |vertex: u16| {
+                let &[x, y] = piece.coarse.get(usize::from(vertex)).ok_or(DAMAGED)?;
+                Ok([(x as i32).wrapping_sub(at[0]), (y as i32).wrapping_sub(at[1])])
+            };
+            if may_hold(
+                [from_query(vertices[0])?, from_query(vertices[1])?, from_query(vertices[2])?],
+                margin,
+            ) {
+                let ([left, bottom], mut keys) = (head.origin(), [0; 3]);
+                for ((corner, key), &vertex) in
+                    last.corners.iter_mut().zip(&mut keys).zip(&vertices)
+                {
+                    let ([x, y], stored) =
+                        piece.point(vertex).zip(piece.key(vertex)).ok_or(DAMAGED)?;
+                    (*corner, *key) = ([x.wrapping_add(left), y.wrapping_add(bottom)], stored);
+                }
+                if last.test(probe) {
+                    last.name(Spot::new(zone.number, key(number, face)), head.first_face(), keys);
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// Calls `search` on each piece that may hold the point, until it succeeds.
+    #[inline(always)]
+    fn search_all(
+        &mut self,
+        probe: &Probe,
+        mut search: impl FnMut(&mut Self, &Zone<S>, u32) -> Result<bool>,
+    ) -> Result<bool> {
+        let tables = self.tables;
+        let Some(zones) = ZoneOrder::new(tables, probe, &mut self.state.work)? else {
+            return Ok(false);
+        };
+        for zone in zones {
+            let zone = tables.zone_in_place(zone)?;
+            zone.prefetch_directory();
+            for piece in PieceOrder::new(tables, &zone, probe, &mut self.state.work)? {
+                self.state.work.pieces = self.state.work.pieces.wrapping_add(1);
+                if search(self, &zone, piece)? {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,bmi1,bmi2")]
+    fn search_all_with_vectors(&mut self, probe: &Probe) -> Result<bool> {
+        if self.tables.uses_listing() {
+            return self.search_all_listed(probe);
+        }
+        let (mut unpacked, widest) = (None, super::simd::avx512::Kernel::new(self.tables));
+        self.search_all(probe, |reader, zone, piece| {
+            if let Some(found) =
+                widest.and_then(|kernel| kernel.search(zone, piece, probe, &mut reader.state.last))
+            {
+                return Ok(found);
+            }
+            let unpacked = unpacked.get_or_insert_with(super::simd::avx2::Unpacked::new);
+            let found = unpacked.search(reader.tables, zone, piece, probe, &mut reader.state.last);
+            found.map_or_else(|| reader.search(zone, piece, probe), Ok)
+        })
+    }
+
+    #[inline(always)]
+    fn search_all_listed(&mut self, probe: &Probe) -> Result<bool> {
+        self.search_all(probe, |reader, zone, piece| {
+            listed::search(zone, piece, probe, &mut reader.state.last)
+        })
+    }
+
+    /// Whether the point is in the mesh. If it is, its triangle becomes the last found.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
+    pub(crate) fn find(&mut self, probe: &Probe) -> Result<bool> {
+        // A decision tree goes first, so that its comparisons are all that a point takes.
+        if let Some(found) = self.decide(probe)? {
+            return Ok(found);
+        }
+        if !self.tables.has(flag::MAY_OVERLAP) && self.state.last.moved_to(probe) {
+            return Ok(true);
+        }
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        #[allow(unsafe_code)]
+        if self.tables.vectors != super::vectors::Vectors::None {
+            // SAFETY: the features were found when the mesh was opened.
+            return unsafe { self.search_all_with_vectors(probe) };
+        }
+        if self.tables.uses_listing() {
+            return self.search_all_listed(probe);
+        }
+        self.search_all(probe, |reader, zone, piece| reader.search(zone, piece, probe))
+    }
+
+    /// The corners of the triangle that was last found.
+    pub fn last_corners(&self) -> [Xy; 3] {
+        self.state.last.corners
+    }
+
+    /// See [`Cursor::locate`].
+    #[inline(always)]
+    pub fn locate(&mut self, point: Point) -> Result<Option<Location>> {
+        self.state.work = Work::default();
+        let probe = &mut Probe { point, per_step: self.tables.grid[0].per_step.get() };
+        let found = if self.tables.plane { self.find(probe) } else { self.find_round(probe) }?;
+        // Field by field, which a chip does quicker than it copies the whole.
+        let Location { face, id, parts: [a, b, c], keys: [i, j, k] } = self.state.last.location;
+        Ok(found.then_some(Location { face, id, parts: [a, b, c], keys: [i, j, k] }))
+    }
+}
+
+impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
+    /// The triangle that holds `point`, or `None` if the point is outside the mesh.
+    ///
+    /// A point on an edge, a vertex or the boundary is inside, and gets the same one of the
+    /// triangles that touch it on every target. A triangle without area is never returned. It
+    /// takes O(log n) on a mesh without overlaps, and much less near the previous point.
+    ///
+    /// # Errors
+    /// [`Error::NotAHeightField`] on a surface.
+    pub fn locate(&mut self, point: Point) -> Result<Option<Location>> {
+        self.query(|reader| reader.locate(point))
+    }
+}

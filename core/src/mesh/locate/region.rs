@@ -1,0 +1,331 @@
+//! Queries about an area rather than a point: the triangles in a box, and the nearest triangle.
+//!
+//! Both go down the hierarchy of boxes, nearest child first. Its lowest level is the directory of
+//! zones. Each level above has one box for every 16 below, up to a level of 16 or fewer, and the
+//! Boxes section holds those levels from the lowest up.
+
+use core::ops::ControlFlow;
+
+use crate::geometry::distance::Ruler;
+use crate::geometry::predicates::{Probe, WEIGHT_BITS, Xy, area, minus};
+use crate::mesh::decode::cursor::{Cursor, Reader};
+use crate::mesh::decode::location::Location;
+use crate::mesh::decode::piece::Piece;
+use crate::mesh::decode::triangles::Near;
+use crate::mesh::format::handle::{Face, FaceId, Spot};
+use crate::mesh::format::{BOX_FANOUT_BITS, DAMAGED, GridBox, key};
+use crate::wire::container::Section;
+use crate::wire::storage::{Storage, Window};
+use crate::{Point, Result};
+
+const FANOUT: u64 = 1 << BOX_FANOUT_BITS;
+
+/// What a walk over the boxes is looking for.
+pub trait Region {
+    /// How far a box is from the region, in any measure, or `None` if it is of no interest.
+    fn gap(&self, bounds: [Xy; 2]) -> Option<u64>;
+
+    /// A box, in steps, that every triangle of interest meets. Asked once for each piece visited.
+    fn window(&mut self) -> [Xy; 2];
+
+    /// Takes a triangle of `piece`. Returns whether to end the walk, or `None` on damage.
+    fn triangle(&mut self, piece: &Piece<'_>, face: Spot, vertices: [u16; 3]) -> Option<bool>;
+}
+
+/// Takes the nearest box out of the set `left`, dropping any that are of no interest.
+fn take_nearest(left: &mut u64, gap: impl Fn(u32) -> Option<u64>) -> Option<u32> {
+    let (mut rest, mut best) = (*left, None);
+    while rest != 0 && !matches!(best, Some((0, _))) {
+        let child = rest.trailing_zeros();
+        rest &= rest.wrapping_sub(1);
+        match gap(child) {
+            None => *left ^= 1u64.wrapping_shl(child),
+            Some(gap) if best.is_none_or(|(least, _)| gap < least) => best = Some((gap, child)),
+            Some(_) => {}
+        }
+    }
+    best.map(|(_, child)| child).inspect(|&child| *left ^= 1u64.wrapping_shl(child))
+}
+
+fn first_bits(count: u64) -> u64 {
+    u64::MAX.checked_shr(64u64.saturating_sub(count) as u32).unwrap_or(0)
+}
+
+impl<S: Window> Reader<'_, S> {
+    /// Shows `region` every triangle that may be of interest to it.
+    pub fn walk(&mut self, region: &mut dyn Region) -> Result<()> {
+        let tables = self.tables;
+        let (boxes, _) = tables.container.section(Section::Boxes)?;
+        let count =
+            |level: u32| (0..level).fold(tables.zone_count, |count, _| count.div_ceil(FANOUT));
+        let top = (0..16).find(|&level| count(level) <= FANOUT).unwrap_or(0);
+        // For each level from the top down: its first box in view, and those still to visit.
+        let mut path = heapless::Vec::<(u64, u64), 16>::new();
+        let _ = path.push((0, first_bits(count(top))));
+        loop {
+            let level = top.wrapping_add(1).wrapping_sub(path.len() as u32);
+            let Some((first, left)) = path.last_mut() else { return Ok(()) };
+            let first = *first;
+            let below = (1..level).fold(first, |sum, level| sum.wrapping_add(count(level)));
+            let gap = |child: u32| {
+                region.gap(GridBox::corners(&if level == 0 {
+                    tables.entry(first.wrapping_add(child.into())).bounds
+                } else {
+                    boxes
+                        .tail(
+                            below
+                                .wrapping_add(child.into())
+                                .wrapping_mul(size_of::<GridBox>() as u64),
+                        )
+                        .load(0)
+                }))
+            };
+            match take_nearest(left, gap).map(|child| first.wrapping_add(child.into())) {
+                None => drop(path.pop()),
+                Some(zone) if level == 0 => {
+                    if self.walk_zone(zone, region)? {
+                        return Ok(());
+                    }
+                }
+                Some(node) => {
+                    let first = node.wrapping_mul(FANOUT);
+                    let children = count(level.wrapping_sub(1)).saturating_sub(first).min(FANOUT);
+                    let _ = path.push((first, first_bits(children)));
+                }
+            }
+        }
+    }
+
+    /// As [`walk`](Self::walk), for one zone. Returns whether the region ended the walk.
+    pub fn walk_zone(&mut self, number: u64, region: &mut dyn Region) -> Result<bool> {
+        let (tables, zone) = (self.tables, self.tables.zone(number)?);
+        let mut left = first_bits(zone.pieces().into());
+        while let Some(piece) =
+            take_nearest(&mut left, |piece| region.gap(zone.piece_bounds(piece)))
+        {
+            let slot = self.piece(&zone, piece)?;
+            let coarse =
+                |corner: Xy| slot.piece.coarse_point(minus(corner, slot.piece.head.origin()));
+            let [min, max] = region.window();
+            let window = Near::Box([coarse(min), coarse(max)]);
+            let mut triangles = slot.piece.triangles(tables, &zone, slot.queue, window);
+            while let Some((face, vertices)) = triangles.next()? {
+                let face = Spot::new(number, key(piece, face));
+                if region.triangle(&slot.piece, face, vertices).ok_or(DAMAGED)? {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+}
+
+/// The closed box between two points.
+#[derive(Clone, Copy)]
+struct Rectangle([Probe; 2]);
+
+impl Rectangle {
+    fn moved(mut self, east: i64) -> Self {
+        self.0
+            .iter_mut()
+            .for_each(|probe| probe.point.cell[0] = probe.point.cell[0].wrapping_add(east));
+        self
+    }
+
+    fn meets(&self, [min, max]: [Xy; 2]) -> bool {
+        let [low, high] = self.0.map(|probe| probe.point);
+        let meets = |axis: usize| {
+            min[axis] <= high.cell[axis] && (low.cell[axis], low.rest[axis]) <= (max[axis], 0)
+        };
+        meets(0) && meets(1)
+    }
+
+    /// Whether it touches a triangle that has an area.
+    fn touches(&self, [a, b, c]: [Xy; 3]) -> bool {
+        let turn = area(a, b, c).signum();
+        let extreme = |pick: fn(i64, i64) -> i64| {
+            [pick(pick(a[0], b[0]), c[0]), pick(pick(a[1], b[1]), c[1])]
+        };
+        // Two convex shapes are apart only if an edge of one of them says so.
+        let apart = |from: Xy, to: Xy| {
+            let [along_x, along_y] =
+                minus(to, from).map(|steps| i128::from(steps.signum()).wrapping_mul(turn));
+            let [x, y] = [along_y < 0, along_x > 0].map(|high| self.0[usize::from(high)].point);
+            let point = Point { cell: [x.cell[0], y.cell[1]], rest: [x.rest[0], y.rest[1]] };
+            Probe { point, ..self.0[0] }.side(&from, &to).signum() == turn.wrapping_neg()
+        };
+        turn != 0
+            && self.meets([extreme(i64::min), extreme(i64::max)])
+            && !(apart(a, b) || apart(b, c) || apart(c, a))
+    }
+}
+
+/// The triangles that touch any of some rectangles, which differ only in x.
+struct InBox<I, F> {
+    rectangles: I,
+    each: F,
+}
+
+impl<I: Iterator<Item = Rectangle> + Clone, F: FnMut(Face, FaceId) -> ControlFlow<()>> Region
+    for InBox<I, F>
+{
+    fn gap(&self, bounds: [Xy; 2]) -> Option<u64> {
+        self.rectangles.clone().any(|rectangle| rectangle.meets(bounds)).then_some(0)
+    }
+
+    fn window(&mut self) -> [Xy; 2] {
+        let all =
+            self.rectangles.clone().map(|rectangle| rectangle.0.map(|probe| probe.point.cell));
+        all.reduce(|[min, max], [low, high]| [min.min(low), max.max(high)]).unwrap_or_default()
+    }
+
+    fn triangle(&mut self, piece: &Piece<'_>, face: Spot, vertices: [u16; 3]) -> Option<bool> {
+        let corners = piece.on_grid(vertices)?;
+        let id = FaceId(piece.head.first_face().wrapping_add(face.index().into()));
+        let touched = self.rectangles.clone().any(|rectangle| rectangle.touches(corners));
+        Some(touched && (self.each)(Face(face), id).is_break())
+    }
+}
+
+/// The point of a mesh that is closest to a query.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Nearest {
+    /// The closest point, in its triangle.
+    pub location: Location,
+    /// The square of the distance to it; zero if the query is inside.
+    pub distance_squared: f64,
+}
+
+/// The search for the closest edge. Lengths are in steps.
+struct Closest {
+    ruler: Ruler,
+    reach: i64,
+    limit_squared: f64,
+    found: Option<Location>,
+}
+
+impl Region for Closest {
+    fn gap(&self, bounds: [Xy; 2]) -> Option<u64> {
+        // Floats that are not negative order as their bits do.
+        Some(self.ruler.to_box(bounds)).filter(|&gap| gap <= self.limit_squared).map(f64::to_bits)
+    }
+
+    fn window(&mut self) -> [Xy; 2] {
+        while self.reach > 4
+            && (self.reach / 2 - 1) as f64 * (self.reach / 2 - 1) as f64 > self.limit_squared
+        {
+            self.reach /= 2;
+        }
+        [self.reach, self.reach.wrapping_neg()].map(|by| minus(self.ruler.cell, [by; 2]))
+    }
+
+    fn triangle(&mut self, piece: &Piece<'_>, face: Spot, vertices: [u16; 3]) -> Option<bool> {
+        let [a, b, c] = piece.on_grid(vertices)?;
+        if area(a, b, c) == 0 {
+            return Some(false);
+        }
+        for (edge, (from, to)) in [(a, b), (b, c), (c, a)].into_iter().enumerate() {
+            let (squared, along) = self.ruler.to_segment(from, to);
+            if squared < self.limit_squared
+                || (squared == self.limit_squared && self.found.is_none())
+            {
+                const ONE: u64 = 1 << (WEIGHT_BITS - 1);
+                let far = (along * ONE as f64) as u64;
+                let near = ONE.wrapping_sub(far);
+                let parts = *[[near, far, 0], [0, near, far], [far, 0, near]].get(edge)?;
+                (self.limit_squared, self.found) =
+                    (squared, Some(piece.location(face, vertices, parts)?));
+            }
+        }
+        Some(false)
+    }
+}
+
+impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
+    /// Calls `each` once for every triangle with area that touches the closed box from `min` to
+    /// `max`, in id order, until it breaks. It takes O(log n) and a scan of each piece whose box
+    /// meets this one.
+    ///
+    /// If x is a longitude, the box runs east from `min` to `max`, across the seam if need be.
+    ///
+    /// ```
+    /// # use tinpack_core::{Cursor, Mesh};
+    /// # let blob = &include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/samples/pyramid.tin"))[..];
+    /// # let mesh = Mesh::open(blob)?;
+    /// # let mut cursor = Cursor::new(mesh, vec![0; mesh.workspace_words(1)])?;
+    /// let mut ids = Vec::new();
+    /// cursor.faces_in_box(mesh.point(0.0, 0.0), mesh.point(1.0, 1.0), |_, id| {
+    ///     ids.push(id);
+    ///     core::ops::ControlFlow::Continue(())
+    /// })?;
+    /// assert_eq!(ids.len(), 2);
+    /// # Ok::<(), tinpack_core::Error>(())
+    /// ```
+    pub fn faces_in_box(
+        &mut self,
+        mut min: Point,
+        mut max: Point,
+        mut each: impl FnMut(Face, FaceId) -> ControlFlow<()>,
+    ) -> Result<()> {
+        self.query(|reader| {
+            let tables = reader.tables;
+            tables.wrap_box(&mut min, &mut max);
+            let given = Rectangle([tables.probe(min)?, tables.probe(max)?]);
+            if (0..2)
+                .any(|axis| (min.cell[axis], min.rest[axis]) > (max.cell[axis], max.rest[axis]))
+            {
+                return Ok(());
+            }
+            // What is decoded after a failed read must not reach the caller.
+            let mut read = Ok(());
+            let each = |face, id| {
+                read = tables.settle(Ok(()));
+                if read.is_ok() { each(face, id) } else { ControlFlow::Break(()) }
+            };
+            let rectangles = tables.shifts().map(|east| given.moved(east));
+            let walked = reader.walk(&mut InBox { rectangles, each });
+            read.and(walked)
+        })
+    }
+
+    /// The point of the mesh closest to `point`, if it is within `max_distance`. Inside the mesh
+    /// this is [`locate`](Self::locate). Outside, it also scans each piece whose box is nearer than
+    /// the best triangle so far. It uses floating point. Degrees count as a plane's units do.
+    ///
+    /// ```
+    /// # use tinpack_core::{Cursor, Mesh};
+    /// # let blob = &include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/samples/pyramid.tin"))[..];
+    /// # let mesh = Mesh::open(blob)?;
+    /// # let mut cursor = Cursor::new(mesh, vec![0; mesh.workspace_words(1)])?;
+    /// let nearest = cursor.nearest(mesh.point(2.0, -3.0), 5.0)?.expect("within reach");
+    /// assert_eq!(nearest.distance_squared, 9.0);
+    /// # Ok::<(), tinpack_core::Error>(())
+    /// ```
+    pub fn nearest(&mut self, mut point: Point, max_distance: f64) -> Result<Option<Nearest>> {
+        self.query(|reader| {
+            if let Some(location) = reader.locate(point)? {
+                return Ok(Some(Nearest { location, distance_squared: 0.0 }));
+            }
+            let scale = &reader.tables.grid[0];
+            let limit = max_distance / scale.step();
+            if limit.is_nan() || limit < 0.0 {
+                return Ok(None);
+            }
+            reader.tables.wrap(&mut point);
+            let mut closest = Closest {
+                ruler: Ruler::new(&reader.tables.probe(point)?),
+                reach: 1 << 62,
+                limit_squared: limit * limit,
+                found: None,
+            };
+            for east in reader.tables.shifts() {
+                closest.ruler.cell[0] = point.cell[0].wrapping_add(east);
+                reader.walk(&mut closest)?;
+            }
+            let distance_squared = closest.limit_squared * scale.step() * scale.step();
+            Ok(closest.found.map(|location| Nearest { location, distance_squared }))
+        })
+    }
+}

@@ -1,0 +1,130 @@
+//! Which of a zone's boxes hold a point or meet a box, as a bit mask.
+
+use crate::mesh::format::zone::Zone;
+use crate::wire::storage::Window;
+
+/// Bit `i` is set if the box of piece `i` holds `point`, given in the zone's coarse steps.
+#[inline]
+pub(crate) fn holding<S: Window>(zone: &Zone<S>, point: [u8; 2]) -> u64 {
+    match meeting_at_once::<256>(zone.boxes().mapped(), [point; 2]) {
+        Some(all) => all & u64::MAX.wrapping_shr(zone.pieces().wrapping_neg()),
+        None => holding_scalar(zone, point),
+    }
+}
+
+/// Starts fetching the boundary vertices of the pieces that piece `number` may borrow from, so
+/// that a large blob's cache misses overlap with that of the record which names them.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[inline(always)]
+pub(crate) fn prefetch_lenders<S: Window>(
+    tables: &crate::mesh::Tables<S>,
+    zone: &Zone<S>,
+    number: u32,
+) {
+    /// A blob of up to this size tends to stay in the processor's nearer caches.
+    const CACHED_BYTES: u64 = 1 << 20;
+    if tables.container.bytes.size() <= CACHED_BYTES {
+        return;
+    }
+    let [x0, y0, x1, y1] = zone.piece_box(number);
+    let meeting = meeting_at_once::<256>(zone.boxes().mapped(), [[x0, y0], [x1, y1]]);
+    let mut earlier = meeting.unwrap_or(0) & !u64::MAX.wrapping_shl(number);
+    while earlier != 0 {
+        let record = zone.offset(earlier.trailing_zeros()) >> 3;
+        crate::wire::storage::prefetch(zone.bytes, record as isize - 104, 192);
+        earlier &= earlier.wrapping_sub(1);
+    }
+}
+
+/// Which of the boxes in the first `BYTES` bytes, a multiple of 64, meet the box with these
+/// corners, if they are all there and the processor has vectors.
+#[inline(always)]
+pub(crate) fn meeting_at_once<const BYTES: usize>(
+    boxes: Option<&[u8]>,
+    corners: [[u8; 2]; 2],
+) -> Option<u64> {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[allow(unsafe_code)]
+    // SAFETY: the `cfg` above requires SSE2.
+    return Some(unsafe { meeting_sse2::<BYTES>(boxes?.first_chunk()?, corners) });
+    #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+    {
+        let _ = (boxes, corners);
+        None
+    }
+}
+
+/// The boxes are in the order of their left sides, so it stops at the first beyond the point.
+#[inline(never)]
+fn holding_scalar<S: Window>(zone: &Zone<S>, [x, y]: [u8; 2]) -> u64 {
+    let (mut found, boxes, mut piece) = ([0u32; 2], zone.boxes(), 0u32);
+    let mapped =
+        boxes.mapped().and_then(|bytes| bytes.as_chunks::<4>().0.get(..zone.pieces() as usize));
+    let mut rest = mapped.unwrap_or_default().iter();
+    while piece < zone.pieces() {
+        let [x0, y0, x1, y1] = if boxes.mapped().is_some() {
+            // Most boxes end short of the point, and mapped ones are passed over in a tighter loop.
+            let Some(corners) = rest.find(|corners| corners[2] >= x) else { break };
+            piece = zone.pieces().wrapping_sub(rest.len() as u32).wrapping_sub(1);
+            *corners
+        } else {
+            zone.piece_box(piece)
+        };
+        if x0 > x {
+            break;
+        } else if x <= x1 && y0 <= y && y <= y1 {
+            found[piece as usize >> 5 & 1] |= 1u32.wrapping_shl(piece);
+        }
+        piece = piece.wrapping_add(1);
+    }
+    u64::from(found[0]) | u64::from(found[1]) << 32
+}
+
+#[inline]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[target_feature(enable = "sse2")]
+fn meeting_sse2<const BYTES: usize>(
+    boxes: &[u8; BYTES],
+    [[x0, y0], [x1, y1]]: [[u8; 2]; 2],
+) -> u64 {
+    use core::arch::x86_64::*;
+    // With one corner of each box complemented, all four tests read "not above".
+    let far = _mm_set1_epi32(i32::from_le_bytes([0, 0, 255, 255]));
+    let other = _mm_set1_epi32(i32::from_le_bytes([x1, y1, !x0, !y0]));
+    let four = |bytes: &[u8; 16]| {
+        let excess = _mm_subs_epu8(_mm_xor_si128(zerocopy::transmute!(*bytes), far), other);
+        _mm_cmpeq_epi32(excess, _mm_setzero_si128())
+    };
+    let mut found = 0;
+    for [a, b, c, d] in boxes.as_chunks().0.as_chunks().0.iter().rev() {
+        let sixteen =
+            _mm_packs_epi16(_mm_packs_epi32(four(a), four(b)), _mm_packs_epi32(four(c), four(d)));
+        found = found << 16 | u64::from(_mm_movemask_epi8(sixteen) as u16);
+    }
+    found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn vector_and_scalar_agree() {
+        let mut state = 1u32;
+        let mut bytes: [u8; 300] = core::array::from_fn(|_| {
+            state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+            (state >> 24) as u8
+        });
+        bytes[18..].as_chunks_mut::<4>().0[..64].sort_unstable();
+        let mut hits = 0;
+        for pieces in 1..=64 {
+            bytes[0] = pieces;
+            let zone = Zone::new(&bytes[..], 0, [0; 2], 0);
+            for point in (0..=255).map(|x: u8| [x, x.wrapping_mul(pieces | 1)]) {
+                assert_eq!(holding(&zone, point), holding_scalar(&zone, point));
+                hits += holding(&zone, point).count_ones();
+            }
+        }
+        assert!(hits > 1000);
+    }
+}
