@@ -16,55 +16,33 @@
 //!
 //! All are on by default.
 
-mod arrays;
-mod batch;
-mod blob;
-mod chunk;
-#[cfg(feature = "draw")]
-mod draw;
-mod emit;
-mod encode;
+mod api;
 mod error;
-mod export;
-mod geometry;
-mod implicit;
-mod intake;
-mod layout;
-mod map;
-mod optimal;
-mod options;
+mod input;
+mod layouts;
+mod model;
 mod output;
-mod pieces;
-mod pipeline;
-mod polygon;
-pub mod read;
-mod report;
-mod schnyder;
-mod source;
-mod spill;
-mod spreadsheet;
-mod summary;
-mod surface;
-mod target;
-mod terrain;
-mod verify;
+mod support;
 
-pub use arrays::{Arrays, Iterators};
-pub use batch::{locate_batch, locate_batch_ids};
-pub use blob::{Blob, BlobCursor};
+pub use api::Blob;
+pub use error::{Dirt, Error, Finding, Place, Result};
+pub use input::arrays::{Arrays, Iterators};
+#[doc(inline)]
+pub use input::read;
+pub use layouts::pieces::batch::{locate_batch, locate_batch_ids};
+pub use model::blob::BlobCursor;
+pub use model::layout::Layout;
+pub use model::options::{Builder, Index, Profile, Progress};
+pub use model::report::{Report, Rounding};
+pub use model::source::{Feature, Schema, Sink, Source};
+pub use model::summary::{ColumnSummary, Summary};
 #[cfg(feature = "draw")]
-pub use draw::{Drawn, Picture};
-pub use emit::Placement;
-pub use error::{Error, Place, Result};
-pub use layout::Layout;
-pub use options::{Builder, Index, Profile, Progress};
+pub use output::draw::{Drawn, Picture};
+pub use output::emit::Placement;
 #[doc(hidden)]
-pub use output::abandon_outputs;
-pub use report::{Dirt, Finding, Report, Rounding};
-pub use source::{Feature, Schema, Sink, Source};
+pub use support::atomic_file::abandon_outputs;
 #[doc(hidden)]
-pub use spreadsheet::is_formula;
-pub use summary::{ColumnSummary, Summary};
+pub use support::spreadsheet::is_formula;
 pub use tinpack_core;
 pub use tinpack_core::navigation::Navigate;
 pub use tinpack_core::{

@@ -1,0 +1,39 @@
+//! Running a build.
+
+use std::path::Path;
+
+use super::codecs;
+use crate::{Builder, Report, Result, Source};
+
+impl Builder {
+    /// Packs `sources` as one mesh into the file `output`. Vertices of different sources that
+    /// coincide are welded.
+    ///
+    /// The file appears whole or not at all. If the build is interrupted or killed, the same call
+    /// resumes from the stages that had finished.
+    pub fn build<S: Source>(
+        &self,
+        sources: impl IntoIterator<Item = S>,
+        output: impl AsRef<Path>,
+    ) -> Result<Report> {
+        Ok(self.run(sources, Some(output.as_ref()))?.1)
+    }
+
+    /// As [`build`](Self::build), but returns the blob, which the memory budget does not count.
+    pub fn build_to_vec<S: Source>(
+        &self,
+        sources: impl IntoIterator<Item = S>,
+    ) -> Result<(Vec<u8>, Report)> {
+        self.run(sources, None)
+    }
+
+    fn run<S: Source>(
+        &self,
+        sources: impl IntoIterator<Item = S>,
+        output: Option<&Path>,
+    ) -> Result<(Vec<u8>, Report)> {
+        self.with_checked(sources, output, |sources, map| {
+            (codecs::to_build(self.recipe.layout, map).build)(self, sources, output)
+        })
+    }
+}

@@ -1,0 +1,7 @@
+//! The entry points of the library, which choose among the layouts.
+
+mod blob;
+mod build;
+mod codecs;
+
+pub use blob::Blob;

@@ -1,0 +1,181 @@
+//! GeoTIFF elevation: one band of any number type, in strips or tiles, with GDAL's nodata value,
+//! scale and offset.
+
+use std::fs::File;
+use std::io::BufReader;
+
+use tiff::decoder::{ChunkType, Decoder, DecodingResult, Limits};
+use tiff::tags::Tag;
+use tiff::{TiffError, TiffResult};
+
+use super::geokeys::GeoKeys;
+use super::schema;
+use crate::input::read::input::{CUT_SHORT, Input, is_system_error};
+use crate::input::read::widen::widen;
+use crate::input::terrain::{Budget, Frame, Raster, Ruler};
+use crate::{Error, Place, Result, Sink};
+
+const GDAL_METADATA: Tag = Tag::Unknown(42112);
+/// Heights this large are the ends of a float's range, which stand for no data even undeclared.
+const NO_HEIGHT: f64 = 1e38;
+
+type Tiff = Decoder<BufReader<File>>;
+
+/// What the tags say.
+struct Band {
+    size: [u64; 2],
+    /// It is one band of numbers, not a picture.
+    is_plain: bool,
+    frame: Option<Frame>,
+    crs: Option<String>,
+    nodata: f64,
+    ruler: Ruler,
+    /// The offset and the length of each strip or tile.
+    chunks: Vec<(u64, u64)>,
+}
+
+impl Band {
+    fn read(tiff: &mut Tiff) -> TiffResult<Self> {
+        let mut text = |tag| tiff.find_tag(tag)?.map_or(Ok(String::new()), |v| v.into_string());
+        let (nodata, metadata) = (text(Tag::GdalNodata)?, text(GDAL_METADATA)?);
+        // A description in a legacy code page is no reason to refuse the heights.
+        let text = text(Tag::GeoAsciiParamsTag).unwrap_or_default().into_bytes();
+        let directory = tiff.find_tag_unsigned_vec(Tag::GeoKeyDirectoryTag)?.unwrap_or_default();
+        let keys = GeoKeys { directory, text };
+        let item = |role: &str| {
+            let (_, rest) = metadata.split_once(&format!("role=\"{role}\""))?;
+            rest.split(['>', '<']).nth(1)?.trim().parse::<f64>().ok()
+        };
+        let [offsets, lengths] = match tiff.get_chunk_type() {
+            ChunkType::Strip => [Tag::StripOffsets, Tag::StripByteCounts],
+            ChunkType::Tile => [Tag::TileOffsets, Tag::TileByteCounts],
+        }
+        .map(|tag| tiff.get_tag_u64_vec(tag));
+        let mut code = |tag| tiff.find_tag_unsigned::<u16>(tag).map(|code| code.unwrap_or(1));
+        Ok(Self {
+            is_plain: code(Tag::SamplesPerPixel)? == 1
+                && code(Tag::PhotometricInterpretation)? == 1
+                && code(Tag::BitsPerSample)? % 8 == 0,
+            size: <[u32; 2]>::from(tiff.dimensions()?).map(u64::from),
+            frame: frame(tiff, if keys.cells_are_points() { 0.0 } else { 0.5 })?,
+            crs: keys.crs(),
+            nodata: nodata.trim().parse().unwrap_or(f64::NAN),
+            ruler: Ruler::new(item("scale").unwrap_or(1.0), item("offset").unwrap_or(0.0)),
+            chunks: offsets?.into_iter().zip(lengths?).collect(),
+        })
+    }
+
+    /// Copies the rows of a chunk, each `width` long, to the rows of `cells`.
+    fn copy(&self, chunk: &DecodingResult, width: usize, cells: &mut [f64], stride: usize) {
+        macro_rules! copy {
+            ($values:expr, $nodata:expr, $widen:expr) => {{
+                let nodata: f64 = $nodata;
+                for (values, cells) in $values.chunks(width).zip(cells.chunks_mut(stride)) {
+                    for (&value, cell) in values.iter().zip(cells) {
+                        let value: f64 = $widen(value);
+                        if value != nodata && value.abs() < NO_HEIGHT {
+                            *cell = self.ruler.at(value);
+                        }
+                    }
+                }
+            }};
+        }
+        use DecodingResult::*;
+        match chunk {
+            U8(values) => copy!(values, self.nodata, f64::from),
+            I8(values) => copy!(values, self.nodata, f64::from),
+            U16(values) => copy!(values, self.nodata, f64::from),
+            I16(values) => copy!(values, self.nodata, f64::from),
+            U32(values) => copy!(values, self.nodata, f64::from),
+            I32(values) => copy!(values, self.nodata, f64::from),
+            U64(values) => copy!(values, self.nodata, |value| value as f64),
+            I64(values) => copy!(values, self.nodata, |value| value as f64),
+            F16(values) => copy!(values, self.nodata, f64::from),
+            F32(values) => copy!(values, widen(self.nodata as f32), widen),
+            F64(values) => copy!(values, self.nodata, f64::from),
+        }
+    }
+}
+
+/// Where the raster lies, if the tags say. `middle` is the first cell's middle, in cells.
+fn frame(tiff: &mut Tiff, middle: f64) -> TiffResult<Option<Frame>> {
+    let mut numbers = |tag| tiff.find_tag(tag)?.map_or(Ok(Vec::new()), |v| v.into_f64_vec());
+    let (scale, tie) = (numbers(Tag::ModelPixelScaleTag)?, numbers(Tag::ModelTiepointTag)?);
+    let frame = match (&scale[..], &tie[..], &numbers(Tag::ModelTransformationTag)?[..]) {
+        (&[across, down, ..], &[column, row, _, x, y, ..], _) => Frame {
+            axes: [[across, 0.0, x], [0.0, -down, y]],
+            first: [middle - column, middle - row],
+        },
+        (.., &[a, b, _, x, c, d, _, y, ..]) => {
+            Frame { axes: [[a, b, x], [c, d, y]], first: [middle; 2] }
+        }
+        _ => return Ok(None),
+    };
+    Ok(frame.determinant().is_normal().then_some(frame))
+}
+
+fn fault(input: &Input, place: Place, error: TiffError) -> Error {
+    match error {
+        TiffError::IoError(error) if is_system_error(&error) => input.read_error(error),
+        TiffError::IoError(error) if error.kind() == std::io::ErrorKind::UnexpectedEof => {
+            input.error(place, "the data ends early", CUT_SHORT)
+        }
+        TiffError::UnsupportedError(error) => {
+            let remedy = "save it with Deflate or LZW (gdal_translate -co COMPRESS=DEFLATE)";
+            input.error(place, format!("this kind of TIFF is not read ({error})"), remedy)
+        }
+        TiffError::LimitsExceeded => {
+            let remedy = "raise --memory, or save it in tiles (gdal_translate -co TILED=YES)";
+            input.error(place, "a tag or a strip is too large", remedy)
+        }
+        other => input.error(place, format!("the TIFF is damaged ({other})"), "copy it again"),
+    }
+}
+
+/// Reads a raster that must be on the grid of the `earlier` ones.
+pub fn read(
+    mut input: Input,
+    earlier: &[Raster],
+    budget: &Budget,
+    sink: &mut dyn Sink,
+) -> Result<Raster> {
+    let file = input.seekable()?;
+    let length = file.metadata().map_err(|error| input.read_error(error))?.len();
+    let mut limits = Limits::default();
+    limits.decoding_buffer_size = usize::try_from(budget.memory / 4).unwrap_or(usize::MAX);
+    limits.intermediate_buffer_size = limits.decoding_buffer_size;
+    let in_tags = |error| fault(&input, Place::Whole, error);
+    let mut tiff = Decoder::new(BufReader::new(file)).map_err(in_tags)?.with_limits(limits);
+    let band = Band::read(&mut tiff).map_err(in_tags)?;
+    let refuse = |cause: &str, remedy: &str| Err(input.error(Place::Whole, cause, remedy));
+    if !band.is_plain {
+        let remedy = "give one band of heights (gdal_translate -b 1)";
+        return refuse("this is a picture, or has several bands", remedy);
+    }
+    let Some(frame) = band.frame else {
+        let remedy = "save it as a GeoTIFF (gdal_translate, which also reads world files)";
+        return refuse("no tag says where the raster lies", remedy);
+    };
+    if let Some(&(at, _)) = band.chunks.iter().find(|(at, size)| at.saturating_add(*size) > length)
+    {
+        return Err(input.error(Place::Byte(at), "a strip or a tile is past the end", CUT_SHORT));
+    }
+    let mut raster = Raster::new(frame, band.size, earlier, budget)?;
+    if earlier.first().is_some_and(|first| first.place_of(&raster).is_none()) {
+        let remedy = "resample them to one grid (gdalwarp), or build each by itself";
+        return refuse("its cells are not on the grid of the first raster", remedy);
+    }
+    sink.begin(&schema(band.crs.clone()))?;
+    let (columns, (width, height)) = (raster.size[0], tiff.chunk_dimensions());
+    let across = columns.div_ceil(width.max(1) as usize);
+    // A chunk with no bytes is a sparse file's way to write no data.
+    for (index, &(at, _)) in band.chunks.iter().enumerate().filter(|(_, chunk)| chunk.1 > 0) {
+        sink.progress("reading", index as u64, Some(band.chunks.len() as u64))?;
+        let chunk = tiff.read_chunk(index as u32).map_err(|e| fault(&input, Place::Byte(at), e))?;
+        let first = index / across * height as usize * columns + index % across * width as usize;
+        let filled = tiff.chunk_data_dimensions(index as u32).0 as usize;
+        let cells = raster.heights.get_mut(first..).unwrap_or_default();
+        band.copy(&chunk, filled.max(1), cells, columns);
+    }
+    Ok(raster)
+}

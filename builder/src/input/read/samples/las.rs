@@ -1,0 +1,193 @@
+//! LAS 1.0 to 1.4, point formats 0 to 10, plain or compressed: x, y, z and the class.
+//!
+//! Points are numbered from 0. Those marked as withheld are deleted ones, and are left out.
+
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
+
+use super::geokeys::GeoKeys;
+use super::{laz, schema};
+use crate::input::read::input::{CUT_SHORT, Input, is_system_error};
+use crate::input::read::input_file::Settings;
+use crate::input::read::lines::to_text;
+use crate::input::terrain::{Budget, Cloud, Ruler, Sample};
+use crate::{Error, Place, Result, Sink};
+
+/// The header of LAS 1.0, and of 1.4.
+const HEADER: [usize; 2] = [227, 375];
+/// The least bytes in a point of each format.
+const RECORDS: [usize; 11] = [20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67];
+/// The most bytes in a point. A decompressor keeps tables for each of them.
+const MAX_RECORD: usize = 4096;
+/// How many points are read at a time.
+const BATCH: u64 = 1 << 12;
+const DAMAGED: &str = "copy or export the file again";
+
+pub struct Header {
+    /// Where the points start.
+    pub start: u64,
+    pub count: u64,
+    /// The bytes in a point.
+    pub record: usize,
+    format: usize,
+    rulers: [Ruler; 3],
+    crs: Option<String>,
+    /// How the points are compressed, if they are.
+    compression: Option<Vec<u8>>,
+}
+
+/// The little-endian number in `bytes`.
+pub fn unsigned(bytes: &[u8]) -> u64 {
+    bytes.iter().rfold(0, |value, &byte| value << 8 | u64::from(byte))
+}
+
+pub fn read_at(file: &mut File, offset: u64, length: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = vec![0; length];
+    file.seek(SeekFrom::Start(offset.min(i64::MAX as u64 >> 20)))?;
+    file.read_exact(&mut bytes).map(|()| bytes)
+}
+
+pub fn invalid(cause: impl Into<String>) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, cause.into())
+}
+
+impl Header {
+    fn read(file: &mut File) -> io::Result<Self> {
+        let mut head = read_at(file, 0, HEADER[0])?;
+        let size = unsigned(&head[94..96]);
+        if !head.starts_with(b"LASF") || size < HEADER[0] as u64 {
+            return Err(invalid("this is no LAS header"));
+        }
+        if head[25] >= 4 && size >= HEADER[1] as u64 {
+            head = read_at(file, 0, HEADER[1])?;
+        }
+        head.resize(HEADER[1], 0);
+        let field = |at: usize, length: usize| unsigned(&head[at..at + length]);
+        let (format, record) = (usize::from(head[104] & 0x3f), field(105, 2) as usize);
+        if RECORDS.get(format).is_none_or(|&least| !(least..=MAX_RECORD).contains(&record)) {
+            return Err(invalid(format!("points of format {format} cannot have {record} bytes")));
+        }
+        let axes = [0, 8, 16].map(|at| [131, 155].map(|from| f64::from_bits(field(from + at, 8))));
+        if axes.iter().any(|[scale, offset]| !scale.is_normal() || !offset.is_finite()) {
+            return Err(invalid("a scale or an offset is no usable number"));
+        }
+        let mut records = Records::default();
+        records.read(file, size, field(100, 4), 2)?;
+        records.read(file, field(235, 8), field(243, 4), 8)?;
+        let (keys, wkt) = (records.keys.crs(), records.wkt);
+        Ok(Self {
+            start: field(96, 4),
+            count: if field(247, 8) > 0 { field(247, 8) } else { field(107, 4) },
+            record,
+            format,
+            rulers: axes.map(|[scale, offset]| Ruler::new(scale, offset)),
+            crs: if head[6] & 16 == 0 { keys.or(wkt) } else { wkt.or(keys) },
+            compression: (head[104] & 0xc0 != 0).then_some(records.compression),
+        })
+    }
+
+    /// A point's class, unless it is withheld.
+    #[inline]
+    fn class(&self, point: &[u8]) -> Option<u8> {
+        match self.format {
+            ..6 => (point[15] & 0x80 == 0).then_some(point[15] & 0x1f),
+            _ => (point[15] & 4 == 0).then_some(point[16]),
+        }
+    }
+}
+
+/// What is wanted of the variable-length records.
+#[derive(Default)]
+struct Records {
+    keys: GeoKeys,
+    wkt: Option<String>,
+    compression: Vec<u8>,
+}
+
+impl Records {
+    /// Reads `count` records from `at`, whose lengths have `width` bytes.
+    fn read(&mut self, file: &mut File, mut at: u64, count: u64, width: usize) -> io::Result<()> {
+        if count > u64::from(u16::MAX) {
+            return Err(invalid(format!("{count} variable-length records are announced")));
+        }
+        for _ in 0..count {
+            let head = read_at(file, at, 52 + width)?;
+            let (start, length) = (at + head.len() as u64, unsigned(&head[20..20 + width]));
+            let mut body = || read_at(file, start, length.min(u16::MAX.into()) as usize);
+            let owner = head[2..18].split(|&byte| byte == 0).next().unwrap_or_default();
+            match (owner, unsigned(&head[18..20])) {
+                (b"laszip encoded", 22204) => self.compression = body()?,
+                (b"LASF_Projection", 34735) => {
+                    self.keys.directory = body()?.chunks(2).map(|b| unsigned(b) as u16).collect();
+                }
+                (b"LASF_Projection", 34737) => self.keys.text = body()?,
+                (b"LASF_Projection", 2112) => {
+                    let text = to_text(&body()?).trim_end_matches('\0').to_owned();
+                    self.wkt = Some(text).filter(|text| !text.is_empty());
+                }
+                _ => {}
+            }
+            at = start.saturating_add(length);
+        }
+        Ok(())
+    }
+}
+
+/// Fills a buffer with the next whole points.
+pub type Points = Box<dyn FnMut(&mut [u8]) -> io::Result<()>>;
+
+fn plain(mut file: File, header: &Header) -> io::Result<Points> {
+    let room = file.metadata()?.len().saturating_sub(header.start) / header.record as u64;
+    if header.count > room {
+        return Err(invalid(format!("{} points are announced, and {room} fit", header.count)));
+    }
+    file.seek(SeekFrom::Start(header.start))?;
+    let mut file = BufReader::new(file);
+    Ok(Box::new(move |points| file.read_exact(points)))
+}
+
+fn fault(input: &Input, place: Place, error: io::Error) -> Error {
+    match error.kind() {
+        _ if is_system_error(&error) => input.read_error(error),
+        io::ErrorKind::UnexpectedEof => input.error(place, "the data ends early", CUT_SHORT),
+        _ => input.error(place, error.to_string(), DAMAGED),
+    }
+}
+
+pub fn read(
+    mut input: Input,
+    settings: &Settings,
+    cloud: &mut Cloud,
+    budget: &Budget,
+    sink: &mut dyn Sink,
+) -> Result<()> {
+    let mut file = input.seekable()?;
+    let header = Header::read(&mut file).map_err(|error| fault(&input, Place::Byte(0), error))?;
+    let mut points = match &header.compression {
+        Some(description) => laz::open(file, &header, description),
+        None => plain(file, &header),
+    }
+    .map_err(|error| fault(&input, Place::Byte(header.start), error))?;
+    let wanted = settings.classes.as_deref();
+    if wanted.is_none() {
+        cloud.expect(header.count, budget)?;
+    }
+    sink.begin(&schema(header.crs.clone()))?;
+    let mut batch = Vec::new();
+    for first in (0..header.count).step_by(BATCH as usize) {
+        sink.progress("reading", first, Some(header.count))?;
+        batch.resize((header.count - first).min(BATCH) as usize * header.record, 0);
+        points(&mut batch).map_err(|error| fault(&input, Place::Vertex(first), error))?;
+        for (id, point) in (first..).zip(batch.chunks(header.record)) {
+            let Some(class) = header.class(point) else { continue };
+            if wanted.is_some_and(|wanted| !wanted.contains(&class)) {
+                cloud.pass_over(class);
+                continue;
+            }
+            let count = |axis: usize| unsigned(&point[4 * axis..][..4]) as i32;
+            let [x, y, z] = [0, 1, 2].map(|axis| header.rulers[axis].at(count(axis).into()));
+            cloud.push(Sample { position: [x, y], z, id }, budget)?;
+        }
+    }
+    cloud.end_file(header.count, sink)
+}

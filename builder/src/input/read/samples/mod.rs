@@ -1,0 +1,72 @@
+//! Files of heights with no mesh: LAS and LAZ, XYZ text and GeoTIFF.
+//!
+//! The files of one build are gathered into one [`Survey`], so that tiles join without a seam.
+
+mod geokeys;
+mod geotiff;
+mod las;
+mod laz;
+mod xyz;
+
+use super::Format;
+use super::input::Input;
+use super::input_file::Settings;
+use crate::input::terrain::{Budget, Cloud, Raster};
+use crate::{Place, Result, Schema, Sink};
+
+/// The samples that have been read and not yet sent.
+#[derive(Default)]
+pub(super) struct Survey {
+    cloud: Option<Cloud>,
+    rasters: Vec<Raster>,
+}
+
+impl Survey {
+    pub fn is_empty(&self) -> bool {
+        self.cloud.is_none() && self.rasters.is_empty()
+    }
+
+    /// Reads a file. If it is the `last`, sends the mesh of all of them.
+    pub fn read(
+        &mut self,
+        (input, format): (Input, Format),
+        settings: &Settings,
+        last: bool,
+        sink: &mut dyn Sink,
+    ) -> Result<()> {
+        let budget = &Budget { name: input.name().to_owned(), memory: settings.memory };
+        let is_raster = format == Format::GeoTiff;
+        if !self.is_empty() && is_raster == self.cloud.is_some() {
+            let cause = "rasters and points cannot make one terrain";
+            return Err(input.error(Place::Whole, cause, "build each by itself"));
+        }
+        if is_raster {
+            self.rasters.push(geotiff::read(input, &self.rasters, budget, sink)?);
+            if last {
+                let whole = Raster::mosaic(std::mem::take(&mut self.rasters), budget)?;
+                whole.send(settings.max_error, budget, sink)?;
+            }
+            return Ok(());
+        }
+        let mut cloud = self.cloud.take().unwrap_or_else(|| Cloud::new(settings.max_error));
+        let with_z = match format {
+            Format::Las => las::read(input, settings, &mut cloud, budget, sink).map(|()| true)?,
+            _ => xyz::read(input, settings, &mut cloud, budget, sink)?,
+        };
+        if last {
+            return cloud.send(with_z, budget, sink);
+        }
+        self.cloud = Some(cloud);
+        Ok(())
+    }
+}
+
+fn schema(crs: Option<String>) -> Schema {
+    Schema {
+        vertex_columns: vec!["z".into()],
+        planar: true,
+        sampled: true,
+        crs,
+        ..Schema::default()
+    }
+}

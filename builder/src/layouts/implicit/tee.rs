@@ -1,0 +1,93 @@
+//! Keeping every vertex of a mesh as it streams past, as the default layout drops the unused ones.
+
+use std::cell::RefCell;
+
+use crate::model::source::SourceKey;
+use crate::support::scale::Spread;
+use crate::support::spill::{Store, TableWriter};
+use crate::{Feature, Result, Schema, Sink, Source};
+
+/// The vertices so far.
+pub struct Kept<'a> {
+    pub store: &'a Store,
+    /// The columns that were asked for, or `None` for all.
+    pub wanted: Option<&'a [String]>,
+    /// Rows of source key, x, y and values, once the first source has begun.
+    pub table: Option<TableWriter<'a>>,
+    pub names: Vec<String>,
+    /// Of x, y and each column.
+    pub spreads: Vec<Spread>,
+}
+
+/// A source whose vertices are also kept.
+pub struct Tee<'a, 'k> {
+    pub source: &'a mut dyn Source,
+    pub input: usize,
+    pub kept: &'a RefCell<Kept<'k>>,
+}
+
+/// The sink that is behind it checks everything first.
+struct Tap<'a, 'k> {
+    sink: &'a mut dyn Sink,
+    input: usize,
+    kept: &'a mut Kept<'k>,
+    /// Where this source has each kept column.
+    picks: Vec<usize>,
+    row: Vec<u64>,
+}
+
+impl Source for Tee<'_, '_> {
+    fn name(&self) -> String {
+        self.source.name()
+    }
+
+    fn stream(&mut self, sink: &mut dyn Sink) -> Result<()> {
+        let (input, kept) = (self.input, &mut *self.kept.borrow_mut());
+        self.source.stream(&mut Tap { sink, input, kept, picks: Vec::new(), row: Vec::new() })
+    }
+}
+
+impl Sink for Tap<'_, '_> {
+    fn begin(&mut self, schema: &Schema) -> Result<()> {
+        self.sink.begin(schema)?;
+        let (kept, given) = (&mut *self.kept, &schema.vertex_columns);
+        if self.input == 0 {
+            let wanted = |name: &&String| kept.wanted.is_none_or(|wanted| wanted.contains(name));
+            kept.names = given.iter().filter(wanted).cloned().collect();
+            kept.names.sort_by_key(|name| name != "z");
+        }
+        kept.spreads.resize(2 + kept.names.len(), Spread::default());
+        kept.table.get_or_insert_with(|| TableWriter::scratch(kept.store, 3 + kept.names.len()));
+        self.picks =
+            kept.names.iter().filter_map(|name| given.iter().position(|it| it == name)).collect();
+        Ok(())
+    }
+
+    fn vertex(&mut self, id: u64, position: [f64; 2], values: &[f64]) -> Result<()> {
+        self.sink.vertex(id, position, values)?;
+        self.row.clear();
+        self.row.push(SourceKey::new(self.input, id).0);
+        let numbers = position.into_iter().chain(self.picks.iter().map(|&pick| values[pick]));
+        for (number, spread) in numbers.zip(&mut self.kept.spreads) {
+            spread.add(number);
+            self.row.push(number.to_bits());
+        }
+        self.kept.table.as_mut().map_or(Ok(()), |table| table.push(&self.row))
+    }
+
+    fn face(&mut self, id: u64, corners: &[u64], values: &[f64]) -> Result<()> {
+        self.sink.face(id, corners, values)
+    }
+
+    fn repeated(&mut self, id: u64) -> Result<()> {
+        self.sink.repeated(id)
+    }
+
+    fn progress(&mut self, stage: &'static str, done: u64, total: Option<u64>) -> Result<()> {
+        self.sink.progress(stage, done, total)
+    }
+
+    fn feature(&mut self, feature: &Feature) -> Result<()> {
+        self.sink.feature(feature)
+    }
+}

@@ -1,0 +1,5 @@
+//! The layouts that only navigate. They take an oriented manifold, and are built in memory.
+
+pub mod optimal;
+pub mod schnyder;
+mod surface;

@@ -1,0 +1,88 @@
+//! Building a map in pieces: arrange it, pack it in the profile that was asked for or fits, write.
+
+use std::path::Path;
+
+use tinpack_core::raw::LAYOUT_PIECES;
+
+use super::arrange::{Arranged, arrange};
+use super::{borders, chains, pack};
+use crate::model::target::Target;
+use crate::{Builder, Error, Profile, Report, Result, Source};
+
+/// The most segments in a piece.
+fn piece_size(profile: Profile) -> usize {
+    match profile {
+        Profile::Fast => 16,
+        Profile::Balanced => 48,
+        Profile::Small => 256,
+    }
+}
+
+fn check(builder: &Builder) -> Result<()> {
+    let problem = if builder.ids_out.is_some() {
+        "a map's ids are its features' positions in the input; leave --ids-out out"
+    } else if builder.recipe.columns.iter().flatten().next().is_some()
+        || !builder.recipe.column_precision.is_empty()
+    {
+        "a map has no columns of numbers; keep one property with --label"
+    } else {
+        return Ok(());
+    };
+    Err(Error::Options(problem.to_owned()))
+}
+
+pub fn build(
+    builder: &Builder,
+    sources: &mut [&mut dyn Source],
+    output: Option<&Path>,
+) -> Result<(Vec<u8>, Report)> {
+    check(builder)?;
+    let (recipe, mut target) = (&builder.recipe, Target::new(output)?);
+    let Arranged { map, rounding, findings, suggests_lonlat } = arrange(builder, sources)?;
+    let (mut chains, vertices) = chains::chains(&map.edges);
+    let [x_bits, y_bits] = pack::piece_widths(&map, 1).position;
+    borders::order(&mut chains, map.kind, x_bits.max(y_bits).into());
+    let mut write = |profile: Profile| {
+        builder.report("packing", 0, None)?;
+        let most = recipe.piece_size.unwrap_or(piece_size(profile));
+        let sections = pack::pack(&map, &chains, vertices, most)?;
+        target.clear()?;
+        let sections = sections.each_ref().map(|(id, bytes)| (*id, &bytes[..]));
+        target.write_sections(map.kind, LAYOUT_PIECES, &sections)?;
+        target.read(&super::CODEC, |blob| Ok((profile, blob.summary()?.sizes)))
+    };
+    let (mut profile, mut sizes) =
+        write(recipe.max_size.map_or(recipe.profile, |_| Profile::Fast))?;
+    if let Some(limit) = recipe.max_size {
+        for smaller in [Profile::Balanced, Profile::Small] {
+            if sizes.bytes > limit {
+                (profile, sizes) = write(smaller)?;
+            }
+        }
+        if sizes.bytes > limit {
+            let (over, step) = (sizes.bytes - limit, rounding.step);
+            let cause =
+                format!("the smallest profile takes {} bytes, {over} over the limit", sizes.bytes);
+            let remedy = format!(
+                "each tenfold --precision from {step:e} saves about {} bytes, or simplify the map",
+                vertices * 83 / 100
+            );
+            return Err(Error::input(sources[0].name(), crate::Place::Whole, cause, remedy));
+        }
+    }
+    builder.report("finishing", 0, None)?;
+    let report = Report {
+        kind: map.kind,
+        profile,
+        faces: map.features.into(),
+        vertices,
+        welded: 0,
+        sizes,
+        grid: rounding,
+        columns: Vec::new(),
+        findings,
+        resumed: 0,
+        suggests_lonlat,
+    };
+    Ok((target.commit()?, report))
+}

@@ -1,0 +1,68 @@
+//! Maps of polygons and of lines, which are built in memory.
+//!
+//! ```text
+//! gather -> longitude -> node -> sides     arrange: an Arrangement, for any layout
+//! chains -> borders -> cells, rays         pack: the sections of the default layout
+//! ```
+
+mod arrange;
+mod borders;
+mod build;
+mod cells;
+mod chains;
+mod features;
+mod gather;
+mod longitude;
+mod node;
+mod pack;
+mod rays;
+mod sides;
+mod sweep;
+mod unpack;
+
+use tinpack_core::Map;
+use tinpack_core::raw::map::{Array, map_tables};
+
+pub(crate) use arrange::arrange;
+pub(crate) use gather::MAX_LABEL;
+pub(crate) use sides::MAX_OVERLAP;
+
+use crate::model::blob::RawBlob;
+use crate::model::codec::Codec;
+use crate::{Layout, Summary};
+
+pub(crate) const CODEC: Codec = Codec {
+    build: build::build,
+    open: |bytes| Map::open(bytes).map(drop),
+    summary: |blob| blob.check(summary(&blob.map()?)),
+    checksums: RawBlob::verify_sections,
+    verify: unpack::check,
+    unpack: |blob, out| out.map(&unpack::read(blob).map_err(|flaw| blob.unsound(flaw))?.map),
+};
+
+fn summary(map: &Map<&[u8]>) -> tinpack_core::Result<Summary> {
+    let (tables, header) = (map_tables(map), map_tables(map).header());
+    let overlaps = tables.array(Array::OverlapStarts).count.get().saturating_sub(1);
+    Ok(Summary {
+        kind: map.kind(),
+        layout: Layout::Pieces,
+        faces: map.feature_count(),
+        vertices: header.vertices.get(),
+        sizes: map.sizes()?,
+        bounds: map.bounds()?,
+        step: map.step(),
+        crs: map.crs()?.map(str::to_owned),
+        lonlat: header.turn != 0,
+        columns: Vec::new(),
+        label: map.label_name()?.map(str::to_owned),
+        source_ids: tables.array(Array::SourceIds).count != 0,
+        workspace_words: [0; 2],
+        worst_case: Some(map.worst_case()?),
+        counts: vec![
+            ("segments", header.segments.get()),
+            ("pieces", header.pieces.get()),
+            ("overlaps", overlaps.into()),
+        ],
+        settings: Vec::new(),
+    })
+}

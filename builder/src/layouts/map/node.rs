@@ -1,0 +1,193 @@
+//! Splitting segments until they meet only at their ends.
+//!
+//! Where they meet on the grid, nothing moves. A crossing off the grid is snap rounded: the unit
+//! square round its nearest grid point is *hot*, and a segment that passes through a hot square is
+//! bent through the centre. So is it through each vertex whose square it passes, which heats that
+//! one too. Other segments stay as they are, none moves by more than half a square's diagonal, and
+//! no new crossing arises.
+
+use std::collections::HashSet;
+
+use geo_index::rtree::sort::HilbertSort;
+use geo_index::rtree::{RTree, RTreeBuilder, RTreeIndex};
+use tinpack_core::raw::{Xy, area, minus};
+
+use super::sweep::{Ends, Swept, cross, sweep, sweep_order, within};
+use crate::support::geometry::bounds_of;
+
+/// A segment of a polygon or of a line.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Segment {
+    pub ends: Ends,
+    pub part: u32,
+}
+
+impl Segment {
+    /// The segment between two points, unless they are one.
+    pub fn new(a: Xy, b: Xy, part: u32) -> Option<Self> {
+        (a != b).then(|| Self { ends: [a.min(b), a.max(b)], part })
+    }
+}
+
+/// Segments in sweep order, and the distinct places that they run along.
+pub struct Segments {
+    all: Vec<Segment>,
+    pub distinct: Vec<Ends>,
+}
+
+impl Segments {
+    pub fn new(mut all: Vec<Segment>) -> Self {
+        all.sort_unstable_by(|a, b| sweep_order(&a.ends, &b.ends).then(a.part.cmp(&b.part)));
+        let mut distinct: Vec<Ends> = all.iter().map(|segment| segment.ends).collect();
+        distinct.dedup();
+        Self { all, distinct }
+    }
+
+    /// The segments at each distinct place.
+    pub fn groups(&self) -> impl Iterator<Item = &[Segment]> {
+        self.all.chunk_by(|a, b| a.ends == b.ends)
+    }
+
+    /// The segments led through `nodes`, each of which names a distinct place. `None` if that
+    /// makes more than `most`.
+    fn split(self, mut nodes: Vec<(u32, Xy)>, most: usize) -> Option<Self> {
+        nodes.sort_unstable_by_key(|&(number, node)| {
+            let [from, to] = self.distinct[number as usize];
+            let (along, offset) = (minus(to, from), minus(node, from));
+            (number, (0..2).map(|at| i128::from(along[at]) * i128::from(offset[at])).sum::<i128>())
+        });
+        nodes.dedup();
+        let (mut all, mut rest) = (Vec::with_capacity(self.all.len() + nodes.len()), &nodes[..]);
+        for (number, group) in (0..).zip(self.groups()) {
+            let count = rest.iter().take_while(|node| node.0 == number).count();
+            let [mut from, last] = group[0].ends;
+            for to in rest[..count].iter().map(|node| node.1).chain([last]) {
+                all.extend(group.iter().filter_map(|whole| Segment::new(from, to, whole.part)));
+                from = to;
+                if all.len() > most {
+                    return None;
+                }
+            }
+            rest = &rest[count..];
+        }
+        drop(self);
+        Some(Self::new(all))
+    }
+}
+
+/// The outcome of noding.
+pub struct Noded {
+    pub segments: Segments,
+    /// For each distinct segment, the earlier one just below its start.
+    pub below: Vec<Option<u32>>,
+    /// One of the parts at each crossing.
+    pub crossings: Vec<u32>,
+    /// The farthest that a segment was bent, in steps.
+    pub displacement: f64,
+}
+
+struct Boxes(RTree<f64>);
+
+impl Boxes {
+    fn new(segments: &[Ends]) -> Self {
+        let mut tree = RTreeBuilder::new(segments.len() as u32);
+        for &ends in segments {
+            let [[x0, y0], [x1, y1]] = bounds_of(ends).map(|corner| corner.map(|at| at as f64));
+            tree.add(x0, y0, x1, y1);
+        }
+        Self(tree.finish::<HilbertSort>())
+    }
+
+    fn meeting(&self, ends: Ends) -> Vec<u32> {
+        let [[x0, y0], [x1, y1]] = bounds_of(ends).map(|corner| corner.map(|at| at as f64));
+        self.0.search(x0, y0, x1, y1)
+    }
+}
+
+/// The grid point nearest to where two segments cross, and whether it is that very point.
+fn crossing([from, to]: Ends, [a, b]: Ends) -> (Xy, bool) {
+    let (before, after) = (area(a, b, from).abs(), area(a, b, to).abs());
+    let share = |axis: usize| i128::from(to[axis] - from[axis]) * before;
+    let whole = before + after;
+    let nearest = |axis: usize| from[axis] + (2 * share(axis) + whole).div_euclid(2 * whole) as i64;
+    ([0, 1].map(nearest), (0..2).all(|axis| share(axis) % whole == 0))
+}
+
+/// Whether a segment meets the square round `centre`, which has its left and its lower side.
+fn passes(ends: Ends, centre: Xy) -> bool {
+    let ([min, max], [from, to]) =
+        (bounds_of(ends), ends.map(|end| minus(end, centre).map(|at| 2 * at)));
+    let turns = [[-1, -1], [1, -1], [1, 1], [-1, 1]].map(|corner| area(from, to, corner).signum());
+    (0..2).all(|axis| (min[axis]..=max[axis]).contains(&centre[axis]))
+        && (turns[0] == 0 || turns.contains(&1) && turns.contains(&-1))
+}
+
+/// Bends segments through the squares of `hot` and those that they heat. Also returns how far.
+fn snap(segments: Segments, mut hot: Vec<Xy>, most: usize) -> Option<(Segments, f64)> {
+    let (all, boxes) = (&segments.distinct, Boxes::new(&segments.distinct));
+    let (mut heated, mut bent) =
+        (HashSet::<Xy>::from_iter(hot.iter().copied()), vec![false; all.len()]);
+    let (mut nodes, mut farthest) = (Vec::new(), 0f64);
+    while let Some(centre) = hot.pop() {
+        for number in boxes.meeting([centre; 2]) {
+            let ends @ [from, to] = all[number as usize];
+            if ends.contains(&centre) || !passes(ends, centre) {
+                continue;
+            }
+            nodes.push((number, centre));
+            let [run, rise] = minus(to, from).map(|at| at as f64);
+            farthest = farthest.max(area(from, to, centre).abs() as f64 / run.hypot(rise));
+            if !std::mem::replace(&mut bent[number as usize], true) {
+                let near = boxes.meeting(ends).into_iter().flat_map(|other| all[other as usize]);
+                let passed = near.filter(|vertex| !ends.contains(vertex) && passes(ends, *vertex));
+                hot.extend(passed.filter(|&vertex| heated.insert(vertex)));
+            }
+        }
+        if nodes.len() > most {
+            return None;
+        }
+    }
+    Some((segments.split(nodes, most)?, farthest))
+}
+
+/// Nodes `segments`, unless that makes more than `most` of them.
+pub fn node(mut segments: Segments, most: usize) -> Option<Noded> {
+    let Swept { suspects, below } = sweep(&segments.distinct);
+    if suspects.is_empty() {
+        return Some(Noded { segments, below, crossings: Vec::new(), displacement: 0.0 });
+    }
+    let (all, boxes) = (&segments.distinct, Boxes::new(&segments.distinct));
+    let parts: Vec<u32> = segments.groups().map(|group| group[0].part).collect();
+    let (mut nodes, mut crossings, mut hot) = (Vec::new(), Vec::new(), Vec::new());
+    let mut done = vec![false; all.len()];
+    for one in suspects {
+        done[one as usize] = true;
+        for other in boxes.meeting(all[one as usize]).into_iter().filter(|&it| !done[it as usize]) {
+            let (a, b) = (all[one as usize], all[other as usize]);
+            nodes.extend(b.into_iter().filter(|&end| within(end, a)).map(|end| (one, end)));
+            nodes.extend(a.into_iter().filter(|&end| within(end, b)).map(|end| (other, end)));
+            if cross(a, b) {
+                let (at, exact) = crossing(a, b);
+                crossings.push((at, parts[one as usize].max(parts[other as usize])));
+                if exact { nodes.extend([(one, at), (other, at)]) } else { hot.push(at) }
+            }
+        }
+        if nodes.len() + 2 * hot.len() > most {
+            return None;
+        }
+    }
+    drop(boxes);
+    segments = segments.split(nodes, most)?;
+    let mut displacement = 0.0;
+    if !hot.is_empty() {
+        hot.sort_unstable();
+        hot.dedup();
+        (segments, displacement) = snap(segments, hot, most)?;
+    }
+    let Swept { suspects, below } = sweep(&segments.distinct);
+    assert!(suspects.is_empty(), "snap rounding leaves no crossing");
+    crossings.sort_unstable();
+    crossings.dedup_by_key(|(at, _)| *at);
+    let crossings = crossings.into_iter().map(|(_, part)| part).collect();
+    Some(Noded { segments, below, crossings, displacement })
+}

@@ -1,0 +1,356 @@
+//! Stage 1: stream the sources into tables, checking each record and noting the range and the
+//! digits of every column.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::rounds::STOP;
+use super::{Job, Meter};
+use crate::input::checks::{Crs, Current, Names, check_count};
+use crate::layouts::pieces::rows::{FACE_FIXED, VERTEX_FIXED};
+use crate::model::report::Count;
+use crate::model::source::SourceKey;
+use crate::support::scale::Spread;
+use crate::support::spill::{Table, TableWriter};
+use crate::{Error, Place, Result, Schema, Sink, Source};
+
+/// A column that is carried through the build.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Column {
+    /// Its name in the blob.
+    pub name: String,
+    /// Its values.
+    pub spread: Spread,
+    /// False for a `z` that is carried only in case the mesh is a surface.
+    pub wanted: bool,
+}
+
+/// The stage's manifest.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Ingested {
+    /// The sources, in order. A face and its vertices are in the same part.
+    pub parts: Vec<Part>,
+    /// What else is known of the input.
+    pub about: About,
+}
+
+/// The tables of some sources that follow each other.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Part {
+    /// The number of the first.
+    pub first_input: usize,
+    /// Vertex rows.
+    pub vertices: Table,
+    /// Face rows.
+    pub triangles: Table,
+    /// For each face of more corners: their number, its source key, and its values.
+    pub polygons: Table,
+    /// For each of those corners: the vertex's source key, the corner's place in this table, and
+    /// the face's source key.
+    pub corners: Table,
+}
+
+/// What the sources hold.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct About {
+    /// x and y.
+    pub positions: [Spread; 2],
+    /// The vertex columns. If there is a `z`, it is the first.
+    pub vertex_columns: Vec<Column>,
+    /// The face columns.
+    pub face_columns: Vec<Column>,
+    /// Every source is of a format for plane meshes.
+    pub planar: bool,
+    /// For each source, whether its equal points are one vertex.
+    pub weld: Vec<bool>,
+    /// The coordinate reference system.
+    pub crs: Crs,
+    /// Some source's vertices are picked from its points.
+    pub sampled: bool,
+    /// The points that were left out as duplicates.
+    pub repeated: Count,
+}
+
+impl About {
+    /// Takes in the sources that follow.
+    fn merge(&mut self, other: Self) {
+        let ours = self.vertex_columns.iter_mut().chain(&mut self.face_columns);
+        let ours = self.positions.iter_mut().chain(ours.map(|column| &mut column.spread));
+        let theirs = other.vertex_columns.iter().chain(&other.face_columns);
+        let theirs = other.positions.iter().chain(theirs.map(|column| &column.spread));
+        ours.zip(theirs).for_each(|(ours, theirs)| ours.merge(theirs));
+        self.planar &= other.planar;
+        self.sampled |= other.sampled;
+        self.repeated.merge(&other.repeated);
+        self.weld.extend(other.weld);
+        self.crs.merge(&other.crs);
+    }
+
+    /// Whether the first vertex column is a third coordinate, which may make this a surface.
+    pub fn in_space(&self) -> bool {
+        !self.planar && self.vertex_columns.first().is_some_and(|column| column.name == "z")
+    }
+}
+
+struct Intake<'a> {
+    job: &'a Job<'a>,
+    meter: Meter<'a>,
+    about: About,
+    /// Vertices, triangles, polygons and corners, once the first source has begun.
+    tables: Option<[TableWriter<'a>; 4]>,
+    /// The part's first source, and the one that is being read.
+    first_input: usize,
+    input: usize,
+    /// For vertices and for faces: how many values this source gives, and which of them to keep.
+    picks: [(usize, Vec<Option<usize>>); 2],
+    row: Vec<u64>,
+}
+
+impl<'a> Intake<'a> {
+    fn has_begun(&self) -> bool {
+        self.first_input + self.about.weld.len() > self.input
+    }
+
+    #[inline]
+    fn current(&self) -> Current<'a> {
+        Current { inputs: self.job.inputs, input: self.input }
+    }
+
+    /// Fixes the columns from the first source and the recipe.
+    fn choose_columns(
+        &mut self,
+        names @ [on_vertices, on_faces]: &Names,
+        planar: bool,
+    ) -> Result<()> {
+        let recipe = self.job.recipe;
+        self.current().check_asked(recipe, names)?;
+        let column = |name: &String| {
+            let wanted = recipe.columns.as_ref().is_none_or(|wanted| wanted.contains(name));
+            Column { name: name.clone(), spread: Spread::default(), wanted }
+        };
+        let about = &mut self.about;
+        about.vertex_columns = on_vertices
+            .iter()
+            .map(column)
+            .filter(|found| found.wanted || (found.name == "z" && !planar))
+            .collect();
+        about.vertex_columns.sort_by_key(|column| column.name != "z");
+        about.face_columns = on_faces.iter().map(column).filter(|found| found.wanted).collect();
+        let (store, face_values) = (self.job.store, about.face_columns.len());
+        let widths = [
+            VERTEX_FIXED + about.vertex_columns.len(),
+            FACE_FIXED + face_values,
+            2 + face_values,
+            3,
+        ];
+        let mut files = ["vertices", "triangles", "polygons", "corners"].into_iter();
+        let mut name = || format!("{}.{}", files.next().unwrap_or_default(), self.first_input);
+        self.tables = Some(widths.map(|width| TableWriter::new(store, &name(), width)));
+        Ok(())
+    }
+
+    /// Refuses a mesh whose temporary files will not fit, by the sizes measured in `docs/scale.md`.
+    fn check_space(&self, vertices: u64, faces: u64, written: u64) -> Result<()> {
+        let values =
+            |count: u64, columns: &[Column]| count.saturating_mul(24 * columns.len() as u64);
+        let needed = (faces.saturating_mul(50).saturating_add(vertices.saturating_mul(60)))
+            .saturating_add(values(vertices, &self.about.vertex_columns))
+            .saturating_add(values(faces, &self.about.face_columns));
+        let folder = self
+            .job
+            .store
+            .folder()
+            .parent()
+            .filter(|parent| parent.is_dir())
+            .unwrap_or(".".as_ref());
+        match fs4::available_space(folder) {
+            Ok(free) if needed > self.job.share as u64 && needed.saturating_sub(written) > free => {
+                let [needed, free] = [needed, free + written].map(|bytes| bytes.div_ceil(1 << 20));
+                let cause = format!(
+                    "{faces} faces need about {needed} MiB of temporary space, and {} has {free} MiB",
+                    folder.display()
+                );
+                Err(self.current().fault(
+                    Place::Whole,
+                    cause,
+                    "free some, or put temporary files elsewhere (--temp-dir)",
+                ))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Adds the kept ones of a vertex's or a face's values to the row.
+    #[inline]
+    fn push_values(&mut self, on_faces: bool, values: &[f64], place: Place) -> Result<()> {
+        let (given, picks) = &self.picks[usize::from(on_faces)];
+        if values.len() != *given || !self.has_begun() {
+            return Err(self.current().miscounted(values.len(), *given, place));
+        }
+        for (at, pick) in picks.iter().enumerate() {
+            let value = self.current().number(pick.map_or(0.0, |pick| values[pick]), place)?;
+            self.row.push(value.to_bits());
+            let columns = if on_faces {
+                &mut self.about.face_columns
+            } else {
+                &mut self.about.vertex_columns
+            };
+            columns[at].spread.add(value);
+        }
+        self.meter.tick()
+    }
+
+    #[inline]
+    fn write(&mut self, table: usize) -> Result<()> {
+        self.tables.as_mut().map_or(Ok(()), |tables| tables[table].push(&self.row))
+    }
+}
+
+impl Sink for Intake<'_> {
+    fn begin(&mut self, schema: &Schema) -> Result<()> {
+        let current = self.current();
+        let names = current.names(schema, self.has_begun())?;
+        if self.tables.is_none() {
+            self.choose_columns(&names, schema.planar)?;
+        }
+        for (side, kept) in
+            [&self.about.vertex_columns, &self.about.face_columns].into_iter().enumerate()
+        {
+            // A `z` that nobody wants is 0 in a source that lacks it.
+            let pick = |column: &Column| match current.pick(&names[side], &column.name) {
+                Err(_) if !column.wanted => Ok(None),
+                found => found.map(Some),
+            };
+            self.picks[side] = (names[side].len(), kept.iter().map(pick).collect::<Result<_>>()?);
+        }
+        self.about.planar &= schema.planar;
+        self.about.sampled |= schema.sampled;
+        self.about.weld.push(schema.weld);
+        self.about.crs.note(self.input, schema.crs.as_deref());
+        // With several inputs, those still to come are taken to be like this one.
+        let (done, to_come) = (self.meter.done, (self.job.inputs.len() - self.input) as u64);
+        self.meter.total = schema.announced.map(|(vertices, faces)| {
+            vertices.saturating_add(faces).saturating_mul(to_come).saturating_add(done)
+        });
+        schema.announced.map_or(Ok(()), |(vertices, faces)| self.check_space(vertices, faces, 0))
+    }
+
+    fn vertex(&mut self, id: u64, [x, y]: [f64; 2], values: &[f64]) -> Result<()> {
+        let place = Place::Vertex(id);
+        let bits = |value: f64| self.current().number(value, place).map(f64::to_bits);
+        let fixed = [bits(x)?, bits(y)?, self.current().key(id, place)?];
+        self.about.positions[0].add(x);
+        self.about.positions[1].add(y);
+        self.row.clear();
+        self.row.extend(fixed);
+        self.push_values(false, values, place)?;
+        self.write(0)
+    }
+
+    fn repeated(&mut self, id: u64) -> Result<()> {
+        self.current().key(id, Place::Vertex(id)).map(|key| self.about.repeated.add(key))
+    }
+
+    fn progress(&mut self, stage: &'static str, done: u64, total: Option<u64>) -> Result<()> {
+        self.job.report(stage, done, total)
+    }
+
+    fn face(&mut self, id: u64, corners: &[u64], values: &[f64]) -> Result<()> {
+        let place = Place::Face(id);
+        let key = self.current().key(id, place)?;
+        self.current().key(corners.iter().copied().max().unwrap_or(0), place)?;
+        self.row.clear();
+        if let &[a, b, c] = corners {
+            self.row.extend([a, b, c, key]);
+            self.push_values(true, values, place)?;
+            return self.write(1);
+        }
+        self.current().check_corners(corners.len(), place)?;
+        self.row.extend([corners.len() as u64, key]);
+        self.push_values(true, values, place)?;
+        if let Some([.., listed]) = &mut self.tables {
+            for &corner in corners {
+                listed.push(&[SourceKey::new(self.input, corner).0, listed.rows(), key])?;
+            }
+        }
+        self.write(2)
+    }
+}
+
+/// Stops a source as soon as it has declared its columns.
+struct Declared(Schema);
+
+impl Sink for Declared {
+    fn begin(&mut self, schema: &Schema) -> Result<()> {
+        self.0 = schema.clone();
+        Err(STOP)
+    }
+
+    fn vertex(&mut self, _: u64, _: [f64; 2], _: &[f64]) -> Result<()> {
+        Err(STOP)
+    }
+
+    fn face(&mut self, _: u64, _: &[u64], _: &[f64]) -> Result<()> {
+        Err(STOP)
+    }
+}
+
+fn read_part(
+    job: &Job<'_>,
+    sources: &mut [&mut dyn Source],
+    inputs: Range<usize>,
+) -> Result<(Part, About)> {
+    let (meter, about) = (job.meter("reading", None), About { planar: true, ..About::default() });
+    let (first_input, picks, row) = (inputs.start, Default::default(), Vec::new());
+    let mut intake = Intake { job, meter, about, tables: None, first_input, input: 0, picks, row };
+    if first_input > 0 && sources[0].stands_alone()? {
+        let mut first = Declared(Schema::default());
+        match sources[0].stream(&mut first) {
+            Ok(()) | Err(Error::Interrupted { .. }) => {
+                let names = intake.current().names(&first.0, false)?;
+                intake.choose_columns(&names, first.0.planar)?
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    let apart = inputs.len() < sources.len();
+    for input in inputs {
+        intake.input = input;
+        if apart && !sources[input].stands_alone()? {
+            let cause = "tiles of points or of a raster are triangulated together, in memory";
+            return Err(intake.current().fault(Place::Whole, cause, "build them on one machine"));
+        }
+        sources[input].stream(&mut intake)?;
+        if !intake.has_begun() {
+            intake.begin(&Schema::default())?;
+        }
+    }
+    let tables = intake.tables.take().expect("the first source has begun");
+    let [vertices, triangles, polygons, corners] = tables.map(TableWriter::finish);
+    let part = Part {
+        first_input,
+        vertices: vertices?,
+        triangles: triangles?,
+        polygons: polygons?,
+        corners: corners?,
+    };
+    let faces = part.triangles.rows + part.corners.rows - 2 * part.polygons.rows;
+    intake.check_space(part.vertices.rows, faces, 24 * part.vertices.rows + 10 * faces)?;
+    Ok((part, intake.about))
+}
+
+/// Runs the stage.
+pub fn run(job: &Job<'_>, sources: &mut [&mut dyn Source]) -> Result<Ingested> {
+    check_count(sources.len())?;
+    let shares = job.shares(sources.len() as u64);
+    let read = job.round("read", shares.len(), |task| {
+        read_part(job, sources, shares[task].start as usize..shares[task].end as usize)
+    })?;
+    let (parts, abouts): (Vec<Part>, Vec<About>) = read.into_iter().unzip();
+    let about = abouts.into_iter().reduce(|mut all, next| {
+        all.merge(next);
+        all
+    });
+    Ok(Ingested { parts, about: about.unwrap_or_default() })
+}

@@ -1,0 +1,325 @@
+//! Stage 4: replace the faces' vertex ids by ranks, sort the faces, and cut them into chunks.
+//!
+//! The table of ranks is loaded a slice at a time, each slice once. A face waits in a queue for the
+//! slice of its lowest id that is still unknown, so it is written at most three times.
+//!
+//! Faces sort by their highest rank and then their middle one. That keeps strips and fans together
+//! however long their triangles are, and chunks have equal counts however the points cluster.
+
+use std::hint::select_unpredictable;
+
+use serde::{Deserialize, Serialize};
+use tinpack_core::raw::count_while;
+
+use super::ingest::Ingested;
+use super::order::Ordered;
+use super::split::{Split, missing_vertex};
+use super::{Job, Meter};
+use crate::Result;
+use crate::layouts::pieces::chunk::Chunk;
+use crate::layouts::pieces::rows::{FACE_KEY, sorted_face, wound_corners};
+use crate::model::source::SourceKey;
+use crate::support::spill::{
+    FlatWriter, Onwards, Sorted, Sorter, Store, Table, TableReader, TableWriter, append,
+};
+
+/// Each level of the queue tells this many bits of a slice's number apart.
+const DIGIT_BITS: u32 = 6;
+/// Faces are looked up this many at a time, so that their cache misses overlap.
+const BATCH: usize = 64;
+
+/// The stage's manifest.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Joined {
+    /// Vertex rows by rank.
+    pub vertices: Table,
+    /// Seam rows, sorted, in a flat table.
+    pub seams: Table,
+    /// The number of chunks. Each has a manifest of its own.
+    pub chunks: u64,
+    /// The number of triangles.
+    pub faces: u64,
+}
+
+impl Joined {
+    /// A chunk's manifest.
+    pub fn chunk(&self, store: &Store, number: u64) -> Result<Chunk> {
+        store.read_record(&format!("chunk.{number}"))
+    }
+
+    /// Up to `most` chunks, evenly spread: how many, and the number of each.
+    pub fn sampled_chunks(&self, most: u64) -> (u64, impl Fn(u64) -> u64 + Sync + use<>) {
+        let (chunks, count) = (u128::from(self.chunks), self.chunks.min(most));
+        (count, move |nth| ((2 * u128::from(nth) + 1) * chunks / u128::from(2 * count)) as u64)
+    }
+
+    /// All of them, likewise.
+    pub fn all_chunks(&self) -> (u64, impl Fn(u64) -> u64 + Sync + use<>) {
+        self.sampled_chunks(u64::MAX)
+    }
+}
+
+/// A radix queue of faces by slice, with a bounded number of files open.
+struct Queue<'s> {
+    store: &'s Store,
+    width: usize,
+    current: usize,
+    /// A face is filed under the highest digit in which its slice differs from the current one.
+    bins: Vec<Option<TableWriter<'s>>>,
+}
+
+impl Queue<'_> {
+    fn bin(&self, slice: usize) -> usize {
+        let level = (slice ^ self.current).max(1).ilog2() / DIGIT_BITS;
+        (level as usize) << DIGIT_BITS | (slice >> (level * DIGIT_BITS) & ((1 << DIGIT_BITS) - 1))
+    }
+
+    fn push(&mut self, slice: usize, row: &[u64]) -> Result<()> {
+        let bin = self.bin(slice);
+        if bin >= self.bins.len() {
+            self.bins.resize_with(bin + 1, || None);
+        }
+        self.bins[bin].get_or_insert_with(|| TableWriter::scratch(self.store, self.width)).push(row)
+    }
+
+    /// Moves on to the next slice. Returns the faces that wait for it, or must be filed anew.
+    fn advance(&mut self) -> Result<Option<Table>> {
+        let bin = self.bin(self.current + 1);
+        self.current += 1;
+        self.bins.get_mut(bin).and_then(Option::take).map(TableWriter::finish).transpose()
+    }
+}
+
+/// A face on its way has each corner as `id << 1`, or as `rank << 1 | 1` once that is known.
+struct Resolver<'a, 's> {
+    job: &'a Job<'s>,
+    meter: Meter<'a>,
+    /// The first source key of each slice after the first.
+    starts: Vec<u64>,
+    keys: Vec<u64>,
+    ranks: Vec<u64>,
+    queue: Queue<'s>,
+    sorter: &'a mut Sorter<'s>,
+}
+
+impl Resolver<'_, '_> {
+    /// Resolves what the loaded slice can of some faces, and sends each on.
+    fn resolve(&mut self, rows: &mut [u64]) -> Result<()> {
+        let key = |row: &[u64], corner: usize| {
+            SourceKey::new(SourceKey(row[FACE_KEY]).input(), 0).0.wrapping_add(row[corner] >> 1)
+        };
+        let (first, count) = (self.keys.first().copied().unwrap_or(0), self.keys.len() as u64);
+        let dense = self.keys.last().is_some_and(|last| last - first + 1 == count);
+        for row in rows.chunks_exact_mut(self.queue.width) {
+            for corner in 0..3 {
+                let (key, unknown) = (key(row, corner), row[corner] & 1 == 0);
+                if dense {
+                    // With no branch to guess, one lookup need not wait for the one before.
+                    let here = unknown & (key.wrapping_sub(first) < count);
+                    let rank =
+                        self.ranks[select_unpredictable(here, key.wrapping_sub(first), 0) as usize];
+                    row[corner] = select_unpredictable(here, rank << 1 | 1, row[corner]);
+                } else if unknown && let Ok(at) = self.keys.binary_search(&key) {
+                    row[corner] = self.ranks[at] << 1 | 1;
+                }
+            }
+        }
+        for row in rows.chunks_exact_mut(self.queue.width) {
+            let wanted = |corner: usize| key(row, corner) | (row[corner] & 1).wrapping_neg();
+            match (row[0] & row[1] & row[2] & 1 == 0)
+                .then(|| wanted(0).min(wanted(1)).min(wanted(2)))
+            {
+                None => {
+                    let sorted = sorted_face([row[0] >> 1, row[1] >> 1, row[2] >> 1]);
+                    row[..3].copy_from_slice(&sorted);
+                    self.sorter.push(row)?;
+                    self.meter.tick()?;
+                }
+                Some(wanted) => match self.starts.partition_point(|&start| start <= wanted) {
+                    slice if slice > self.queue.current => self.queue.push(slice, row)?,
+                    _ => return Err(missing_vertex(self.job, row[FACE_KEY], wanted)),
+                },
+            }
+        }
+        Ok(())
+    }
+
+    fn resolve_table(&mut self, table: &Table, fresh: bool) -> Result<()> {
+        let (mut batch, mut passed) = (Vec::new(), 0u64);
+        table.for_each(self.job.store, |row| {
+            append(&mut batch, row);
+            let corners = batch.len() - row.len()..batch.len() - row.len() + 3;
+            batch[corners].iter_mut().for_each(|id| *id <<= u32::from(fresh));
+            if batch.len() == BATCH * row.len() {
+                self.resolve(&mut batch)?;
+                batch.clear();
+                passed += 1;
+                // Early slices finish few faces, and the watcher must still hear from them.
+                if passed.is_multiple_of(1024) {
+                    self.job.report(self.meter.stage, self.meter.done, self.meter.total)?;
+                }
+            }
+            Ok(())
+        })?;
+        self.resolve(&mut batch)
+    }
+}
+
+/// Gives `sorter` the faces of one part, with ranks for ids.
+fn resolve<'s>(
+    job: &Job<'s>,
+    faces: &[&Table],
+    ranks: &Table,
+    sorter: &mut Sorter<'s>,
+) -> Result<()> {
+    let (slice, width) = ((job.share as u64 / 8).clamp(1, ranks.rows.max(1)), faces[0].width);
+    let (mut starts, mut row_number) = (Vec::new(), 0u64);
+    if slice < ranks.rows {
+        ranks.for_each(job.store, |row| {
+            starts.extend((row_number > 0 && row_number.is_multiple_of(slice)).then_some(row[0]));
+            row_number += 1;
+            Ok(())
+        })?;
+    }
+    let mut resolver = Resolver {
+        job,
+        meter: job.meter("joining faces", Some(faces.iter().map(|table| table.rows).sum())),
+        starts,
+        keys: Vec::with_capacity(slice as usize),
+        ranks: Vec::with_capacity(slice as usize),
+        queue: Queue { store: job.store, width, current: 0, bins: Vec::new() },
+        sorter,
+    };
+    let mut reader = TableReader::new(job.store, ranks)?;
+    for number in 0..=resolver.starts.len() {
+        resolver.keys.clear();
+        resolver.ranks.clear();
+        while resolver.keys.len() < slice as usize
+            && let Some(row) = reader.next()?
+        {
+            resolver.keys.push(row[0]);
+            resolver.ranks.push(row[1]);
+        }
+        if number == 0 {
+            faces.iter().try_for_each(|table| resolver.resolve_table(table, true))?;
+        } else if let Some(waiting) = resolver.queue.advance()? {
+            resolver.resolve_table(&waiting, false)?;
+            job.store.remove(&waiting.name);
+        }
+    }
+    Ok(())
+}
+
+/// Adds the seam rows of a face, in a chunk whose home starts at `home`.
+fn note_foreign(row: &[u64], home: u64, seams: &mut Vec<[u64; 2]>) {
+    if row[2] >> 1 < home {
+        for [from, to] in crate::support::geometry::edges(wound_corners(row)) {
+            seams.extend((from < home).then_some([from, 0]));
+            seams.extend(
+                (from.max(to) < home && from != to).then_some([from.max(to), from.min(to) + 1]),
+            );
+        }
+    }
+}
+
+/// How the sorted faces are cut.
+struct Cutting {
+    faces: u64,
+    chunks: u64,
+    vertices: u64,
+    width: usize,
+}
+
+impl Cutting {
+    /// The faces before a chunk.
+    fn start(&self, chunk: u64) -> u64 {
+        chunk * (self.faces / self.chunks) + chunk.min(self.faces % self.chunks)
+    }
+
+    /// Writes each chunk that follows a face of the bucket, and the first chunk with the first bucket.
+    fn write(
+        &self,
+        job: &Job<'_>,
+        first: bool,
+        bucket: Onwards<'_>,
+        seams: &mut Sorter<'_>,
+    ) -> Result<()> {
+        let Onwards { rows: mut sorted, before: mut passed, end } = bucket;
+        let earlier =
+            if first { 0 } else { count_while(self.chunks, |it| self.start(it) <= passed) };
+        let (mut foreign, mut home) = (Vec::new(), 0..0);
+        let mut meter = job.meter("sorting faces", Some(self.faces));
+        for number in earlier..self.chunks {
+            while passed < self.start(number)
+                && let Some(row) = sorted.next()?
+            {
+                (passed, home.end) = (passed + 1, row[0] + 1);
+            }
+            if end.is_some_and(|end| home.end > end) {
+                break;
+            }
+            let mut faces = TableWriter::new(job.store, &format!("faces.{number}"), self.width);
+            home.start = home.end;
+            while passed < self.start(number + 1)
+                && let Some(row) = sorted.next()?
+            {
+                note_foreign(row, home.start, &mut foreign);
+                (passed, home.end) = (passed + 1, row[0] + 1);
+                faces.push(row)?;
+                meter.tick()?;
+            }
+            foreign.sort_unstable();
+            foreign.dedup();
+            foreign.drain(..).try_for_each(|row| seams.push(&row))?;
+            let home = home.start..if number + 1 == self.chunks { self.vertices } else { home.end };
+            job.store.write_record(
+                &format!("chunk.{number}"),
+                &Chunk { faces: faces.finish()?, home },
+            )?;
+        }
+        Ok(())
+    }
+}
+
+fn list_seams(job: &Job<'_>, bucket: usize, mut sorted: Sorted<'_>) -> Result<Table> {
+    let (mut seams, mut last) = (FlatWriter::new(job.store, &format!("seams.{bucket}"), 2), None);
+    while let Some(row) = sorted.next()? {
+        if last.replace([row[0], row[1]]) != last {
+            seams.push(row)?;
+        }
+    }
+    seams.finish()
+}
+
+/// Runs the stage.
+pub fn run(
+    job: &Job<'_>,
+    Ingested { parts, .. }: &Ingested,
+    split: &Split,
+    order: &Ordered,
+) -> Result<Joined> {
+    let tables = |at: usize| {
+        Vec::from_iter([&parts[at].triangles].into_iter().chain(split.triangles.get(at)))
+    };
+    let faces: u64 = (0..parts.len()).flat_map(tables).map(|table| table.rows).sum();
+    let width = parts[0].triangles.width;
+    let (_, mut sorted) = job.sorting_round("resolve", (parts.len(), width), |at, sorter| {
+        resolve(job, &tables(at), &order.ranks[at], sorter)
+    })?;
+    // A chunk's memory grows with its columns, so wide rows make for shorter chunks.
+    let most =
+        (job.recipe.chunk_faces / (3 * order.vertices.width + width).div_ceil(28)).max(1) as u64;
+    let cutting = Cutting {
+        faces,
+        chunks: faces.div_ceil(most).max(1),
+        vertices: order.vertices.rows,
+        width,
+    };
+    let (_, mut seams) = job.sorting_round("cut", (sorted.buckets(), 2), |bucket, seams| {
+        cutting.write(job, bucket == 0, sorted.onwards(bucket)?, seams)
+    })?;
+    let seams =
+        job.round("seams", seams.buckets(), |bucket| list_seams(job, bucket, seams.take(bucket)?))?;
+    let seams = Table::concatenate(job.store, "seams", &seams)?;
+    Ok(Joined { vertices: order.vertices.clone(), seams, chunks: cutting.chunks, faces })
+}

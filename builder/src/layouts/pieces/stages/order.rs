@@ -1,0 +1,154 @@
+//! Stage 3: rank the vertices along a Hilbert curve. Equal points then come together, and are
+//! welded or counted.
+
+use serde::{Deserialize, Serialize};
+
+use super::Job;
+use super::ingest::{About, Ingested, Part};
+use crate::layouts::pieces::rows::{VERTEX_FIXED, VERTEX_KEY};
+use crate::model::report::{ByKind, Count};
+use crate::model::source::SourceKey;
+use crate::support::spill::{FlatWriter, Sorted, Sorter, Table, TableWriter, append};
+use crate::{Place, Result};
+
+/// Until the buckets have been counted, a rank is one within its bucket, in so many bits.
+const BUCKET_SHIFT: u32 = 44;
+
+/// The stage's manifest.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Ordered {
+    /// Vertex rows by rank, in a flat table.
+    pub vertices: Table,
+    /// For each part of the input, each source key with its rank, sorted.
+    pub ranks: Vec<Table>,
+    /// The vertices that were made one with an earlier one.
+    pub welded: u64,
+    /// The vertices that stay apart from an earlier one at the same place.
+    pub duplicates: ByKind,
+    /// The vertices whose id does not follow the one before.
+    pub gaps: Count,
+}
+
+/// A point's place along the curve through the square that holds the mesh.
+fn curve(about: &About) -> impl Fn([u64; 2]) -> u64 {
+    let [x, y] = about.positions;
+    let scale = f64::from(u32::MAX) / (x.max - x.min).max(y.max - y.min);
+    move |position| {
+        let [across, up] = position.map(f64::from_bits);
+        fast_hilbert::xy2h(((across - x.min) * scale) as u32, ((up - y.min) * scale) as u32, 32)
+    }
+}
+
+/// Gives `sorter` each vertex as: place on the curve, x, y, z if it is a coordinate, source key, and
+/// the other values.
+fn sort(job: &Job<'_>, about: &About, part: &Part, sorter: &mut Sorter<'_>) -> Result<()> {
+    let (place, heights, mut keyed) = (curve(about), usize::from(about.in_space()), Vec::new());
+    let mut meter = job.meter("sorting vertices", Some(part.vertices.rows));
+    part.vertices.for_each(job.store, |row| {
+        keyed.clear();
+        keyed.push(place([row[0], row[1]]));
+        append(&mut keyed, row);
+        keyed.swap(1 + VERTEX_KEY, 1 + VERTEX_KEY + heights);
+        meter.tick().and_then(|()| sorter.push(&keyed))
+    })
+}
+
+/// A bucket's vertex rows, and how many were welded and are duplicates.
+type Ranked = (Table, u64, ByKind);
+
+/// Writes a bucket's vertices, and gives `by_key` each source key with its rank.
+fn rank(
+    job: &Job<'_>,
+    Ingested { parts, about }: &Ingested,
+    (bucket, mut sorted): (usize, Sorted<'_>),
+    by_key: &mut Sorter<'_>,
+) -> Result<Ranked> {
+    let mut vertices =
+        FlatWriter::new(job.store, &format!("ranked.{bucket}"), parts[0].vertices.width);
+    let (heights, mut duplicates, mut welded) =
+        (usize::from(about.in_space()), ByKind::default(), 0);
+    let (mut row, mut last) = (Vec::new(), None::<([u64; 3], usize)>);
+    let mut meter =
+        job.meter("ranking vertices", Some(parts.iter().map(|it| it.vertices.rows).sum()));
+    while let Some(keyed) = sorted.next()? {
+        row.clear();
+        append(&mut row, &keyed[1..]);
+        row.swap(VERTEX_KEY, VERTEX_KEY + heights);
+        let key = SourceKey(row[VERTEX_KEY]);
+        let place = [row[0], row[1], if heights == 1 { row[VERTEX_FIXED] } else { 0 }];
+        let first_here = last.filter(|last| last.0 == place).map(|last| last.1);
+        if first_here.is_some_and(|first| first != key.input() || about.weld[first]) {
+            welded += 1;
+        } else {
+            last.filter(|last| last.0[..2] == place[..2])
+                .inspect(|_| duplicates.in_plan.add(key.0));
+            first_here.inspect(|_| duplicates.in_space.add(key.0));
+            last = Some((place, key.input()));
+            vertices.push(&row)?;
+        }
+        by_key.push(&[key.0, (bucket as u64) << BUCKET_SHIFT | (vertices.rows() - 1)])?;
+        meter.tick()?;
+    }
+    Ok((vertices.finish()?, welded, duplicates))
+}
+
+/// Writes a part's table of ranks, given the first rank of each bucket. Also returns its gaps.
+fn list_ranks(
+    job: &Job<'_>,
+    part: &Part,
+    mut by_key: Sorted<'_>,
+    starts: &[u64],
+) -> Result<(Table, Count)> {
+    let mut ranks = TableWriter::new(job.store, &format!("ranks.{}", part.first_input), 2);
+    let (mut gaps, mut last) = (Count::default(), None::<SourceKey>);
+    let mut meter = job.meter("listing ranks", Some(part.vertices.rows));
+    while let Some(&[key, rank]) = by_key.next()? {
+        let before =
+            last.replace(SourceKey(key)).filter(|last| last.input() == SourceKey(key).input());
+        match before.map(|last| key - last.0) {
+            Some(0) => {
+                return Err(job.fault(
+                    key,
+                    Place::Vertex,
+                    "two vertices have this id",
+                    "give each its own",
+                ));
+            }
+            Some(2..) => gaps.add(key),
+            _ => {}
+        }
+        ranks.push(&[key, starts[(rank >> BUCKET_SHIFT) as usize] + rank % (1 << BUCKET_SHIFT)])?;
+        meter.tick()?;
+    }
+    Ok((ranks.finish()?, gaps))
+}
+
+/// Runs the stage.
+pub fn run(job: &Job<'_>, input @ Ingested { parts, about }: &Ingested) -> Result<Ordered> {
+    let shape = (parts.len(), parts[0].vertices.width + 1);
+    let (_, mut along) =
+        job.sorting_round("curve", shape, |at, sorter| sort(job, about, &parts[at], sorter))?;
+    let (ranked, mut by_key) =
+        job.sorting_round("rank", (along.buckets(), 2), |bucket, by_key| {
+            rank(job, input, (bucket, along.take(bucket)?), by_key)
+        })?;
+    let (mut tables, mut starts, mut welded, mut duplicates) =
+        (Vec::new(), vec![0], 0, ByKind::default());
+    for (table, more_welded, more_duplicates) in ranked {
+        starts.push(starts[tables.len()] + table.rows);
+        tables.push(table);
+        welded += more_welded;
+        duplicates.merge(&more_duplicates);
+    }
+    by_key.cut_at(parts[1..].iter().map(|part| SourceKey::new(part.first_input, 0).0));
+    let listed = job.round("list-ranks", parts.len(), |at| {
+        list_ranks(job, &parts[at], by_key.take(at)?, &starts)
+    })?;
+    let mut gaps = Count::default();
+    listed.iter().for_each(|(_, more)| gaps.merge(more));
+    let (vertices, ranks) = (
+        Table::concatenate(job.store, "ranked", &tables)?,
+        listed.into_iter().map(|it| it.0).collect(),
+    );
+    Ok(Ordered { vertices, ranks, welded, duplicates, gaps })
+}

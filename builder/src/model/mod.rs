@@ -1,0 +1,14 @@
+//! The types that inputs, layouts and outputs speak to each other in.
+
+pub mod arrangement;
+pub mod blob;
+pub mod codec;
+mod counted;
+pub mod layout;
+pub mod options;
+pub mod report;
+pub mod rings;
+pub mod source;
+pub mod summary;
+pub mod target;
+pub mod verify;

@@ -1,0 +1,156 @@
+//! Draws a height field in the default layout straight from its hierarchy of boxes.
+//!
+//! A box with no sample in it is passed over with all that it holds, so the work is bounded by the
+//! picture, however large the blob.
+
+use std::cell::Cell;
+
+use rayon::prelude::*;
+use tinpack_core::raw::{Piece, Region, Scale, Spot, WEIGHT_BITS, Xy, reader, tables};
+
+use super::canvas::{Band, Canvas, Facet};
+use super::view::{Pixel, View, box_of};
+use crate::model::blob::RawBlob;
+use crate::support::geometry::{Bounds, bounds_of};
+use crate::{Column, Mesh, Result};
+
+/// The rows of samples that one thread fills at a time.
+const BAND_ROWS: usize = 128;
+
+/// Turns a piece's triangles into facets.
+#[derive(Clone, Copy)]
+struct Lens<'a> {
+    mesh: Mesh<&'a [u8]>,
+    grid: [Scale; 2],
+    column: Option<Column>,
+    view: View,
+    /// The pixel at step zero, and the pixels in a step.
+    origin: Pixel,
+    scale: Pixel,
+}
+
+impl<'a> Lens<'a> {
+    /// One for each turn of the view.
+    fn all(blob: &'a RawBlob, view: &View, column: Option<&str>) -> Result<Vec<Self>> {
+        let mesh = blob.mesh()?;
+        let column = blob.check(column.map_or(Ok(None), |name| mesh.column(name)))?;
+        let grid = tables(&mesh).grid;
+        let lens = |view: View| {
+            const FAR: f64 = (1u64 << 40) as f64;
+            let [origin, far] = [0.0, FAR]
+                .map(|steps| view.pixel(grid.map(|axis| axis.value(0) + steps * axis.step())));
+            let scale = [0, 1].map(|axis| (far[axis] - origin[axis]) / FAR);
+            Self { mesh, grid, column, view, origin, scale }
+        };
+        Ok(view.turns().into_iter().map(lens).collect())
+    }
+
+    #[inline]
+    fn pixel(&self, steps: Xy) -> Pixel {
+        [0, 1].map(|axis| self.origin[axis] + self.scale[axis] * steps[axis] as f64)
+    }
+
+    /// A box of steps round a box of pixels.
+    fn steps(&self, corners: [Pixel; 2]) -> Bounds {
+        let [min, max] = bounds_of(corners.map(|pixel| {
+            let point = self.view.point(pixel);
+            [0, 1].map(|axis| {
+                let steps = (point[axis] - self.grid[axis].value(0)) / self.grid[axis].step();
+                steps.clamp(0.0, 1e15) as i64
+            })
+        }));
+        [min.map(|steps| (steps - 1).max(0)), max.map(|steps| steps + 2)]
+    }
+
+    fn facet(&self, piece: &Piece<'_>, face: Spot, vertices: [u16; 3]) -> Option<Facet> {
+        let mut values = [0.0; 3];
+        if let Some(column) = &self.column {
+            for (corner, value) in values.iter_mut().enumerate() {
+                let mut weights = [0; 3];
+                weights[corner] = 1 << (WEIGHT_BITS - 1);
+                let location = piece.location(face, vertices, weights)?;
+                *value = self.mesh.interpolate(&location, column).ok()?;
+            }
+        }
+        let first = piece.head.first_face();
+        let id = first.wrapping_add(face.index().into());
+        let groups = [id, face.zone().wrapping_mul(64) + u64::from(face.piece()), face.zone()];
+        let corners = piece.on_grid(vertices)?.map(|corner| self.pixel(corner));
+        Some(Facet { corners, values, groups: groups.map(|number| number as u16) })
+    }
+}
+
+/// Fills a band.
+struct Filler<'a, 'b> {
+    lens: &'a Lens<'a>,
+    band: &'a mut Band<'b>,
+    /// The samples in the boxes that were accepted since the last piece, which include the next's.
+    wanted: Cell<Option<[Pixel; 2]>>,
+}
+
+impl Region for Filler<'_, '_> {
+    fn gap(&self, bounds: Bounds) -> Option<u64> {
+        let [columns, rows] = self.band.within(box_of(bounds.map(|at| self.lens.pixel(at))))?;
+        let ends = [[columns.start, rows.start], [columns.end - 1, rows.end - 1]];
+        let ends = ends.map(|sample| sample.map(|index| self.band.position(index)));
+        self.wanted.set(Some(box_of(self.wanted.get().into_iter().flatten().chain(ends))));
+        Some(0)
+    }
+
+    fn window(&mut self) -> Bounds {
+        self.lens
+            .steps(self.wanted.take().unwrap_or([[0.0; 2], self.lens.view.size.map(f64::from)]))
+    }
+
+    fn triangle(&mut self, piece: &Piece<'_>, face: Spot, vertices: [u16; 3]) -> Option<bool> {
+        let corners = piece.on_grid(vertices)?.map(|corner| self.lens.pixel(corner));
+        self.band.fill(corners, || self.lens.facet(piece, face, vertices)).map(|()| false)
+    }
+}
+
+pub fn fill(blob: &RawBlob, view: &View, column: Option<&str>, canvas: &mut Canvas) -> Result<()> {
+    let lenses = Lens::all(blob, view, column)?;
+    let bands: Vec<Band<'_>> = canvas.bands(BAND_ROWS).collect();
+    bands.into_par_iter().try_for_each(|mut band| {
+        let mut cursor = blob.cursor(0)?;
+        for lens in &lenses {
+            let mut filler = Filler { lens, band: &mut band, wanted: Cell::new(None) };
+            blob.check(reader(&mut cursor).walk(&mut filler))?;
+        }
+        blob.release_pages();
+        Ok(())
+    })
+}
+
+/// Lists the facets in view, until there are too many.
+struct Lister<'a> {
+    lens: &'a Lens<'a>,
+    facets: &'a mut Vec<Facet>,
+    most: usize,
+}
+
+impl Region for Lister<'_> {
+    fn gap(&self, bounds: Bounds) -> Option<u64> {
+        self.lens.view.meets(box_of(bounds.map(|at| self.lens.pixel(at)))).then_some(0)
+    }
+
+    fn window(&mut self) -> Bounds {
+        self.lens.steps([[0.0; 2], self.lens.view.size.map(f64::from)])
+    }
+
+    fn triangle(&mut self, piece: &Piece<'_>, face: Spot, vertices: [u16; 3]) -> Option<bool> {
+        if self.gap(bounds_of(piece.on_grid(vertices)?)).is_some() {
+            self.facets.push(self.lens.facet(piece, face, vertices)?);
+        }
+        Some(self.facets.len() > self.most)
+    }
+}
+
+/// The facets in view, or more than `most` of them.
+pub fn list(blob: &RawBlob, view: &View, column: Option<&str>, most: usize) -> Result<Vec<Facet>> {
+    let (mut facets, mut cursor) = (Vec::new(), blob.cursor(0)?);
+    for lens in &Lens::all(blob, view, column)? {
+        blob.check(reader(&mut cursor).walk(&mut Lister { lens, facets: &mut facets, most }))?;
+    }
+    Ok(facets)
+}

@@ -1,0 +1,11 @@
+//! Tools that know nothing of sources or layouts.
+
+pub mod atomic_file;
+pub mod bits;
+pub mod container;
+pub mod geometry;
+pub mod polygon;
+pub mod sample;
+pub mod scale;
+pub mod spill;
+pub mod spreadsheet;

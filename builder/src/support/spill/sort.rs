@@ -1,0 +1,340 @@
+//! External sorting of rows, by all their words in order.
+//!
+//! Equal rows are identical, so the result does not depend on the memory or the threads.
+
+use std::cmp::Ordering;
+
+use rayon::prelude::*;
+use tinpack_core::raw::width as bits_of;
+
+use super::{Store, Table, TableReader, TableWriter, append};
+use crate::Result;
+
+/// The most runs that are merged at once, each with a block in memory and a file open.
+const FAN_IN: usize = 128;
+
+/// Collects rows to be read back in order.
+pub struct Sorter<'s> {
+    store: &'s Store,
+    width: usize,
+    capacity: usize,
+    words: Vec<u64>,
+    /// Sorted runs, each with the number of merges that made it.
+    runs: Vec<(u32, Table)>,
+}
+
+impl<'s> Sorter<'s> {
+    /// A sorter of rows of `width` words that keeps within `memory` bytes.
+    pub fn new(store: &'s Store, width: usize, memory: usize) -> Self {
+        let capacity = (memory / (8 * width + 8)).clamp(2, 1 << 31) * width;
+        Self { store, width, capacity, words: Vec::new(), runs: Vec::new() }
+    }
+
+    /// Adds a row.
+    #[inline]
+    pub fn push(&mut self, row: &[u64]) -> Result<()> {
+        if self.words.len() == self.words.capacity() {
+            self.make_room()?;
+        }
+        append(&mut self.words, row);
+        Ok(())
+    }
+
+    #[cold]
+    fn make_room(&mut self) -> Result<()> {
+        let len = self.words.len();
+        if len >= self.capacity {
+            return self.write_run();
+        }
+        // Growing copies, so it happens in few and early steps; untouched room costs nothing.
+        let grown =
+            if len < self.capacity / 64 { 16 * len.max(16 * self.width) } else { self.capacity };
+        self.words.reserve_exact(grown.min(self.capacity) - len);
+        Ok(())
+    }
+
+    /// The rows' numbers in sorted order.
+    fn order(&self) -> Vec<u64> {
+        let rows = || self.words.chunks_exact(self.width);
+        let index_bits = bits_of(rows().len() as u64);
+        let index_mask = (1 << index_bits) - 1;
+        // Each number carries as many leading bits of its row as fit beside it.
+        let range = |column: usize| {
+            let (least, most) =
+                rows().fold((u64::MAX, 0), |(a, b), row| (a.min(row[column]), b.max(row[column])));
+            (least, bits_of(most.saturating_sub(least)))
+        };
+        let second = 1.min(self.width - 1);
+        let ((least_a, bits_a), (least_b, bits_b)) = (range(0), range(second));
+        let excess = (bits_a + bits_b).saturating_sub(64 - index_bits);
+        let keyed = rows().zip(0..).map(|(row, index): (_, u64)| {
+            let prefix = u128::from(row[0] - least_a) << bits_b | u128::from(row[second] - least_b);
+            ((prefix >> excess) as u64) << index_bits | index
+        });
+        let mut order = sorted_words(keyed, rows().len(), bits_a + bits_b - excess + index_bits);
+        let row =
+            |keyed: u64| &self.words[(keyed & index_mask) as usize * self.width..][..self.width];
+        for ties in order.chunk_by_mut(|a, b| (a ^ b) >> index_bits == 0) {
+            ties.sort_unstable_by(|&a, &b| row(a).cmp(row(b)));
+            ties.iter_mut().for_each(|keyed| *keyed &= index_mask);
+        }
+        order
+    }
+
+    fn write_run(&mut self) -> Result<()> {
+        let mut rows = InMemory::new(self);
+        let mut run = TableWriter::scratch(self.store, self.width);
+        while let Some(row) = rows.next() {
+            run.push(row)?;
+        }
+        self.words = rows.words;
+        self.words.clear();
+        self.runs.push((0, run.finish()?));
+        // Runs of one generation merge as soon as there are enough, so the list stays short.
+        while let Some(first) = self.runs.len().checked_sub(FAN_IN)
+            && self.runs[first].0 == self.runs[first + FAN_IN - 1].0
+        {
+            self.merge_from(first)?;
+        }
+        Ok(())
+    }
+
+    fn merge_from(&mut self, first: usize) -> Result<()> {
+        let generation = self.runs[first].0 + 1;
+        let mut merge = Merge::new(self.store, self.runs.split_off(first))?;
+        let mut run = TableWriter::scratch(self.store, self.width);
+        while let Some(row) = merge.next()? {
+            run.push(row)?;
+        }
+        self.runs.push((generation, run.finish()?));
+        Ok(())
+    }
+
+    /// The rows, in order.
+    pub fn finish(mut self) -> Result<Sorted<'s>> {
+        if self.runs.is_empty() {
+            return Ok(Sorted(Rows::Memory(InMemory::new(&mut self))));
+        }
+        self.write_run()?;
+        self.words = Vec::new();
+        while self.runs.len() > FAN_IN {
+            self.merge_from((self.runs.len() - FAN_IN).max(FAN_IN - 1))?;
+        }
+        Ok(Sorted(Rows::Runs(Merge::new(self.store, self.runs)?)))
+    }
+}
+
+/// `count` words of `bits` bits, in order. They are dealt out by their top bits, into heaps that
+/// mostly fit the processor's nearest cache.
+fn sorted_words(words: impl Iterator<Item = u64> + Clone, count: usize, bits: u32) -> Vec<u64> {
+    const HEAP: usize = 1 << 10;
+    let top_bits = bits_of((count / HEAP) as u64).clamp(1, 11);
+    let heap = |word: u64| (word >> bits.saturating_sub(top_bits)) as usize;
+    let (mut next, mut sorted) = (vec![0; 1 << top_bits], vec![0; count]);
+    words.clone().for_each(|word| next[heap(word)] += 1);
+    next.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+    for word in words {
+        sorted[next[heap(word)]] = word;
+        next[heap(word)] += 1;
+    }
+    let (mut rest, mut heaps) = (&mut sorted[..], Vec::new());
+    for end in next {
+        heaps.extend(rest.split_off_mut(..end + rest.len() - count));
+    }
+    heaps.into_par_iter().for_each(|heap| match heap.len() > count / 8 {
+        true => heap.par_sort_unstable(),
+        false => heap.sort_unstable(),
+    });
+    sorted
+}
+
+/// Sorted rows, read once.
+pub struct Sorted<'s>(Rows<'s>);
+
+enum Rows<'s> {
+    Memory(InMemory),
+    Runs(Merge<'s>),
+}
+
+impl<'s> From<Merge<'s>> for Sorted<'s> {
+    fn from(merge: Merge<'s>) -> Self {
+        Self(Rows::Runs(merge))
+    }
+}
+
+impl Sorted<'_> {
+    /// The next row.
+    #[inline]
+    pub fn next(&mut self) -> Result<Option<&[u64]>> {
+        match &mut self.0 {
+            Rows::Memory(rows) => Ok(rows.next()),
+            Rows::Runs(merge) => merge.next(),
+        }
+    }
+}
+
+struct InMemory {
+    words: Vec<u64>,
+    width: usize,
+    order: std::vec::IntoIter<u64>,
+    /// Rows are fetched many at a time, so that their cache misses overlap.
+    fetched: Vec<u64>,
+    end: usize,
+}
+
+impl InMemory {
+    fn new(sorter: &mut Sorter<'_>) -> Self {
+        let order = sorter.order().into_iter();
+        Self {
+            words: std::mem::take(&mut sorter.words),
+            width: sorter.width,
+            order,
+            fetched: Vec::new(),
+            end: 0,
+        }
+    }
+
+    #[inline]
+    fn next(&mut self) -> Option<&[u64]> {
+        if self.end == self.fetched.len() {
+            self.fetched.clear();
+            self.end = 0;
+            for index in self.order.by_ref().take(64) {
+                append(&mut self.fetched, &self.words[index as usize * self.width..][..self.width]);
+            }
+        }
+        let row = self.fetched.get(self.end..self.end + self.width)?;
+        self.end += self.width;
+        Some(row)
+    }
+}
+
+/// A tournament over sorted runs. Each inner node keeps the loser of its match.
+pub(super) struct Merge<'s> {
+    store: &'s Store,
+    /// The files to delete as their runs end, if any.
+    names: Vec<String>,
+    /// The first word at which every run is taken to end.
+    end: Option<u64>,
+    /// `None` once a run has ended.
+    readers: Vec<Option<TableReader>>,
+    /// The first word of a run's current row, and the run. Node 0 is the winner.
+    nodes: Vec<(u64, usize)>,
+    started: bool,
+}
+
+impl<'s> Merge<'s> {
+    fn new(store: &'s Store, runs: Vec<(u32, Table)>) -> Result<Self> {
+        let readers =
+            runs.iter().map(|(_, run)| TableReader::new(store, run)).collect::<Result<_>>()?;
+        Self::of(store, readers, runs.into_iter().map(|(_, run)| run.name).collect(), None)
+    }
+
+    pub fn of(
+        store: &'s Store,
+        runs: Vec<TableReader>,
+        names: Vec<String>,
+        end: Option<u64>,
+    ) -> Result<Self> {
+        let (count, readers) = (runs.len(), runs.into_iter().map(Some).collect());
+        let mut merge =
+            Self { store, names, end, readers, nodes: vec![(0, 0); count], started: false };
+        let mut winners = vec![(0, 0); 2 * count];
+        for run in 0..count {
+            winners[count + run] = merge.advance(run)?;
+        }
+        for node in (1..count).rev() {
+            let (a, b) = (winners[2 * node], winners[2 * node + 1]);
+            (winners[node], merge.nodes[node]) = if merge.beats(a, b) { (a, b) } else { (b, a) };
+        }
+        merge.nodes[0] = winners[1];
+        Ok(merge)
+    }
+
+    #[inline]
+    fn advance(&mut self, run: usize) -> Result<(u64, usize)> {
+        if let Some(reader) = &mut self.readers[run]
+            && let Some(row) = reader.next()?
+            && self.end.is_none_or(|end| row[0] < end)
+        {
+            return Ok((row[0], run));
+        }
+        self.readers[run] = None;
+        self.names.get(run).inspect(|name| self.store.remove(name));
+        Ok((u64::MAX, run))
+    }
+
+    /// Passes over the leading rows whose first word is below `first`, and counts them.
+    pub fn skip_below(&mut self, first: u64) -> Result<u64> {
+        let mut skipped = 0;
+        self.started = true;
+        while self.nodes[0].0 < first {
+            self.next()?;
+            skipped += 1;
+        }
+        self.started = false;
+        Ok(skipped)
+    }
+
+    #[inline]
+    fn beats(&self, a: (u64, usize), b: (u64, usize)) -> bool {
+        if a.0 != b.0 {
+            return a.0 < b.0;
+        }
+        match (&self.readers[a.1], &self.readers[b.1]) {
+            (Some(a), Some(b)) => a.current().cmp(b.current()) == Ordering::Less,
+            (a, _) => a.is_some(),
+        }
+    }
+
+    #[inline]
+    fn next(&mut self) -> Result<Option<&[u64]>> {
+        if std::mem::replace(&mut self.started, true) {
+            let mut winner = self.advance(self.nodes[0].1)?;
+            let mut node = (self.nodes.len() + winner.1) / 2;
+            while node > 0 {
+                let held = self.nodes[node];
+                let swap = self.beats(held, winner);
+                (self.nodes[node], winner) =
+                    std::hint::select_unpredictable(swap, (winner, held), (held, winner));
+                node /= 2;
+            }
+            self.nodes[0] = winner;
+        }
+        Ok(self.readers[self.nodes[0].1].as_ref().map(TableReader::current))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::WorkDir;
+    use super::*;
+
+    #[test]
+    fn sorts_as_the_standard_library_does_in_any_memory() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut state = 7u64;
+        let mut random = || {
+            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            [0, u64::MAX, state >> 54, state][(state >> 40) as usize % 4]
+        };
+        let mut rows: Vec<[u64; 3]> = (0..5000).map(|_| [random(), random(), random()]).collect();
+        // The least memory makes enough runs for two generations of merging.
+        for (memory, allowance) in [(1 << 20, 1 << 20), (4096, 1 << 20), (4096, 0), (64, 1 << 24)] {
+            let dir = WorkDir { path: folder.path().join("work"), fingerprint: None };
+            let store = Store::open(dir, allowance).unwrap();
+            let mut sorter = Sorter::new(&store, 3, memory);
+            rows.iter().for_each(|row| sorter.push(row).unwrap());
+            let (mut sorted, mut found) = (sorter.finish().unwrap(), Vec::new());
+            while let Some(row) = sorted.next().unwrap() {
+                found.push(<[u64; 3]>::try_from(row).unwrap());
+            }
+            let mut expected = rows.clone();
+            expected.sort_unstable();
+            assert_eq!(found, expected);
+            assert_eq!(store.spilled(), allowance == 0);
+            rows.rotate_left(1234);
+        }
+        assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
+    }
+}
