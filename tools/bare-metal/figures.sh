@@ -1,30 +1,12 @@
 # What queries cost on the selected chip.
 
-# The chips on which a target was missed.
-missed=""
-
 flash_bytes() {
   arm-none-eabi-size "$1" | awk 'NR == 2 { print $1 + $2 }'
 }
 
-measure() {
-  need arm-none-eabi-size
-  build --bin measure --bin integer --bin empty
-  local status=0 code limit="" verdict=met
-  echo "opt-level $CARGO_PROFILE_RELEASE_OPT_LEVEL; emulated instructions, not cycles"
-  emulate "$images/measure" || status=$?
-  [[ $status == 0 || $status == 3 ]] || fail "measuring ended with status $status"
-
-  code=$(($(flash_bytes "$images/integer") - $(flash_bytes "$images/empty")))
-  case $chip in
-    m0) limit=$((14 * 1024)) ;;
-    m4f) limit=$((12 * 1024)) ;;
-  esac
-  ((code <= ${limit:-code})) || verdict=MISSED
-  printf '%-18s%-28s%7d' code "open, locate, interpolate" "$code"
-  [[ -z $limit ]] || printf '  target %6d  %s' "$limit" "$verdict"
-  echo
-  [[ $status == 0 && $verdict == met ]] || missed+=" $chip"
+# The budgets are for the default opt-level. At any other, the figures are only printed.
+over_budget() {
+  [[ $CARGO_PROFILE_RELEASE_OPT_LEVEL != s ]] || fail "$1 is over its budget on $chip"
 }
 
 # measure_image NAME: runs an image that prints figures of its own.
@@ -32,8 +14,28 @@ measure_image() {
   build --bin "$1"
   local status=0
   emulate "$images/$1" || status=$?
-  [[ $status == 0 || $status == 3 ]] || fail "$1 ended with status $status"
-  [[ $status == 0 ]] || missed+=" $chip"
+  case $status in
+    0) ;;
+    3) over_budget "a figure of \`$1\`" ;;
+    *) fail "$1 ended with status $status" ;;
+  esac
+}
+
+measure() {
+  need arm-none-eabi-size
+  build --bin measure --bin integer --bin empty
+  echo "opt-level $CARGO_PROFILE_RELEASE_OPT_LEVEL; emulated instructions, not cycles"
+  measure_image measure
+
+  local code budget
+  code=$(($(flash_bytes "$images/integer") - $(flash_bytes "$images/empty")))
+  case $chip in
+    m0) budget=16700 ;;
+    m4f) budget=14750 ;;
+    rv32) budget=20600 ;;
+  esac
+  printf '%-18s%-28s%7d  budget %6d\n' code "open, locate, interpolate" "$code" "$budget"
+  ((code <= budget)) || over_budget "the code"
 }
 
 geofence() {

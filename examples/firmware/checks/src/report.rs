@@ -1,4 +1,6 @@
-//! Printing figures beside their targets.
+//! Printing figures, and holding them to their budgets.
+//!
+//! A budget guards against a regression, so it lies a little above the figure in the manual.
 
 use core::hint::black_box;
 
@@ -10,16 +12,16 @@ use crate::{board, println};
 
 #[derive(Default)]
 pub struct Report {
-    missed: bool,
+    over_budget: bool,
     wrong: bool,
 }
 
 impl Report {
-    pub fn figure(&mut self, subject: &str, what: &str, value: u32, target: Option<u32>) {
-        let Some(target) = target else { return println!("{subject:<18}{what:<28}{value:>7}") };
-        let verdict = if value <= target { "met" } else { "MISSED" };
-        println!("{subject:<18}{what:<28}{value:>7}  target {target:>6}  {verdict}");
-        self.missed |= value > target;
+    pub fn figure(&mut self, subject: &str, what: &str, value: u32, budget: Option<u32>) {
+        let Some(budget) = budget else { return println!("{subject:<18}{what:<28}{value:>7}") };
+        let remark = if value > budget { "  exceeded" } else { "" };
+        println!("{subject:<18}{what:<28}{value:>7}  budget {budget:>6}{remark}");
+        self.over_budget |= value > budget;
     }
 
     pub fn require(&mut self, holds: bool, otherwise: &str) {
@@ -35,7 +37,7 @@ impl Report {
         name: &str,
         ask: &mut dyn FnMut([i32; 2]) -> Result<Option<[u64; 2]>>,
         workload: &Workload,
-        [mean_target, worst_target]: [Option<u32>; 2],
+        [mean_budget, worst_budget]: [Option<u32>; 2],
     ) -> Result<()> {
         let overhead = board::instructions(&mut || {});
         let (mut queries, mut total, mut worst, mut hits, mut changes) = (0u32, 0u64, 0, 0, 0);
@@ -52,13 +54,13 @@ impl Report {
         }
         self.require(Some(digest) == workload.digest(), "the answers are not the host's");
         println!("{name:<18}{queries} queries, {hits} hits, {changes} changes of place");
-        self.figure("", "mean instructions", total.div_ceil(queries.into()) as u32, mean_target);
-        self.figure("", "worst instructions", worst, worst_target);
+        self.figure("", "mean instructions", total.div_ceil(queries.into()) as u32, mean_budget);
+        self.figure("", "worst instructions", worst, worst_budget);
         Ok(())
     }
 
-    /// Runs `measure`, and gives the exit code: 3 if a target is missed, and 1 if an answer or the
-    /// meter is wrong.
+    /// Runs `measure`, and gives the exit code: 3 if a budget is exceeded, and 1 if an answer or
+    /// the meter is wrong.
     pub fn run(measure: fn(&mut Self) -> Result<()>) -> i32 {
         let mut report = Self::default();
         let spin = |turns| board::instructions(&mut || board::spin(black_box(turns)));
@@ -70,6 +72,6 @@ impl Report {
             println!("error: {error}");
             return 1;
         }
-        if report.wrong { 1 } else { 3 * i32::from(report.missed) }
+        if report.wrong { 1 } else { 3 * i32::from(report.over_budget) }
     }
 }

@@ -1,4 +1,4 @@
-//! Prints what queries on a mesh cost on this chip, each figure beside its target.
+//! Prints what queries on a mesh cost on this chip, and holds the figures to their budgets.
 #![no_std]
 #![no_main]
 
@@ -14,15 +14,15 @@ use tinpack_checks::{println, start};
 use tinpack_core::raw::Window;
 use tinpack_core::{External, MIN_READ_BUFFER, Mesh, Result};
 
-/// The mean and the worst instructions for a random point, and the mean along a track.
+/// Budgets: the mean and the worst instructions for a random point, and the mean along a track.
 const INSTRUCTIONS: [Option<u32>; 3] = if cfg!(target_abi = "eabihf") {
-    [Some(6_000), Some(20_000), Some(1_500)]
+    [Some(8_400), Some(20_400), Some(1_560)]
 } else if cfg!(target_arch = "arm") {
-    [Some(15_000), Some(50_000), Some(4_000)]
+    [Some(15_600), Some(35_800), Some(3_820)]
 } else {
-    [None; 3]
+    [Some(11_000), Some(26_200), Some(2_340)]
 };
-const RAM: Option<u32> = if cfg!(target_arch = "arm") { Some(2048) } else { None };
+const RAM: Option<u32> = Some(2048);
 const BLOB_BYTES: Option<u32> = Some(80 * 1024);
 const BYTES_READ: Option<u32> = Some(8 * 1024);
 const RECOMMENDED_BUFFER: usize = 512;
