@@ -29,6 +29,11 @@ check_program() {
   fi
 }
 
+released_program() {
+  "${CC:-cc}" -std=c11 -Wall -Wextra -Wpedantic -Werror -I "$c_api/include" \
+    "$root/tests/released/api.c" "$images/libtinpack.a" -o "$images/c-released" && "$images/c-released"
+}
+
 c_api() {
   local fixtures log
   [[ $chip == host ]] || need arm-none-eabi-gcc
@@ -37,6 +42,7 @@ c_api() {
   generate_header "$images/tinpack.h"
   diff -u "$c_api/include/tinpack.h" "$images/tinpack.h" || fail "run: tools/firmware header"
   check_program || fail "the C program failed"
+  [[ $chip != host ]] || released_program || fail "the released C API does not hold"
   if log=$(check_program -DNUDGE=1 2>&1) || [[ $log != *"failed: "* ]]; then
     fail "the control, which asks about the wrong points, did not fail a check: $log"
   fi

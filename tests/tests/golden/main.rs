@@ -8,6 +8,7 @@ mod examples;
 mod maps;
 mod meshes;
 mod points;
+mod released;
 
 use std::thread;
 
