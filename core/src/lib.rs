@@ -6,12 +6,17 @@
 //! ```
 //! use tinpack_core::{Cursor, Mesh, Result};
 //!
+//! /// The scratch memory for decoding one piece of the mesh, in 32-bit words. A blob needs
+//! /// `mesh.workspace_words(0)`, which `tinpack info` prints in bytes. With less, `Cursor::new`
+//! /// returns `Error::Workspace`.
+//! const WORKSPACE_WORDS: usize = 320;
+//!
 //! /// The height in centimetres under a GPS fix in 1e-7 degrees, with no floating point.
 //! fn height(blob: &[u8], longitude: i32, latitude: i32) -> Result<Option<i64>> {
 //!     let mesh = Mesh::open(blob)?;
 //!     let Some(z) = mesh.column("z")? else { return Ok(None) };
 //!     let point = mesh.point_fixed(longitude.into(), latitude.into(), 7);
-//!     let mut cursor = Cursor::new(mesh, [0; 320])?;
+//!     let mut cursor = Cursor::new(mesh, [0; WORKSPACE_WORDS])?;
 //!     match cursor.locate(point)? {
 //!         Some(location) => mesh.interpolate_fixed(&location, &z, 2).map(Some),
 //!         None => Ok(None),

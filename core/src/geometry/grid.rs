@@ -175,6 +175,18 @@ impl Point {
         Self { cell: [x.0, y.0], rest: [x.1, y.1] }
     }
 
+    /// The point at (x, y) on a grid with these scales.
+    #[inline(always)]
+    pub(crate) fn from_float([across, up]: &[Scale; 2], x: f64, y: f64) -> Self {
+        Self::new([across.split(across.to_units(x)), up.split(up.to_units(y))])
+    }
+
+    /// The point at (x, y) / 10^`decimals` on a grid with these scales, using no floating point.
+    #[inline(always)]
+    pub(crate) fn from_fixed([across, up]: &[Scale; 2], x: i64, y: i64, decimals: i8) -> Self {
+        Self::new([across.split_fixed(x, decimals), up.split_fixed(y, decimals)])
+    }
+
     /// The same longitude within the first `turn` steps of the grid, which make 360 degrees. A
     /// point that is a thousand turns away, as NaN is, stays there; so does any if `turn` is 0.
     #[inline]

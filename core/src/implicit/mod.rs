@@ -174,13 +174,12 @@ impl<S: Storage> Implicit<S> {
 
     /// The query point at (x, y).
     pub fn point(&self, x: f64, y: f64) -> Point {
-        let [across, up] = &self.grid;
-        Point::new([across.split(across.to_units(x)), up.split(up.to_units(y))])
+        Point::from_float(&self.grid, x, y)
     }
 
     /// The query point at (x, y) / 10^`decimals`, using no floating point.
     pub fn point_fixed(&self, x: i64, y: i64, decimals: i8) -> Point {
-        Point::new([self.grid[0].split_fixed(x, decimals), self.grid[1].split_fixed(y, decimals)])
+        Point::from_fixed(&self.grid, x, y, decimals)
     }
 
     /// The x and y of the record at an index of the array.

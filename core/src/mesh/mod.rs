@@ -316,14 +316,12 @@ impl<S: Storage> Mesh<S> {
     /// billionth of a step. NaN is outside.
     #[inline]
     pub fn point(&self, x: f64, y: f64) -> Point {
-        let [across, up] = &self.0.grid;
-        Point::new([across.split(across.to_units(x)), up.split(up.to_units(y))])
+        Point::from_float(&self.0.grid, x, y)
     }
 
     /// The query point at (x, y) / 10^`decimals`, using no floating point.
     pub fn point_fixed(&self, x: i64, y: i64, decimals: i8) -> Point {
-        let [across, up] = &self.0.grid;
-        Point::new([across.split_fixed(x, decimals), up.split_fixed(y, decimals)])
+        Point::from_fixed(&self.0.grid, x, y, decimals)
     }
 }
 
