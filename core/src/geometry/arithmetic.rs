@@ -1,8 +1,8 @@
-//! Arithmetic that hosts have instructions for and small chips do not. There, the compiler's
-//! own routines are large and slow for the small numbers that queries mostly have.
+//! Arithmetic that hosts have instructions for and microcontrollers do not. On those, the
+//! compiler's own routines are large and slow for the small numbers that queries mostly have.
 
-/// Whether this is an Arm chip with Thumb-2, which counts leading zeros saturates and divides in
-/// one instruction each. Those are the Arm chips that have atomic instructions.
+/// Whether this is an Arm core with Thumb-2, which has one instruction each to count leading zeros,
+/// to saturate and to divide. Those are the Arm cores that have atomic instructions.
 pub const THUMB_2: bool = cfg!(all(target_arch = "arm", target_has_atomic = "8"));
 
 /// How many bits a byte needs.
@@ -25,7 +25,7 @@ fn width_by_table(byte: u8) -> u32 {
     }
 }
 
-/// How many of `0..count` pass a test that passes up to some number and fails from there on.
+/// A binary search for the first of `0..count` that fails the test, like `slice::partition_point`.
 pub fn count_while(count: u64, mut passes: impl FnMut(u64) -> bool) -> u64 {
     let (mut low, mut high) = (0u64, count);
     while low < high {
@@ -67,7 +67,7 @@ pub fn product(a: i64, b: i64) -> i128 {
     product_by_halves(a, b)
 }
 
-/// The quotient and the remainder. A divisor of zero gives nonsense, but no panic.
+/// The quotient and the remainder. A divisor of zero gives an arbitrary result, but no panic.
 #[inline]
 pub fn divide(dividend: u64, divisor: u64) -> (u64, u64) {
     if cfg!(target_pointer_width = "64") {
@@ -129,7 +129,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_routines_for_chips_agree_with_the_instructions() {
+    fn the_routines_for_microcontrollers_agree_with_the_instructions() {
         for value in (0..5000).flat_map(|n| [n, u32::MAX - n, n * 858_993]) {
             assert_eq!(tenth_by_shifts(value), value / 10);
             assert_eq!(width_by_table(value as u8), 8 - (value as u8).leading_zeros());

@@ -3,14 +3,14 @@
 
 use super::predicates::{Probe, Xy, minus};
 
-/// Measures from one point.
-pub struct Ruler {
+/// Measures distances from one query point.
+pub struct DistanceFrom {
     /// The point's cell.
     pub cell: Xy,
     fraction: [f64; 2],
 }
 
-impl Ruler {
+impl DistanceFrom {
     pub fn new(Probe { point, per_step }: &Probe) -> Self {
         Self {
             cell: point.cell,

@@ -1,5 +1,5 @@
-//! The geometry that the layouts share: the integer grid, exact predicates, distances, and the split
-//! tree that leads from a point to the parts of a blob that may hold it.
+//! The geometry that the layouts share: the integer grid, exact predicates, distances, and the
+//! split tree that leads from a point to the parts of a blob that may hold it.
 
 pub mod arithmetic;
 pub mod distance;

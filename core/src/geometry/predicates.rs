@@ -25,8 +25,9 @@ fn cross(u: Xy, v: Xy) -> i128 {
     product(u[0], v[1]).wrapping_sub(product(u[1], v[0]))
 }
 
-/// Whether a triangle may hold a point in the cell at (0, 0), given its corners from there. Within
-/// the cell a point moves a cross product by less than the edge's length, which `margin` bounds.
+/// A quick filter before the exact test: whether a triangle may hold some point of a grid cell. The
+/// corners are relative to that cell. Moving the point within the cell changes an edge's cross
+/// product by less than the edge's Manhattan length, which `margin` must bound.
 #[inline(always)]
 pub fn may_hold([a, b, c]: [[i32; 2]; 3], margin: i64) -> bool {
     let times = |u: i32, v: i32| i64::from(u) * i64::from(v);
@@ -46,8 +47,9 @@ pub fn area(a: Xy, b: Xy, c: Xy) -> i128 {
     cross(minus(b, a), minus(c, a))
 }
 
-/// Which is the lower of two segments that do not cross, where both are. Each has its lesser end
-/// first, by x and then y. They are equal if the one that starts later starts along the other.
+/// Orders two segments that do not cross from bottom to top, over the x that they share. Each has
+/// its lesser end first, by x and then y. They are equal if the one that starts later starts along
+/// the other.
 #[inline]
 pub fn upwards(a: &[Xy; 2], b: &[Xy; 2]) -> Ordering {
     match a[0].cmp(&b[0]) {
@@ -79,11 +81,11 @@ impl Probe {
     }
 
     /// Where the point is in a triangle of either winding. `parts` is overwritten: if the triangle
-    /// holds the point, with each corner's share, not yet divided by their sum.
+    /// holds the point, with the barycentric weights of the corners, not yet divided by their sum.
     #[inline(always)]
     pub fn weigh(&self, corners: &[Xy; 3], parts: &mut [u64; 3]) -> Holding {
-        // The sides are worked out in `parts`, as signed numbers. A chip saves most of the work
-        // when 64 bits hold their products, as they usually do.
+        // The sides are worked out in `parts`, as signed numbers. A microcontroller saves most of
+        // the work when 64 bits hold their products, as they usually do.
         let sides: &mut [i64; 3] = zerocopy::transmute_mut!(parts);
         if cfg!(target_pointer_width = "64") || !self.small_sides(corners, sides) {
             self.any_sides(corners, sides);
@@ -130,8 +132,9 @@ impl Probe {
         true
     }
 
-    /// The same for any triangle, less as many low bits as it takes to fit. A side that is not zero
-    /// stays so, in a bit that the weights drop.
+    /// As [`small_sides`](Self::small_sides), for any triangle. The sides are shifted right until
+    /// they fit 64 bits. A sticky low bit, which the weights drop, keeps a side that is not zero
+    /// from becoming zero.
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
     fn any_sides(&self, corners: &[Xy; 3], sides: &mut [i64; 3]) {

@@ -86,7 +86,8 @@ impl<S: Window> SplitTree<S> {
         for depth in 0..MAX_DEPTH {
             let bytes = self.bytes.tail(at);
             let head = if cfg!(target_pointer_width = "64") {
-                // This way the bounds cost a branch, and do not hold up the load.
+                // Written this way, the bounds check is a predictable branch and does not delay the
+                // load.
                 let word =
                     self.bytes.mapped().and_then(|all| all.get(at as usize..)?.first_chunk());
                 word.map_or_else(|| u64::from_le(bytes.load(0)), |word| u64::from_le_bytes(*word))
@@ -140,8 +141,9 @@ impl<S: Window> SplitTree<S> {
         Err(Error::Corrupt(Part::Index))
     }
 
-    /// Where the node at `at` may send the points whose whole steps are in a closed box: the offsets
-    /// of its low and its high child, and the labels with which a walk may end here.
+    /// Where the node at `at` may send the points of a closed box of grid cells. Returns the
+    /// offsets of the low and the high child, each if a point can reach it, and the labels with
+    /// which a walk may end at this node.
     pub fn branches(&self, at: u64, [min, max]: [Xy; 2]) -> Result<([Option<u64>; 2], Leaf<S>)> {
         const DAMAGED: Error = Error::Corrupt(Part::Index);
         let (width, label_bits) = (u32::from(self.coordinate_bits), self.label_bits);

@@ -5,10 +5,10 @@
 //! step:  [irregular] shape | offset | regions
 //! ```
 //!
-//! The *stubs* are the edges that have started and not ended, from the bottom up. A point's step
-//! ends a run of them and starts some more in their place. It names the regions between the new
-//! ones, or if it is irregular those on both sides of each. The *anchor* is a point inside the cell,
-//! and its region is the one just right of it and a little above.
+//! The *stubs* are the sweep's active edges: those that have started and not ended, from the bottom
+//! up. A point's step ends a run of them and starts some more in their place. It names the regions
+//! between the new ones, or if it is irregular those on both sides of each. The *anchor* is a point
+//! inside the cell, and its region is the one just right of it and a little above.
 
 use core::cmp::Ordering;
 
@@ -16,21 +16,22 @@ use zerocopy::transmute_mut;
 
 use super::fans::splice;
 use super::leaf::{DAMAGED, Leaf};
-use super::naming::{Naming, Ranking};
+use super::naming::{Ranking, RegionNames};
 use super::tree::compare;
 use crate::Result;
 use crate::geometry::predicates::{Probe, Xy, area, minus};
 use crate::wire::bits::unzigzag;
 use crate::wire::storage::Window;
 
-/// The most stubs at once.
+/// The most active edges at once.
 pub const MAX_STUBS: usize = 256;
 /// This many zeros come before an offset that is given as a number.
 pub const FAR_OFFSET: u32 = 6;
 
-/// The shape that says that the next one is irregular. `[0, 1]` always is.
+/// An escape: the real shape follows, and its step is irregular. A step of shape `[0, 1]` is
+/// irregular without it.
 pub const IRREGULAR: [u8; 2] = [0, 0];
-/// The shape whose two counts follow as numbers.
+/// An escape: the shape's two counts follow as Golomb codes.
 pub const UNUSUAL: [u8; 2] = [u8::MAX; 2];
 /// The shapes of steps, each as the edges that end at the point and those that start.
 pub const SHAPES: Ranking<[u8; 2], 12> = Ranking([
@@ -53,7 +54,7 @@ type Stub = [u16; 4];
 
 const MARK_SHIFT: u32 = 12;
 
-/// A level as a stub has it.
+/// A level, cut to the 16 bits that a stub stores.
 #[inline(always)]
 pub fn stub_level(level: u32) -> u16 {
     (level >> 4) as u16
@@ -66,9 +67,10 @@ impl<S: Window> Leaf<'_, S> {
         Ok(self.members.xy(self.members.named(&mut self.code)?))
     }
 
-    /// Shows `visit` the ends of the edges, with the covers below and above them, except where
-    /// `mark` gives both ends 1 or both ends 2. Returns the anchor's cover, and how many regions the
-    /// leaf gives ids to. A *cover* is a region's id plus one, or 0 for none.
+    /// Calls `visit` with the ends of each edge and the covers below and above it. It skips an edge
+    /// if `mark` gives 1 for both ends or 2 for both, so a caller can drop the edges on one side of
+    /// a line. Returns the anchor's cover, and how many regions the leaf gives ids to. A *cover* is
+    /// a region's id plus one, or 0 for none.
     #[inline(always)]
     pub fn borders(
         &mut self,
@@ -79,7 +81,7 @@ impl<S: Window> Leaf<'_, S> {
         let (members, code) = (self.members, &mut self.code);
         let stubs: &mut [Stub; MAX_STUBS] = transmute_mut!(&mut *self.front);
         let (mut regions, mut shapes, mut len) =
-            (Naming::new(first_id, self.table), SHAPES, 0usize);
+            (RegionNames::new(first_id, self.table), SHAPES, 0usize);
         for (number, xy) in members.sorted() {
             let mut shape = shapes.read(code);
             let irregular = shape == IRREGULAR || shape == [0, 1];
@@ -168,7 +170,8 @@ pub(super) fn touches(probe: &Probe, [a, b]: [Xy; 2]) -> bool {
     })
 }
 
-/// Whether `anchor`, moved right by a little and up by far less, is left of an edge.
+/// Whether `anchor`, moved right by an infinitesimal and up by a far smaller one, is left of an
+/// edge. This symbolic perturbation keeps the anchor off every edge.
 fn left_of([a, b]: [Xy; 2], anchor: Xy) -> bool {
     let [dx, dy] = minus(b, a);
     (area(a, b, anchor), 0, dx) > (0, dy, 0)

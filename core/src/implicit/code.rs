@@ -1,4 +1,4 @@
-//! The bits that the order of a leaf's records spells.
+//! Decodes the bit stream that is stored in the permutation of a leaf's records.
 //!
 //! Each pair is one choice among the pairs that the records still to come could make, whichever way
 //! round it lies. When the pairs are used up, the code goes on in the leaf's overflow.
@@ -13,11 +13,11 @@ const WORDS: usize = MAX_LEAF / 64;
 /// The widest field of a code.
 pub const MAX_FIELD: u32 = 32;
 
-/// The numbers in a code are less.
+/// Every Golomb-coded number in a leaf is below this.
 pub const MAX_GOLOMB: u64 = 1 << 26;
 
-/// With `left` records to come, a choice stands for `.0` bits if it is below `.1`, and otherwise
-/// for one more.
+/// The truncated binary code for choosing a pair among `left` records, as `(bits, short)`. A choice
+/// below `short` carries `bits` bits, and any other carries one more.
 #[inline(always)]
 pub fn choices(left: u32) -> (u32, u32) {
     let count = left.wrapping_mul(left.wrapping_sub(1)) / 2;
@@ -28,9 +28,10 @@ pub fn choices(left: u32) -> (u32, u32) {
 /// A position in a leaf's code.
 pub struct Code<'w, S> {
     records: Records<S>,
-    /// Each own record's rank among them.
+    /// The rank in sorted order of each record that the leaf owns.
     ranks: &'w Numbers,
-    /// The ranks that have come, and how many of those lie before each word.
+    /// A bit set of the ranks that have been read, and how many of its bits are set before each
+    /// word.
     gone: [u64; WORDS],
     gone_before: [u16; WORDS],
     own: u32,
@@ -131,7 +132,8 @@ impl<'w, S: Window> Code<'w, S> {
         self.take(zeros.wrapping_add(k)).wrapping_add(mask(zeros).wrapping_shl(k))
     }
 
-    /// How many bits of the overflow were read, unless the order goes on with any but zeros.
+    /// Ends the code, and returns how many bits of the overflow were read. `None` if the unread
+    /// part of the permutation holds anything but zeros.
     pub fn finish(mut self) -> Option<u32> {
         let unread = self.buffered.saturating_sub(self.spilled);
         let mut rest = self.buffer & 1u64.wrapping_shl(unread).wrapping_sub(1);

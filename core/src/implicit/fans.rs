@@ -29,16 +29,17 @@ pub const MAX_FRONT: usize = 512 - BATCH;
 /// The most loose triangles in a leaf.
 pub const MAX_LOOSE: u32 = 4096;
 
-/// Entries are compared this many at a time, so that many copies of the top one follow it.
+/// Entries are compared this many at a time, so the front is padded with this many copies of its
+/// top entry.
 const BATCH: usize = 16;
-/// An entry is a point's level, and below that its number.
+/// An entry has a point's level in its high bits, and its number in this many low bits.
 const NUMBER_BITS: u32 = 31 - LEVEL_BITS;
 /// Set in the number of the bottom entry and the top one.
 const NO_POINT: i32 = 1 << (NUMBER_BITS - 1);
 
 impl<S: Window> Leaf<'_, S> {
-    /// Shows `visit` the numbers and corners of the triangles, until it returns true. With `near`,
-    /// it may leave out those that do not reach that cell of the grid.
+    /// Calls `visit` with the numbers and corners of each triangle, until it returns true. With
+    /// `near`, it may leave out those that do not reach that cell of the grid.
     #[inline(never)]
     pub fn triangles(
         &mut self,
@@ -146,9 +147,10 @@ impl<S: Window> Code<'_, S> {
 
 /// The careful guess for a point at `xy`, and the code that goes with it.
 ///
-/// Of the entries that are not `lower` than the point while the one before is, the guess is the
-/// first where either of the two lies farthest to the right. The code says how many gaps of the
-/// front on either side of that one face the point, up to three.
+/// A *gap* lies between two consecutive entries of the front. The candidates are the gaps where the
+/// front rises past the point: the first entry is `lower`, and the second is not. The guess is the
+/// candidate with the rightmost end, or the first of several such. The code says how many gaps of
+/// the front on either side of that one face the point, up to three.
 #[inline(never)]
 pub fn survey(
     len: usize,
@@ -198,7 +200,8 @@ pub(super) fn splice<T: Copy>(
         list.copy_within(part, to);
         return Some(());
     }
-    // On a chip that call keeps checks which can panic. Tests come this way too.
+    // On a microcontroller `copy_within` would link in panic code, so this copies by hand. Debug
+    // builds do the same, so that the tests cover it.
     let (cells, up) = (Cell::from_mut(list).as_slice_of_cells(), to > part.start);
     let (moves, copy) =
         (cells.get(part)?.iter().zip(cells.get(to..end)?), |(from, to): (&Cell<T>, &Cell<T>)| {

@@ -1,4 +1,5 @@
 //! The header of a file, and its description: what a bare array of points does not say.
+//! `docs/internals/implicit-format.md` has every bit.
 //!
 //! ```text
 //! faces | (name's length, name, units in a step, exponent) * columns | CRS's length, CRS | bounds
@@ -125,7 +126,7 @@ impl<'a, S: Window> Description<'a, S> {
         Err(DAMAGED)
     }
 
-    /// Reads a column, and shows `letter` each byte of its name.
+    /// Reads a column, and calls `letter` with each byte of its name.
     pub fn column(&mut self, mut letter: impl FnMut(u8)) -> Result<Scale> {
         for _ in 0..self.byte()? {
             letter(self.byte()?);
@@ -157,11 +158,11 @@ impl<S: Storage> Implicit<S> {
 
     /// The column called `name`. A file's height or depth is `z`, and a bare array has no names.
     pub fn column(&self, name: &str) -> Result<Option<Column>> {
-        self.settle(self.find_column(name, |_, same| same))
+        self.check_reads(self.find_column(name, |_, same| same))
     }
 
     /// The column that is `position` fields after y. In a bare array its step is 1.
     pub fn column_at(&self, position: u8) -> Result<Option<Column>> {
-        self.settle(self.find_column("", |number, _| number == position))
+        self.check_reads(self.find_column("", |number, _| number == position))
     }
 }

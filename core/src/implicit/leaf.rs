@@ -1,4 +1,4 @@
-//! Opening a leaf: its records in sorted order, and the code that their order spells.
+//! Opening a leaf: its records in sorted order, and the code that their permutation stores.
 //!
 //! A leaf owns a run of records, and borrows others that its code starts by listing:
 //!
@@ -24,7 +24,7 @@ use crate::{Error, Part, Result};
 pub const MAX_BORROWED: usize = 320;
 /// This many zeros come before a place that is given in full.
 pub const FAR_GAP: u32 = 8;
-/// The width of a [`Gauge`]'s readings.
+/// The width of a level, from [`Gauge::level`].
 pub const LEVEL_BITS: u32 = 20;
 
 pub(super) const DAMAGED: Error = Error::Corrupt(Part::Geometry);
@@ -55,8 +55,8 @@ impl Default for Workspace {
     }
 }
 
-/// Turns y into a small *level*, which is what codes are predicted from. Across a grid, it never falls as y
-/// rises.
+/// Quantizes y to a small integer, the *level*, from which the codes are predicted. For y within
+/// the grid, the level never falls as y rises.
 #[derive(Clone, Copy)]
 pub struct Gauge {
     least: i64,
@@ -64,7 +64,7 @@ pub struct Gauge {
 }
 
 impl Gauge {
-    /// For a leaf whose own records have this box.
+    /// For a leaf whose own records have this bounding box.
     #[inline(always)]
     pub fn new([min, max]: [Xy; 2]) -> Self {
         let shift = width(max[1].wrapping_sub(min[1]) as u64);
@@ -103,7 +103,7 @@ impl<S: Window> Members<'_, S> {
         borrowed.copied().unwrap_or(self.start.wrapping_add(number))
     }
 
-    /// Its first point.
+    /// The first point of the record that has a number.
     #[inline(always)]
     pub fn xy(&self, number: u32) -> Xy {
         if number < self.own { self.run.near(number) } else { self.all.xy(self.index(number)) }
@@ -151,7 +151,7 @@ pub struct Leaf<'w, S> {
 }
 
 impl<S: Window> Tree<S> {
-    /// Opens a leaf, unless `wanted` turns down the box that its points keep within.
+    /// Opens a leaf, unless `wanted` rejects a bounding box of its points.
     #[inline(never)]
     pub fn leaf<'w>(
         &self,
@@ -225,7 +225,7 @@ impl<S: Window> Tree<S> {
             }
             next = place.wrapping_add(1);
         }
-        // Apart from the decoding, the cache misses overlap.
+        // This is a pass of its own, after the decoding, so that its cache misses overlap.
         listed.iter_mut().for_each(|place| *place = self.index(*place));
         Ok(count)
     }

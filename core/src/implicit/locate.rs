@@ -1,6 +1,7 @@
 //! Point location in a triangulation, and the ids and values of what is found.
 //!
-//! A triangle that crosses a cut is in several leaves. Only its home counts it, so ids are dense.
+//! A triangle that crosses a cut is in several leaves. Only its *home*, the leaf that holds its
+//! centroid, counts it, so ids are dense.
 
 use super::header::Column;
 use super::leaf::{DAMAGED, Leaf, Workspace};
@@ -42,8 +43,8 @@ impl Triangle {
     }
 }
 
-/// Shows `visit` the indices of the triangles whose home is the open leaf `number`, in id order,
-/// until it returns true.
+/// Calls `visit` with the indices of each triangle whose home is the open leaf `number`, in id
+/// order, until it returns true.
 pub fn homes<S: Window>(
     tree: &Tree<S>,
     number: u32,
@@ -62,7 +63,7 @@ impl<S: Storage> Implicit<S> {
     pub fn locate(&self, point: Point, workspace: &mut Workspace) -> Result<Option<Triangle>> {
         self.expect(Kind::HeightField)?;
         let probe = Probe { point, per_step: self.grid[0].per_step.get() };
-        self.settle(self.find_triangle(&probe, workspace))
+        self.check_reads(self.find_triangle(&probe, workspace))
     }
 
     fn find_triangle(&self, probe: &Probe, workspace: &mut Workspace) -> Result<Option<Triangle>> {
@@ -97,7 +98,7 @@ impl<S: Storage> Implicit<S> {
             })?;
             if found { Ok(FaceId(id)) } else { Err(DAMAGED) }
         };
-        self.settle(count())
+        self.check_reads(count())
     }
 
     fn corners(&self, triangle: &Triangle) -> Result<[Xy; 3]> {
@@ -110,7 +111,7 @@ impl<S: Storage> Implicit<S> {
         if column.number >= self.fields().columns {
             return Err(Error::OutOfRange);
         }
-        self.settle(Ok(self.tree.records.value(self.index(index)?, column.number)))
+        self.check_reads(Ok(self.tree.records.value(self.index(index)?, column.number)))
     }
 
     /// A vertex's value in a column.
@@ -154,7 +155,8 @@ impl<S: Storage> Implicit<S> {
         let factor = shift_decimal(column.scale.per_step.get().into(), digits.max(0));
         let (floor, rest) = self.mean(triangle, column, factor.ok_or(Error::OutOfRange)?)?;
         let half = triangle.total().div_ceil(2).into();
-        // Dropping digits from a value that is cut towards zero rounds it only once.
+        // If digits are to be dropped, the value is first truncated towards zero, so that it is
+        // rounded only once.
         let up = if digits < 0 { floor < 0 && rest > 0 } else { rest >= half };
         shift_decimal((floor as i64).wrapping_add(up.into()), digits.min(0))
             .ok_or(Error::OutOfRange)

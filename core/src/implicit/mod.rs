@@ -20,8 +20,9 @@
 //! # Ok::<(), tinpack_core::Error>(())
 //! ```
 //!
-//! A query goes down a tree that is spelled by which way round pairs of records lie, to one leaf of
-//! a few hundred records. It sorts those, and reads how they are joined from the order they were in.
+//! A query goes down a search tree whose bits are stored in which way round each pair of records
+//! lies. It ends at one leaf of a few hundred records. It sorts those, and reads how they are
+//! joined from the order they were in.
 
 mod borders;
 mod code;
@@ -101,12 +102,12 @@ impl<'a> Implicit<&'a [u8]> {
 impl<S: Storage> Implicit<S> {
     /// Opens a file, in constant time. The storage may go on past its end.
     pub fn open(file: S) -> Result<Self> {
-        file.settle(Self::from_header(file))
+        file.check_reads(Self::from_header(file))
     }
 
     /// As [`from_points`](Implicit::from_points), for `count` records as they are in a file.
     pub fn from_records(kind: Kind, records: S, count: u64, fields: Fields) -> Result<Self> {
-        records.settle(Self::new(kind, records, count, fields, false))
+        records.check_reads(Self::new(kind, records, count, fields, false))
     }
 
     fn from_header(file: S) -> Result<Self> {
@@ -185,7 +186,7 @@ impl<S: Storage> Implicit<S> {
     /// The x and y of the record at an index of the array.
     pub fn position(&self, vertex: VertexId) -> Result<[f64; 2]> {
         let index = self.index(vertex.0)?;
-        self.settle(Ok(self.real(self.tree.records.xy(index))))
+        self.check_reads(Ok(self.real(self.tree.records.xy(index))))
     }
 
     /// Checks every byte of a file against its checksum.
@@ -196,7 +197,7 @@ impl<S: Storage> Implicit<S> {
         self.description.ok_or(Error::WrongKind)?;
         let sum = Container { bytes: self.file }.checksum(&raw::covered(self));
         let right = field!(self.file, Header, checksum) == sum;
-        self.settle(if right { Ok(()) } else { Err(Error::Corrupt(Part::Geometry)) })
+        self.check_reads(if right { Ok(()) } else { Err(Error::Corrupt(Part::Geometry)) })
     }
 
     fn index(&self, id: u64) -> Result<u32> {
@@ -207,8 +208,8 @@ impl<S: Storage> Implicit<S> {
         [self.grid[0].value(x as u64), self.grid[1].value(y as u64)]
     }
 
-    fn settle<T>(&self, result: Result<T>) -> Result<T> {
-        self.file.settle(result)
+    fn check_reads<T>(&self, result: Result<T>) -> Result<T> {
+        self.file.check_reads(result)
     }
 
     fn expect(&self, kind: Kind) -> Result<()> {

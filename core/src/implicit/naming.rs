@@ -1,5 +1,5 @@
 //! How a leaf's code names regions. Ids are given out in the order that regions first appear, so a
-//! new region takes no more than saying that it is one.
+//! new region needs only a flag.
 
 use super::code::Code;
 use super::leaf::DAMAGED;
@@ -12,8 +12,8 @@ pub const MAX_KNOWN: u16 = 128;
 /// The order of the Golomb code of a known region's id.
 pub const KNOWN_ORDER: u32 = 4;
 
-/// Choices that are coded by their rank, in unary. One that is used changes places with the one
-/// before it.
+/// A self-organizing list whose items are coded by their rank, in unary. An item that is used
+/// changes places with the one before it (the transpose rule).
 #[derive(Clone, Copy)]
 pub struct Ranking<T, const N: usize>(pub [T; N]);
 
@@ -35,27 +35,27 @@ impl<T: Copy, const N: usize> Ranking<T, N> {
 /// A way to name a region.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Way {
-    /// It gets the next id.
+    /// The region appears for the first time, and gets the next id.
     New,
-    /// It is the one that the edges beside this one suggest.
+    /// The region is the one that is predicted from the neighbouring edges.
     Near,
-    /// It is none.
+    /// There is no region: this side of the edge is outside every polygon.
     Outside,
-    /// An earlier leaf gave it its id. How far that is from the last such id follows.
+    /// An earlier leaf gave the region its id. The difference from the previous such id follows.
     Known,
-    /// Its position among those that were named as known follows.
+    /// This leaf has already named the region as `Known`. Its position among those follows.
     KnownAgain,
-    /// Its position among those that were named as new follows.
+    /// This leaf has already named the region as `New`. Its position among those follows.
     NewAgain,
 }
 
-/// The ways, at the start of a leaf.
+/// The ranking of the ways at the start of a leaf.
 pub const WAYS: Ranking<Way, 6> =
     Ranking([Way::New, Way::Near, Way::Outside, Way::Known, Way::NewAgain, Way::KnownAgain]);
 
 /// The regions that a leaf has named. Number 0 is none, the known ones count from 1, and its own
 /// come after [`MAX_KNOWN`].
-pub(super) struct Naming<'w> {
+pub(super) struct RegionNames<'w> {
     ids: &'w mut [u32; MAX_KNOWN as usize],
     known: u16,
     last_known: u32,
@@ -64,7 +64,7 @@ pub(super) struct Naming<'w> {
     ways: Ranking<Way, 6>,
 }
 
-impl<'w> Naming<'w> {
+impl<'w> RegionNames<'w> {
     #[inline(always)]
     pub fn new(first_id: u32, ids: &'w mut [u32; MAX_KNOWN as usize]) -> Self {
         Self { ids, known: 0, last_known: first_id, first_id, own: 0, ways: WAYS }

@@ -66,7 +66,7 @@ impl<S: Window> Records<S> {
         }
     }
 
-    /// The first point of one of the first million records.
+    /// A record's first point, addressed in 32 bits. `index` must be small, as it is within a leaf.
     #[inline(always)]
     pub(super) fn near(&self, index: u32) -> Xy {
         self.numbers(index.wrapping_mul(self.stride), self.fields.wide)
@@ -122,7 +122,7 @@ impl<S: Window> Records<S> {
         value
     }
 
-    /// The least and the greatest x and y of the first points of some records, or zeros.
+    /// The bounding box of `count` points, or zeros if there are none.
     #[inline(always)]
     pub(super) fn bounds(count: u32, xy: impl Fn(u32) -> Xy) -> [Xy; 2] {
         let first = if count == 0 { [0; 2] } else { xy(0) };

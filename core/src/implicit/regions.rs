@@ -47,7 +47,7 @@ impl<S: Storage> Implicit<S> {
     pub fn region(&self, point: Point, workspace: &mut Workspace) -> Result<Option<FaceId>> {
         self.expect(Kind::Polygons)?;
         let mut covers = self.probes(point).map(|probe| self.cover(&probe, workspace));
-        let cover = self.settle(covers.find(|cover| *cover != Ok(0)).unwrap_or(Ok(0)))?;
+        let cover = self.check_reads(covers.find(|cover| *cover != Ok(0)).unwrap_or(Ok(0)))?;
         Ok(cover.checked_sub(1).map(|id| FaceId(id.into())))
     }
 

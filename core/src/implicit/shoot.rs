@@ -1,6 +1,6 @@
 //! Vertical ray shooting among segments, which may cross.
 //!
-//! A ray goes on across a cut if it has hit nothing by then. That cannot happen at an upright cut,
+//! A ray goes on across a cut if it has hit nothing by then. That cannot happen at a vertical cut,
 //! nor at one along a segment that spans its whole cell.
 
 use core::cmp::Ordering;
@@ -46,7 +46,7 @@ impl Hit {
         }
     }
 
-    /// The same times 10^`decimals`, rounded, using no floating point.
+    /// [`y`](Self::y) times 10^`decimals`, rounded, using no floating point.
     ///
     /// # Errors
     /// [`Error::OutOfRange`] if the result does not fit.
@@ -56,7 +56,7 @@ impl Hit {
     }
 }
 
-/// How far a ray goes, in units: the first number over the second.
+/// How far a ray goes, in units, as a numerator and a denominator.
 #[derive(Clone, Copy)]
 struct Distance(u128, u64);
 
@@ -131,7 +131,7 @@ impl Ray {
 
 impl<S: Storage> Implicit<S> {
     /// The first segment straight above a point, or below it. Segments are closed, so one through
-    /// the point is hit there, and an upright one is hit at its near end.
+    /// the point is hit there, and a vertical one is hit at its near end.
     pub fn shoot(
         &self,
         point: Point,
@@ -142,7 +142,7 @@ impl<S: Storage> Implicit<S> {
         let mut best = None;
         for probe in self.probes(point) {
             let mut ray = Ray { probe, direction, best };
-            self.settle(self.follow(&mut ray, workspace))?;
+            self.check_reads(self.follow(&mut ray, workspace))?;
             best = ray.best;
         }
         Ok(best.map(|(Distance(length, run), index)| {
@@ -159,7 +159,11 @@ impl<S: Storage> Implicit<S> {
     /// The ends of the segment at an index of the array.
     pub fn segment(&self, segment: SegmentId) -> Result<[[f64; 2]; 2]> {
         self.expect(Kind::Lines)?;
-        self.settle(Ok(self.tree.records.key(self.index(segment.0)?).map(|end| self.real(end))))
+        self.check_reads(Ok(self
+            .tree
+            .records
+            .key(self.index(segment.0)?)
+            .map(|end| self.real(end))))
     }
 
     fn follow(&self, ray: &mut Ray, workspace: &mut Workspace) -> Result<()> {
@@ -168,7 +172,7 @@ impl<S: Storage> Implicit<S> {
             (0..tree.records.count).for_each(|index| ray.offer(index, tree.records.key(index)));
             return Ok(());
         }
-        // Each branch that is put off comes with the node whose cut leads to it.
+        // Each deferred branch is stacked with the node whose cut leads to it.
         let (mut later, mut branch) =
             (heapless::Vec::<(u32, Branch), MAX_DEPTH>::new(), tree.root());
         loop {

@@ -25,7 +25,7 @@ pub(super) struct Scratch<'w, const N: usize> {
 }
 
 /// Puts the numbers below `count` in order into `order`, from `first` on. Two rounds of a radix
-/// sort go by the leading bits of `x`, which lies in `range`, and `after` settles the ties.
+/// sort go by the leading bits of `x`, which lies in `range`, and `after` breaks the ties.
 #[inline(always)]
 pub(super) fn sort<const N: usize>(
     order: &mut Numbers,

@@ -9,7 +9,8 @@ pub const LEAST_SPAN: i32 = -2;
 pub const SPANS: u8 = 8;
 /// A fan whose reach below the guess, and whose length, follow as numbers.
 pub const ESCAPE: u8 = SPANS * SPANS;
-/// The next fan's first triangle is void. The symbol after is for the last, and then for both.
+/// The next fan's first triangle is void. The next symbol says that its last triangle is void, and
+/// the one after that both.
 pub const VOID_ENDS: u8 = ESCAPE + 1;
 /// The next fan is followed by a bit for each triangle, which is 1 if it is void.
 pub const VOID_BITS: u8 = ESCAPE + 4;
@@ -67,7 +68,8 @@ const fn lengths(text: &[u8; SYMBOLS + SYMBOLS / 8]) -> [u8; SYMBOLS] {
     lengths
 }
 
-/// Each symbol's codeword, first bit lowest: counting upwards, by length and then by symbol.
+/// Each symbol's codeword in the canonical Huffman code with these lengths, with its first bit
+/// lowest.
 const fn codewords(lengths: &[u8; SYMBOLS]) -> [u16; SYMBOLS] {
     let (mut words, mut next, mut length) = ([0; SYMBOLS], 0u16, 1);
     while length <= LONGEST {

@@ -1,5 +1,5 @@
 //! The search tree, which lives in the pairs' bits. It cuts the plane into convex cells, and each
-//! cell's leaf has all that meets the cell.
+//! cell's leaf has everything that meets the cell.
 //!
 //! ```text
 //! leaves | pairs | slot * leaves | the leaves' overflows | zeros | the description, backwards
@@ -28,7 +28,7 @@ pub const ANYWHERE: u32 = 62;
 
 pub(super) const DAMAGED: Error = Error::Corrupt(Part::Index);
 
-/// A line that parts a cell. Points on it belong to the low side.
+/// A line that splits a cell. Points on it belong to the low side.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Cut {
     /// The axis, and the value along it.
@@ -67,13 +67,15 @@ pub fn centroid([a, b, c]: &[Xy; 3]) -> Probe {
 /// The widths of a slot's fields.
 #[derive(Clone, Copy)]
 pub struct Widths {
-    /// Of a number of pairs or of leaves in the tree's head, and of a pair's number.
+    /// The width of a pair's number, and of the counts of pairs and leaves at the start of the
+    /// tree.
     pub pair: u32,
-    /// Of a point of a cut: its record's place, doubled and with its end added for a segment.
+    /// The width of a point of a cut: its record's place, doubled and with its end added for a
+    /// segment.
     pub point: u32,
-    /// Of a number of leaves in a slot.
+    /// The width of a count of leaves in a slot.
     pub leaves: u32,
-    /// Of a triangle's or a region's id.
+    /// The width of a triangle's or a region's id.
     pub id: u32,
 }
 
@@ -285,7 +287,8 @@ impl<S: Window> Tree<S> {
 
 /// A leaf's part of the plane.
 pub struct Cell {
-    /// Above the first corner, and at most the second.
+    /// The box that the cuts along the axes leave. It excludes its least sides and includes its
+    /// greatest.
     pub bounds: [Xy; 2],
     /// For each other cut: whether the cell is on its high side, and its points.
     slanted: heapless::Vec<(bool, [u32; 2]), { MAX_DEPTH + 1 }>,

@@ -1,4 +1,5 @@
-//! The cells of a map: a table of squares, each split into quarters until few pieces meet it.
+//! The cells of a map: a grid of quadtrees. That is a table of squares, each split into quarters
+//! until few pieces meet it.
 //!
 //! A cell's list has a cover, and then its pieces by rising offset:
 //!
@@ -20,7 +21,7 @@ pub const MARK_BITS: u32 = 3 * EIGHTHS + 2;
 
 /// A square of the grid, and what is stored for it.
 #[derive(Clone, Copy)]
-pub struct Cell {
+pub struct QuadCell {
     /// Its least corner.
     pub corner: Xy,
     /// It has 2^this steps a side.
@@ -29,7 +30,7 @@ pub struct Cell {
     pub entry: u64,
 }
 
-impl Cell {
+impl QuadCell {
     /// Its least and its greatest corner.
     #[inline(always)]
     pub fn bounds(&self) -> [Xy; 2] {
@@ -42,8 +43,8 @@ impl Cell {
 pub struct Listed {
     /// Where it is.
     pub offset: u64,
-    /// The eighths of the cell that have its least x, its greatest x and its greatest y, and then
-    /// whether just one of its ends is above the cell.
+    /// From the lowest bit: the piece's least x, greatest x and greatest y, in eighths of the cell
+    /// and three bits each. Then one bit that is set if exactly one of its ends is above the cell.
     pub marks: u32,
 }
 
@@ -63,7 +64,7 @@ impl<S: Window> Iterator for List<S> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Listed> {
-        // A list that ran on for so long could wrap round.
+        // A damaged list is stopped before its bit position can wrap round.
         if !self.more || self.bits.at >> 31 != 0 {
             return None;
         }
@@ -77,7 +78,8 @@ impl<S: Window> Iterator for List<S> {
 
 /// What a walk over the cells is looking for.
 pub trait Search<S> {
-    /// Whether a closed box may have something of interest. Once it has not, it never has.
+    /// Whether a closed box may hold something of interest. A box that is refused once must stay
+    /// refused.
     fn wants(&self, bounds: [Xy; 2]) -> bool;
 
     /// Looks at the piece at `offset`, which it may have seen before.
@@ -92,13 +94,13 @@ impl<S: Window> MapTables<S> {
 
     /// The cell of a point within the grid, going down while `deeper` says so.
     #[inline(always)]
-    pub fn cell(&self, [x, y]: Xy, mut deeper: impl FnMut(&Cell) -> bool) -> Result<Cell> {
+    pub fn cell(&self, [x, y]: Xy, mut deeper: impl FnMut(&QuadCell) -> bool) -> Result<QuadCell> {
         let mut shift = u32::from(self.widths.top_shift);
         let (column, row) = ((x as u64).wrapping_shr(shift), (y as u64).wrapping_shr(shift));
         let mut entry = self.entry(row.wrapping_mul(self.columns.into()).wrapping_add(column));
         loop {
             let low_bits = mask_wide(shift) as i64;
-            let cell = Cell { corner: [x & !low_bits, y & !low_bits], shift, entry };
+            let cell = QuadCell { corner: [x & !low_bits, y & !low_bits], shift, entry };
             if entry & 3 != cell::SPLIT || !deeper(&cell) {
                 return Ok(cell);
             }
@@ -110,7 +112,7 @@ impl<S: Window> MapTables<S> {
 
     /// The list of a cell that has one.
     #[inline(always)]
-    pub fn list(&self, cell: &Cell) -> List<S> {
+    pub fn list(&self, cell: &QuadCell) -> List<S> {
         let (mut bits, cover_bits) =
             (Bits::new(self.lists.tail(cell.entry >> 2), 0), self.widths.cover);
         let head = bits.take_wide(u32::from(cover_bits) + 6);
@@ -127,15 +129,15 @@ impl<S: Window> MapTables<S> {
         }
     }
 
-    /// Shows `search` the pieces of each cell that it wants, within a box.
+    /// Calls `search` with the pieces of each cell that it wants, within a box.
     pub fn walk(&self, [min, max]: [Xy; 2], search: &mut dyn Search<S>) -> Result<()> {
         let top = u32::from(self.widths.top_shift);
         let first = min.map(|at| at.max(0).wrapping_shr(top));
         let last =
             [max[0].min(self.extent[0]), max[1].min(self.extent[1])].map(|at| at.wrapping_shr(top));
         // A sound blob has more bits than cells and listed pieces.
-        let mut fuel = self.container.header().bytes.get().saturating_mul(8);
-        let mut spend = || fuel.checked_sub(1).map(|less| fuel = less).ok_or(DAMAGED);
+        let mut step_limit = self.container.header().bytes.get().saturating_mul(8);
+        let mut spend = || step_limit.checked_sub(1).map(|less| step_limit = less).ok_or(DAMAGED);
         for row in first[1]..last[1].saturating_add(1) {
             spend()?;
             for column in first[0]..last[0].saturating_add(1) {
@@ -160,7 +162,7 @@ impl<S: Window> MapTables<S> {
 }
 
 /// The corner of the cell that follows in Z order, within one cell of the top table.
-fn after(cell: &Cell, top: u32) -> Option<Xy> {
+fn after(cell: &QuadCell, top: u32) -> Option<Xy> {
     let mut corner = cell.corner;
     for bit in (cell.shift..top).map(|shift| 1i64.wrapping_shl(shift)) {
         for at in &mut corner {

@@ -28,14 +28,14 @@ impl<S: Window> MapTables<S> {
         (index < count.get().into()).then(|| field_of(self.arrays.tail(offset.get()), index, bits))
     }
 
-    /// The field at `index` and the one after it.
+    /// The start and the length of item `index`, from an array of starts.
     fn range(&self, starts: Array, index: u64) -> Option<(u64, u64)> {
         let start = self.get(starts, index)?;
         Some((start, self.get(starts, index.wrapping_add(1))?.checked_sub(start)?))
     }
 
-    /// The first feature from `from` on in a cover, or [`NO_FEATURE`]. Damage gives a number that
-    /// is neither.
+    /// The first feature from `from` on in a cover, or [`NO_FEATURE`]. A damaged blob gives a
+    /// number that is out of range, which the caller reports.
     #[inline(always)]
     pub(super) fn first_of(&self, cover: u32, from: u32) -> u32 {
         if cover > self.features {
@@ -63,7 +63,7 @@ impl<S: Window> MapTables<S> {
         if id < self.features.into() { Ok(id as u32) } else { Err(Error::OutOfRange) }
     }
 
-    /// A label's bytes and their number.
+    /// A label's bytes and its length.
     fn label(&self, feature: FeatureId) -> Result<Option<(S, usize)>> {
         let number = self.number(feature)?;
         if self.array(Array::TextStarts).count == 0 {
@@ -83,7 +83,7 @@ impl<S: Storage> Map<S> {
     /// A feature's position in its own source, if the blob kept ids.
     pub fn source_id(&self, feature: FeatureId) -> Result<Option<u64>> {
         let number = self.0.number(feature)?;
-        self.0.settle(Ok(self.0.get(Array::SourceIds, number.into())))
+        self.0.check_reads(Ok(self.0.get(Array::SourceIds, number.into())))
     }
 
     /// Copies a feature's label into `buffer`, if the map has labels. This serves any storage.
@@ -95,10 +95,12 @@ impl<S: Storage> Map<S> {
         feature: FeatureId,
         buffer: &'b mut [u8],
     ) -> Result<Option<&'b str>> {
-        let Some((text, length)) = self.0.settle(self.0.label(feature))? else { return Ok(None) };
+        let Some((text, length)) = self.0.check_reads(self.0.label(feature))? else {
+            return Ok(None);
+        };
         let bytes = buffer.get_mut(..length).ok_or(Error::Workspace)?;
         bytes.iter_mut().zip(0..u32::MAX).for_each(|(byte, at)| *byte = text.load(at));
-        self.0.settle(str::from_utf8(bytes).map(Some).map_err(|_| DAMAGED))
+        self.0.check_reads(str::from_utf8(bytes).map(Some).map_err(|_| DAMAGED))
     }
 }
 

@@ -1,4 +1,4 @@
-//! The records and constants of a map's blob. `docs/maps.md` has the whole format.
+//! The records and constants of a map's blob. `docs/internals/map-format.md` has the whole format.
 
 use zerocopy::little_endian::{U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
@@ -7,7 +7,8 @@ use crate::geometry::grid::Scale;
 
 /// A piece has at most 2^this segments.
 pub const MAX_COUNT_BITS: u8 = 10;
-/// The least cell has 2^this steps a side, and a list places its pieces to 2^-this of a cell.
+/// The bits of a position within a cell: a list gives its pieces' extents in eighths of the cell.
+/// So the smallest cell has eight steps a side.
 pub const EIGHTHS: u32 = 3;
 /// No cell has more than 2^this steps a side.
 pub const MAX_CELL_SHIFT: u8 = 42;

@@ -1,11 +1,14 @@
 //! Which features hold a point.
 //!
-//! Going down across a piece changes the cover by the exclusive or of its sides. So the cover at a
-//! point is that over all the pieces above it. A cell lists only the pieces that meet it. The share
-//! of the others is constant, except where a listed piece ends above the cell and one of them goes
-//! on, so each such end counts as a crossing for the points to its right.
+//! This is the crossing-number test, on covers (numbered sets of features) in place of parity.
+//! Crossing a piece changes the cover by the exclusive or of the covers on its two sides. So the
+//! cover at a point is the exclusive or over all the pieces straight above it.
+//!
+//! A cell lists only the pieces that meet it, and stores one cover for what the other pieces
+//! contribute. That contribution changes only where a listed piece ends above the cell and an
+//! unlisted one continues it. So each such end counts as a crossing for the points to its right.
 
-use super::cells::Cell;
+use super::cells::QuadCell;
 use super::format::{EIGHTHS, MAX_RAY_PIECES, cell};
 use super::{FeatureId, Map, MapTables};
 use crate::geometry::predicates::{Probe, Xy, upwards};
@@ -15,7 +18,7 @@ use crate::{Error, Kind, Part, Point, Result};
 /// Stands for no feature, and so comes after all of them.
 pub const NO_FEATURE: u32 = u32::MAX;
 
-/// Where a point is against a segment.
+/// Where a point lies relative to a segment.
 #[derive(Clone, Copy, PartialEq)]
 enum Against {
     Below,
@@ -37,7 +40,8 @@ impl Probe {
             && (self.before(greatest) || self.point.cell == greatest && self.point.rest == [0; 2])
     }
 
-    /// Where the point is against a segment, which counts as above it if `spans` says so.
+    /// Where the point lies relative to a segment. It can be below only if the segment `spans` its
+    /// x.
     #[inline(always)]
     fn against(&self, ends: &[Xy; 2], spans: bool) -> Against {
         match self.side(&ends[0], &ends[1]) {
@@ -48,7 +52,7 @@ impl Probe {
     }
 }
 
-/// A segment with its lesser end first, and whether that is as it came.
+/// A segment with its lesser end first, and whether it was already in that order.
 #[inline(always)]
 pub(super) fn ordered([from, to]: [Xy; 2]) -> ([Xy; 2], bool) {
     if from < to { ([from, to], true) } else { ([to, from], false) }
@@ -63,7 +67,7 @@ impl<S: Window> MapTables<S> {
 
     /// The first feature from `from` on that holds a point of a cell with a list.
     #[inline(never)]
-    fn scan(&self, cell: &Cell, probe: &Probe, from: u32) -> u32 {
+    fn scan(&self, cell: &QuadCell, probe: &Probe, from: u32) -> u32 {
         let ([x, y], mut list) = (probe.point.cell, self.list(cell));
         let eighth = |at: i64| at.wrapping_shr(cell.shift.wrapping_sub(EIGHTHS)) as u32 & 7;
         let ([across, up], top) = ([eighth(x), eighth(y)], cell.bounds()[1][1]);
@@ -95,10 +99,11 @@ impl<S: Window> MapTables<S> {
         touched.min(self.first_of(cover, from))
     }
 
-    /// As [`scan`](Self::scan), by the nearest border above.
+    /// As [`scan`](Self::scan), for a crowded cell: the ray tree gives the nearest border above the
+    /// point.
     #[cold]
     #[inline(never)]
-    fn look_up(&self, cell: &Cell, probe: &Probe, from: u32) -> Result<u32> {
+    fn look_up(&self, cell: &QuadCell, probe: &Probe, from: u32) -> Result<u32> {
         let (mut nearest, mut touched) = (None::<([Xy; 2], u32)>, NO_FEATURE);
         for offset in self.ray_tree().descend(probe, &mut 0)?.take(MAX_RAY_PIECES) {
             let mut run = self.run(offset);
@@ -149,7 +154,7 @@ impl<S: Window> MapTables<S> {
         } else {
             self.first_in_any_turn(point, from)
         };
-        self.settle(first.and_then(|first| self.feature(first)))
+        self.check_reads(first.and_then(|first| self.feature(first)))
     }
 
     #[inline(always)]

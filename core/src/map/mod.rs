@@ -156,17 +156,18 @@ impl<S: Window> MapTables<S> {
         Probe { point, per_step: self.grid[0].per_step.get() }
     }
 
-    /// The point in each turn of longitude from `first` on, or else by itself.
+    /// The point, moved into each 360-degree turn from `first` on. If x is not a longitude, just
+    /// the point.
     fn turns(&self, point: Point, first: i64) -> impl Iterator<Item = Point> {
         let (turn, Point { cell: [x, y], rest }) = (self.turn as i64, point.wrapped(self.turn));
         let turns = if turn == 0 { 0..1 } else { first..MAX_TURNS };
         turns.map(move |turns| Point { cell: [x.wrapping_add(turn.wrapping_mul(turns)), y], rest })
     }
 
-    /// Ends a public query.
+    /// Passes `result` on, unless a read from the storage has failed. Every public query ends here.
     #[inline(always)]
-    fn settle<T>(&self, result: Result<T>) -> Result<T> {
-        self.header.settle(result)
+    fn check_reads<T>(&self, result: Result<T>) -> Result<T> {
+        self.header.check_reads(result)
     }
 }
 
@@ -177,13 +178,13 @@ impl<S: Storage> Map<S> {
     /// Opening checks only the header. Queries on a damaged blob are safe but may be wrong, so
     /// call [`verify_checksums`](Self::verify_checksums) on bytes that you do not trust.
     pub fn open(storage: S) -> Result<Self> {
-        storage.settle(MapTables::open(storage)).map(Self)
+        storage.check_reads(MapTables::open(storage)).map(Self)
     }
 
     /// Reads the whole blob and checks every checksum.
     pub fn verify_checksums(&self) -> Result<()> {
         let container = self.0.container;
-        self.0.settle(container.verify(|ranges| container.checksum(ranges)))
+        self.0.check_reads(container.verify(|ranges| container.checksum(ranges)))
     }
 
     /// Whether it has polygons or lines.
@@ -199,14 +200,14 @@ impl<S: Storage> Map<S> {
     /// The size of the blob, and what its bits are spent on.
     pub fn sizes(&self) -> Result<Sizes> {
         let bits = field!(self.0.header, MapHeader, bits).map(|bits| bits.get());
-        self.0.settle(Ok(sizes::sizes(self.0.container.header().bytes.get(), bits)))
+        self.0.check_reads(Ok(sizes::sizes(self.0.container.header().bytes.get(), bits)))
     }
 
     /// The most work that [`locate`](Self::locate) does among polygons, or [`shoot`](Self::shoot)
     /// among lines. A longitude is tried once for each turn that the map reaches into.
     pub fn worst_case(&self) -> Result<Work> {
         let [comparisons, pieces] = field!(self.0.header, MapHeader, worst).map(|most| most.get());
-        self.0.settle(Ok(Work { comparisons, pieces }))
+        self.0.check_reads(Ok(Work { comparisons, pieces }))
     }
 
     /// The spacing of the grid that x and y are stored on.
@@ -214,7 +215,7 @@ impl<S: Storage> Map<S> {
         self.0.grid[0].step()
     }
 
-    /// The least and the greatest x and y.
+    /// The bounding box: the least x and y, and then the greatest.
     pub fn bounds(&self) -> Result<[[f64; 2]; 2]> {
         let ([x, y], [across, up]) = (&self.0.grid, self.0.extent);
         Ok([[x.value(0), y.value(0)], [x.value(across as u64), y.value(up as u64)]])

@@ -3,7 +3,7 @@
 use super::cells::Search;
 use super::segment::Found;
 use super::{FeatureId, Map, MapTables, SegmentId};
-use crate::geometry::distance::Ruler;
+use crate::geometry::distance::DistanceFrom;
 use crate::geometry::predicates::{Xy, minus};
 use crate::wire::storage::{Storage, Window};
 use crate::{Point, Result};
@@ -21,9 +21,9 @@ pub struct Border {
     pub distance_squared: f64,
 }
 
-/// Lengths are in steps.
+/// The search for the closest segment. Lengths are in steps.
 struct Closest {
-    ruler: Ruler,
+    distance: DistanceFrom,
     limit_squared: f64,
     /// If there is one, only this feature's borders count.
     of: Option<u32>,
@@ -32,7 +32,7 @@ struct Closest {
 
 impl<S: Window> Search<S> for Closest {
     fn wants(&self, bounds: [Xy; 2]) -> bool {
-        self.ruler.to_box(bounds) <= self.limit_squared
+        self.distance.to_box(bounds) <= self.limit_squared
     }
 
     fn piece(&mut self, tables: &MapTables<S>, offset: u64) {
@@ -45,7 +45,7 @@ impl<S: Window> Search<S> for Closest {
             }
         }
         while let Some([from, to]) = run.next() {
-            let (squared, _) = self.ruler.to_segment(from, to);
+            let (squared, _) = self.distance.to_segment(from, to);
             if squared < self.limit_squared || squared == self.limit_squared && self.found.is_none()
             {
                 (self.limit_squared, self.found) =
@@ -69,8 +69,12 @@ impl<S: Window> MapTables<S> {
             let reach = limit.min(radius as f64);
             let (mut limit_squared, mut found) = (reach * reach, None);
             for point in self.turns(point, -1) {
-                let mut closest =
-                    Closest { ruler: Ruler::new(&self.probe(point)), limit_squared, of, found };
+                let mut closest = Closest {
+                    distance: DistanceFrom::new(&self.probe(point)),
+                    limit_squared,
+                    of,
+                    found,
+                };
                 let margin = (reach as i64).wrapping_add(1);
                 let corners = [margin, margin.wrapping_neg()].map(|by| minus(point.cell, [by; 2]));
                 self.walk(corners, &mut closest)?;
@@ -104,16 +108,17 @@ impl<S: Storage> Map<S> {
     /// # Ok::<(), tinpack_core::Error>(())
     /// ```
     pub fn nearest_border(&self, point: Point, max_distance: f64) -> Result<Option<Border>> {
-        self.0.settle(self.0.nearest(point, max_distance, None))
+        self.0.check_reads(self.0.nearest(point, max_distance, None))
     }
 
-    /// The same among the borders of one feature: a geofence's margin, from inside or outside.
+    /// As [`nearest_border`](Self::nearest_border), among the borders of one feature: a geofence's
+    /// margin, from inside or outside.
     pub fn nearest_border_of(
         &self,
         feature: FeatureId,
         point: Point,
         max_distance: f64,
     ) -> Result<Option<Border>> {
-        self.0.settle(self.0.nearest(point, max_distance, Some(self.0.number(feature)?)))
+        self.0.check_reads(self.0.nearest(point, max_distance, Some(self.0.number(feature)?)))
     }
 }

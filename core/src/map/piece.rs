@@ -56,7 +56,7 @@ impl<S: Window> Run<S> {
         self.bits.at.wrapping_add(self.left.wrapping_mul(each)).div_ceil(8).into()
     }
 
-    /// A step in 32-bit arithmetic, which spares a chip most of the work.
+    /// A step in 32-bit arithmetic, which spares a microcontroller most of the work.
     #[inline(always)]
     fn narrow_step(&mut self) -> Xy {
         let ([x_bits, y_bits], x) = (self.step_bits, self.bits.peek());
@@ -79,7 +79,8 @@ impl<S: Window> Run<S> {
         loop {
             let [from, to] = self.next()?;
             let (before, after) = (from[0].wrapping_sub(x), to[0].wrapping_sub(x));
-            // A host would guess wrongly between the two sides, and a chip does not guess.
+            // A host would mispredict a branch here, so it takes none. On a microcontroller,
+            // branching is quicker.
             let aside = if cfg!(target_pointer_width = "64") {
                 (before & after | before.wrapping_neg() & after.wrapping_neg()) < 0
             } else if from[0] < x {

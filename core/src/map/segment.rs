@@ -1,4 +1,4 @@
-//! Naming a segment that a query has found.
+//! The id and the feature of a segment that a query has found.
 //!
 //! Segments are numbered in the order of the pieces. The Directory has the offset and the first
 //! segment of every sixteenth piece, and the pieces between are stepped over.

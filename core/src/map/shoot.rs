@@ -1,7 +1,8 @@
 //! The first segment that a vertical ray meets.
 //!
 //! Among lines, a leaf of the ray tree lists every piece that a ray from within it can meet first.
-//! Among polygons the tree covers only the crowded cells, so the ray goes through the cells instead.
+//! Among polygons the tree covers only the crowded cells, so the ray goes through the cells
+//! instead.
 
 use core::cmp::Ordering;
 
@@ -51,7 +52,7 @@ impl Hit {
         self.scale.real(self.units as f64)
     }
 
-    /// The same times 10^`decimals`, rounded, using no floating point.
+    /// [`y`](Self::y) times 10^`decimals`, rounded, using no floating point.
     pub fn y_fixed(&self, decimals: i8) -> Result<i64> {
         let digits = self.scale.exponent.get().wrapping_add(decimals.into());
         shift_decimal(self.units, digits).ok_or(Error::OutOfRange)
@@ -62,7 +63,8 @@ impl Hit {
 pub struct Ray<T> {
     probe: Probe,
     direction: Direction,
-    /// The segment that it meets between its ends, or twice the end that it meets.
+    /// The nearest segment and its name. If the ray meets an endpoint, both ends here are that
+    /// point.
     nearest: Option<([Xy; 2], T)>,
 }
 
@@ -184,6 +186,6 @@ impl<S: Storage> Map<S> {
     /// # Ok::<(), tinpack_core::Error>(())
     /// ```
     pub fn shoot(&self, point: Point, direction: Direction) -> Result<Option<Hit>> {
-        self.0.settle(self.0.shoot(point, direction))
+        self.0.check_reads(self.0.shoot(point, direction))
     }
 }

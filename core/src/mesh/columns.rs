@@ -56,7 +56,7 @@ impl Column {
 }
 
 /// One column of one zone.
-struct Block<S> {
+struct ColumnBlock<S> {
     bytes: S,
     base: u64,
     offset_bits: u8,
@@ -71,7 +71,7 @@ struct Line {
     width: u32,
 }
 
-impl<S: Window> Block<S> {
+impl<S: Window> ColumnBlock<S> {
     #[inline(always)]
     fn new(zone: S, column: &Column) -> Self {
         let line =
@@ -166,17 +166,17 @@ impl<S: Window> Tables<S> {
         if column.on_faces != (counted == Counted::Faces) {
             return Err(Error::OutOfRange);
         }
-        Ok(Block::new(self.zone_of(spot, counted)?.bytes, column).read(&[spot.key()])[0])
+        Ok(ColumnBlock::new(self.zone_of(spot, counted)?.bytes, column).read(&[spot.key()])[0])
     }
 
     /// A vertex's value, in steps.
     pub fn vertex_steps(&self, vertex: Vertex, column: &Column) -> Result<u64> {
-        self.settle(self.stored(vertex.0, Counted::Vertices, column))
+        self.check_reads(self.stored(vertex.0, Counted::Vertices, column))
     }
 
     /// A triangle's value, in steps.
     pub fn face_steps(&self, face: Face, column: &Column) -> Result<u64> {
-        self.settle(self.stored(face.0, Counted::Faces, column))
+        self.check_reads(self.stored(face.0, Counted::Faces, column))
     }
 
     /// The least of the values at a location's corners, and how far each is above it, in steps.
@@ -184,8 +184,9 @@ impl<S: Window> Tables<S> {
     fn rises(&self, location: &Location, column: &Column) -> Result<(u64, [u64; 3])> {
         let spot = location.face.0;
         let keys = if column.on_faces { &[spot.key(); 3] } else { &location.keys };
-        let read = self.zone_bytes(spot.zone()).map(|zone| Block::new(zone, column).read(keys));
-        let [a, b, c] = self.settle(read)?;
+        let read =
+            self.zone_bytes(spot.zone()).map(|zone| ColumnBlock::new(zone, column).read(keys));
+        let [a, b, c] = self.check_reads(read)?;
         let least = a.min(b).min(c);
         Ok((least, [a.wrapping_sub(least), b.wrapping_sub(least), c.wrapping_sub(least)]))
     }
@@ -205,7 +206,8 @@ impl<S: Window> Tables<S> {
 }
 
 /// The mean of `values` under weights that sum to `total`, as a quotient and a remainder. It is a
-/// long division in digits so short that 64 bits suffice, and recurs for at most three of them.
+/// long division with digits short enough for 64-bit arithmetic, and recurses at most three digits
+/// deep.
 #[inline(never)]
 fn weighted_mean(values: &[u64; 3], weights: &[u64; 3], total: u64) -> (u64, u64) {
     const DIGIT: u32 = 63 - WEIGHT_BITS;
@@ -226,13 +228,13 @@ impl<S: Storage> Mesh<S> {
     /// The columns: those on vertices, then those on triangles.
     pub fn columns(&self) -> impl Iterator<Item = Result<Column>> + use<S> {
         let tables = self.0;
-        let (entries, mut number) = (tables.settle(tables.column_entries()), 0u16);
+        let (entries, mut number) = (tables.check_reads(tables.column_entries()), 0u16);
         until_error(move || {
             let entries = entries?;
             let named = number < entries.count && entries.is_named(number);
             let column = named.then(|| entries.column(number));
             number = number.wrapping_add(1);
-            tables.settle(Ok(column))
+            tables.check_reads(Ok(column))
         })
     }
 
@@ -252,7 +254,7 @@ impl<S: Storage> Mesh<S> {
                 .filter(|_| !name.is_empty())
                 .map(|number| entries.column(number)))
         };
-        self.0.settle(find())
+        self.0.check_reads(find())
     }
 
     /// A vertex's value in a vertex column.
@@ -267,14 +269,16 @@ impl<S: Storage> Mesh<S> {
 
     /// The id that a triangle's face had in the source, if the blob kept those.
     pub fn source_face(&self, face: Face) -> Result<Option<u64>> {
-        let Some(column) = self.0.settle(self.0.source_column())? else { return Ok(None) };
+        let Some(column) = self.0.check_reads(self.0.source_column())? else { return Ok(None) };
         Ok(Some(column.scale.units(self.0.face_steps(face, &column)?) as u64))
     }
 
-    /// The id that a vertex had in the source, if the blob kept those. A welded one has the id of
-    /// its first.
+    /// The id that a vertex had in the source, if the blob kept those. A vertex that was welded
+    /// from several has the id of the first.
     pub fn source_vertex(&self, vertex: Vertex) -> Result<Option<u64>> {
-        let Some(column) = self.0.settle(self.0.source_vertex_column())? else { return Ok(None) };
+        let Some(column) = self.0.check_reads(self.0.source_vertex_column())? else {
+            return Ok(None);
+        };
         Ok(Some(column.scale.units(self.0.vertex_steps(vertex, &column)?) as u64))
     }
 
@@ -312,7 +316,8 @@ impl<S: Storage> Mesh<S> {
             }
             let (rise, rest) = weighted_mean(&rises, &location.parts, total);
             floor = floor.checked_add_unsigned(rise)?;
-            // Digits are dropped from a value cut towards zero, which cannot round twice.
+            // If digits are to be dropped, the value is first truncated towards zero, so that it is
+            // rounded only once.
             let up =
                 if digits < 0 { floor < 0 && rest > 0 } else { rest > total.wrapping_sub(1) / 2 };
             shift_decimal(floor.checked_add(up.into())?, digits.min(0))

@@ -46,7 +46,8 @@ impl<S: Window> Tables<S> {
         if exists { Ok(zone) } else { Err(Error::OutOfRange) }
     }
 
-    /// How many in the zone come before a key.
+    /// A function from a piece and an index to how many triangles or vertices of the zone come
+    /// before it.
     fn ranks(&self, zone: Zone<S>, counted: Counted) -> impl Fn(u32, u32) -> u64 {
         let copies = (counted == Counted::Vertices).then(|| self.spans(zone.number, Table::Copies));
         move |piece, index| {
@@ -85,11 +86,11 @@ impl<S: Window> Tables<S> {
 
     /// Every spot that has an id, in order. It ends after the first error.
     fn spots(self, counted: Counted) -> impl Iterator<Item = Result<Spot>> {
-        let mut runs = Runs { tables: self, counted, zone: 0, piece: 0, keys: 0..0, span: 0 };
+        let mut runs = KeyRuns { tables: self, counted, zone: 0, piece: 0, keys: 0..0, span: 0 };
         let (mut zone, mut keys) = (0, 0..0u32);
         until_error(move || {
             if keys.is_empty() {
-                let Some(run) = self.settle(runs.next())? else { return Ok(None) };
+                let Some(run) = self.check_reads(runs.next())? else { return Ok(None) };
                 (zone, keys) = run;
             }
             Ok(keys.next().map(|key| Spot::new(zone, key as u16)))
@@ -98,7 +99,7 @@ impl<S: Window> Tables<S> {
 }
 
 /// Finds the runs of consecutive keys that have ids.
-struct Runs<S> {
+struct KeyRuns<S> {
     tables: Tables<S>,
     counted: Counted,
     zone: u64,
@@ -109,8 +110,8 @@ struct Runs<S> {
     span: u32,
 }
 
-impl<S: Window> Runs<S> {
-    /// A zone and some of its keys, at least one.
+impl<S: Window> KeyRuns<S> {
+    /// The next run: a zone, and a range of its keys that is not empty.
     #[inline(never)]
     fn next(&mut self) -> Result<Option<(u64, Range<u32>)>> {
         while self.zone < self.tables.zone_count {
@@ -162,22 +163,22 @@ pub(super) fn until_error<T>(
 impl<S: Storage> Mesh<S> {
     /// A triangle's id, in constant time.
     pub fn face_id(&self, face: Face) -> Result<FaceId> {
-        self.0.settle(self.0.face_id(face.0)).map(FaceId)
+        self.0.check_reads(self.0.face_id(face.0)).map(FaceId)
     }
 
     /// A vertex's id, in constant time: a binary search within its zone.
     pub fn vertex_id(&self, vertex: Vertex) -> Result<VertexId> {
-        self.0.settle(self.0.id(vertex.0, Counted::Vertices)).map(VertexId)
+        self.0.check_reads(self.0.id(vertex.0, Counted::Vertices)).map(VertexId)
     }
 
     /// The triangle that has an id, by a binary search over the zones: O(log n).
     pub fn face(&self, id: FaceId) -> Result<Face> {
-        self.0.settle(self.0.spot(id.0, self.0.face_count, Counted::Faces)).map(Face)
+        self.0.check_reads(self.0.spot(id.0, self.0.face_count, Counted::Faces)).map(Face)
     }
 
     /// The vertex that has an id, by a binary search over the zones: O(log n).
     pub fn vertex(&self, id: VertexId) -> Result<Vertex> {
-        self.0.settle(self.0.spot(id.0, self.0.vertex_count, Counted::Vertices)).map(Vertex)
+        self.0.check_reads(self.0.spot(id.0, self.0.vertex_count, Counted::Vertices)).map(Vertex)
     }
 
     /// The triangles in id order, in constant time each.

@@ -2,7 +2,8 @@
 //!
 //! Each of these imports only from those before it: `format` reads the bytes, this file opens them,
 //! `decode` unpacks a piece, `simd` does so with vectors, `locate` finds points and boxes, and
-//! `navigate` walks between triangles. `ids` and `columns` need no workspace.
+//! `navigate` walks between triangles. `ids` and `columns` need no workspace, and `whole` decodes a
+//! piece at a time for exports.
 
 pub mod columns;
 pub mod decode;
@@ -52,7 +53,8 @@ pub struct Mesh<S>(Tables<S>);
 
 /// The sections of an opened mesh.
 #[derive(Clone, Copy)]
-// The records come first and in order, so that a chip may load their fields as whole words.
+// The fixed records come first and in order, so that a microcontroller may load their fields as
+// whole words.
 #[repr(C)]
 pub struct Tables<S> {
     /// The scales of x and y.
@@ -60,7 +62,8 @@ pub struct Tables<S> {
     /// Widths, limits and flags.
     pub parameters: Parameters,
     kind: Kind,
-    /// It is a height field and x is no longitude, so that one test starts the usual query.
+    /// Whether this is a height field whose x is not a longitude. That is the usual case, and the
+    /// flag lets a query check for it with one test.
     plane: bool,
     /// The whole blob.
     pub container: Container<S>,
@@ -94,7 +97,7 @@ pub fn narrowed<S>(mesh: Mesh<S>, _widest: vectors::Vectors) -> Mesh<S> {
     })
 }
 
-/// `mesh` as a chip searches it, by the split tree alone.
+/// `mesh` as a microcontroller searches it, by the split tree alone.
 pub fn without_cells<S>(mesh: Mesh<S>) -> Mesh<S> {
     Mesh(Tables {
         #[cfg(target_pointer_width = "64")]
@@ -173,8 +176,8 @@ impl<S: Window> Tables<S> {
         self.parameters.flags & flag != 0
     }
 
-    /// The other indexes, if the blob has any and they are to be used. A chip saves the code, and a
-    /// device on a bus the scattered reads.
+    /// The optional indexes, if the blob has any. They are used only for mapped bytes on a 64-bit
+    /// host: they would cost a microcontroller flash, and external storage many scattered reads.
     #[inline(always)]
     pub fn cells(&self) -> Option<Cells<S>> {
         #[cfg(target_pointer_width = "64")]
@@ -233,15 +236,15 @@ impl<S: Window> Tables<S> {
         }
     }
 
-    /// One of a zone's tables in F.
+    /// One of a zone's tables in the Links section.
     pub fn spans(&self, zone: u64, table: Table) -> Spans<S> {
         Spans::new(self.links.tail(self.entry(zone).links.get()), zone, table)
     }
 
-    /// Ends a public query.
+    /// Passes `result` on, unless a read from the storage has failed. Every public query ends here.
     #[inline(always)]
-    fn settle<T>(&self, result: Result<T>) -> Result<T> {
-        self.header.settle(result)
+    fn check_reads<T>(&self, result: Result<T>) -> Result<T> {
+        self.header.check_reads(result)
     }
 }
 
@@ -253,13 +256,13 @@ impl<S: Storage> Mesh<S> {
     /// call [`verify_checksums`](Self::verify_checksums) on bytes that you do not trust.
     #[inline]
     pub fn open(storage: S) -> Result<Self> {
-        storage.settle(Tables::open(storage)).map(Self)
+        storage.check_reads(Tables::open(storage)).map(Self)
     }
 
     /// Reads the whole blob and checks every checksum.
     pub fn verify_checksums(&self) -> Result<()> {
         let container = self.0.container;
-        self.0.settle(container.verify(|ranges| container.checksum(ranges)))
+        self.0.check_reads(container.verify(|ranges| container.checksum(ranges)))
     }
 
     /// Whether this is a height field or a surface.
@@ -267,8 +270,8 @@ impl<S: Storage> Mesh<S> {
         self.0.kind
     }
 
-    /// Whether x is a longitude, which queries take modulo 360. The corners of a triangle at the seam
-    /// may then have positions that are 360 apart.
+    /// Whether x is a longitude, which queries take modulo 360. The corners of a triangle at the
+    /// seam may then have positions that are 360 apart.
     pub fn is_lonlat(&self) -> bool {
         self.0.has(format::flag::LONLAT)
     }
@@ -287,13 +290,13 @@ impl<S: Storage> Mesh<S> {
     pub fn sizes(&self) -> Result<Sizes> {
         let bytes = self.0.container.header().bytes.get();
         let bits = field!(self.0.header, MeshHeader, bits).map(|bits| bits.get());
-        self.0.settle(Ok(sizes::sizes(bytes, bits)))
+        self.0.check_reads(Ok(sizes::sizes(bytes, bits)))
     }
 
     /// The most work that [`Cursor::locate`](crate::Cursor::locate) does for any point.
     pub fn worst_case(&self) -> Result<Work> {
         let comparisons = field!(self.0.header, MeshHeader, worst_comparisons).get();
-        self.0.settle(Ok(Work {
+        self.0.check_reads(Ok(Work {
             comparisons,
             pieces: field!(self.0.header, MeshHeader, worst_pieces).get(),
         }))
@@ -304,12 +307,12 @@ impl<S: Storage> Mesh<S> {
         self.0.grid[0].step()
     }
 
-    /// The least and the greatest x and y.
+    /// The bounding box: the least x and y, and then the greatest.
     pub fn bounds(&self) -> Result<[[f64; 2]; 2]> {
         let ([x, y], extent) = (&self.0.grid, field!(self.0.header, MeshHeader, extent));
         let max =
             [x.value(extent[0].get().min(MAX_STEPS)), y.value(extent[1].get().min(MAX_STEPS))];
-        self.0.settle(Ok([[x.value(0), y.value(0)], max]))
+        self.0.check_reads(Ok([[x.value(0), y.value(0)], max]))
     }
 
     /// The query point at (x, y). A decimal of up to 15 digits is taken exactly, down to a

@@ -1,10 +1,12 @@
-//! Which vector instructions a mesh's pieces are decoded with. It is settled when the mesh is opened.
+//! Which vector instructions a mesh's pieces are decoded with. The choice is made when the mesh is
+//! opened.
 
 /// The most vertices in a piece that is decoded with vectors.
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub const MAX_VERTICES: usize = 128;
 
-/// Each may leave a piece to the one before it, and all give the same answers.
+/// The decoders, narrowest first. A decoder that cannot take a piece falls back on a narrower one,
+/// and all give the same answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Vectors {
     /// The portable decoder.

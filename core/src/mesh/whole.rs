@@ -1,4 +1,4 @@
-//! A piece with all its triangles, for those who go through a mesh piece by piece.
+//! A piece with all its triangles, for callers that go through a mesh piece by piece.
 
 use super::decode::cursor::Reader;
 use super::decode::piece::Piece;
@@ -8,11 +8,11 @@ use super::format::{DAMAGED, MAX_PIECE_FACES};
 use crate::Result;
 use crate::wire::storage::Window;
 
-/// Room for one piece.
+/// The buffers for one fully decoded piece.
 pub struct Whole {
     triangles: [[u16; 3]; MAX_PIECE_FACES + 1],
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    vertices: super::simd::avx512::Room,
+    vertices: super::simd::avx512::Buffers,
 }
 
 impl Default for Whole {
@@ -26,8 +26,8 @@ impl Default for Whole {
 }
 
 impl Whole {
-    /// Piece `number` of `zone`, and its triangles in order. The vertices may be numbered otherwise
-    /// than the format has it, so the piece is only good for looking up these triangles' corners.
+    /// Piece `number` of `zone`, and its triangles in order. The vertex numbers may differ from the
+    /// format's, so use the piece only to look up these triangles' corners.
     #[inline]
     pub fn decode<'a, S: Window>(
         &'a mut self,

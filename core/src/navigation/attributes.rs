@@ -91,7 +91,8 @@ pub struct Attributes<S> {
     /// The bits of a vertex's x, y and z together.
     stride: u64,
     vertices: u64,
-    /// The vertices whose coordinates each take one exact division: all, or else none.
+    /// Ids below this take the quick path, one exact division a coordinate. It is the number of
+    /// vertices if every axis allows that, and otherwise 0.
     plain: u64,
 }
 
@@ -107,7 +108,8 @@ struct Axis {
 }
 
 impl Axis {
-    /// Whether a step is a power of ten, up to 1, and every value is a whole float's worth of them.
+    /// Whether a step is a power of ten that is at most 1, and every count of steps is exact as an
+    /// `f64`.
     fn is_plain(&self) -> bool {
         let Scale { origin, per_step, exponent, .. } = self.scale;
         per_step.get() == 1
@@ -179,7 +181,7 @@ impl<S: Window> Attributes<S> {
         let count = if on_faces { faces } else { vertices };
         let bit = id.wrapping_mul(entry.stride.into()).wrapping_add(entry.first_bit.get());
         let belongs = id < count && on_faces == (entry.column.on_faces.get() != 0);
-        self.values.settle(
+        self.values.check_reads(
             belongs
                 .then(|| self.field(bit, mask_wide(entry.width.into())))
                 .ok_or(Error::OutOfRange),
@@ -213,14 +215,15 @@ impl<S: Storage> Attributes<S> {
         let value = |Axis { scale, power, .. }: &Axis, steps| {
             scale.origin.get().wrapping_add_unsigned(steps) as f64 / power
         };
-        self.values.settle(Ok([value(across, x), value(up, y), value(high, z)]))
+        self.values.check_reads(Ok([value(across, x), value(up, y), value(high, z)]))
     }
 
     #[inline(never)]
     fn any_point(&self, vertex: VertexId) -> Result<[f64; 3]> {
         let ([x, y, z], [across, up, high]) = (self.grid_point(vertex.0), &self.axes);
         let point = [across.scale.value(x), up.scale.value(y), high.scale.value(z)];
-        self.values.settle((vertex.0 < self.vertices).then_some(point).ok_or(Error::OutOfRange))
+        self.values
+            .check_reads((vertex.0 < self.vertices).then_some(point).ok_or(Error::OutOfRange))
     }
 
     /// The column called `name`. A file's height or depth is `z`.
@@ -234,7 +237,7 @@ impl<S: Storage> Attributes<S> {
             };
             Ok(self.entries()?.find(named).filter(|_| !name.is_empty()).map(Attribute))
         };
-        self.values.settle(find())
+        self.values.check_reads(find())
     }
 
     /// A vertex's value in a vertex column.
@@ -250,7 +253,8 @@ impl<S: Storage> Attributes<S> {
     /// The id that a face had in the source, if the blob kept those.
     pub fn source_face(&self, face: FaceId) -> Result<Option<u64>> {
         let kept = field!(self.header, AttributesHeader, source_ids) != 0u8;
-        let last = self.values.settle(self.entries().map(|mut entries| entries.next_back()))?;
+        let last =
+            self.values.check_reads(self.entries().map(|mut entries| entries.next_back()))?;
         last.filter(|_| kept).map(|entry| self.steps(&entry, face.0, true)).transpose()
     }
 }

@@ -40,7 +40,7 @@ pub mod raw {
     pub use super::attributes::{AttributeEntry, AttributesHeader, MAX_CORNERS, parts};
 }
 
-/// What a walk that does not end is taken for.
+/// The error for a walk that does not end, which only a damaged blob causes.
 pub(crate) const ENDLESS: Error = Error::Corrupt(Part::Links);
 
 /// A surface of polygons that can be walked over by its half-edges.
@@ -134,18 +134,18 @@ pub trait Navigate: Sized {
         vertex: Self::Vertex,
         mut visit: impl FnMut(&mut Self, Self::Vertex, Option<Self::HalfEdge>) -> Result<()>,
     ) -> Result<()> {
-        let mut fuel = 0..self.face_count().saturating_mul(2);
+        let mut step_limit = 0..self.face_count().saturating_mul(2);
         let start = self.leaving(vertex)?;
         let mut first = start;
         while let Some(back) = self.opposite(first)? {
-            fuel.next().ok_or(ENDLESS)?;
+            step_limit.next().ok_or(ENDLESS)?;
             first = self.next(back)?;
             if first == start {
                 break;
             }
         }
         let mut half = first;
-        for _ in fuel {
+        for _ in step_limit {
             let end = self.destination(half)?;
             visit(self, end, Some(half))?;
             let arriving = self.previous(half)?;

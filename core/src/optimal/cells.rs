@@ -79,8 +79,8 @@ impl<S: Window> Walk<'_, S> {
         self.corner_of(first)
     }
 
-    /// Whether an edge of a triangulation joins two vertices. Each edge is the way up from one of its
-    /// ends or one of that end's two stems.
+    /// Whether an edge of a triangulation joins two vertices. Each edge is the way up from one of
+    /// its ends or one of that end's two stems.
     pub(super) fn adjacent(&mut self, a: Node, b: Node) -> Result<bool> {
         for (from, to) in [(a, b), (b, a)].into_iter().filter(|&(from, _)| from != Node(0)) {
             let down = self.home(from)?;
@@ -102,8 +102,8 @@ impl<S: Window> Walk<'_, S> {
         Ok(false)
     }
 
-    /// Whether two nodes are opposite corners of a quadrangle. One of the two is then at the stem or
-    /// was popped by it, and the walk leaves a node of a binary tree only three times.
+    /// Whether two nodes are opposite corners of a quadrangle. One of the two is then at the stem
+    /// or was popped by it, and the walk leaves a node of a binary tree only three times.
     pub(super) fn opposite(&mut self, a: Node, b: Node) -> Result<bool> {
         for (from, to) in [(a, b), (b, a)].into_iter().filter(|&(from, _)| from != Node(0)) {
             let mut arrival = self.home(from)?;

@@ -1,8 +1,8 @@
 //! Navigation of the surface, in terms of its cells.
 //!
 //! A triangulation's cells are its faces. A 3-connected map has a quadrangle for each edge, whose
-//! corners are, counter-clockwise: a half-edge's origin, the face on its right, its destination, and
-//! the face on its left. In both, a half-edge is the corner where it starts.
+//! corners are, counter-clockwise: a half-edge's origin, the face on its right, its destination,
+//! and the face on its left. In both, a half-edge is the corner where it starts.
 
 use super::Surface;
 use super::cells::Corner;
@@ -75,7 +75,7 @@ impl<S: Window> Walk<'_, S> {
         }
     }
 
-    /// Goes one side on round a face, or one back.
+    /// The next half-edge of a face if `on` is true, and otherwise the previous one.
     fn round_face(&mut self, half: Corner, on: bool) -> Result<Corner> {
         let (first, then) = if on { (2, 1) } else { (3, 2) };
         match self.tables.class {
@@ -116,7 +116,11 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
     #[inline(always)]
     fn query<T>(&mut self, query: impl FnOnce(&mut Walk<'_, S>) -> Result<T>) -> Result<T> {
         let tables = &self.surface.tables;
-        tables.zones.settle(query(&mut Walk::new(tables, &mut self.cache, self.workspace.as_mut())))
+        tables.zones.check_reads(query(&mut Walk::new(
+            tables,
+            &mut self.cache,
+            self.workspace.as_mut(),
+        )))
     }
 
     /// The face that `half` is a side of.

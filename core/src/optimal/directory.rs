@@ -1,7 +1,8 @@
 //! Finding a piece's record, by its number or by a vertex or a face that it owns.
 //!
-//! F has a fixed record for each zone, and each piece starts with its length and its counts, so a
-//! search passes over fewer than [`ZONE_PIECES`] records and decodes none.
+//! The directory (the papers' F) has a fixed record for each zone, and each piece starts with its
+//! length and its counts, so a search passes over fewer than [`ZONE_PIECES`] records and decodes
+//! none.
 
 use super::format::{Class, OptimalHeader, ZONE_PIECES, ZoneStart};
 use crate::wire::bits::{Bits, unzigzag, width};
@@ -19,7 +20,7 @@ pub struct Tables<S> {
     pub class: Class,
     /// The records of the pieces.
     pub zones: S,
-    /// F.
+    /// The records of the zones.
     pub directory: S,
 }
 
@@ -61,7 +62,7 @@ impl Node {
         self.0 & 1 == 1
     }
 
-    /// The one of a vertex's and a face's that goes with it.
+    /// The first of two values if this is a vertex, and the second if it is a face.
     pub fn pick<T>(self, [vertex, face]: [T; 2]) -> T {
         if self.is_face() { face } else { vertex }
     }
@@ -140,8 +141,8 @@ impl<S: Window> Tables<S> {
         self.scan(low, |entry| entry.rank(node).is_some())
     }
 
-    /// G: the piece and the port that `port` is joined to. The piece's sides start at bit `sides`.
-    /// Also gives the bit after the side that was used.
+    /// The piece and the port that `port` is joined to, in the papers' graph G. The piece's sides
+    /// start at bit `sides`. Also gives the bit after the side that was used.
     #[inline(never)]
     pub fn across(&self, entry: &Entry, sides: u32, mut port: u16) -> (u32, u16, u32) {
         let (mut bits, orders) = (self.bits(entry, sides), self.header.orders);

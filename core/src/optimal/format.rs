@@ -1,4 +1,5 @@
 //! The records of the optimal layout, which the builder writes through these same definitions.
+//! `docs/internals/optimal-format.md` has every bit.
 //!
 //! A map is stored as the walk round a spanning tree. Going along a tree edge pushes the node that
 //! is left on a stack. A stem pops one node (two in a quadrangulation) and is the edge to the node
@@ -49,8 +50,9 @@ pub enum Move {
     Cut,
 }
 
-/// Piece 0: the walk round the root cell, which is the same in every map of a class. The rest of
-/// the tree hangs at its second cut. It starts at vertex 0, which it never returns to.
+/// The *crown*, which is piece 0: the walk round the root cell, which is the same in every map of a
+/// class. The rest of the tree hangs at its second cut. It starts at vertex 0, which it never
+/// returns to.
 pub const fn crown(class: Class) -> &'static [Move] {
     use Move::*;
     match class {
@@ -113,7 +115,7 @@ pub struct OptimalHeader {
     pub orders: Orders,
 }
 
-/// F: where a zone starts.
+/// A record of the directory: where a zone starts.
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 pub struct ZoneStart {

@@ -68,7 +68,7 @@ impl<S: Storage> Surface<S> {
     /// # Errors
     /// [`Error::WrongKind`] if it is in another layout.
     pub fn open(bytes: S) -> Result<Self> {
-        bytes.settle(Self::read(bytes))
+        bytes.check_reads(Self::read(bytes))
     }
 
     fn read(bytes: S) -> Result<Self> {
@@ -104,7 +104,7 @@ impl<S: Storage> Surface<S> {
     /// Checks every byte against its checksum.
     pub fn verify_checksums(&self) -> Result<()> {
         let container = self.container;
-        container.bytes.settle(container.verify(|ranges| container.checksum(ranges)))
+        container.bytes.check_reads(container.verify(|ranges| container.checksum(ranges)))
     }
 
     /// Whether all its faces are triangles.

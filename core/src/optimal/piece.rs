@@ -1,8 +1,8 @@
 //! Decoding one piece and closing it locally.
 //!
-//! A piece is a subtree, so the walk passes through it in *runs*, between which it visits the pieces
-//! in its holes. Within a run, stems are matched with pushes here. What is left over is a *port*.
-//! The ports of a piece are numbered run by run, in this order:
+//! A piece is a subtree, so the walk passes through it in *runs*, between which it visits the
+//! pieces in its holes. Within a run, stems are matched with pushes here. What is left over is a
+//! *port*. The ports of a piece are numbered run by run, in this order:
 //!
 //! ```text
 //! the way in | each pop from below the run | the node then on top | each push left | the way out

@@ -1,12 +1,12 @@
 //! The arithmetic code of a shape: a run of decisions, each "a node" or "a leaf", at fixed odds.
 //!
-//! The odds are the shares of nodes and leaves in every tree of the class, so every tree of one size
-//! costs the same, and that is the entropy of the class and at most two bits.
+//! The odds are the shares of nodes and leaves in every tree of the class, so every tree of one
+//! size costs the same, and that is the entropy of the class and at most two bits.
 
 use crate::wire::bits::{Bits, width};
 use crate::wire::storage::Window;
 
-/// The bits by which the interval is widened, once it is narrower than this many.
+/// The arithmetic decoder renormalizes by this many bits, whenever its range falls below 2^`DIGIT`.
 pub const DIGIT: u32 = 16;
 
 /// The low bits of the last 32 that a code leaves out, if its interval ends `range` wide. Whatever

@@ -9,7 +9,7 @@ use super::piece::{Body, Head, PORT, Step, decode};
 use crate::wire::storage::Window;
 use crate::{Error, Part, Result};
 
-/// The slots in which a piece may be kept.
+/// The cache's associativity: how many slots a given piece may be kept in.
 const WAYS: usize = 4;
 const HEAD_WORDS: usize = size_of::<Head>() / 4;
 const BROKEN: Error = Error::Corrupt(Part::Links);
@@ -103,7 +103,7 @@ impl<'a, S: Window> Walk<'a, S> {
         let (head, body) = self.slot(oldest.0).ok_or(Error::Workspace)?;
         head.steps = 0;
         // A piece that was read while the storage failed must not stay in the cache.
-        *head = Head { used: now, ..tables.zones.settle(decode(tables, entry, body))? };
+        *head = Head { used: now, ..tables.zones.check_reads(decode(tables, entry, body))? };
         Ok(())
     }
 

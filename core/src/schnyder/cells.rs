@@ -15,7 +15,7 @@ use crate::wire::storage::Window;
 
 /// A table's cells, with its variant known at compile time.
 #[derive(Clone, Copy)]
-pub(super) struct Cells<S, const VARIANT: u8> {
+pub(super) struct VariantCells<S, const VARIANT: u8> {
     bytes: S,
     pub(super) counts: Counts,
 }
@@ -29,12 +29,12 @@ pub(super) struct Counts {
 }
 
 /// The three walks that find the targets of a row's edges.
-pub(super) struct Search {
+pub(super) struct TargetSearch {
     row: u32,
     halves: [Half; 3],
 }
 
-impl Search {
+impl TargetSearch {
     #[inline(always)]
     pub(super) fn new(row: u32) -> Self {
         let back = |place| Half::new(row, place);
@@ -45,7 +45,7 @@ impl Search {
 pub(super) const VARIANTS: [Variant; 4] =
     [Variant::Six, Variant::Five, Variant::Four, Variant::SixWithTarget];
 
-/// Evaluates an expression with a name bound to the [`Cells`] of a table, and ends the query.
+/// Evaluates an expression with a name bound to the [`VariantCells`] of a table, and ends the query.
 macro_rules! with_cells {
     ($table:expr, |$cells:ident| $body:expr) => {{
         let result = match $table.variant {
@@ -54,16 +54,16 @@ macro_rules! with_cells {
             Variant::Four => with_cells!(2, $table, $cells, $body),
             Variant::SixWithTarget => with_cells!(3, $table, $cells, $body),
         };
-        $table.cells.settle(result)
+        $table.cells.check_reads(result)
     }};
     ($variant:literal, $table:expr, $cells:ident, $body:expr) => {{
-        let $cells = Cells::<S, $variant>::of($table);
+        let $cells = VariantCells::<S, $variant>::of($table);
         $body
     }};
 }
 pub(super) use with_cells;
 
-impl<S: Window, const VARIANT: u8> Cells<S, VARIANT> {
+impl<S: Window, const VARIANT: u8> VariantCells<S, VARIANT> {
     const VARIANT: Variant = VARIANTS[VARIANT as usize];
     const SIZES: [u32; 3] = cells_in(Self::VARIANT);
     const REORDERED: bool = is_reordered(Self::VARIANT);
@@ -171,7 +171,7 @@ impl<S: Window, const VARIANT: u8> Cells<S, VARIANT> {
 
     /// More steps than any walk round a vertex takes.
     #[inline(always)]
-    pub(super) fn fuel(self) -> core::ops::Range<u32> {
+    pub(super) fn step_limit(self) -> core::ops::Range<u32> {
         0..self.counts.rows
     }
 
@@ -183,7 +183,7 @@ impl<S: Window, const VARIANT: u8> Cells<S, VARIANT> {
         }
         // The first out half round the target names it.
         let mut half = out.twin();
-        for _ in self.fuel() {
+        for _ in self.step_limit() {
             half = self.link(half).half();
             if half.is_out() {
                 return Ok(self.source(half));
@@ -194,7 +194,7 @@ impl<S: Window, const VARIANT: u8> Cells<S, VARIANT> {
 
     /// Takes a step in each walk. One that has arrived reads its own row, which is at hand.
     #[inline(always)]
-    pub(super) fn advance(self, Search { row, halves }: &mut Search) {
+    pub(super) fn advance(self, TargetSearch { row, halves }: &mut TargetSearch) {
         for half in halves.iter_mut().filter(|_| !Self::TARGETS) {
             let from = select_unpredictable(half.is_out(), Half::new(*row, BLUE_BACK), *half);
             *half = select_unpredictable(half.is_out(), *half, self.link(from).half());
@@ -203,8 +203,8 @@ impl<S: Window, const VARIANT: u8> Cells<S, VARIANT> {
 
     /// The targets of the red, the blue and the black edge.
     #[inline(always)]
-    pub(super) fn finish(self, mut search: Search) -> Option<[u32; 3]> {
-        for _ in self.fuel() {
+    pub(super) fn finish(self, mut search: TargetSearch) -> Option<[u32; 3]> {
+        for _ in self.step_limit() {
             let [red, blue, black] = search.halves;
             if Self::TARGETS {
                 let stored = |back: Half| self.stored_target(back.twin());
@@ -250,7 +250,7 @@ impl<S: Window, const VARIANT: u8> Cells<S, VARIANT> {
         self.in_row(row, BLUE_BACK).tag() & tag != 0
     }
 
-    /// Whether the table has such a half-edge, if perhaps one of a cap.
+    /// Whether the table has this half-edge. Those of caps count.
     #[inline(always)]
     pub(super) fn has(self, half: Half) -> bool {
         match half.place() {

@@ -1,4 +1,4 @@
-//! The records of a Schnyder table. `docs/schnyder.md` has every bit.
+//! The records of a Schnyder table. `docs/internals/schnyder-format.md` has every bit.
 //!
 //! ```text
 //! References   row * rows | extra edge * extras | spill * spills, all in 32-bit cells

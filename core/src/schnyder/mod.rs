@@ -90,7 +90,7 @@ impl<S: Storage> Table<S> {
     /// Opening checks only the header. Queries on a damaged blob are safe but may be wrong, so
     /// call [`verify_checksums`](Self::verify_checksums) on bytes that you do not trust.
     pub fn open(storage: S) -> Result<Self> {
-        storage.settle(Self::read(storage))
+        storage.check_reads(Self::read(storage))
     }
 
     fn read(bytes: S) -> Result<Self> {
@@ -124,7 +124,7 @@ impl<S: Storage> Table<S> {
 
     /// Reads the whole blob and checks every checksum.
     pub fn verify_checksums(&self) -> Result<()> {
-        self.cells.settle(self.container.verify(|ranges| self.container.checksum(ranges)))
+        self.cells.check_reads(self.container.verify(|ranges| self.container.checksum(ranges)))
     }
 
     /// Which table this is.
@@ -192,7 +192,7 @@ impl<S: Storage> Table<S> {
     pub fn face_id(&self, half: HalfEdge) -> Result<FaceId> {
         let Half(least) = self.least(half.0)?.ok_or(ENDLESS)?;
         let blocks = self.container.section(Section::Directory).map_err(|_| Error::WrongKind);
-        self.cells.settle(blocks.and_then(|(blocks, _)| {
+        self.cells.check_reads(blocks.and_then(|(blocks, _)| {
             let block: FaceBlock = blocks.load((least >> 6) * size_of::<FaceBlock>() as u32);
             let up_to = block.least.get() << (63 - (least & 63));
             let id =

@@ -3,7 +3,7 @@
 use core::hint::select_unpredictable;
 use core::ops::Range;
 
-use super::cells::{Cells, Search, with_cells};
+use super::cells::{TargetSearch, VariantCells, with_cells};
 use super::format::{BLACK_OUT, BLUE_OUT, Half, Variant, tag};
 use super::{HalfEdge, Table};
 use crate::navigation::{Attributes, ENDLESS, Navigate};
@@ -13,7 +13,7 @@ use crate::{Error, Result, VertexId};
 /// The most spokes that are gathered before any is visited.
 const QUICK_SPOKES: usize = 16;
 
-impl<S: Window, const VARIANT: u8> Cells<S, VARIANT> {
+impl<S: Window, const VARIANT: u8> VariantCells<S, VARIANT> {
     /// The half-edge before `half` in its face, or `None` if that face is a hole.
     #[inline]
     pub(super) fn before(self, half: Half) -> Result<Option<Half>> {
@@ -30,7 +30,7 @@ impl<S: Window, const VARIANT: u8> Cells<S, VARIANT> {
         if !self.is(row, tag::RIM) {
             return Ok(half);
         }
-        for _ in self.fuel() {
+        for _ in self.step_limit() {
             if self.is_capped(half) {
                 return Ok(self.turn(half));
             }
@@ -52,7 +52,7 @@ impl<S: Window, const VARIANT: u8> Cells<S, VARIANT> {
         if self.is(row, tag::RIM | tag::ROOT) {
             return None;
         }
-        let (first, mut search) = (Half::new(row, BLUE_OUT), Search::new(row));
+        let (first, mut search) = (Half::new(row, BLUE_OUT), TargetSearch::new(row));
         let (mut half, mut count) = (first, 0usize);
         while count < QUICK_SPOKES - 1 && !half.is_extra() {
             let link = self.link(half);
@@ -74,10 +74,11 @@ impl<S: Window, const VARIANT: u8> Cells<S, VARIANT> {
     #[inline(always)]
     fn degree(self, row: u32) -> Result<u64> {
         let first = Half::new(row, BLUE_OUT);
-        // A vertex has a black edge unless it is a root, and an edge to a cap if it is on the rim.
+        // A vertex has a black edge unless it is a root, and an edge to a cap if it is on the
+        // boundary.
         let black = Self::SKIPS && !self.is(row, tag::ROOT);
         let (mut half, beside) = (first, i32::from(black) - i32::from(self.is(row, tag::RIM)));
-        for passed in self.fuel() {
+        for passed in self.step_limit() {
             half = self.link(half).half();
             if half == first {
                 return Ok(passed.wrapping_add_signed(beside + 1).into());
@@ -124,12 +125,12 @@ impl<S: Storage> Table<S> {
     /// The next spoke of the walk round any vertex.
     #[inline(never)]
     fn spoke(&self, fan: &mut Fan) -> Result<Option<(VertexId, Option<HalfEdge>)>> {
-        if fan.fuel.start == 0 {
+        if fan.step_limit.start == 0 {
             fan.first = with_cells!(self, |cells| cells.first_spoke(fan.first.row()))?;
             fan.next = Some(fan.first);
         }
         let Some(half) = fan.next else { return Ok(None) };
-        fan.fuel.next().ok_or(ENDLESS)?;
+        fan.step_limit.next().ok_or(ENDLESS)?;
         let (end, before) = (self.end(half)?, self.before(half)?);
         fan.next = before.map(Half::twin).filter(|&turned| turned != fan.first);
         Ok(Some((end, before.map(|_| HalfEdge(half)))))
@@ -141,7 +142,7 @@ struct Fan {
     /// Where it began, or before that, any half-edge of the vertex's row.
     first: Half,
     next: Option<Half>,
-    fuel: Range<u32>,
+    step_limit: Range<u32>,
 }
 
 impl<S: Storage> Navigate for Table<S> {
@@ -212,7 +213,7 @@ impl<S: Storage> Navigate for Table<S> {
         let (count, [red, blue, black]) = gathered?.unwrap_or_default();
         let (mut spokes, targets) = (spokes.iter().take(count), [red, blue, black, row]);
         let mut fan =
-            Fan { first: Half::new(row, BLUE_OUT), next: None, fuel: 0..self.counts.rows };
+            Fan { first: Half::new(row, BLUE_OUT), next: None, step_limit: 0..self.counts.rows };
         // The visitor is called from one place, so that it is inlined.
         loop {
             let spoke = match spokes.next() {

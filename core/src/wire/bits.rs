@@ -100,7 +100,7 @@ impl<S: Window> Bits<S> {
     }
 }
 
-// On a chip these are called rather than inlined, with their arguments in registers.
+// On a microcontroller these are called rather than inlined, with their arguments in registers.
 #[cfg_attr(target_pointer_width = "64", inline(always))]
 #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
 fn narrow_field<S: Window>(bytes: S, at: u32, width: u32) -> u32 {

@@ -96,11 +96,11 @@ pub enum Section {
     Shapes,
     /// The zones.
     Zones,
-    /// F: the links between zones.
+    /// The links between zones: the papers' graph F.
     Links,
     /// One fixed record for each zone.
     Directory,
-    /// The hierarchy of boxes over the zones.
+    /// The hierarchy of bounding boxes over the zones.
     Boxes,
     /// The split tree over the zones.
     Tree,

@@ -7,7 +7,8 @@
 pub struct Sizes {
     /// The length of the blob.
     pub bytes: u64,
-    /// The catalog, shapes, G, F, vertex ownership and their directories.
+    /// The catalog, shapes, links between pieces and zones, vertex ownership, and their
+    /// directories.
     pub connectivity: u64,
     /// x and y.
     pub coordinates: u64,

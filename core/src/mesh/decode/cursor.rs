@@ -5,12 +5,12 @@
 //! slot    Head | coarse points | [fine bits] | keys | [navigation tables]
 //! ```
 //!
-//! The parts in brackets exist only for wide pieces or for navigation. Each piece has one slot
-//! that it can use, so finding it takes no search.
+//! The parts in brackets exist only for wide pieces or for navigation. The slots are a
+//! direct-mapped cache: each piece has one slot that it can use, so finding it takes no search.
 
 use zerocopy::{FromBytes, IntoBytes};
 
-use super::location::Last;
+use super::location::LastTriangle;
 use super::piece::{HEAD_WORDS, Head, Piece, halves, whole};
 use super::triangles::LANES;
 use crate::mesh::format::handle::Spot;
@@ -25,9 +25,10 @@ const MAX_SLOTS: usize = 1 << 16;
 
 /// The sizes of the parts of a workspace, in words.
 #[derive(Clone, Copy)]
-pub(crate) struct Layout {
+pub(crate) struct WorkspaceLayout {
     queue: u16,
-    /// Zero if the cursor cannot navigate, as `navigation` then is.
+    /// Scratch for building corner tables. This and `navigation` are zero if the cursor cannot
+    /// navigate.
     outside: u16,
     vertices: u16,
     fine: u16,
@@ -36,7 +37,7 @@ pub(crate) struct Layout {
     slot_mask: u16,
 }
 
-impl Layout {
+impl WorkspaceLayout {
     fn new<S: Window>(tables: &Tables<S>, cached_pieces: usize) -> Self {
         let limits = tables.parameters.limits;
         let padding = LANES as u16 - 1;
@@ -134,7 +135,7 @@ impl<S: Storage> Mesh<S> {
     /// to a power of two. Zero asks for the least, which can answer everything about points and
     /// boxes but cannot navigate.
     pub fn workspace_words(&self, cached_pieces: usize) -> usize {
-        Layout::new(&self.0, cached_pieces).words()
+        WorkspaceLayout::new(&self.0, cached_pieces).words()
     }
 }
 
@@ -165,8 +166,8 @@ pub struct Cursor<S, W> {
 }
 
 pub(crate) struct State {
-    pub(crate) layout: Layout,
-    pub(crate) last: Last,
+    pub(crate) layout: WorkspaceLayout,
+    pub(crate) last: LastTriangle,
     pub(crate) work: Work,
 }
 
@@ -177,10 +178,11 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
     /// [`Error::Workspace`] if `workspace` is shorter than `mesh.workspace_words(0)`.
     #[inline(always)]
     pub fn new(mesh: Mesh<S>, mut workspace: W) -> Result<Self> {
-        let layout = Layout::fitting(&mesh.0, workspace.as_mut()).ok_or(Error::Workspace)?;
+        let layout =
+            WorkspaceLayout::fitting(&mesh.0, workspace.as_mut()).ok_or(Error::Workspace)?;
         Ok(Self {
             mesh,
-            state: State { layout, last: Last::new(), work: Work::default() },
+            state: State { layout, last: LastTriangle::new(), work: Work::default() },
             workspace,
         })
     }
@@ -203,7 +205,7 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
     ) -> Result<T> {
         let mut reader = reader(self);
         let result = query(&mut reader);
-        reader.settle(result)
+        reader.end_query(result)
     }
 }
 
@@ -229,7 +231,7 @@ pub fn reader<S, W: AsMut<[u32]>>(cursor: &mut Cursor<S, W>) -> Reader<'_, S> {
 pub struct Slot<'a> {
     /// The geometry.
     pub piece: Piece<'a>,
-    /// Room for the loop.
+    /// The queue of the peeling loop.
     pub queue: &'a mut [u16],
     pub(crate) outside: &'a mut [u32],
     pub(crate) navigation: &'a mut [u32],
@@ -238,7 +240,7 @@ pub struct Slot<'a> {
 /// A slot that holds its piece, only for reading. It is quicker to find than a [`Slot`], because
 /// its parts are not cut to length.
 #[derive(Clone, Copy)]
-pub(crate) struct Peek<'a> {
+pub(crate) struct SlotView<'a> {
     pub(crate) head: &'a Head,
     words: &'a [u32],
     /// Where the keys and the navigation tables start.
@@ -246,7 +248,7 @@ pub(crate) struct Peek<'a> {
     navigation: usize,
 }
 
-impl Peek<'_> {
+impl SlotView<'_> {
     #[inline(always)]
     fn get<const N: usize>(&self, at: usize) -> Option<[u32; N]> {
         self.words.get(at..at.wrapping_add(N))?.try_into().ok()
@@ -288,7 +290,7 @@ impl Slot<'_> {
         whole(self.piece.head.tag) == tag(spot)
     }
 
-    /// The slot with piece `number` of `zone` in it.
+    /// Decodes piece `number` of `zone` into the slot, unless it is there already.
     #[inline(always)]
     pub(crate) fn filled<S: Window>(
         mut self,
@@ -312,8 +314,8 @@ impl Slot<'_> {
 impl<S: Window> Reader<'_, S> {
     /// Ends a public query. What was decoded before a failure may be wrong, so it is dropped.
     #[inline(always)]
-    pub(crate) fn settle<T>(&mut self, result: Result<T>) -> Result<T> {
-        let result = self.tables.settle(result);
+    pub(crate) fn end_query<T>(&mut self, result: Result<T>) -> Result<T> {
+        let result = self.tables.check_reads(result);
         if result.is_err() {
             self.state.last.forget();
             self.state.layout.empty(self.workspace);
@@ -329,14 +331,14 @@ impl<S: Window> Reader<'_, S> {
 
     /// The slot of `spot`, if it holds that piece.
     #[inline(always)]
-    pub(crate) fn peek(&self, spot: Spot) -> Option<Peek<'_>> {
+    pub(crate) fn peek(&self, spot: Spot) -> Option<SlotView<'_>> {
         let layout = &self.state.layout;
         let start = layout.slots_before(self.tables, spot).wrapping_add(layout.scratch());
         let words = self.workspace.get(start..)?;
         let head = Head::ref_from_bytes(words.first_chunk::<HEAD_WORDS>()?.as_bytes()).ok()?;
         let keys = HEAD_WORDS + 2 * usize::from(layout.vertices) + usize::from(layout.fine);
         let navigation = keys + usize::from(layout.vertices / 2);
-        (whole(head.tag) == tag(spot)).then_some(Peek { head, words, keys, navigation })
+        (whole(head.tag) == tag(spot)).then_some(SlotView { head, words, keys, navigation })
     }
 
     /// A piece of an opened zone, decoded unless its slot still holds it.

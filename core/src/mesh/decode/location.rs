@@ -61,13 +61,14 @@ impl Piece<'_> {
     }
 }
 
-/// The triangle that was last found. If there is none, its corners are all at one x.
-pub(crate) struct Last {
+/// The triangle that was last found, which the next query tries first. "None" is stored as three
+/// corners with the same x, which hold no point.
+pub(crate) struct LastTriangle {
     pub(crate) location: Location,
     pub(crate) corners: [Xy; 3],
 }
 
-impl Last {
+impl LastTriangle {
     #[inline(always)]
     pub(crate) fn new() -> Self {
         Self { location: Location::new(Spot(0), 0, [0; 3], [0; 3]), corners: [[0; 2]; 3] }
@@ -101,7 +102,7 @@ impl Last {
         (self.location.face, self.location.id, self.location.keys) = (face, id, keys);
     }
 
-    /// Moves the location to a point, if that lies strictly inside the triangle.
+    /// Whether a point lies strictly inside the triangle. If it does, the location has its weights.
     #[inline(always)]
     pub(crate) fn moved_to(&mut self, probe: &Probe) -> bool {
         let aside = |axis: usize| {

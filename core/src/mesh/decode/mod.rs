@@ -1,5 +1,5 @@
-//! Decoding a piece into the caller's workspace, on any target: its vertices, its triangles, and the
-//! cursor that caches decoded pieces and remembers the last triangle found.
+//! Decoding a piece into the caller's workspace, on any target: its vertices, its triangles, and
+//! the cursor that caches decoded pieces and remembers the last triangle found.
 
 pub mod cursor;
 pub mod location;

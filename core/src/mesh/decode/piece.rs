@@ -14,7 +14,7 @@ use crate::mesh::format::{COARSE_BITS, flag};
 use crate::wire::bits::{Bits, NARROW, WIDE, mask, unzigzag};
 use crate::wire::storage::Window;
 
-/// The width of a piece's lean, which is stored with 8 added.
+/// The width of a piece's *lean*, the parameter of [`predict`]. It is stored with 8 added.
 pub const LEAN_BITS: u32 = 4;
 /// The width of the Golomb order of a piece's corrections.
 pub const ORDER_BITS: u32 = 6;
@@ -87,7 +87,7 @@ impl Head {
 pub struct Piece<'a> {
     /// Counts and the frame.
     pub head: &'a mut Head,
-    /// Each vertex from the origin, less its fine bits.
+    /// Each vertex's offset from the origin, without its lowest [`fine_bits`](Head::fine_bits).
     pub coarse: &'a mut [[u32; 2]],
     /// The fine bits of x and y, in a blob that has wide pieces.
     pub(crate) fine: &'a mut [u32],
@@ -140,7 +140,7 @@ impl Piece<'_> {
         self.keys.get(usize::from(vertex)).copied()
     }
 
-    /// The same for the corners of a triangle.
+    /// Where in the zone the corners of a triangle are stored.
     #[inline(always)]
     pub fn keys(&self, [a, b, c]: [u16; 3]) -> Option<[u16; 3]> {
         Some([self.key(a)?, self.key(b)?, self.key(c)?])
@@ -212,7 +212,8 @@ impl Piece<'_> {
         Some(())
     }
 
-    /// Fills in where the piece lies, on the grid and among the ids, and returns its box's corner.
+    /// Fills in the piece's origin, its first triangle's id and its coordinate widths. Returns the
+    /// corner of its bounding box.
     #[inline(always)]
     pub(crate) fn place<S: Window>(
         &mut self,
@@ -313,7 +314,7 @@ impl<S: Window> Stored<S> {
                 self.bits.skip(self.advance);
             }
         } else {
-            // A chip has too few registers for both at once.
+            // A microcontroller has too few registers to read x and y in one loop.
             self.read_axis::<0>(coarse, mask(x_bits), moved[0]);
             self.bits.skip(x_bits);
             self.read_axis::<1>(coarse, mask(y_bits), moved[1]);
@@ -330,7 +331,8 @@ impl<S: Window> Stored<S> {
         }
     }
 
-    /// Any case, given the corner of the borrower's box and the owner.
+    /// The general case, for coordinates of any width. `corner` is that of the borrowing piece's
+    /// box, and `owner` is the piece that stores the vertices.
     #[inline(never)]
     fn read_wide(
         mut self,

@@ -1,7 +1,8 @@
 //! Going through a piece's triangles, or through just those that come near a box.
 //!
 //! Each vertex gets a *tag*: its number, and above that one bit for each side of the box that it
-//! lies beyond. A triangle whose three tags share such a bit is passed over with no arithmetic.
+//! lies beyond (a Cohen-Sutherland outcode). A triangle whose three tags share such a bit is passed
+//! over with no arithmetic.
 
 use super::piece::Piece;
 use crate::Result;
@@ -55,13 +56,13 @@ pub struct Triangles<'a, S> {
 
 enum Source<'a, S> {
     Table { table: ShapeTable<S>, tags: &'a [u16], next: u16 },
-    Coded { actions: Moves<S>, rim: Loop<'a> },
+    Coded { actions: Moves<S>, peeling: Loop<'a> },
     Damaged,
 }
 
 impl Piece<'_> {
-    /// A point, given in steps from the piece's origin, as the piece's coarse coordinates have it.
-    /// One that is far off is brought to just outside the largest frame.
+    /// Converts a point from steps, relative to the piece's origin, to the piece's coarse
+    /// coordinates. A distant point is clamped to just outside the largest frame.
     #[inline(always)]
     pub fn coarse_point(&self, [x, y]: Xy) -> [i32; 2] {
         let coarse =
@@ -84,7 +85,7 @@ impl Piece<'_> {
         match near {
             Near::Anywhere => tag(tags, self.coarse, |_, _| 0),
             Near::Point([at_x, at_y]) => tag(tags, self.coarse, move |x, y| {
-                // Either way, a difference gives 0b10 if it is negative and 0b01 if positive.
+                // In both arms, a difference gives 0b10 if it is negative and 0b01 if positive.
                 let side = |from: i32, at: i32| match from.wrapping_sub(at) {
                     apart if THUMB_2 => (apart << 1).clamp(-2, 1) as u16 & 3,
                     apart => (apart as u32 >> 31 << 1 | apart.wrapping_neg() as u32 >> 31) as u16,
@@ -118,7 +119,7 @@ impl Piece<'_> {
                 Source::Table { table, tags: queue.get(first..).unwrap_or_default(), next: 0 }
             }
             Shape::Coded(actions) => match Loop::new(queue, vertices, self.head.boundary.into()) {
-                Some(rim) => Source::Coded { actions, rim },
+                Some(peeling) => Source::Coded { actions, peeling },
                 None => Source::Damaged,
             },
         };
@@ -127,7 +128,8 @@ impl Piece<'_> {
 }
 
 impl<S: Window> Triangles<'_, S> {
-    /// Puts all the triangles in `out`, which has room for one more. It pays no heed to a window.
+    /// Puts all the triangles in `out`, which has room for one more. It ignores the [`Near`]
+    /// filter.
     #[inline(never)]
     pub fn fill(self, out: &mut [[u16; 3]]) -> Result<()> {
         let mut filled = 0;
@@ -138,9 +140,9 @@ impl<S: Window> Triangles<'_, S> {
                         (table.triangle(face.into()).map(u16::from), usize::from(face) + 1);
                 }
             }
-            Source::Coded { mut actions, mut rim } => {
+            Source::Coded { mut actions, mut peeling } => {
                 while actions.refill() {
-                    filled = rim
+                    filled = peeling
                         .record(core::mem::take(&mut actions.ready), out, filled)
                         .ok_or(DAMAGED)?;
                 }
@@ -170,17 +172,17 @@ impl<S: Window> Triangles<'_, S> {
                 }
                 Ok(None)
             }
-            Source::Coded { actions, rim } => {
+            Source::Coded { actions, peeling } => {
                 while actions.refill() {
                     let mut found = [0; 3];
-                    if rim.advance(&mut actions.ready, &mut found).ok_or(DAMAGED)? {
+                    if peeling.advance(&mut actions.ready, &mut found).ok_or(DAMAGED)? {
                         let [a, b, c] = found;
-                        let done = usize::from(self.faces).checked_sub(rim.faces_left());
+                        let done = usize::from(self.faces).checked_sub(peeling.faces_left());
                         let face = done.and_then(|done| done.checked_sub(1)).ok_or(DAMAGED)?;
                         return Ok(Some((face as u32, [a & !BEYOND, b & !BEYOND, c & !BEYOND])));
                     }
                 }
-                if rim.faces_left() == 0 { Ok(None) } else { Err(DAMAGED) }
+                if peeling.faces_left() == 0 { Ok(None) } else { Err(DAMAGED) }
             }
             Source::Damaged => Err(DAMAGED),
         }

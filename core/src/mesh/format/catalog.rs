@@ -1,7 +1,7 @@
 //! The catalog: what pieces share instead of repeating.
 //!
 //! *Shapes* are explicit corner tables, used as they lie. A piece whose shape is not among them
-//! spells out its peeling moves as a list of *phrases*, which are common runs of moves.
+//! stores its peeling moves as a list of *phrases*, which are common runs of moves.
 //!
 //! ```text
 //! phrase   3 bytes: the moves from bit 0 up, two bits each, and in the top 4 bits their number
@@ -36,15 +36,16 @@ pub enum Shape<S> {
     Coded(Moves<S>),
 }
 
-/// The moves that a piece's phrases spell.
+/// The peeling moves of a piece, decoded from its phrases on demand.
 #[derive(Clone, Copy)]
 pub struct Moves<S> {
-    /// Moves that are spelled out, the next in the lowest bits, below a single 1 bit.
+    /// Decoded moves, two bits each, with the next one lowest. A single 1 bit above them marks
+    /// their end.
     pub(crate) ready: usize,
     pub(crate) numbers: Bits<S>,
     phrases: S,
     pub(crate) number_bits: u8,
-    /// The phrases that are not.
+    /// How many phrases are still to be decoded.
     pub(crate) left: u32,
 }
 
@@ -56,14 +57,15 @@ impl<S: Window> Moves<S> {
         )
     }
 
-    /// If no moves are ready, spells out as many phrases as fit. Returns whether any are ready now.
+    /// If no moves are ready, decodes as many phrases as fit. Returns whether any moves are then
+    /// ready.
     #[inline(always)]
     pub(crate) fn refill(&mut self) -> bool {
         if self.ready <= 1 && self.left > 0 {
             if cfg!(target_pointer_width = "64") {
-                self.spell_three()
+                self.decode_three()
             } else {
-                self.spell_while_they_fit()
+                self.decode_while_they_fit()
             }
         }
         self.ready > 1
@@ -71,7 +73,7 @@ impl<S: Window> Moves<S> {
 
     /// Three phrases are sure to fit 64 bits, and a fixed number needs no branch.
     #[inline(always)]
-    fn spell_three(&mut self) {
+    fn decode_three(&mut self) {
         let (width, numbers) = (u32::from(self.number_bits), self.numbers.peek_wide());
         self.ready = 1;
         for nth in [2, 1, 0] {
@@ -84,7 +86,7 @@ impl<S: Window> Moves<S> {
     }
 
     #[inline(never)]
-    fn spell_while_they_fit(&mut self) {
+    fn decode_while_they_fit(&mut self) {
         let (mut all, mut filled, mut this) = (0u32, 0u32, *self);
         while this.left > 0 {
             let Some(number) = this.numbers.try_peek() else { break };

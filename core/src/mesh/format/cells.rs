@@ -18,9 +18,9 @@ use crate::wire::storage::{Window, word};
 
 /// The kinds of cell.
 pub mod cell {
-    /// No piece's box meets it.
+    /// No piece's bounding box meets the cell.
     pub const EMPTY: u32 = 0;
-    /// Only those of one zone do, and the value is its number.
+    /// Only the pieces of one zone meet the cell, and the value is that zone's number.
     pub const ZONE: u32 = 1;
     /// The value is the offset of the split tree's deepest node that all its points pass.
     pub const NODE: u32 = 2;
@@ -34,7 +34,7 @@ pub mod cell {
 pub struct CellsHeader {
     /// The offset of the decision tree's top block, or 0 if there is no tree.
     pub root: U64,
-    /// The tree's leaves that leave their points to the split tree.
+    /// How many of the tree's leaves fall back on the split tree.
     pub undecided: U64,
     /// The grid's columns and rows; zero if there is no grid.
     pub size: [U32; 2],
@@ -72,8 +72,8 @@ impl<S: Window> Cells<S> {
         Some(word(self.0, offset_of!(CellsHeader, root))).filter(|&root| root != 0)
     }
 
-    /// The kind of the cell that a point is in, and its value's bits and their number, if there is
-    /// a grid.
+    /// The cell that a point is in: its kind, the position of its value, and the value's width.
+    /// `None` if there is no grid.
     #[inline(always)]
     pub fn at(self, point: Xy) -> Option<(u32, Bits<S>, u8)> {
         let CellsHeader { size, shift, value_bits, .. } = self.header();

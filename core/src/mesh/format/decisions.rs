@@ -28,7 +28,7 @@ use crate::wire::storage::Window;
 #[derive(Clone, Copy, Debug, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 pub struct BlockHead {
-    /// What its points count from.
+    /// The origin that its points are relative to.
     pub origin: [U64; 2],
     /// Its nodes.
     pub nodes: U16,
@@ -51,7 +51,8 @@ pub struct BlockHead {
 }
 
 impl BlockHead {
-    /// The children that stand for a link, a triangle and a node start at these, and end at the last.
+    /// The first child number that stands for a link, for a triangle and for a node, and then the
+    /// number of children in all.
     #[inline(always)]
     pub fn children(&self) -> [u32; 4] {
         let triangles = 2 + u32::from(self.links.get());
@@ -71,7 +72,7 @@ impl BlockHead {
 pub enum Child {
     /// No triangle.
     Outside,
-    /// The split tree must say.
+    /// The query falls back on the split tree.
     Undecided,
     /// The root of the block at this offset.
     Link(u64),
@@ -88,7 +89,8 @@ pub struct Block<S> {
     head: BlockHead,
     children: [u32; 4],
     number_bits: [u32; 3],
-    /// The first bit and the width of the nodes, the points, the triangles, the pieces and the links.
+    /// The first bit and the width of the nodes, the points, the triangles, the pieces and the
+    /// links.
     tables: [[u32; 2]; 5],
 }
 
@@ -123,7 +125,7 @@ impl<S: Window> Block<S> {
         Bits::new(self.bytes, number.wrapping_mul(bits).wrapping_add(start))
     }
 
-    /// A point, and the bits of its place.
+    /// A point, and the stream at the field that says where its zone stores it.
     #[inline(always)]
     fn point(&self, number: u32) -> (Xy, Bits<S>) {
         let mut bits = self.record::<1>(number);

@@ -1,4 +1,5 @@
-//! F: what joins a zone to the others, and the only place with wide references.
+//! The Links section, which joins each zone to the others. It is the papers' graph F, and the only
+//! part of the connectivity whose references grow with the mesh.
 //!
 //! ```text
 //! record   golomb(neighbours)  w:6  zigzag(neighbour - zone):w * neighbours  table * 4

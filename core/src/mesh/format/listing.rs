@@ -1,5 +1,5 @@
-//! The listing: a zone's triangles once more in plain form, so that a host searches a piece
-//! without decoding it. It repeats what the records say, and a reader may ignore it.
+//! The listing: a zone's triangles once more in plain form, so that a host searches a piece without
+//! decoding it. It repeats what the records say, and a decoder may ignore it.
 //!
 //! ```text
 //! listing  piece * pieces

@@ -133,7 +133,7 @@ pub struct MeshHeader {
     pub bits: [U64; 4],
 }
 
-/// A closed box, in steps.
+/// A closed bounding box, in steps.
 #[derive(Clone, Copy, Debug, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 pub struct GridBox {
@@ -162,7 +162,7 @@ impl GridBox {
 #[derive(Clone, Copy, Debug, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 pub struct ZoneEntry {
-    /// The box of its vertices.
+    /// The bounding box of its vertices.
     pub bounds: GridBox,
     /// Its offset in the Zones section.
     pub offset: U64,

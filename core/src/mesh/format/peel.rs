@@ -1,6 +1,6 @@
 //! The code for a piece's shape: peel the disk one triangle at a time from its boundary.
 //!
-//! The vertices still on the rim of the unpeeled part form a loop, counter-clockwise. One of the
+//! The vertices on the boundary of the unpeeled part form a loop, counter-clockwise. One of the
 //! loop's edges is the *gate*. Each move but `Turn` removes the triangle behind the gate:
 //!
 //! ```text
@@ -92,7 +92,8 @@ impl Ends {
     }
 }
 
-/// Small chips pay for instructions rather than for branches: `low`, `high` and `next`.
+/// On a microcontroller a branch is cheap and every instruction counts, so `low`, `high` and `next`
+/// are kept apart.
 #[cfg(not(target_pointer_width = "64"))]
 #[derive(Clone, Copy)]
 struct Ends([usize; 3]);
@@ -159,20 +160,20 @@ impl<'a> Loop<'a> {
     #[inline(never)]
     pub fn advance(&mut self, ready: &mut usize, found: &mut [u16; 3]) -> Option<bool> {
         // Working on copies keeps them in registers.
-        let (mut rim, mut left) = (Loop { queue: &mut *self.queue, ..*self }, *ready);
+        let (mut peeling, mut left) = (Loop { queue: &mut *self.queue, ..*self }, *ready);
         let near = loop {
             if left <= 1 {
                 break false;
             }
             let action = left as u32 & 3;
             left >>= 2;
-            let [a, b, c] = rim.step(action)?;
+            let [a, b, c] = peeling.step(action)?;
             if (a & b & c) >> INDEX_BITS == 0 && action != TURN {
                 *found = [a as u16, b as u16, c as u16];
                 break true;
             }
         };
-        (self.ends, self.gate, *ready) = (rim.ends, rim.gate, left);
+        (self.ends, self.gate, *ready) = (peeling.ends, peeling.gate, left);
         Some(near)
     }
 
@@ -185,18 +186,19 @@ impl<'a> Loop<'a> {
         out: &mut [[u16; 3]],
         mut filled: usize,
     ) -> Option<usize> {
-        let mut rim = Loop { queue: &mut *self.queue, ..*self };
+        let mut peeling = Loop { queue: &mut *self.queue, ..*self };
         while ready > 1 {
             let action = ready as u32 & 3;
-            let [a, b, c] = rim.step(action)?;
+            let [a, b, c] = peeling.step(action)?;
             *out.get_mut(filled)? = [a as u16, b as u16, c as u16];
             (ready, filled) = (ready >> 2, filled.wrapping_add(usize::from(action != TURN)));
         }
-        (self.ends, self.gate) = (rim.ends, rim.gate);
+        (self.ends, self.gate) = (peeling.ends, peeling.gate);
         Some(filled)
     }
 
-    /// The triangles still inside the loop, which its length and the vertices in it decide.
+    /// The triangles still inside the loop, which follow from its length and its interior vertices
+    /// by Euler's formula.
     #[inline(always)]
     pub fn faces_left(&self) -> usize {
         let [low, high, next] = self.ends.get();
@@ -223,13 +225,13 @@ pub fn expand(
     for ((vertex, edge), i) in entries.zip(0..u16::MAX) {
         (*vertex, *edge) = (i, i | BOUNDARY as u16);
     }
-    let mut rim = Loop::new(queue, vertices, boundary)?;
+    let mut peeling = Loop::new(queue, vertices, boundary)?;
     let mut corner = 0u16;
     for action in moves {
-        let [was_low, was_high, _] = rim.ends.get();
+        let [was_low, was_high, _] = peeling.ends.get();
         let (gate, ahead) = (*outside.get(was_high)?, *outside.get(was_low)?);
-        let [a, c, apex] = rim.step(action)?;
-        let [low, high, _] = rim.ends.get();
+        let [a, c, apex] = peeling.step(action)?;
+        let [low, high, _] = peeling.ends.get();
         if action == TURN {
             *outside.get_mut(low)? = gate;
             continue;
@@ -253,7 +255,7 @@ pub fn expand(
         }
         if last {
             return join(at_a, ahead)
-                .filter(|()| action == BACK && high > low && rim.faces_left() == 0);
+                .filter(|()| action == BACK && high > low && peeling.faces_left() == 0);
         }
         *outside.get_mut(high).filter(|_| high > low)? = if action == BACK { at_a } else { at_c };
     }

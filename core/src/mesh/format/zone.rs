@@ -1,4 +1,5 @@
-//! A zone: up to 64 pieces with their boxes, vertices, shapes and sides (the papers' G).
+//! A zone: up to 64 pieces with their bounding boxes, vertices, shapes and sides. The sides are the
+//! papers' graph G, which joins the pieces.
 //!
 //! ```text
 //! ZoneHeader | box * pieces | entry * (pieces + 1) | record * pieces | listing | tree | columns
@@ -12,10 +13,10 @@
 //! side     golomb(length-1)  piece
 //! ```
 //!
-//! A zone stores each of its vertices once, in the frame of the piece that *owns* it. The runs
-//! list a piece's boundary vertices: its own in storage order, or another piece's from `start`
+//! A zone stores each of its vertices once, in the frame of the piece that *owns* it. The runs list
+//! a piece's boundary vertices: its own in storage order, or another piece's from `start`
 //! downwards. The sides say which piece lies across each boundary edge; a side that names its own
-//! piece is looked up in F.
+//! piece is looked up in the Links section.
 
 use core::hint::select_unpredictable;
 
@@ -39,17 +40,17 @@ pub struct Zone<S> {
     pub header: ZoneHeader,
     /// The width of a piece number in its records.
     pub piece_bits: u8,
-    /// The width of a line of its directory.
+    /// The width of an entry of its directory.
     line_bits: u8,
     /// Its number.
     pub number: u64,
-    /// The least corner of its box.
+    /// The least corner of its bounding box.
     pub corner: Xy,
     /// The id of its first triangle.
     pub first_face: u64,
 }
 
-/// A piece's line in the zone's directory.
+/// A piece's entry in the zone's directory.
 #[derive(Clone, Copy)]
 pub struct Entry {
     /// The bit at which its runs start.
@@ -60,7 +61,7 @@ pub struct Entry {
     pub first_vertex: u32,
 }
 
-/// The frame that a piece stores its vertices in.
+/// The local coordinate frame of a piece: an origin, and the widths of the offsets from it.
 #[derive(Clone, Copy)]
 pub struct Frame {
     /// The corner of its box, in the zone's coarse steps.
@@ -151,7 +152,8 @@ impl<S: Window> Runs<S> {
         self.stage == 0
     }
 
-    /// The next run. Each but the last has a vertex, so a reader with bounded room comes to an end.
+    /// The next run. Every run but the last has at least one vertex, so a caller with a bounded
+    /// buffer terminates even on damaged bytes.
     #[inline(always)]
     pub fn next(&mut self, zone: &Zone<S>) -> Option<Run> {
         if self.stage > 0 {
@@ -168,7 +170,8 @@ impl<S: Window> Runs<S> {
             self.listed = self.listed.wrapping_add(len);
             return Some(own);
         }
-        // A host reads on either way, which is quicker than guessing wrong.
+        // A host reads these fields whether or not the run is borrowed, which is quicker than a
+        // mispredicted branch.
         let source_bits = piece_bits + u32::from(zone.header.start_bits);
         let source = self.bits.clone().take(source_bits);
         let select =
@@ -187,7 +190,7 @@ impl<S: Window> Zone<S> {
     /// Opens zone `number`, which starts `bytes`.
     #[inline(always)]
     pub fn new(bytes: S, number: u64, corner: Xy, first_face: u64) -> Self {
-        // Whole words are far quicker for a chip to fetch than a run of bytes.
+        // Whole words are far quicker for a microcontroller to fetch than a run of bytes.
         let word = |at: u32| bytes.load::<u32>(at);
         let words =
             bytes.try_load(16).map_or([0; 5], |last| [word(0), word(4), word(8), word(12), last]);
@@ -275,7 +278,7 @@ impl<S: Window> Zone<S> {
         [x, y.wrapping_add(bits.take_wide(frame.bits[1]) as i64)]
     }
 
-    /// A piece's line in the directory. The line after the last piece holds the totals.
+    /// A piece's entry in the directory. The entry after the last piece holds the totals.
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
     pub fn entry(&self, piece: u32) -> Entry {

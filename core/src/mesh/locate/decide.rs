@@ -9,8 +9,8 @@ use crate::wire::storage::Window;
 use crate::{Error, Part, Result};
 
 impl<S: Window> Reader<'_, S> {
-    /// Whether the point is in the mesh, if there is a tree that can say. If it is, its triangle
-    /// becomes the last found.
+    /// Whether the point is in the mesh, or `None` if there is no decision tree or it is undecided.
+    /// A triangle that holds the point becomes the last found.
     #[inline(always)]
     pub fn decide(&mut self, probe: &Probe) -> Result<Option<bool>> {
         match self.tables.cells().and_then(|cells| Some((cells, cells.root()?))) {

@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::geometry::predicates::{Probe, Xy, may_hold, minus};
-use crate::mesh::decode::location::Last;
+use crate::mesh::decode::location::LastTriangle;
 use crate::mesh::format::handle::Spot;
 use crate::mesh::format::listing::Listing;
 use crate::mesh::format::zone::Zone;
@@ -33,7 +33,7 @@ pub(crate) fn search<S: Window>(
     zone: &Zone<S>,
     number: u32,
     probe: &Probe,
-    last: &mut Last,
+    last: &mut LastTriangle,
 ) -> Result<bool> {
     let (listing, frame) = (Listing::new(zone, number), zone.frame(number));
     if listing.faces > MAX_PIECE_FACES as u32 {

@@ -11,10 +11,11 @@ use crate::wire::storage::{Window, word};
 use crate::{Point, Result};
 
 impl<S: Window> Tables<S> {
-    /// The steps in a turn, or 0 if x is no longitude.
+    /// The steps in a turn, or 0 if x is not a longitude.
     #[inline(always)]
     pub fn turn(&self) -> u64 {
-        // No turn is so long, and the limit keeps sums of turns from wrapping.
+        // Only the low 52 bits are kept. A valid turn is shorter, and sums of damaged ones cannot
+        // wrap.
         if self.has(flag::LONLAT) {
             word(self.header, size_of::<MeshHeader>()) << 12 >> 12
         } else {
@@ -28,7 +29,8 @@ impl<S: Window> Tables<S> {
         point.cell[0] = point.wrapped(self.turn()).cell[0];
     }
 
-    /// The steps that a region which starts in the first turn is moved by to meet all of the mesh.
+    /// The shifts in x, in steps, at which a region in the first turn must be tried to cover the
+    /// whole mesh.
     pub(crate) fn shifts(&self) -> impl Iterator<Item = i64> + Clone + use<S> {
         let turn = self.turn() as i64;
         let all = [0, turn.wrapping_neg(), turn, turn.wrapping_add(turn)];
@@ -56,7 +58,7 @@ impl<S: Window> Reader<'_, S> {
     /// As [`find`](Self::find), in each turn that the mesh reaches. A surface comes here too, to be
     /// refused.
     #[inline(never)]
-    pub(crate) fn find_round(&mut self, probe: &mut Probe) -> Result<bool> {
+    pub(crate) fn find_wrapped(&mut self, probe: &mut Probe) -> Result<bool> {
         let (tables, turn) = (self.tables, self.tables.turn());
         tables.probe(probe.point)?;
         probe.point = probe.point.wrapped(turn);

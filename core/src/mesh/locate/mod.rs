@@ -1,5 +1,5 @@
-//! Point location: the split tree gives a few zones, their boxes give a few pieces, and a piece is
-//! scanned for the triangle.
+//! Point location: the split tree gives a few zones, their bounding boxes give a few pieces, and a
+//! piece is scanned for the triangle.
 //!
 //! The answer is the first triangle that holds the point, taking zones and pieces in the order
 //! that [`ZoneOrder`] and [`PieceOrder`] give. Shortcuts apply only where no other triangle can
@@ -27,7 +27,8 @@ use crate::wire::container::Kind;
 use crate::wire::storage::{Storage, Window, word};
 use crate::{Error, Part, Point, Result, Work};
 
-/// The zones whose boxes hold a point: the one it is deepest in, then the rest as listed.
+/// The zones whose bounding boxes hold a point. The first is the one where the point is farthest
+/// from the box's sides, and the rest follow in the split tree's order.
 pub struct ZoneOrder<'a, S> {
     tables: &'a Tables<S>,
     cell: &'a [i64; 2],
@@ -73,7 +74,7 @@ impl<'a, S: Window> ZoneOrder<'a, S> {
         Ok(Some(order))
     }
 
-    /// The number of zones whose boxes it has compared the point with, before it has given any.
+    /// How many zones' boxes the point was compared with. Call it before iterating.
     pub fn boxes(&self) -> u32 {
         self.rest.count() as u32
     }
@@ -84,7 +85,7 @@ impl<'a, S: Window> ZoneOrder<'a, S> {
     fn depth(&self, zone: u64) -> i64 {
         let (bounds, mut depth) = (self.tables.entry_bytes(zone), i64::MAX);
         if !cfg!(target_pointer_width = "64") && self.tables.parameters.coordinate_bits < 32 {
-            // The high halves are all zero, and a chip saves much by leaving them out.
+            // The high halves are all zero, and a microcontroller saves much by leaving them out.
             let ([x, y], low) = (*self.cell, |at: u32| i32::from_le(bounds.load(at)));
             let within =
                 |at: i32, min: i32, max: i32| at.wrapping_sub(min).min(max.wrapping_sub(at));
@@ -129,7 +130,8 @@ impl<S: Window> Iterator for ZoneOrder<'_, S> {
     }
 }
 
-/// The pieces of a zone that may hold a point, the one it is deepest in first.
+/// The pieces of a zone that may hold a point, starting with the one where it lies farthest inside
+/// the bounding box.
 pub struct PieceOrder<'a, S> {
     zone: &'a Zone<S>,
     coarse: [u8; 2],
@@ -195,8 +197,9 @@ impl Probe {
 }
 
 impl<S: Window> Tables<S> {
-    /// Whether pieces are searched through their listings. A chip saves the code, and a device on a
-    /// bus the scattered reads.
+    /// Whether pieces are searched through their listings. They are used only for mapped bytes on a
+    /// 64-bit host: they would cost a microcontroller flash, and external storage many scattered
+    /// reads.
     #[inline(always)]
     fn uses_listing(&self) -> bool {
         cfg!(target_pointer_width = "64")
@@ -216,7 +219,7 @@ impl<S: Window> Tables<S> {
 
 impl<S: Window> Reader<'_, S> {
     /// Looks in a piece for the first triangle that holds the point, and makes it the last found.
-    // On a chip, one stack frame for all of it takes less room than two.
+    // On a microcontroller, inlining this saves stack, as one frame is smaller than two.
     #[cfg_attr(target_pointer_width = "64", inline(never))]
     #[cfg_attr(not(target_pointer_width = "64"), inline(always))]
     fn search(&mut self, zone: &Zone<S>, number: u32, probe: &Probe) -> Result<bool> {
@@ -338,8 +341,8 @@ impl<S: Window> Reader<'_, S> {
     pub fn locate(&mut self, point: Point) -> Result<Option<Location>> {
         self.state.work = Work::default();
         let probe = &mut Probe { point, per_step: self.tables.grid[0].per_step.get() };
-        let found = if self.tables.plane { self.find(probe) } else { self.find_round(probe) }?;
-        // Field by field, which a chip does quicker than it copies the whole.
+        let found = if self.tables.plane { self.find(probe) } else { self.find_wrapped(probe) }?;
+        // A microcontroller copies this quicker field by field than as a whole.
         let Location { face, id, parts: [a, b, c], keys: [i, j, k] } = self.state.last.location;
         Ok(found.then_some(Location { face, id, parts: [a, b, c], keys: [i, j, k] }))
     }

@@ -1,12 +1,12 @@
 //! Queries about an area rather than a point: the triangles in a box, and the nearest triangle.
 //!
-//! Both go down the hierarchy of boxes, nearest child first. Its lowest level is the directory of
-//! zones. Each level above has one box for every 16 below, up to a level of 16 or fewer, and the
+//! Both go down the bounding-box hierarchy, nearest child first. Its lowest level is the directory
+//! of zones. Each level above has one box for every 16 below, up to a level of 16 or fewer, and the
 //! Boxes section holds those levels from the lowest up.
 
 use core::ops::ControlFlow;
 
-use crate::geometry::distance::Ruler;
+use crate::geometry::distance::DistanceFrom;
 use crate::geometry::predicates::{Probe, WEIGHT_BITS, Xy, area, minus};
 use crate::mesh::decode::cursor::{Cursor, Reader};
 use crate::mesh::decode::location::Location;
@@ -52,14 +52,15 @@ fn first_bits(count: u64) -> u64 {
 }
 
 impl<S: Window> Reader<'_, S> {
-    /// Shows `region` every triangle that may be of interest to it.
+    /// Calls `region` with every triangle that may be of interest to it.
     pub fn walk(&mut self, region: &mut dyn Region) -> Result<()> {
         let tables = self.tables;
         let (boxes, _) = tables.container.section(Section::Boxes)?;
         let count =
             |level: u32| (0..level).fold(tables.zone_count, |count, _| count.div_ceil(FANOUT));
         let top = (0..16).find(|&level| count(level) <= FANOUT).unwrap_or(0);
-        // For each level from the top down: its first box in view, and those still to visit.
+        // For each level from the top down: the first box of the current node, and a bit mask of
+        // those still to visit.
         let mut path = heapless::Vec::<(u64, u64), 16>::new();
         let _ = path.push((0, first_bits(count(top))));
         loop {
@@ -146,7 +147,8 @@ impl Rectangle {
         let extreme = |pick: fn(i64, i64) -> i64| {
             [pick(pick(a[0], b[0]), c[0]), pick(pick(a[1], b[1]), c[1])]
         };
-        // Two convex shapes are apart only if an edge of one of them says so.
+        // The separating axis test: two convex shapes are disjoint only if an edge of one separates
+        // them.
         let apart = |from: Xy, to: Xy| {
             let [along_x, along_y] =
                 minus(to, from).map(|steps| i128::from(steps.signum()).wrapping_mul(turn));
@@ -200,7 +202,7 @@ pub struct Nearest {
 
 /// The search for the closest edge. Lengths are in steps.
 struct Closest {
-    ruler: Ruler,
+    distance: DistanceFrom,
     reach: i64,
     limit_squared: f64,
     found: Option<Location>,
@@ -209,7 +211,9 @@ struct Closest {
 impl Region for Closest {
     fn gap(&self, bounds: [Xy; 2]) -> Option<u64> {
         // Floats that are not negative order as their bits do.
-        Some(self.ruler.to_box(bounds)).filter(|&gap| gap <= self.limit_squared).map(f64::to_bits)
+        Some(self.distance.to_box(bounds))
+            .filter(|&gap| gap <= self.limit_squared)
+            .map(f64::to_bits)
     }
 
     fn window(&mut self) -> [Xy; 2] {
@@ -218,7 +222,7 @@ impl Region for Closest {
         {
             self.reach /= 2;
         }
-        [self.reach, self.reach.wrapping_neg()].map(|by| minus(self.ruler.cell, [by; 2]))
+        [self.reach, self.reach.wrapping_neg()].map(|by| minus(self.distance.cell, [by; 2]))
     }
 
     fn triangle(&mut self, piece: &Piece<'_>, face: Spot, vertices: [u16; 3]) -> Option<bool> {
@@ -227,7 +231,7 @@ impl Region for Closest {
             return Some(false);
         }
         for (edge, (from, to)) in [(a, b), (b, c), (c, a)].into_iter().enumerate() {
-            let (squared, along) = self.ruler.to_segment(from, to);
+            let (squared, along) = self.distance.to_segment(from, to);
             if squared < self.limit_squared
                 || (squared == self.limit_squared && self.found.is_none())
             {
@@ -281,7 +285,7 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
             // What is decoded after a failed read must not reach the caller.
             let mut read = Ok(());
             let each = |face, id| {
-                read = tables.settle(Ok(()));
+                read = tables.check_reads(Ok(()));
                 if read.is_ok() { each(face, id) } else { ControlFlow::Break(()) }
             };
             let rectangles = tables.shifts().map(|east| given.moved(east));
@@ -315,13 +319,13 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
             }
             reader.tables.wrap(&mut point);
             let mut closest = Closest {
-                ruler: Ruler::new(&reader.tables.probe(point)?),
+                distance: DistanceFrom::new(&reader.tables.probe(point)?),
                 reach: 1 << 62,
                 limit_squared: limit * limit,
                 found: None,
             };
             for east in reader.tables.shifts() {
-                closest.ruler.cell[0] = point.cell[0].wrapping_add(east);
+                closest.distance.cell[0] = point.cell[0].wrapping_add(east);
                 reader.walk(&mut closest)?;
             }
             let distance_squared = closest.limit_squared * scale.step() * scale.step();

@@ -1,7 +1,10 @@
-//! The papers' four operations, on corner tables that are filled in as pieces are visited.
+//! Navigation: the papers' operations Triangle, Vertex, Index and Neighbor, on corner tables that
+//! are filled in as pieces are visited.
 //!
-//! A boundary edge's crossing and a boundary vertex's identity need G or F, so each is looked up
-//! the first time it is wanted and then kept. So are a piece's heights.
+//! Two things need data from outside a piece: the *crossing* of a boundary edge, which is the
+//! corner on its other side, and the *identity* of a boundary vertex, which is its one handle. Each
+//! is looked up on first use and then cached in the slot, as are a piece's heights. `ring` walks
+//! round a vertex, and `tables` lays out the slot.
 
 pub mod ring;
 mod tables;
@@ -51,12 +54,13 @@ impl Corner {
 /// The corner across an edge, and whether its triangle winds the other way.
 pub(crate) type Crossing = Option<(Corner, bool)>;
 
-/// A kept lookup has its top bit set, so that zero means "not looked up yet".
+/// A cached lookup has its top bit set, so that zero means "not looked up yet".
 pub(crate) const KNOWN: u64 = 1 << 63;
-/// A head's `linked` once the tables are filled in, and once the heights are too.
+/// The values of `Head::linked`: the tables are filled in, or the heights are too.
 const LINKED: u16 = 1;
 const WITH_HEIGHTS: u16 = 2;
-/// Where a kept crossing has its corner (3 for none) and its twist.
+/// A cached crossing has two bits here for its corner (3 for none), and then one that is set if the
+/// other triangle winds the other way.
 const CROSSING_SHIFT: u32 = 60;
 
 fn pack(crossing: Crossing) -> u64 {
@@ -67,8 +71,9 @@ fn pack(crossing: Crossing) -> u64 {
 }
 
 #[inline(always)]
-pub(crate) fn unpack(kept: u64) -> Crossing {
-    let (face, rest) = (Spot(kept & ((1 << CROSSING_SHIFT) - 1)), (kept >> CROSSING_SHIFT) as u32);
+pub(crate) fn unpack(cached: u64) -> Crossing {
+    let (face, rest) =
+        (Spot(cached & ((1 << CROSSING_SHIFT) - 1)), (cached >> CROSSING_SHIFT) as u32);
     (rest & 3 != 3).then_some((Corner { face, index: rest & 3 }, rest & 4 != 0))
 }
 
@@ -144,7 +149,7 @@ impl<S: Window> Reader<'_, S> {
         let edge = across & !BOUNDARY;
         match whole(*linked.crossings.get(edge as usize).ok_or(DAMAGED)?) {
             0 => self.cross_boundary(corner.face.with_index(edge)),
-            kept => Ok(unpack(kept)),
+            cached => Ok(unpack(cached)),
         }
     }
 
@@ -192,14 +197,14 @@ impl<S: Window> Reader<'_, S> {
         let linked = self.linked(corner.face)?;
         let number = linked.word(corner)? as u16;
         let stored = Spot::new(corner.face.zone(), linked.piece.key(number).ok_or(DAMAGED)?);
-        let Some(kept) = linked.identities.get_mut(usize::from(number)) else {
+        let Some(cached) = linked.identities.get_mut(usize::from(number)) else {
             return Ok(Vertex(stored));
         };
-        if *kept == [0; 2] {
+        if *cached == [0; 2] {
             let original = tables.spans(stored.zone(), Table::Copies).target(stored.key());
-            *kept = halves(KNOWN | original.unwrap_or(stored).0);
+            *cached = halves(KNOWN | original.unwrap_or(stored).0);
         }
-        Ok(Vertex(Spot(whole(*kept) & !KNOWN)))
+        Ok(Vertex(Spot(whole(*cached) & !KNOWN)))
     }
 
     /// A corner at `vertex`, and whether the vertex is on the boundary of its piece.
@@ -224,7 +229,7 @@ impl<S: Window> Reader<'_, S> {
 
     /// A vertex's x and y in steps and its z, if its slot has them ready.
     #[inline(always)]
-    fn kept_point(&self, vertex: Vertex) -> Option<([u64; 2], f64)> {
+    fn cached_point(&self, vertex: Vertex) -> Option<([u64; 2], f64)> {
         let slot = self.peek(vertex.0).filter(|slot| slot.head.linked == WITH_HEIGHTS)?;
         let (number, z) = slot.owned(vertex.0).filter(|_| slot.head.fine_bits == 0)?;
         let ([x, y], [left, bottom]) = (slot.coarse(number)?, slot.head.origin());
@@ -234,7 +239,8 @@ impl<S: Window> Reader<'_, S> {
         ))
     }
 
-    /// A vertex's value in the column `z`. All those of its piece are kept, if there is room.
+    /// A vertex's value in the column `z`. The heights of its whole piece are cached, if the cursor
+    /// can navigate.
     fn height(&mut self, vertex: Vertex, z: impl Fn() -> Result<Option<Column>>) -> Result<f64> {
         let ready = self.peek(vertex.0).filter(|slot| slot.head.linked == WITH_HEIGHTS);
         if let Some((_, bits)) = ready.and_then(|slot| slot.owned(vertex.0)) {
@@ -338,7 +344,7 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
     /// A vertex's x, y and z, which is 0 without that column.
     #[inline(always)]
     pub(crate) fn point_in_space(&mut self, vertex: Vertex) -> Result<[f64; 3]> {
-        let Some(([x, y], z)) = reader(self).kept_point(vertex) else {
+        let Some(([x, y], z)) = reader(self).cached_point(vertex) else {
             return self.decode_point(vertex);
         };
         let [across, up] = &self.mesh().0.grid;

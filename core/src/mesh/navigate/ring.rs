@@ -1,13 +1,13 @@
 //! Walking round a vertex.
 //!
-//! The triangles at a vertex form one fan, open or closed, or several at a pinched vertex. F
-//! chains the fans of a pinched vertex together. Nearly every vertex has one closed fan, for which
-//! there is a quicker walk that gives the same spokes.
+//! The triangles at a vertex form one fan, open or closed, or several at a pinched vertex. The
+//! Links section chains the fans of a pinched vertex together. Nearly every vertex has one closed
+//! fan, for which there is a quicker walk that gives the same spokes.
 
 use core::hint::select_unpredictable;
 
 use super::{Corner, KNOWN, Place, unpack};
-use crate::mesh::decode::cursor::{Cursor, Peek, Reader};
+use crate::mesh::decode::cursor::{Cursor, Reader, SlotView};
 use crate::mesh::format::flag;
 use crate::mesh::format::handle::{Face, Spot, Vertex};
 use crate::mesh::format::links::Table;
@@ -57,17 +57,17 @@ struct Ring {
     stage: Stage,
     /// Where the fan began.
     first: Corner,
-    /// The edge that names the fan in F, at a pinched vertex.
+    /// The edge that names the fan in the Links section, at a pinched vertex.
     fan: Option<Spot>,
-    /// Steps left before the walk must be going in circles.
-    fuel: u64,
+    /// A bound on the steps that are left, so that the walk ends on a damaged blob.
+    step_limit: u64,
 }
 
 impl Ring {
     fn new(vertex: Vertex, faces: u64) -> Self {
         // A triangle is passed twice for each of its corners at the vertex.
-        let (fuel, first) = (faces.saturating_mul(6), Corner { face: vertex.0, index: 0 });
-        Self { vertex, stage: Stage::Start, first, fan: None, fuel }
+        let (step_limit, first) = (faces.saturating_mul(6), Corner { face: vertex.0, index: 0 });
+        Self { vertex, stage: Stage::Start, first, fan: None, step_limit }
     }
 
     fn advance<S: Window>(
@@ -75,7 +75,7 @@ impl Ring {
         reader: &mut Reader<'_, S>,
         wedge: Wedge,
     ) -> Result<Option<Wedge>> {
-        self.fuel = self.fuel.checked_sub(1).ok_or(Error::Corrupt(Part::Links))?;
+        self.step_limit = self.step_limit.checked_sub(1).ok_or(Error::Corrupt(Part::Links))?;
         let crossing = reader.cross(wedge.centre.turned(wedge.trailing))?;
         Ok(crossing.map(|(opposite, twisted)| {
             let trailing = if twisted { wedge.trailing ^ 3 } else { wedge.trailing };
@@ -178,7 +178,7 @@ fn before(corner: u16) -> u16 {
 
 impl<S: Window> Reader<'_, S> {
     #[inline(always)]
-    fn ready(&self, piece: Spot) -> Option<Peek<'_>> {
+    fn ready(&self, piece: Spot) -> Option<SlotView<'_>> {
         self.peek(piece).filter(|slot| slot.head.linked != 0)
     }
 
@@ -189,7 +189,7 @@ impl<S: Window> Reader<'_, S> {
     fn closed_fan(
         &mut self,
         vertex: Vertex,
-        mut note: impl FnMut(usize, &Peek<'_>, (Spot, u16), u16) -> Option<()>,
+        mut note: impl FnMut(usize, &SlotView<'_>, (Spot, u16), u16) -> Option<()>,
     ) -> Option<usize> {
         let mut piece = vertex.0.with_index(0);
         let mut slot = match self.ready(piece) {
@@ -210,9 +210,9 @@ impl<S: Window> Reader<'_, S> {
                 end = before(across);
             } else {
                 let edge = u32::from(across) & !BOUNDARY;
-                let crossing = match slot.kept(edge)? {
+                let crossing = match slot.cached(edge)? {
                     0 => self.cross_boundary(piece.with_index(edge)).ok()?,
-                    kept => unpack(kept),
+                    cached => unpack(cached),
                 };
                 let (facing, _) = crossing.filter(|&(_, twisted)| !twisted)?;
                 piece = facing.face.with_index(0);
@@ -255,19 +255,19 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
         })
     }
 
-    /// As [`ring`](Self::ring), but lends the cursor between spokes.
+    /// As [`ring`](Self::ring), but passes the cursor to `visit`, which may query it.
     #[inline(always)]
     pub(crate) fn visit_ring(
         &mut self,
         vertex: Vertex,
         mut visit: impl FnMut(&mut Self, Vertex, Option<Place>) -> Result<()>,
     ) -> Result<()> {
-        // Each spoke's far corner, and the identity of the vertex there if that has been kept.
+        // Each spoke's far corner, and the identity of the vertex there if that is cached.
         let mut spokes = [((Spot(0), 0), 0); QUICK_SPOKES];
-        let note = |spoke: usize, slot: &Peek<'_>, end: (Spot, u16), number: u16| {
+        let note = |spoke: usize, slot: &SlotView<'_>, end: (Spot, u16), number: u16| {
             let boundary = slot.head.boundary;
             let shared =
-                slot.kept(u32::from(boundary) + u32::from(number.min(boundary.wrapping_sub(1))))?;
+                slot.cached(u32::from(boundary) + u32::from(number.min(boundary.wrapping_sub(1))))?;
             let own = KNOWN | Spot::new(end.0.zone(), slot.key(number)?).0;
             *spokes.get_mut(spoke)? = (end, select_unpredictable(number < boundary, shared, own));
             Some(())
@@ -282,7 +282,7 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
                     let end = Corner::in_piece(piece, end.into());
                     let to = match identity {
                         0 => self.vertex(Face(end.face), end.index as usize)?,
-                        kept => Vertex(Spot(kept & !KNOWN)),
+                        cached => Vertex(Spot(cached & !KNOWN)),
                     };
                     Some((to, Some(end.turned(2).place())))
                 }

@@ -8,14 +8,14 @@
 use core::hint::select_unpredictable;
 
 use super::Corner;
-use crate::mesh::decode::cursor::Peek;
+use crate::mesh::decode::cursor::SlotView;
 use crate::mesh::decode::piece::{Piece, whole};
 use crate::mesh::format::handle::Spot;
 use crate::mesh::format::peel::BOUNDARY;
 use crate::mesh::format::{DAMAGED, unkey};
 use crate::{Error, Result};
 
-/// In a mark: the piece does not own that many vertices.
+/// In mark `i`, this says that the piece has no `i`-th owned vertex.
 pub(super) const NO_NUMBER: u32 = 0xffff << 16;
 
 /// A slot whose navigation tables are filled in.
@@ -83,8 +83,8 @@ impl<'a> Linked<'a> {
     }
 }
 
-/// The tables of a [`Linked`] slot, for the loops that cannot afford to make one.
-impl Peek<'_> {
+/// Read-only access to the same tables, for inner loops where making a [`Linked`] costs too much.
+impl SlotView<'_> {
     /// The number of a vertex that the piece owns, and the bits of its z.
     #[inline(always)]
     pub(super) fn owned(&self, vertex: Spot) -> Option<(u16, u64)> {
@@ -106,10 +106,10 @@ impl Peek<'_> {
         Some((word as u16, (word >> 16) as u16))
     }
 
-    /// The kept crossing of a boundary edge. Identities are as many places further on as there are
-    /// boundary edges.
+    /// A cached lookup. The first `boundary` places hold the crossings of the boundary edges, and
+    /// the next `boundary` the identities of the boundary vertices.
     #[inline(always)]
-    pub(super) fn kept(&self, place: u32) -> Option<u64> {
+    pub(super) fn cached(&self, place: u32) -> Option<u64> {
         let first = 3 * (u32::from(self.head.vertices) + u32::from(self.head.faces));
         self.table(first.wrapping_add(place.wrapping_mul(2))).map(whole)
     }

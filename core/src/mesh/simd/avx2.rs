@@ -1,9 +1,10 @@
 //! Searching a piece with AVX2, on hosts that have it.
 //!
-//! This does what [`Piece::load`](crate::mesh::decode::piece::Piece) and [`Triangles`](crate::mesh::decode::triangles) do, for
-//! the pieces that most blobs consist of: unpredicted, narrow, and small enough for byte indices
-//! into fixed arrays. It meets the triangles in the same order and ends in the same exact test, so
-//! the answers are the same. It declines any other piece, damaged ones included.
+//! This does what [`Piece::load`](crate::mesh::decode::piece::Piece) and
+//! [`Triangles`](crate::mesh::decode::triangles) do, for the pieces that most blobs consist of:
+//! unpredicted, narrow, and small enough for byte indices into fixed arrays. It meets the triangles
+//! in the same order and ends in the same exact test, so the answers are the same. It declines any
+//! other piece, damaged ones included.
 
 use core::arch::x86_64::*;
 
@@ -11,7 +12,7 @@ use zerocopy::transmute;
 
 use crate::geometry::predicates::{Probe, may_hold, minus};
 use crate::mesh::Tables;
-use crate::mesh::decode::location::Last;
+use crate::mesh::decode::location::LastTriangle;
 use crate::mesh::format::catalog::Shape;
 use crate::mesh::format::handle::Spot;
 use crate::mesh::format::peel::moves;
@@ -20,7 +21,7 @@ use crate::mesh::format::{COARSE_BITS, key};
 use crate::wire::bits::Bits;
 use crate::wire::storage::Window;
 
-/// The most vertices in a piece. The loop has as much room again to grow in.
+/// The most vertices in a piece. The peeling loop's queue is twice as long, so that it can grow.
 const VERTICES: usize = crate::mesh::vectors::MAX_VERTICES;
 /// The vertices that are decoded at once. A run may write that many past its end.
 const BLOCK: usize = 4;
@@ -122,7 +123,8 @@ impl Vertices {
         [x.into(), y.into()]
     }
 
-    /// The exact test. `face` is the triangle's zone, its key, and the triangles before its piece.
+    /// Runs the exact point-in-triangle test, and records a hit in `last`. `face` is the triangle's
+    /// zone, its key, and the triangles before its piece.
     #[inline(never)]
     #[target_feature(enable = "avx2,bmi1,bmi2")]
     fn accept<S>(
@@ -130,7 +132,7 @@ impl Vertices {
         [a, b, c]: [u32; 3],
         probe: &Probe,
         face: (&Zone<S>, u16, u32),
-        last: &mut Last,
+        last: &mut LastTriangle,
     ) -> bool {
         let back = minus([0; 2], probe.point.cell);
         let corner = |tag: u32| minus(self.point(tag), back);
@@ -216,11 +218,11 @@ impl Unpacked {
         zone: &Zone<S>,
         number: u32,
         probe: &Probe,
-        last: &mut Last,
+        last: &mut LastTriangle,
     ) -> Option<bool> {
         let (entry, next) = (zone.entry(number), zone.entry(number.wrapping_add(1)));
         zone.prefetch_record(entry.offset);
-        super::boxes::prefetch_lenders(tables, zone, number);
+        super::boxes::prefetch_neighbours(tables, zone, number);
         let owned = next.first_vertex.wrapping_sub(entry.first_vertex);
         let (boundary, vertices, shape_at) =
             self.read_vertices(zone, number, [entry.offset, owned], probe)?;
@@ -252,7 +254,7 @@ impl Unpacked {
                 a & b & c & BEYOND == 0 && test(face, [a, b, c])
             })),
             Shape::Coded(mut actions) => {
-                let mut rim = Rim::new(queue, boundary);
+                let mut peeling = ByteLoop::new(queue, boundary);
                 // The triangles still inside the loop, as `Loop::faces_left` counts them.
                 let left = |ends: u32| {
                     let [last_met, low, _, past_high] = ends.to_le_bytes().map(u32::from);
@@ -260,26 +262,26 @@ impl Unpacked {
                         .wrapping_sub(low + 2 * last_met + 4)
                 };
                 while actions.refill() {
-                    while let Some((action, tags)) = rim.advance(queue, &mut actions.ready) {
+                    while let Some((action, tags)) = peeling.advance(queue, &mut actions.ready) {
                         if action != moves::TURN
-                            && test(faces.checked_sub(left(rim.ends))?.checked_sub(1)?, tags)
+                            && test(faces.checked_sub(left(peeling.ends))?.checked_sub(1)?, tags)
                         {
                             return Some(true);
                         }
                     }
                     // A loop that needs more room than there is would have wrapped round.
-                    if (rim.ends >> 8) as u8 <= 32 {
+                    if (peeling.ends >> 8) as u8 <= 32 {
                         return None;
                     }
                 }
-                (left(rim.ends) == 0).then_some(false)
+                (left(peeling.ends) == 0).then_some(false)
             }
         }
     }
 }
 
-/// The peeling loop, on byte positions.
-struct Rim {
+/// The peeling loop, with its positions in the queue kept as bytes.
+struct ByteLoop {
     /// From the lowest byte: `next - 1`, `low`, `low` again and `high + 1`. So after a move, the
     /// byte with the move's number says where the gate's new far end is.
     ends: u32,
@@ -289,7 +291,7 @@ struct Rim {
     shared: u32,
 }
 
-impl Rim {
+impl ByteLoop {
     #[inline(always)]
     fn new(queue: &[u16; 2 * VERTICES], boundary: usize) -> Self {
         let (low, high) = (VERTICES as u8, (VERTICES as u8 - 1).wrapping_add(boundary as u8));

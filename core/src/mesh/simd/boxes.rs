@@ -1,4 +1,4 @@
-//! Which of a zone's boxes hold a point or meet a box, as a bit mask.
+//! Which of a zone's bounding boxes hold a point or meet a box, as a bit mask.
 
 use crate::mesh::format::zone::Zone;
 use crate::wire::storage::Window;
@@ -16,7 +16,7 @@ pub(crate) fn holding<S: Window>(zone: &Zone<S>, point: [u8; 2]) -> u64 {
 /// that a large blob's cache misses overlap with that of the record which names them.
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #[inline(always)]
-pub(crate) fn prefetch_lenders<S: Window>(
+pub(crate) fn prefetch_neighbours<S: Window>(
     tables: &crate::mesh::Tables<S>,
     zone: &Zone<S>,
     number: u32,
@@ -36,8 +36,8 @@ pub(crate) fn prefetch_lenders<S: Window>(
     }
 }
 
-/// Which of the boxes in the first `BYTES` bytes, a multiple of 64, meet the box with these
-/// corners, if they are all there and the processor has vectors.
+/// A bit mask of the boxes in the first `BYTES` bytes that meet the box with these corners. `BYTES`
+/// is a multiple of 64. Returns `None` if that many bytes are not mapped, or without SSE2.
 #[inline(always)]
 pub(crate) fn meeting_at_once<const BYTES: usize>(
     boxes: Option<&[u8]>,
@@ -54,7 +54,8 @@ pub(crate) fn meeting_at_once<const BYTES: usize>(
     }
 }
 
-/// The boxes are in the order of their left sides, so it stops at the first beyond the point.
+/// The portable form of [`holding`]. The boxes are sorted by their left sides, so the scan stops at
+/// the first that starts beyond the point.
 #[inline(never)]
 fn holding_scalar<S: Window>(zone: &Zone<S>, [x, y]: [u8; 2]) -> u64 {
     let (mut found, boxes, mut piece) = ([0u32; 2], zone.boxes(), 0u32);

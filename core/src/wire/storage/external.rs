@@ -171,7 +171,7 @@ impl<D: ReadAt> Window for ExternalRef<'_, '_, D> {
         None
     }
 
-    fn settle<T>(self, result: Result<T>) -> Result<T> {
+    fn check_reads<T>(self, result: Result<T>) -> Result<T> {
         if self.external.failed.take() { Err(Error::Read) } else { result }
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! Queries are written once against [`Window`]. A load cannot fail: past the end it gives zeros,
 //! and a device that fails gives zeros and remembers it. Each public query ends in
-//! [`Window::settle`], which turns a remembered failure into [`Error::Read`](crate::Error::Read).
+//! [`Window::check_reads`], which turns a remembered failure into [`Error::Read`](crate::Error::Read).
 //! So inner loops carry no error handling, and for slices the check compiles to nothing.
 
 mod external;
@@ -41,7 +41,7 @@ pub trait Window: Copy {
     fn mapped(&self) -> Option<&[u8]>;
 
     /// Passes `result` on, unless a load has failed since the last call.
-    fn settle<T>(self, result: Result<T>) -> Result<T>;
+    fn check_reads<T>(self, result: Result<T>) -> Result<T>;
 }
 
 impl Window for &[u8] {
@@ -67,7 +67,7 @@ impl Window for &[u8] {
     }
 
     #[inline(always)]
-    fn settle<T>(self, result: Result<T>) -> Result<T> {
+    fn check_reads<T>(self, result: Result<T>) -> Result<T> {
         result
     }
 }
@@ -99,7 +99,7 @@ pub(crate) fn prefetch<S: Window>(bytes: S, start: isize, len: isize) {
     }
 }
 
-/// The same for the line of one `_place`.
+/// On a host that can, starts fetching the cache line at `_place`.
 #[inline(always)]
 pub fn prefetch_line<T>(_place: *const T) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]

@@ -35,10 +35,10 @@ pub(super) fn load(bytes: &[u8], at: usize) -> Option<__m512i> {
     Some(transmute!(*bytes.get(at..at.wrapping_add(64))?.first_chunk::<64>()?))
 }
 
-/// The sums of the bytes up to each, wrapping.
+/// The inclusive prefix sums of the bytes, wrapping.
 #[inline]
 #[target_feature(enable = "avx512bw,avx512vbmi")]
-pub(super) fn running(mut sums: __m512i) -> __m512i {
+pub(super) fn prefix_sums(mut sums: __m512i) -> __m512i {
     sums = _mm512_add_epi8(sums, _mm512_slli_epi64::<8>(sums));
     sums = _mm512_add_epi8(sums, _mm512_slli_epi64::<16>(sums));
     sums = _mm512_add_epi8(sums, _mm512_slli_epi64::<32>(sums));

@@ -16,7 +16,7 @@ use zerocopy::{FromZeros, transmute, transmute_mut};
 
 use crate::geometry::predicates::{Probe, Xy, may_hold, minus};
 use crate::mesh::Tables;
-use crate::mesh::decode::location::Last;
+use crate::mesh::decode::location::LastTriangle;
 use crate::mesh::decode::piece::{Head, Piece};
 use crate::mesh::format::catalog::Shape;
 use crate::mesh::format::handle::Spot;
@@ -26,19 +26,20 @@ use crate::mesh::vectors::Vectors;
 use crate::wire::bits::Bits;
 use crate::wire::storage::Window;
 use bytes::{bytes, splat};
-use shape::{Rim, Spelling};
+use shape::{DecodedMoves, VectorLoop};
 use vertices::{SLOTS, Vertices};
 
-/// Room for the vertices of a piece that is [unpacked](Kernel::unpack).
+/// The buffers for a piece that is [unpacked](Kernel::unpack).
 #[derive(FromZeros)]
-pub(crate) struct Room {
+pub(crate) struct Buffers {
     vertices: Vertices,
-    spelling: Spelling,
+    decoded: DecodedMoves,
     keys: [u16; SLOTS],
     head: Head,
 }
 
-/// A mesh that the processor has been found able to decode this way.
+/// A mesh that was opened on a processor with these instructions. Holding one makes them safe to
+/// use.
 #[derive(Clone, Copy)]
 pub(crate) struct Kernel<'a, S>(&'a Tables<S>);
 
@@ -57,23 +58,24 @@ impl<'a, S: Window> Kernel<'a, S> {
         zone: &Zone<S>,
         number: u32,
         probe: &Probe,
-        last: &mut Last,
+        last: &mut LastTriangle,
     ) -> Option<bool> {
         // SAFETY: `new` has checked that the features were found when the mesh was opened.
         unsafe { search(self.0, zone, number, probe, last) }
     }
 
-    /// Decodes piece `number`, with slots for the numbers of its vertices, unless it declines it.
+    /// Decodes piece `number`, or returns `None` if it declines the piece. The triangles name their
+    /// vertices by slot.
     #[inline(always)]
     pub(crate) fn unpack<'r>(
         self,
         zone: &Zone<S>,
         number: u32,
-        room: &'r mut Room,
+        buffers: &'r mut Buffers,
         triangles: &mut [[u16; 3]],
     ) -> Option<Piece<'r>> {
         // SAFETY: `new` has checked that the features were found when the mesh was opened.
-        unsafe { unpack(self.0, zone, number, room, triangles) }
+        unsafe { unpack(self.0, zone, number, buffers, triangles) }
     }
 }
 
@@ -84,8 +86,8 @@ fn open<S: Window>(
     tables: &Tables<S>,
     (zone, number): (&Zone<S>, u32),
     [x, y]: Xy,
-    (vertices, spelling): (&mut Vertices, &mut Spelling),
-) -> Option<Rim> {
+    (vertices, decoded): (&mut Vertices, &mut DecodedMoves),
+) -> Option<VectorLoop> {
     let (entry, next) = (zone.entry(number), zone.entry(number.wrapping_add(1)));
     let owned = next.first_vertex.wrapping_sub(entry.first_vertex);
     let outline = vertices.read(zone, number, [entry.offset, owned], [x as u32, y as u32])?;
@@ -95,9 +97,9 @@ fn open<S: Window>(
     else {
         return None;
     };
-    spelling.read(&moves)?;
+    decoded.read(&moves)?;
     let faces = next.first_face.wrapping_sub(entry.first_face);
-    Some(Rim::new(outline.slots, outline.count, outline.owned, faces))
+    Some(VectorLoop::new(outline.slots, outline.count, outline.owned, faces))
 }
 
 #[inline(never)]
@@ -107,18 +109,18 @@ fn search<S: Window>(
     zone: &Zone<S>,
     number: u32,
     probe: &Probe,
-    last: &mut Last,
+    last: &mut LastTriangle,
 ) -> Option<bool> {
     let entry = zone.entry(number);
     zone.prefetch_record(entry.offset);
-    super::boxes::prefetch_lenders(tables, zone, number);
-    let (mut vertices, mut spelling) = (Vertices::new(splat(number)), Spelling::new_zeroed());
+    super::boxes::prefetch_neighbours(tables, zone, number);
+    let (mut vertices, mut decoded) = (Vertices::new(splat(number)), DecodedMoves::new_zeroed());
     let origin = minus(probe.point.cell, zone.corner);
-    let mut rim = open(tables, (zone, number), origin, (&mut vertices, &mut spelling))?;
-    let (faces, tags, [x_bits, y_bits]) = (rim.faces, vertices.tags(), zone.frame(number).bits);
+    let mut peeling = open(tables, (zone, number), origin, (&mut vertices, &mut decoded))?;
+    let (faces, tags, [x_bits, y_bits]) = (peeling.faces, vertices.tags(), zone.frame(number).bits);
     let margin = (1i64 << x_bits.min(COARSE_BITS)) + (1 << y_bits.min(COARSE_BITS));
-    for moves in spelling.blocks() {
-        let (before, block) = (faces.wrapping_sub(rim.faces), rim.peel(moves)?);
+    for moves in decoded.blocks() {
+        let (before, block) = (faces.wrapping_sub(peeling.faces), peeling.peel(moves)?);
         let tag = |corner: usize| _mm512_permutex2var_epi8(tags[0], block.corners[corner], tags[1]);
         let mut near =
             _mm512_mask_testn_epi8_mask(block.triangles, _mm512_and_si512(tag(0), tag(1)), tag(2));
@@ -143,14 +145,15 @@ fn search<S: Window>(
                 return Some(true);
             }
         }
-        if rim.faces == 0 {
+        if peeling.faces == 0 {
             return Some(false);
         }
     }
     None
 }
 
-/// For each 32 of the corners of 64 triangles, two bytes a corner, where it is among three vectors.
+/// The byte permutations that interleave three vectors of corners into 64 triangles of `[u16; 3]`.
+/// Each gives 32 corners.
 const INTERLEAVED: [__m512i; 6] = {
     const fn part<const PART: usize>() -> __m512i {
         bytes!(|lane| (32 * PART + lane / 2) / 3 + (32 * PART + lane / 2) % 3 * 64)
@@ -164,18 +167,19 @@ fn unpack<'r, S: Window>(
     tables: &Tables<S>,
     zone: &Zone<S>,
     number: u32,
-    Room { vertices, spelling, keys, head }: &'r mut Room,
+    Buffers { vertices, decoded, keys, head }: &'r mut Buffers,
     triangles: &mut [[u16; 3]],
 ) -> Option<Piece<'r>> {
     const LOW_BYTES: u64 = 0x5555_5555_5555_5555;
     let origin = zone.frame(number).origin(zone.header.shift);
-    let mut rim = open(tables, (zone, number), origin, (vertices, spelling))?;
-    let (faces, mut blocks) = (rim.faces, spelling.blocks().iter());
-    while rim.faces > 0 {
-        let out =
-            triangles.get_mut(faces.wrapping_sub(rim.faces) as usize..)?.first_chunk_mut::<64>()?;
+    let mut peeling = open(tables, (zone, number), origin, (vertices, decoded))?;
+    let (faces, mut blocks) = (peeling.faces, decoded.blocks().iter());
+    while peeling.faces > 0 {
+        let out = triangles
+            .get_mut(faces.wrapping_sub(peeling.faces) as usize..)?
+            .first_chunk_mut::<64>()?;
         let (out, block): (&mut [[u16; 32]; 6], _) =
-            (transmute_mut!(out), rim.peel(blocks.next()?)?);
+            (transmute_mut!(out), peeling.peel(blocks.next()?)?);
         let packed =
             |corner: usize| _mm512_maskz_compress_epi8(block.triangles, block.corners[corner]);
         let (a, b, c) = (packed(0), packed(1), packed(2));

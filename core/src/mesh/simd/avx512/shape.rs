@@ -1,9 +1,9 @@
 //! [Peeling](crate::mesh::format::peel) 64 moves at once, each in a byte of a vector.
 //!
 //! The loop is taken as a stack whose bottom is the start of the gate and whose top is its end.
-//! `New` and `Turn` push, `Ahead` pops, and `Back` and `Turn` raise the bottom. So running sums give
-//! the *levels* of the gate's ends after every move. The vertex at a level is that of the last push
-//! to reach it, which is the last move that started from below it. A binary search over minima
+//! `New` and `Turn` push, `Ahead` pops, and `Back` and `Turn` raise the bottom. So prefix_sums sums
+//! give the *levels* of the gate's ends after every move. The vertex at a level is that of the last
+//! push to reach it, which is the last move that started from below it. A binary search over minima
 //! finds that move for all lanes together.
 
 use core::arch::x86_64::*;
@@ -11,18 +11,18 @@ use core::hint::select_unpredictable;
 
 use zerocopy::{FromZeros, transmute};
 
-use super::bytes::{LANES, bytes, running, splat};
+use super::bytes::{LANES, bytes, prefix_sums, splat};
 use crate::mesh::format::catalog::{Moves, PHRASE_LENGTH_SHIFT};
 use crate::wire::bits::WIDE;
 use crate::wire::storage::Window;
 
-/// A piece's moves, each in the low bits of a byte. Nonsense follows them.
+/// A piece's moves, each in the low bits of a byte. The bytes after the last move are arbitrary.
 #[derive(FromZeros)]
 #[repr(align(64))]
-pub(super) struct Spelling([u8; 256 + 16]);
+pub(super) struct DecodedMoves([u8; 256 + 16]);
 
-impl Spelling {
-    /// Spells out `moves`. Most pieces have under 20 phrases.
+impl DecodedMoves {
+    /// Decodes the phrases of `moves`. Most pieces have under 20 phrases.
     #[inline]
     #[target_feature(enable = "avx512vl,avx512vbmi,bmi2")]
     pub(super) fn read<S: Window>(&mut self, moves: &Moves<S>) -> Option<()> {
@@ -30,14 +30,15 @@ impl Spelling {
         let places = _mm_setr_epi8(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 0, 0, 0, 0, 0, 0);
         let mut five = numbers.peek_wide();
         for _ in 0..moves.left.div_ceil(5).max(4) {
-            // A load may have to wait for the place of each store before it, so the loads go first.
+            // A load may stall until the address of every earlier store is known, so the loads go
+            // first.
             let phrase = |nth: u32| moves.phrase(five.wrapping_shr(nth * width) as u32);
             let phrases = [phrase(0), phrase(1), phrase(2), phrase(3), phrase(4)];
             numbers.skip(5 * width);
             five = numbers.peek_wide();
             for phrase in phrases {
-                let spelled = _mm_multishift_epi64_epi8(places, _mm_set1_epi32(phrase as i32));
-                *self.0[filled as usize % 256..].first_chunk_mut::<16>()? = transmute!(spelled);
+                let decoded = _mm_multishift_epi64_epi8(places, _mm_set1_epi32(phrase as i32));
+                *self.0[filled as usize % 256..].first_chunk_mut::<16>()? = transmute!(decoded);
                 filled += phrase >> PHRASE_LENGTH_SHIFT & 15;
             }
         }
@@ -60,7 +61,7 @@ pub(super) struct Block {
 }
 
 /// The loop between two blocks.
-pub(super) struct Rim {
+pub(super) struct VectorLoop {
     /// The vertex at each level.
     stack: __m512i,
     /// The level of the top, in every byte.
@@ -71,7 +72,7 @@ pub(super) struct Rim {
     pub(super) faces: u32,
 }
 
-impl Rim {
+impl VectorLoop {
     /// Starts on the first `count` vertices of `boundary`. Interior ones are numbered from `next`.
     #[inline]
     #[target_feature(enable = "avx512bw,avx512vbmi")]
@@ -105,7 +106,7 @@ impl Rim {
         let (new, back, ahead, turn) = (!(low | high), low & !high, high & !low, low & high);
         let rise = _mm512_mask_mov_epi8(_mm512_movm_epi8(ahead), new | turn, splat(1));
         let raise = _mm512_maskz_mov_epi8(low, splat(1));
-        let (tops, bottoms) = (_mm512_add_epi8(self.top, running(rise)), running(raise));
+        let (tops, bottoms) = (_mm512_add_epi8(self.top, prefix_sums(rise)), prefix_sums(raise));
         let (tops_before, bottoms_before) =
             (_mm512_sub_epi8(tops, rise), _mm512_sub_epi8(bottoms, raise));
 

@@ -35,15 +35,16 @@ fn pairs([x, y]: [u32; 2]) -> __m512i {
     _mm512_set1_epi64((u64::from(x) | u64::from(y) << 32) as i64)
 }
 
-/// Cuts eight vertices from their bytes. As eight take whole bytes, it serves the next eight too.
-struct Cutter {
+/// Extracts eight bit-packed vertices at once. Eight vertices take a whole number of bytes, so the
+/// same shuffles serve the next eight.
+struct Extractor {
     places: __m512i,
     cuts: __m512i,
     beyond: __m512i,
     moved: __m512i,
 }
 
-impl Cutter {
+impl Extractor {
     /// `order` has each vertex's place among the eight, and the first of those starts at bit `at`.
     /// `zone` has the zone's shifts, and the origin in steps from its corner.
     #[inline]
@@ -89,7 +90,8 @@ pub(super) struct Vertices {
 }
 
 impl Vertices {
-    /// Filled with `any` bytes: zeros would be written by a call, which takes longer.
+    /// Starts with arbitrary contents, copied from `any`. Zeroing would call `memset`, which is
+    /// slower.
     #[inline(always)]
     pub(super) fn new(any: __m512i) -> Self {
         Self { points: transmute!([any; 17]), keys: [0; _] }
@@ -111,7 +113,7 @@ impl Vertices {
         )
     }
 
-    /// The same for all the slots.
+    /// Writes the [`key`](Self::key) of every slot.
     #[inline(always)]
     pub(super) fn keys(&self, piece: u32, keys: &mut [u16; SLOTS]) {
         keys.iter_mut().zip(0..OWNED as u32).for_each(|(own, slot)| *own = key(piece, slot));
@@ -146,7 +148,7 @@ impl Vertices {
                 let frame = zone.frame(run.piece);
                 let before = run.start.wrapping_add(1).wrapping_mul(frame.stride());
                 let at = zone.offset(run.piece).wrapping_sub(before);
-                let cutter = Cutter::new(
+                let extractor = Extractor::new(
                     frame,
                     bytes!(|lane| if lane % 4 == 0 { lane / 8 } else { 0 }),
                     at,
@@ -160,7 +162,7 @@ impl Vertices {
                 filled = filled.wrapping_add(run.len as usize);
                 while slot < filled && filled <= BORROWED {
                     *self.points.get_mut(OWNED + slot..)?.first_chunk_mut()? =
-                        cutter.cut(bytes, at)?;
+                        extractor.cut(bytes, at)?;
                     *self.keys.get_mut(slot..)?.first_chunk_mut::<8>()? = transmute!(keys);
                     keys = _mm_sub_epi16(keys, _mm_set1_epi16(8));
                     (at, slot) = (at + frame.stride() as usize, slot + 8);
@@ -173,9 +175,9 @@ impl Vertices {
             }
         }
 
-        // The piece's own lie backwards from the offset. Most pieces have under 56.
+        // The piece's own vertices are stored backwards from the offset. Most pieces have under 56.
         let frame = zone.frame(piece);
-        let cutter = Cutter::new(
+        let extractor = Extractor::new(
             frame,
             bytes!(|lane| if lane % 4 == 0 { 7 - lane / 8 } else { 0 }),
             offset,
@@ -186,7 +188,7 @@ impl Vertices {
             self.points[..OWNED].as_chunks_mut().0.get_mut(..owned.div_ceil(8).max(7) as usize)?
         {
             at = at.wrapping_sub(frame.stride() as usize);
-            *eight = cutter.cut(bytes, at)?;
+            *eight = extractor.cut(bytes, at)?;
         }
         let own = _mm512_maskz_expand_epi8(!borrowed, LANES);
         let slots = _mm512_mask_expand_epi8(own, borrowed, bytes!(|lane| OWNED + lane));
