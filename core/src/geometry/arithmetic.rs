@@ -94,7 +94,8 @@ fn product_by_halves(a: i64, b: i64) -> i128 {
 /// short, and gains 15 bits of the quotient or ends within a few subtractions of it.
 #[inline(never)]
 fn divide_by_estimate(mut rest: u64, divisor: u64) -> (u64, u64) {
-    let (mut quotient, dropped) = (0u64, 48u32.saturating_sub(divisor.leading_zeros()));
+    let mut quotient = 0u64;
+    let dropped = 48u32.saturating_sub(divisor.leading_zeros());
     let leading = (divisor.wrapping_shr(dropped) as u32).wrapping_add((dropped > 0).into());
     while rest >= divisor && leading > 0 {
         let shift = 32u32.saturating_sub(rest.leading_zeros()).max(dropped);

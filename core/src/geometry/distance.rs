@@ -31,7 +31,8 @@ impl DistanceFrom {
 
     /// The distance to the closest point of a segment, and how far along it that is, from 0 to 1.
     pub fn to_segment(&self, from: Xy, to: Xy) -> (f64, f64) {
-        let ([x, y], [dx, dy]) = (self.offset(from), minus(to, from).map(|steps| steps as f64));
+        let [x, y] = self.offset(from);
+        let [dx, dy] = minus(to, from).map(|steps| steps as f64);
         let along = (-(x * dx + y * dy) / (dx * dx + dy * dy)).clamp(0.0, 1.0);
         let (x, y) = (x + along * dx, y + along * dy);
         (x * x + y * y, along)

@@ -92,7 +92,8 @@ impl Scale {
     /// The user's number that `steps` stands for.
     #[inline]
     pub fn value(&self, steps: u64) -> f64 {
-        let (units, power) = (self.units(steps), self.power.get());
+        let units = self.units(steps);
+        let power = self.power.get();
         if units.unsigned_abs() >> 53 != 0 && self.exponent.get() < 0 && power <= 1e18 {
             // Converting the units whole would round twice.
             let whole = units.checked_div(power as i64).unwrap_or(0);
@@ -111,7 +112,8 @@ impl Scale {
     #[inline]
     pub fn split(&self, units: i64) -> (i64, u32) {
         // Floor division, done unsigned.
-        let (units, per_step) = (units.clamp(-FAR, FAR), self.per_step.get());
+        let units = units.clamp(-FAR, FAR);
+        let per_step = self.per_step.get();
         let flip = units >> 63;
         let (steps, rest) = divide((units ^ flip) as u64, per_step.into());
         (
@@ -140,7 +142,8 @@ impl Scale {
                 1_000_000_000,
             ];
             let factor = TENS[digits as usize];
-            let (mut size, mut covered) = ((value ^ value >> 31) as u32, factor);
+            let mut size = (value ^ value >> 31) as u32;
+            let mut covered = factor;
             while covered < self.per_step.get().min(1_000_000_000) {
                 (size, covered) = (tenth(size), covered.wrapping_mul(10));
             }
@@ -204,7 +207,8 @@ mod tests {
     use super::*;
 
     fn scale(origin: i64, per_step: u32, exponent: i32, power: f64) -> Scale {
-        let (origin, per_step) = (origin.into(), per_step.into());
+        let origin = origin.into();
+        let per_step = per_step.into();
         Scale { origin, per_step, exponent: exponent.into(), power: power.into() }
     }
 

@@ -90,7 +90,8 @@ impl Probe {
         if cfg!(target_pointer_width = "64") || !self.small_sides(corners, sides) {
             self.any_sides(corners, sides);
         }
-        let (mut signs, mut all_bits) = (0u32, 0u64);
+        let mut signs = 0u32;
+        let mut all_bits = 0u64;
         for side in sides.iter_mut() {
             signs |= if *side < 0 { 1 } else { 2 << u32::from(*side != 0) };
             *side = side.wrapping_abs();

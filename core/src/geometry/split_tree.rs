@@ -80,8 +80,10 @@ impl<S: Window> SplitTree<S> {
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
     pub fn descend(&self, probe: &Probe, steps: &mut u32) -> Result<Leaf<S>> {
-        let (cell, rest) = (&probe.point.cell, &probe.point.rest);
-        let (width, label_bits) = (u32::from(self.coordinate_bits), self.label_bits);
+        let cell = &probe.point.cell;
+        let rest = &probe.point.rest;
+        let width = u32::from(self.coordinate_bits);
+        let label_bits = self.label_bits;
         let mut at = self.root;
         for depth in 0..MAX_DEPTH {
             let bytes = self.bytes.tail(at);
@@ -94,7 +96,8 @@ impl<S: Window> SplitTree<S> {
             } else {
                 bytes.load::<u8>(0).into()
             };
-            let (kind, w) = (head as u32 & 3, head as u32 >> 2 & 63);
+            let kind = head as u32 & 3;
+            let w = head as u32 >> 2 & 63;
             if cfg!(target_pointer_width = "64") && kind == node::AXIS && 2 * w + width < 56 {
                 // The usual node lies within one word, and is followed without a branch.
                 let (low, high) = (head >> 8, head >> 8 >> w);
@@ -146,9 +149,11 @@ impl<S: Window> SplitTree<S> {
     /// which a walk may end at this node.
     pub fn branches(&self, at: u64, [min, max]: [Xy; 2]) -> Result<([Option<u64>; 2], Leaf<S>)> {
         const DAMAGED: Error = Error::Corrupt(Part::Index);
-        let (width, label_bits) = (u32::from(self.coordinate_bits), self.label_bits);
+        let width = u32::from(self.coordinate_bits);
+        let label_bits = self.label_bits;
         let mut bits = Bits::new(self.bytes.tail(at), 0);
-        let (kind, w) = (bits.take(2), bits.take(6));
+        let kind = bits.take(2);
+        let w = bits.take(6);
         let low = bits.take_wide(w);
         if kind == node::LEAF {
             let leaf = ([None; 2], Leaf { bits, left: low as u32, label_bits });
@@ -159,7 +164,8 @@ impl<S: Window> SplitTree<S> {
         let (reached, ends) = match kind {
             node::AXIS => {
                 let field = take();
-                let (axis, cut) = (field as usize & 1, field >> 1);
+                let axis = field as usize & 1;
+                let cut = field >> 1;
                 ([min[axis] < cut, max[axis] >= cut], false)
             }
             node::VERTEX => {

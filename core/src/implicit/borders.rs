@@ -78,10 +78,12 @@ impl<S: Window> Leaf<'_, S> {
         mark: impl Fn(&Xy) -> u16,
         visit: &mut dyn FnMut([Xy; 2], [u32; 2]),
     ) -> Result<(u32, u32)> {
-        let (members, code) = (self.members, &mut self.code);
+        let members = self.members;
+        let code = &mut self.code;
         let stubs: &mut [Stub; MAX_STUBS] = transmute_mut!(&mut *self.front);
-        let (mut regions, mut shapes, mut len) =
-            (RegionNames::new(first_id, self.table), SHAPES, 0usize);
+        let mut regions = RegionNames::new(first_id, self.table);
+        let mut shapes = SHAPES;
+        let mut len = 0usize;
         for (number, xy) in members.sorted() {
             let mut shape = shapes.read(code);
             let irregular = shape == IRREGULAR || shape == [0, 1];
@@ -92,7 +94,8 @@ impl<S: Window> Leaf<'_, S> {
                 UNUSUAL => [code.golomb(1) as usize, code.golomb(1) as usize],
                 _ => shape.map(usize::from),
             };
-            let (level, mark) = (stub_level(self.gauge.level(xy[1])), mark(&xy) & 3);
+            let level = stub_level(self.gauge.level(xy[1]));
+            let mark = mark(&xy) & 3;
             let open = stubs.get(..len).ok_or(DAMAGED)?;
             let guess =
                 open.iter().fold(0usize, |sum, it| sum.wrapping_add((it[0] < level).into()));
@@ -142,7 +145,8 @@ impl<S: Window> Leaf<'_, S> {
     #[inline(always)]
     pub(super) fn cover(&mut self, first_id: u32, probe: &Probe) -> Result<u32> {
         let anchor = self.anchor()?;
-        let (mut changes, mut touched) = (0, 0);
+        let mut changes = 0;
+        let mut touched = 0;
         let mark = |xy: &Xy| match probe.side(&anchor, xy).cmp(&0) {
             Ordering::Less => 1,
             Ordering::Equal => 0,

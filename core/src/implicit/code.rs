@@ -46,8 +46,12 @@ pub struct Code<'w, S> {
 impl<'w, S: Window> Code<'w, S> {
     #[inline(always)]
     pub(super) fn new(records: Records<S>, ranks: &'w Numbers, own: u32, overflow: u32) -> Self {
-        let (gone, gone_before) = ([0; WORDS], [0; WORDS]);
-        let (next, spilled, buffer, buffered) = (0, 0, 0, 0);
+        let gone = [0; WORDS];
+        let gone_before = [0; WORDS];
+        let next = 0;
+        let spilled = 0;
+        let buffer = 0;
+        let buffered = 0;
         Self { records, ranks, gone, gone_before, own, next, overflow, spilled, buffer, buffered }
     }
 

@@ -49,7 +49,8 @@ impl<S: Window> Leaf<'_, S> {
         if self.members.count == 0 {
             return Ok(());
         }
-        let (members, loose) = (self.members, self.code.golomb(0));
+        let members = self.members;
+        let loose = self.code.golomb(0);
         if loose > MAX_LOOSE {
             return Err(DAMAGED);
         }
@@ -66,7 +67,8 @@ impl<S: Window> Leaf<'_, S> {
             Some([x, y]) => (x, [self.gauge.level(y) as i32; 2]),
             None => (i64::MIN, [0, i32::MAX]),
         };
-        let (code, mut len) = (self.code.take(3) as usize, 2usize);
+        let code = self.code.take(3) as usize;
+        let mut len = 2usize;
         let front: &mut [i32; 512] = transmute_mut!(&mut *self.front);
         front[0] = NO_POINT;
         front[1..2 + BATCH].fill(i32::MAX);
@@ -82,7 +84,8 @@ impl<S: Window> Leaf<'_, S> {
                 }
                 _ => return Err(DAMAGED),
             };
-            let (mut symbol, mut voids) = (self.code.symbol(code), 0);
+            let mut symbol = self.code.symbol(code);
+            let mut voids = 0;
             if symbol >= VOID_ENDS {
                 (voids, symbol) = (symbol.wrapping_sub(ESCAPE), self.code.symbol(AFTER_VOIDS));
             }
@@ -159,7 +162,8 @@ pub fn survey(
     point: &dyn Fn(usize) -> Option<Xy>,
 ) -> (usize, usize) {
     let ends = |gap: usize| [point(gap.wrapping_sub(1)), point(gap)];
-    let (mut best, mut was_lower) = ((1, None), true);
+    let mut best = (1, None);
+    let mut was_lower = true;
     for gap in 1..len {
         let is_lower = lower(gap);
         if core::mem::replace(&mut was_lower, is_lower) && !is_lower {
@@ -202,11 +206,10 @@ pub(super) fn splice<T: Copy>(
     }
     // On a microcontroller `copy_within` would link in panic code, so this copies by hand. Debug
     // builds do the same, so that the tests cover it.
-    let (cells, up) = (Cell::from_mut(list).as_slice_of_cells(), to > part.start);
-    let (moves, copy) =
-        (cells.get(part)?.iter().zip(cells.get(to..end)?), |(from, to): (&Cell<T>, &Cell<T>)| {
-            to.set(from.get())
-        });
+    let cells = Cell::from_mut(list).as_slice_of_cells();
+    let up = to > part.start;
+    let moves = cells.get(part)?.iter().zip(cells.get(to..end)?);
+    let copy = |(from, to): (&Cell<T>, &Cell<T>)| to.set(from.get());
     if up {
         moves.rev().for_each(copy)
     } else {

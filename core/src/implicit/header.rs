@@ -62,7 +62,8 @@ pub const HEADER_BYTES: u64 = size_of::<Header>() as u64;
 /// The scale of a column, which has no origin.
 pub fn column_scale(per_step: u32, exponent: i32) -> Scale {
     let power = (0..exponent.unsigned_abs().min(300)).fold(1f64, |power, _| power * 10.0);
-    let (per_step, exponent) = (per_step.into(), exponent.into());
+    let per_step = per_step.into();
+    let exponent = exponent.into();
     Scale { origin: 0.into(), power: power.into(), per_step, exponent }
 }
 
@@ -104,7 +105,8 @@ impl<'a, S: Window> Description<'a, S> {
 
     /// Reads a byte.
     pub fn byte(&mut self) -> Result<u8> {
-        let (at, tree) = (self.at, &self.array.tree);
+        let at = self.at;
+        let tree = &self.array.tree;
         self.at = at.wrapping_add(1);
         if let Some(&byte) = self.array.description.as_ref().ok_or(DAMAGED)?.get(at as usize) {
             return Ok(byte);
@@ -144,7 +146,8 @@ impl<S: Storage> Implicit<S> {
             description.number()?;
         }
         for number in 0..self.tree.records.fields.columns {
-            let (mut letters, mut same) = (name.bytes(), named);
+            let mut letters = name.bytes();
+            let mut same = named;
             let scale = match named {
                 true => description.column(|letter| same &= letters.next() == Some(letter))?,
                 false => column_scale(1, 0),

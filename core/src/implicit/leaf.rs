@@ -44,7 +44,8 @@ pub struct Workspace {
 impl Workspace {
     /// An empty one. It is all zeros, so a `static` one takes no flash.
     pub const fn new() -> Self {
-        let (front, borrowed) = ([0; MAX_LEAF / 4], [0; MAX_BORROWED]);
+        let front = [0; MAX_LEAF / 4];
+        let borrowed = [0; MAX_BORROWED];
         Self { front, order: [0; MAX_LEAF], ranks: [0; MAX_LEAF], borrowed, table: [0; 128] }
     }
 }
@@ -125,7 +126,8 @@ impl<S: Window> Members<'_, S> {
             let number = first.wrapping_add(self.order[slot(at)].into());
             (number, if at < end { self.xy(number) } else { [i64::MAX; 2] })
         };
-        let (mut own, mut borrowed) = (0, self.own);
+        let mut own = 0;
+        let mut borrowed = self.own;
         let mut waiting = head(borrowed, self.own, self.count);
         (0..self.count).map(move |_| {
             let next @ (_, [x, y]) = head(own, 0, self.own);
@@ -159,8 +161,10 @@ impl<S: Window> Tree<S> {
         Workspace { front, order, ranks, borrowed, table }: &'w mut Workspace,
         wanted: &dyn Fn(&[Xy; 2]) -> bool,
     ) -> Result<Option<Leaf<'w, S>>> {
-        let (entry, all) = (self.entry(leaf)?, self.records);
-        let (run, own) = (all.from(entry.start), entry.own);
+        let entry = self.entry(leaf)?;
+        let all = self.records;
+        let run = all.from(entry.start);
+        let own = entry.own;
         if own > MAX_LEAF as u32 {
             return Err(DAMAGED);
         }
@@ -171,9 +175,10 @@ impl<S: Window> Tree<S> {
         if !wanted(&bounds) {
             return Ok(None);
         }
-        let (keys, counts) = (transmute_mut!(&mut *front), transmute_mut!(&mut *table));
-        let (scratch, x) =
-            (Scratch { keys, spare: ranks, counts }, |at: u16| run.near(at.into())[0]);
+        let keys = transmute_mut!(&mut *front);
+        let counts = transmute_mut!(&mut *table);
+        let scratch = Scratch { keys, spare: ranks, counts };
+        let x = |at: u16| run.near(at.into())[0];
         let after = |a: u16, b: u16| run.after(a.into(), b.into());
         sort(order, scratch, [0, own as u16], [min[0], max[0]], x, &after);
         (0..own).for_each(|rank| ranks[slot(order[slot(rank)])] = rank as u16);
@@ -214,7 +219,8 @@ impl<S: Window> Tree<S> {
         }
         let count = code.golomb(4);
         let listed = out.get_mut(..count as usize).ok_or(DAMAGED)?;
-        let (k, mut next) = (if count > 0 { code.take(3) } else { 0 }, 0u32);
+        let k = if count > 0 { code.take(3) } else { 0 };
+        let mut next = 0u32;
         for place in listed.iter_mut() {
             *place = match code.unary(FAR_GAP) {
                 FAR_GAP => code.take(width(records.into())),

@@ -51,7 +51,8 @@ pub fn homes<S: Window>(
     leaf: &mut Leaf<'_, S>,
     visit: &mut dyn FnMut([u32; 3]) -> bool,
 ) -> Result<()> {
-    let (cell, members) = (tree.cell(number)?, leaf.members);
+    let cell = tree.cell(number)?;
+    let members = leaf.members;
     leaf.triangles(None, &mut |numbers, corners| {
         tree.holds(&cell, &centroid(corners)) && visit(numbers.map(|it| members.index(it)))
     })
@@ -71,7 +72,9 @@ impl<S: Storage> Implicit<S> {
         let Some(mut leaf) = self.tree.leaf(self.tree.leaf_at(probe)?, workspace, &near)? else {
             return Ok(None);
         };
-        let (members, mut found, mut parts) = (leaf.members, None, [0; 3]);
+        let members = leaf.members;
+        let mut found = None;
+        let mut parts = [0; 3];
         leaf.triangles(Some(probe.point.cell), &mut |numbers, corners| {
             if probe.weigh(corners, &mut parts) != Holding::No {
                 found = Some(Triangle { indices: numbers.map(|it| members.index(it)), parts });
@@ -87,7 +90,8 @@ impl<S: Storage> Implicit<S> {
         self.expect(Kind::HeightField)?;
         let sorted = |[a, b, c]: [u32; 3]| [a.min(b).min(c), a ^ b ^ c, a.max(b).max(c)];
         let mut count = || {
-            let (tree, mut found) = (&self.tree, false);
+            let tree = &self.tree;
+            let mut found = false;
             let home = tree.leaf_at(&centroid(&self.corners(triangle)?))?;
             let mut id = u64::from(tree.first_id(home));
             let mut leaf = tree.leaf(home, workspace, &|_| true)?.ok_or(DAMAGED)?;
@@ -134,7 +138,8 @@ impl<S: Storage> Implicit<S> {
     /// A column's value at a located point: linear between the corners, and at a vertex exactly the
     /// vertex's value.
     pub fn interpolate(&self, triangle: &Triangle, column: &Column) -> Result<f64> {
-        let ((steps, rest), scale) = (self.mean(triangle, column, 1)?, &column.scale);
+        let (steps, rest) = self.mean(triangle, column, 1)?;
+        let scale = &column.scale;
         let fraction = rest as i64 as f64 / triangle.total() as f64;
         let units = scale.units(steps as u64) as f64 + fraction * f64::from(scale.per_step.get());
         Ok(if rest == 0 { scale.value(steps as u64) } else { scale.real(units) })

@@ -93,7 +93,8 @@ impl<'a> Implicit<&'a [u8]> {
     ) -> Result<Self> {
         let columns = N.checked_sub(if kind == Kind::Lines { 4 } else { 2 });
         let columns = columns.and_then(|count| count.try_into().ok()).ok_or(Error::OutOfRange)?;
-        let (wide, count) = (size_of::<T>() == 8, points.len() as u64);
+        let wide = size_of::<T>() == 8;
+        let count = points.len() as u64;
         let fields = Fields { wide, columns, wide_columns: wide };
         Self::new(kind, points.as_bytes(), count, fields, cfg!(target_endian = "big"))
     }
@@ -122,7 +123,8 @@ impl<S: Storage> Implicit<S> {
         }
         let known = header.version == VERSION && header.flags & !(WIDE | WIDE_COLUMNS) == 0;
         let kind = kind.filter(|_| known).ok_or(Error::Unsupported)?;
-        let (wide, wide_columns) = (header.flags & WIDE != 0, header.flags & WIDE_COLUMNS != 0);
+        let wide = header.flags & WIDE != 0;
+        let wide_columns = header.flags & WIDE_COLUMNS != 0;
         let fields = Fields { wide, columns: header.columns, wide_columns };
         let x = header.scale;
         if header.records > MAX_RECORDS || !(1..1 << 31).contains(&x.per_step.get()) {
@@ -218,7 +220,8 @@ impl<S: Storage> Implicit<S> {
 
     /// The point, or for a longitude the same point in each turn.
     fn probes(&self, point: Point) -> impl Iterator<Item = Probe> {
-        let ((turn, turns), per_step) = (self.turn, self.grid[0].per_step.get());
+        let (turn, turns) = self.turn;
+        let per_step = self.grid[0].per_step.get();
         let mut point = point.wrapped(turn);
         (0..turns.max(1)).map(move |_| {
             let probe = Probe { point, per_step };

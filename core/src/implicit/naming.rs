@@ -21,7 +21,8 @@ impl<T: Copy, const N: usize> Ranking<T, N> {
     /// Uses the choice at `rank`.
     #[inline(always)]
     pub fn pick(&mut self, rank: usize) -> T {
-        let (at, before) = (rank % N, rank.saturating_sub(1) % N);
+        let at = rank % N;
+        let before = rank.saturating_sub(1) % N;
         self.0.swap(at, before);
         self.0[before]
     }

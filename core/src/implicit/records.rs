@@ -114,7 +114,8 @@ impl<S: Window> Records<S> {
     /// The field of at most 32 bits whose lowest is in pair `first`.
     #[inline(never)]
     pub fn swaps(&self, first: u32, bits: u32) -> u32 {
-        let (run, mut value) = (self.from(first << 1), 0);
+        let run = self.from(first << 1);
+        let mut value = 0;
         for bit in 0..bits.min(32) {
             let ([a, _], [b, _]) = (run.near(2 * bit), run.near(2 * bit + 1));
             value |= u32::from(if a != b { a > b } else { run.swapped(bit) }) << bit;

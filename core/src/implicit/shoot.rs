@@ -151,7 +151,8 @@ impl<S: Storage> Implicit<S> {
             let moved = if direction == Direction::Up { units } else { units.wrapping_neg() };
             let scale = Scale { origin: 0.into(), ..self.grid[1] };
             let start = scale.units(point.cell[1] as u64).wrapping_add(point.rest[1].into());
-            let (segment, y) = (SegmentId(index.into()), scale.split(start.wrapping_add(moved)));
+            let segment = SegmentId(index.into());
+            let y = scale.split(start.wrapping_add(moved));
             Hit { segment, scale: self.grid[1], y }
         }))
     }
@@ -167,20 +168,22 @@ impl<S: Storage> Implicit<S> {
     }
 
     fn follow(&self, ray: &mut Ray, workspace: &mut Workspace) -> Result<()> {
-        let (tree, probe) = (&self.tree, ray.probe);
+        let tree = &self.tree;
+        let probe = ray.probe;
         if tree.records.count <= FEW {
             (0..tree.records.count).for_each(|index| ray.offer(index, tree.records.key(index)));
             return Ok(());
         }
         // Each deferred branch is stacked with the node whose cut leads to it.
-        let (mut later, mut branch) =
-            (heapless::Vec::<(u32, Branch), MAX_DEPTH>::new(), tree.root());
+        let mut later = heapless::Vec::<(u32, Branch), MAX_DEPTH>::new();
+        let mut branch = tree.root();
         loop {
             for depth in 0..=MAX_DEPTH {
                 if branch.leaves == 1 {
                     break;
                 }
-                let (cut, [low, high]) = (tree.cut(branch.node), tree.children(branch)?);
+                let cut = tree.cut(branch.node);
+                let [low, high] = tree.children(branch)?;
                 let (near, far) = if cut.side(&probe).is_gt() { (high, low) } else { (low, high) };
                 if depth == MAX_DEPTH
                     || (ray.reaches(cut) && later.push((branch.node, far)).is_err())

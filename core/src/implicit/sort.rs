@@ -57,7 +57,9 @@ pub(super) fn sort<const N: usize>(
     for &number in spare.iter().take(count.into()) {
         order[slot(bump(&mut high[digit(keys[at(number)], 1)], 1))] = number;
     }
-    let (mut run, mut last, end) = (first, u32::MAX, first.wrapping_add(count));
+    let mut run = first;
+    let mut last = u32::MAX;
+    let end = first.wrapping_add(count);
     for next in first..end {
         let key = u32::from(keys[at(order[slot(next)])]);
         if key != last {

@@ -56,7 +56,8 @@ pub static LENGTHS: [[u8; SYMBOLS]; CODES] = [
 
 /// Reads lengths in groups of eight, with `.` for none and `a` for ten.
 const fn lengths(text: &[u8; SYMBOLS + SYMBOLS / 8]) -> [u8; SYMBOLS] {
-    let (mut lengths, mut symbol) = ([0; SYMBOLS], 0);
+    let mut lengths = [0; SYMBOLS];
+    let mut symbol = 0;
     while symbol < SYMBOLS {
         lengths[symbol] = match text[symbol + symbol / 8] {
             b'.' => 0,
@@ -71,7 +72,9 @@ const fn lengths(text: &[u8; SYMBOLS + SYMBOLS / 8]) -> [u8; SYMBOLS] {
 /// Each symbol's codeword in the canonical Huffman code with these lengths, with its first bit
 /// lowest.
 const fn codewords(lengths: &[u8; SYMBOLS]) -> [u16; SYMBOLS] {
-    let (mut words, mut next, mut length) = ([0; SYMBOLS], 0u16, 1);
+    let mut words = [0; SYMBOLS];
+    let mut next = 0u16;
+    let mut length = 1;
     while length <= LONGEST {
         let mut symbol = 0;
         while symbol < SYMBOLS {
@@ -88,7 +91,8 @@ const fn codewords(lengths: &[u8; SYMBOLS]) -> [u16; SYMBOLS] {
 
 /// The `codewords` of each code.
 pub static WORDS: [[u16; SYMBOLS]; CODES] = {
-    let (mut words, mut code) = ([[0; SYMBOLS]; CODES], 0);
+    let mut words = [[0; SYMBOLS]; CODES];
+    let mut code = 0;
     while code < CODES {
         words[code] = codewords(&LENGTHS[code]);
         code += 1;
@@ -98,10 +102,13 @@ pub static WORDS: [[u16; SYMBOLS]; CODES] = {
 
 /// The symbol that the next [`LONGEST`] bits start with, in each code that is not a careful one.
 static SYMBOL_OF: [[u8; 1 << LONGEST]; CAREFUL] = {
-    let (mut tables, mut entry) = ([[0; 1 << LONGEST]; CAREFUL], 0);
+    let mut tables = [[0; 1 << LONGEST]; CAREFUL];
+    let mut entry = 0;
     while entry < CAREFUL * SYMBOLS {
-        let (code, symbol) = (entry / SYMBOLS, entry % SYMBOLS);
-        let (length, mut bits) = (LENGTHS[code][symbol], WORDS[code][symbol] as usize);
+        let code = entry / SYMBOLS;
+        let symbol = entry % SYMBOLS;
+        let length = LENGTHS[code][symbol];
+        let mut bits = WORDS[code][symbol] as usize;
         while length > 0 && bits < 1 << LONGEST {
             tables[code][bits] = symbol as u8;
             bits += 1 << length;
@@ -114,7 +121,8 @@ static SYMBOL_OF: [[u8; 1 << LONGEST]; CAREFUL] = {
 /// The symbol that `bits` start with, and its length. Every code is complete, so there is one.
 #[inline(always)]
 pub(super) fn decode(code: usize, bits: u32) -> (u8, u32) {
-    let (lengths, words) = (&LENGTHS[code % CODES], &WORDS[code % CODES]);
+    let lengths = &LENGTHS[code % CODES];
+    let words = &WORDS[code % CODES];
     let starts =
         |(&length, &word): (&u8, &u16)| length > 0 && bits & mask(length.into()) == word.into();
     let symbol = match SYMBOL_OF.get(code) {

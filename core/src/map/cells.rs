@@ -113,11 +113,11 @@ impl<S: Window> MapTables<S> {
     /// The list of a cell that has one.
     #[inline(always)]
     pub fn list(&self, cell: &QuadCell) -> List<S> {
-        let (mut bits, cover_bits) =
-            (Bits::new(self.lists.tail(cell.entry >> 2), 0), self.widths.cover);
+        let mut bits = Bits::new(self.lists.tail(cell.entry >> 2), 0);
+        let cover_bits = self.widths.cover;
         let head = bits.take_wide(u32::from(cover_bits) + 6);
-        let (cover, gap_bits) =
-            (head & mask_wide(cover_bits.into()), head.wrapping_shr(cover_bits.into()));
+        let cover = head & mask_wide(cover_bits.into());
+        let gap_bits = head.wrapping_shr(cover_bits.into());
         let next_bits = self.widths.offset.into();
         List {
             bits,

@@ -68,13 +68,17 @@ impl<S: Window> MapTables<S> {
     /// The first feature from `from` on that holds a point of a cell with a list.
     #[inline(never)]
     fn scan(&self, cell: &QuadCell, probe: &Probe, from: u32) -> u32 {
-        let ([x, y], mut list) = (probe.point.cell, self.list(cell));
+        let [x, y] = probe.point.cell;
+        let mut list = self.list(cell);
         let eighth = |at: i64| at.wrapping_shr(cell.shift.wrapping_sub(EIGHTHS)) as u32 & 7;
-        let ([across, up], top) = ([eighth(x), eighth(y)], cell.bounds()[1][1]);
-        let (mut cover, mut touched) = (list.cover, NO_FEATURE);
+        let [across, up] = [eighth(x), eighth(y)];
+        let top = cell.bounds()[1][1];
+        let mut cover = list.cover;
+        let mut touched = NO_FEATURE;
         let counts = |end: Xy| (end[1] > top) & (end[0] <= x);
         for listed in &mut list {
-            let (marks, passed) = (listed.marks, across > listed.marks >> EIGHTHS & 7);
+            let marks = listed.marks;
+            let passed = across > listed.marks >> EIGHTHS & 7;
             let odd = marks >> (3 * EIGHTHS) & 1 != 0;
             if (across < marks & 7) | (up > marks >> (2 * EIGHTHS) & 7) | (passed & !odd) {
                 continue;
@@ -104,7 +108,8 @@ impl<S: Window> MapTables<S> {
     #[cold]
     #[inline(never)]
     fn look_up(&self, cell: &QuadCell, probe: &Probe, from: u32) -> Result<u32> {
-        let (mut nearest, mut touched) = (None::<([Xy; 2], u32)>, NO_FEATURE);
+        let mut nearest = None::<([Xy; 2], u32)>;
+        let mut touched = NO_FEATURE;
         for offset in self.ray_tree().descend(probe, &mut 0)?.take(MAX_RAY_PIECES) {
             let mut run = self.run(offset);
             while let Some(segment) = run.next_over(probe.point.cell[0]) {

@@ -106,9 +106,10 @@ impl<S: Window> MapTables<S> {
             (*found, _) = container.section(id)?;
         }
         let [header, borders, cells, lists, tree, arrays] = sections;
-        let (widths, extent) =
-            (field!(header, MapHeader, widths), field!(header, MapHeader, extent));
-        let (extent, turn) = (extent.map(|at| at.get()), word(header, offset_of!(MapHeader, turn)));
+        let widths = field!(header, MapHeader, widths);
+        let extent = field!(header, MapHeader, extent);
+        let extent = extent.map(|at| at.get());
+        let turn = word(header, offset_of!(MapHeader, turn));
         let features = field!(header, MapHeader, features).get();
         let [columns, rows] =
             extent.map(|at| at.wrapping_shr(widths.top_shift.into()).wrapping_add(1));
@@ -159,7 +160,8 @@ impl<S: Window> MapTables<S> {
     /// The point, moved into each 360-degree turn from `first` on. If x is not a longitude, just
     /// the point.
     fn turns(&self, point: Point, first: i64) -> impl Iterator<Item = Point> {
-        let (turn, Point { cell: [x, y], rest }) = (self.turn as i64, point.wrapped(self.turn));
+        let turn = self.turn as i64;
+        let Point { cell: [x, y], rest } = point.wrapped(self.turn);
         let turns = if turn == 0 { 0..1 } else { first..MAX_TURNS };
         turns.map(move |turns| Point { cell: [x.wrapping_add(turn.wrapping_mul(turns)), y], rest })
     }
@@ -217,7 +219,8 @@ impl<S: Storage> Map<S> {
 
     /// The bounding box: the least x and y, and then the greatest.
     pub fn bounds(&self) -> Result<[[f64; 2]; 2]> {
-        let ([x, y], [across, up]) = (&self.0.grid, self.0.extent);
+        let [x, y] = &self.0.grid;
+        let [across, up] = self.0.extent;
         Ok([[x.value(0), y.value(0)], [x.value(across as u64), y.value(up as u64)]])
     }
 

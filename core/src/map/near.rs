@@ -67,7 +67,8 @@ impl<S: Window> MapTables<S> {
         let own_shift = self.cell(within, |_| true)?.shift.saturating_sub(1);
         for radius in (own_shift..62).step_by(2).map(|shift| 1i64.wrapping_shl(shift)) {
             let reach = limit.min(radius as f64);
-            let (mut limit_squared, mut found) = (reach * reach, None);
+            let mut limit_squared = reach * reach;
+            let mut found = None;
             for point in self.turns(point, -1) {
                 let mut closest = Closest {
                     distance: DistanceFrom::new(&self.probe(point)),

@@ -37,7 +37,8 @@ impl<S: Window> MapTables<S> {
     /// The piece at `offset`.
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub fn run(&self, offset: u64) -> Run<S> {
-        let (mut bits, widths) = (Bits::new(self.borders.tail(offset), 0), &self.widths);
+        let mut bits = Bits::new(self.borders.tail(offset), 0);
+        let widths = &self.widths;
         let head = bits.take(2 * STEP_WIDTH_BITS + u32::from(widths.count & 15));
         let both = head >> (widths.count & 15);
         let left = (head & mask_wide((widths.count & 15).into()) as u32) + 1;
@@ -59,7 +60,8 @@ impl<S: Window> Run<S> {
     /// A step in 32-bit arithmetic, which spares a microcontroller most of the work.
     #[inline(always)]
     fn narrow_step(&mut self) -> Xy {
-        let ([x_bits, y_bits], x) = (self.step_bits, self.bits.peek());
+        let [x_bits, y_bits] = self.step_bits;
+        let x = self.bits.peek();
         self.bits.skip(x_bits);
         let y = if x_bits.wrapping_add(y_bits) <= NARROW {
             x.wrapping_shr(x_bits)

@@ -42,7 +42,8 @@ impl<S: Window> MapTables<S> {
         let records = self.header().pieces.get().div_ceil(DIRECTORY_STRIDE as u64);
         let record =
             count_while(records, |it| field(it, 0) <= offset).checked_sub(1).ok_or(DAMAGED)?;
-        let (mut at, mut end) = (field(record, 0), field(record, 1));
+        let mut at = field(record, 0);
+        let mut end = field(record, 1);
         for _ in 0..DIRECTORY_STRIDE {
             let run = self.run(at);
             end = end.wrapping_add(run.left.into());

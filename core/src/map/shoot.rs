@@ -78,8 +78,8 @@ impl<T: Copy> Ray<T> {
     #[inline]
     pub fn offer(&mut self, segment: [Xy; 2], name: T) {
         let (ends @ [west, east], _) = ordered(segment);
-        let (Point { cell: [x, y], rest }, up) =
-            (self.probe.point, self.direction == Direction::Up);
+        let Point { cell: [x, y], rest } = self.probe.point;
+        let up = self.direction == Direction::Up;
         let at = |end: Xy| rest[0] == 0 && x == end[0];
         let contact = if at(west) || at(east) {
             let [low, high] =
@@ -106,7 +106,8 @@ impl<T: Copy> Ray<T> {
 
     /// The nearest segment's name, and the y at which the ray meets it, in units from the origin.
     pub fn hit(&self) -> Option<(T, i64)> {
-        let (([west, east], name), Point { cell, rest }) = (self.nearest?, self.probe.point);
+        let ([west, east], name) = self.nearest?;
+        let Point { cell, rest } = self.probe.point;
         let units = |steps: i64, rest: u32| {
             steps.wrapping_mul(self.probe.per_step.into()).wrapping_add(rest.into())
         };
@@ -143,7 +144,8 @@ impl<S: Window> Search<S> for Ray<Found> {
 
 impl<S: Window> MapTables<S> {
     fn shoot_in_turn(&self, point: Point, direction: Direction) -> Result<Option<(Found, i64)>> {
-        let ([x, _], mut ray) = (point.cell, Ray::new(self.probe(point), direction));
+        let [x, _] = point.cell;
+        let mut ray = Ray::new(self.probe(point), direction);
         if x as u64 > self.extent[0] as u64 {
             return Ok(None);
         } else if self.kind == Kind::Lines {
@@ -166,7 +168,8 @@ impl<S: Window> MapTables<S> {
             nearest = self.shoot_in_turn(point, direction)?.filter(nearer).or(nearest);
         }
         let Some((found, y)) = nearest else { return Ok(None) };
-        let ((segment, feature), scale) = (self.name(found)?, self.grid[1]);
+        let (segment, feature) = self.name(found)?;
+        let scale = self.grid[1];
         Ok(Some(Hit { segment, feature, scale, units: scale.units(0).wrapping_add(y) }))
     }
 }

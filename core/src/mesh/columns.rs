@@ -85,7 +85,9 @@ impl<S: Window> ColumnBlock<S> {
     #[inline(always)]
     fn read<const N: usize>(&self, keys: &[u16; N]) -> [u64; N] {
         let (offset_bits, base_bits) = (u32::from(self.offset_bits), u32::from(self.base_bits));
-        let (mut values, mut held, mut line) = ([self.base; N], u32::MAX, Line::default());
+        let mut values = [self.base; N];
+        let mut held = u32::MAX;
+        let mut line = Line::default();
         for (value, &key) in values.iter_mut().zip(keys) {
             let (piece, index) = unkey(key);
             if core::mem::replace(&mut held, piece) != piece {
@@ -194,10 +196,12 @@ impl<S: Window> Tables<S> {
     /// A column's value at a location, and how far apart its values at the corners are.
     #[inline]
     pub fn interpolate(&self, location: &Location, column: &Column) -> Result<(f64, f64)> {
-        let ((least, rises), scale) = (self.rises(location, column)?, &column.scale);
+        let (least, rises) = self.rises(location, column)?;
+        let scale = &column.scale;
         let rise: f64 =
             rises.iter().zip(location.weights()).map(|(&rise, weight)| rise as f64 * weight).sum();
-        let (steps, fraction) = (least.wrapping_add(rise as u64), rise - rise as u64 as f64);
+        let steps = least.wrapping_add(rise as u64);
+        let fraction = rise - rise as u64 as f64;
         let between =
             || scale.real(scale.units(steps) as f64 + fraction * f64::from(scale.per_step.get()));
         let value = if fraction == 0.0 { scale.value(steps) } else { between() };
@@ -228,7 +232,8 @@ impl<S: Storage> Mesh<S> {
     /// The columns: those on vertices, then those on triangles.
     pub fn columns(&self) -> impl Iterator<Item = Result<Column>> + use<S> {
         let tables = self.0;
-        let (entries, mut number) = (tables.check_reads(tables.column_entries()), 0u16);
+        let entries = tables.check_reads(tables.column_entries());
+        let mut number = 0u16;
         until_error(move || {
             let entries = entries?;
             let named = number < entries.count && entries.is_named(number);
@@ -241,8 +246,8 @@ impl<S: Storage> Mesh<S> {
     /// The column called `name`. A file's height or depth is `z`.
     pub fn column(&self, name: &str) -> Result<Option<Column>> {
         let find = || {
-            let (entries, (text, _)) =
-                (self.0.column_entries()?, self.0.container.section(Section::Metadata)?);
+            let entries = self.0.column_entries()?;
+            let (text, _) = self.0.container.section(Section::Metadata)?;
             let named = |&number: &u16| {
                 let entry = entries.entry(number);
                 let stored = text.tail(field!(entry, ColumnEntry, name).get().into());
@@ -301,13 +306,12 @@ impl<S: Storage> Mesh<S> {
         decimals: i8,
     ) -> Result<i64> {
         let (least, mut rises) = self.0.rises(location, column)?;
-        let (scale, total) = (&column.scale, location.total());
+        let scale = &column.scale;
+        let total = location.total();
         let digits = scale.exponent.get().wrapping_add(decimals.into());
         let mut rounded = || {
-            let (per_step, mut floor) = (
-                shift_decimal(scale.per_step.get().into(), digits.max(0))?,
-                scale.origin.get().wrapping_add_unsigned(least),
-            );
+            let per_step = shift_decimal(scale.per_step.get().into(), digits.max(0))?;
+            let mut floor = scale.origin.get().wrapping_add_unsigned(least);
             if per_step != 1 {
                 for rise in &mut rises {
                     *rise = checked_product(per_step, *rise as i64)? as u64;

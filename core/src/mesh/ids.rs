@@ -87,7 +87,8 @@ impl<S: Window> Tables<S> {
     /// Every spot that has an id, in order. It ends after the first error.
     fn spots(self, counted: Counted) -> impl Iterator<Item = Result<Spot>> {
         let mut runs = KeyRuns { tables: self, counted, zone: 0, piece: 0, keys: 0..0, span: 0 };
-        let (mut zone, mut keys) = (0, 0..0u32);
+        let mut zone = 0;
+        let mut keys = 0..0u32;
         until_error(move || {
             if keys.is_empty() {
                 let Some(run) = self.check_reads(runs.next())? else { return Ok(None) };

@@ -116,7 +116,8 @@ impl<S: Window> Tables<S> {
             (LAYOUT_PIECES, 2) => Kind::Surface,
             _ => return Err(Error::WrongKind),
         };
-        let (mut sections, mut last_bytes) = ([bytes; 7], 0);
+        let mut sections = [bytes; 7];
+        let mut last_bytes = 0;
         for (found, &id) in
             sections.iter_mut().zip(&[Mesh, Phrases, Shapes, Zones, Links, Tree, Directory])
         {
@@ -224,10 +225,8 @@ impl<S: Window> Tables<S> {
     #[inline(always)]
     fn zone_in_place(&self, number: u64) -> Result<Zone<S>> {
         let entry = self.entry_bytes(number);
-        let (corner, first_face) = (
-            [word(entry, 0) as i64, word(entry, 8) as i64],
-            word(entry, offset_of!(ZoneEntry, first_face)),
-        );
+        let corner = [word(entry, 0) as i64, word(entry, 8) as i64];
+        let first_face = word(entry, offset_of!(ZoneEntry, first_face));
         let zone = Zone::new(self.zone_bytes(number)?, number, corner, first_face);
         if (1..=format::MAX_PIECES as u32).contains(&zone.pieces()) {
             Ok(zone)
@@ -309,7 +308,8 @@ impl<S: Storage> Mesh<S> {
 
     /// The bounding box: the least x and y, and then the greatest.
     pub fn bounds(&self) -> Result<[[f64; 2]; 2]> {
-        let ([x, y], extent) = (&self.0.grid, field!(self.0.header, MeshHeader, extent));
+        let [x, y] = &self.0.grid;
+        let extent = field!(self.0.header, MeshHeader, extent);
         let max =
             [x.value(extent[0].get().min(MAX_STEPS)), y.value(extent[1].get().min(MAX_STEPS))];
         self.0.check_reads(Ok([[x.value(0), y.value(0)], max]))

@@ -132,8 +132,8 @@ impl<S: Window> Attributes<S> {
         if len < size_of::<AttributesHeader>() as u64 {
             return Err(Error::Corrupt(Part::Geometry));
         }
-        let ([x, y, z], [across, up, high]) =
-            (field!(header, AttributesHeader, widths), field!(header, AttributesHeader, scales));
+        let [x, y, z] = field!(header, AttributesHeader, widths);
+        let [across, up, high] = field!(header, AttributesHeader, scales);
         let (x, y, z) = (u32::from(x), u32::from(y), u32::from(z));
         let axis = |shift: u32, width, scale: Scale| Axis {
             shift: shift.into(),
@@ -192,7 +192,8 @@ impl<S: Window> Attributes<S> {
     #[doc(hidden)]
     #[inline(always)]
     pub fn grid_point(&self, id: u64) -> [u64; 3] {
-        let ([x, y, z], row) = (&self.axes, id.wrapping_mul(self.stride));
+        let [x, y, z] = &self.axes;
+        let row = id.wrapping_mul(self.stride);
         let read = |axis: &Axis| self.field(row.wrapping_add(axis.shift), axis.mask);
         [self.field(row, x.mask), read(y), read(z)]
     }
@@ -211,7 +212,8 @@ impl<S: Storage> Attributes<S> {
         if vertex.0 >= self.plain {
             return self.any_point(vertex);
         }
-        let ([x, y, z], [across, up, high]) = (self.grid_point(vertex.0), &self.axes);
+        let [x, y, z] = self.grid_point(vertex.0);
+        let [across, up, high] = &self.axes;
         let value = |Axis { scale, power, .. }: &Axis, steps| {
             scale.origin.get().wrapping_add_unsigned(steps) as f64 / power
         };
@@ -220,7 +222,8 @@ impl<S: Storage> Attributes<S> {
 
     #[inline(never)]
     fn any_point(&self, vertex: VertexId) -> Result<[f64; 3]> {
-        let ([x, y, z], [across, up, high]) = (self.grid_point(vertex.0), &self.axes);
+        let [x, y, z] = self.grid_point(vertex.0);
+        let [across, up, high] = &self.axes;
         let point = [across.scale.value(x), up.scale.value(y), high.scale.value(z)];
         self.values
             .check_reads((vertex.0 < self.vertices).then_some(point).ok_or(Error::OutOfRange))

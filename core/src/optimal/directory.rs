@@ -93,7 +93,8 @@ impl<S: Window> Tables<S> {
 
     /// The first piece of a zone that is `wanted`.
     fn scan(&self, zone: u32, wanted: impl Fn(&Entry) -> bool) -> Result<Entry> {
-        let (start, most) = (self.zone(zone), self.header.most);
+        let start = self.zone(zone);
+        let most = self.header.most;
         let mut entry = Entry {
             number: zone.wrapping_mul(ZONE_PIECES),
             zone: start.offset.get(),
@@ -145,7 +146,8 @@ impl<S: Window> Tables<S> {
     /// start at bit `sides`. Also gives the bit after the side that was used.
     #[inline(never)]
     pub fn across(&self, entry: &Entry, sides: u32, mut port: u16) -> (u32, u16, u32) {
-        let (mut bits, orders) = (self.bits(entry, sides), self.header.orders);
+        let mut bits = self.bits(entry, sides);
+        let orders = self.header.orders;
         loop {
             let last = bits.take_golomb(orders.length.into()) as u16;
             let piece = unzigzag(bits.take_golomb(orders.piece.into())) as u32;

@@ -86,8 +86,8 @@ impl<S: Storage> Surface<S> {
             2 => Class::ThreeConnected,
             _ => return Err(Error::Unsupported),
         };
-        let (tables, attributes) =
-            (Tables { header, class, zones, directory }, Attributes::open(container)?);
+        let tables = Tables { header, class, zones, directory };
+        let attributes = Attributes::open(container)?;
         let counts = [header.vertices.get(), header.faces.get()];
         // A vertex or a face takes over a bit, so the blob's size bounds every loop over them.
         let most = zone_bytes.saturating_mul(8).min(1 << 31);

@@ -119,7 +119,8 @@ struct Closure<'a> {
 impl Closure<'_> {
     #[inline(always)]
     fn put(&mut self, kind: Move, twin: u16) -> Option<u16> {
-        let (at, tag) = (self.at, self.node << 2 | kind as u16);
+        let at = self.at;
+        let tag = self.node << 2 | kind as u16;
         *self.body.steps.get_mut(usize::from(at))? = Step { tag, twin, under: self.top, closer: 0 };
         self.at = at.wrapping_add(1);
         Some(at)
@@ -280,7 +281,8 @@ pub(super) fn decode<S: Window>(tables: &Tables<S>, entry: Entry, body: Body<'_>
 }
 
 fn close<S: Window>(tables: &Tables<S>, entry: Entry, body: Body<'_>) -> Option<Head> {
-    let (class, orders) = (tables.class, tables.header.orders);
+    let class = tables.class;
+    let orders = tables.header.orders;
     let mut head = Head { entry, shape: entry.start, sides: entry.start, ..Head::default() };
     let mut closure =
         Closure { body, class, at: 0, top: 0, height: 0, node: 0, down: 0, leaves: 0, met: [0; 2] };

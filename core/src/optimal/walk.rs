@@ -82,9 +82,11 @@ impl<'a, S: Window> Walk<'a, S> {
     /// Makes a piece the current one, decoding it over the least recently used of its slots.
     #[inline(never)]
     fn fetch(&mut self, piece: u32, entry: Option<Entry>) -> Result<()> {
-        let (slots, tables) = (self.heads.len(), self.tables);
+        let slots = self.heads.len();
+        let tables = self.tables;
         self.cache.clock = self.cache.clock.wrapping_add(1);
-        let (now, mut slot) = (self.cache.clock, (piece as usize).checked_rem(slots).unwrap_or(0));
+        let now = self.cache.clock;
+        let mut slot = (piece as usize).checked_rem(slots).unwrap_or(0);
         let mut oldest = (slot, 0);
         for _ in 0..WAYS {
             let head = self.heads.get_mut(slot).ok_or(Error::Workspace)?;
@@ -157,7 +159,8 @@ impl<'a, S: Window> Walk<'a, S> {
 
     #[inline(never)]
     fn cross(&mut self, piece: u32, port: u16) -> Result<Place> {
-        let (tables, (head, _)) = (self.tables, self.piece(piece)?);
+        let tables = self.tables;
+        let (head, _) = self.piece(piece)?;
         let (piece, port, _) = tables.across(&head.entry, head.sides, port & !PORT);
         let (head, body) = self.piece(piece)?;
         let step = body.ports.get(usize::from(port)).copied();

@@ -103,13 +103,15 @@ impl<S: Window, const VARIANT: u8> VariantCells<S, VARIANT> {
     /// The link from `half` in its ring. If rings skip black out halves, it must not be one.
     #[inline(always)]
     pub(super) fn link(self, half: Half) -> Cell {
-        let (row, place) = (half.row(), half.place());
+        let row = half.row();
+        let place = half.place();
         if half.is_extra() {
             return self.in_extra(row, place & 1);
         } else if !Self::REORDERED {
             return self.in_row(row, place);
         }
-        let (red, shares) = (place == RED_BACK, place == RED_BACK || place == BLUE_OUT);
+        let red = place == RED_BACK;
+        let shares = place == RED_BACK || place == BLUE_OUT;
         let cell = self.in_row(row, if red { BLUE_OUT } else { place });
         let mode = if shares { cell.tag() } else { tag::PLAIN };
         if mode == tag::SPILLED {
@@ -219,7 +221,8 @@ impl<S: Window, const VARIANT: u8> VariantCells<S, VARIANT> {
 
     #[inline(always)]
     fn stored_target(self, out: Half) -> u32 {
-        let (row, [blue, black]) = (out.row(), [5, 6]);
+        let row = out.row();
+        let [blue, black] = [5, 6];
         match out.place() {
             RED_OUT => match self.in_row(row, BLUE_OUT) {
                 shared if shared.tag() == tag::PLAIN => {

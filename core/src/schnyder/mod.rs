@@ -102,7 +102,8 @@ impl<S: Storage> Table<S> {
         }
         let (header, header_bytes) = container.section(Section::Mesh)?;
         let (cells, cell_bytes) = container.section(Section::References)?;
-        let (header, attributes) = (header.load::<TableHeader>(0), Attributes::open(container)?);
+        let header = header.load::<TableHeader>(0);
+        let attributes = Attributes::open(container)?;
         let &variant = VARIANTS.get(header.variant.get() as usize).ok_or(Error::Unsupported)?;
         let [rows, extras, spills] = [header.rows.get(), header.extras.get(), header.spills.get()];
         let records = [rows, extras, spills].into_iter().zip(cells_in(variant));

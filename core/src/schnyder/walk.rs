@@ -52,8 +52,10 @@ impl<S: Window, const VARIANT: u8> VariantCells<S, VARIANT> {
         if self.is(row, tag::RIM | tag::ROOT) {
             return None;
         }
-        let (first, mut search) = (Half::new(row, BLUE_OUT), TargetSearch::new(row));
-        let (mut half, mut count) = (first, 0usize);
+        let first = Half::new(row, BLUE_OUT);
+        let mut search = TargetSearch::new(row);
+        let mut half = first;
+        let mut count = 0usize;
         while count < QUICK_SPOKES - 1 && !half.is_extra() {
             let link = self.link(half);
             *spokes.get_mut(count)? = half;
@@ -77,7 +79,8 @@ impl<S: Window, const VARIANT: u8> VariantCells<S, VARIANT> {
         // A vertex has a black edge unless it is a root, and an edge to a cap if it is on the
         // boundary.
         let black = Self::SKIPS && !self.is(row, tag::ROOT);
-        let (mut half, beside) = (first, i32::from(black) - i32::from(self.is(row, tag::RIM)));
+        let mut half = first;
+        let beside = i32::from(black) - i32::from(self.is(row, tag::RIM));
         for passed in self.step_limit() {
             half = self.link(half).half();
             if half == first {
@@ -131,7 +134,8 @@ impl<S: Storage> Table<S> {
         }
         let Some(half) = fan.next else { return Ok(None) };
         fan.step_limit.next().ok_or(ENDLESS)?;
-        let (end, before) = (self.end(half)?, self.before(half)?);
+        let end = self.end(half)?;
+        let before = self.before(half)?;
         fan.next = before.map(Half::twin).filter(|&turned| turned != fan.first);
         Ok(Some((end, before.map(|_| HalfEdge(half)))))
     }
@@ -211,7 +215,8 @@ impl<S: Storage> Navigate for Table<S> {
         let gathered =
             with_cells!(self, |cells| Ok(cells.gather(row, &mut spokes, &self.attributes)));
         let (count, [red, blue, black]) = gathered?.unwrap_or_default();
-        let (mut spokes, targets) = (spokes.iter().take(count), [red, blue, black, row]);
+        let mut spokes = spokes.iter().take(count);
+        let targets = [red, blue, black, row];
         let mut fan =
             Fan { first: Half::new(row, BLUE_OUT), next: None, step_limit: 0..self.counts.rows };
         // The visitor is called from one place, so that it is inlined.

@@ -41,8 +41,8 @@ impl WorkspaceLayout {
     fn new<S: Window>(tables: &Tables<S>, cached_pieces: usize) -> Self {
         let limits = tables.parameters.limits;
         let padding = LANES as u16 - 1;
-        let (vertices, boundary) =
-            (limits.vertices.get().wrapping_add(padding) & !padding, limits.boundary.get());
+        let vertices = limits.vertices.get().wrapping_add(padding) & !padding;
+        let boundary = limits.boundary.get();
         let queue = limits.queue.get() / 2 + LANES as u16 / 2;
         let tables_words = (limits.faces.get().wrapping_add(vertices).wrapping_mul(3))
             .wrapping_add(boundary.wrapping_mul(4));
@@ -118,13 +118,14 @@ impl WorkspaceLayout {
         spot: Spot,
     ) -> Result<Slot<'a>> {
         let mut take = |words: usize| workspace.split_off_mut(..words).ok_or(Error::Workspace);
-        let (queue, outside) = (as_halfwords(take(self.queue.into())?), take(self.outside.into())?);
+        let queue = as_halfwords(take(self.queue.into())?);
+        let outside = take(self.outside.into())?;
         take(self.slots_before(tables, spot))?;
         let head =
             Head::mut_from_bytes(take(HEAD_WORDS)?.as_mut_bytes()).map_err(|_| Error::Workspace)?;
         let coarse = take(2 * usize::from(self.vertices))?.as_chunks_mut().0;
-        let (fine, keys) =
-            (take(self.fine.into())?, as_halfwords(take(usize::from(self.vertices / 2))?));
+        let fine = take(self.fine.into())?;
+        let keys = as_halfwords(take(usize::from(self.vertices / 2))?);
         let navigation = take(self.navigation.into())?;
         Ok(Slot { piece: Piece { head, coarse, fine, keys }, queue, outside, navigation })
     }

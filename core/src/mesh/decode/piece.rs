@@ -156,7 +156,8 @@ impl Piece<'_> {
         first: usize,
     ) -> Option<usize> {
         let owner = zone.frame(run.piece);
-        let ([x_bits, y_bits], stride) = (owner.bits, owner.stride());
+        let [x_bits, y_bits] = owner.bits;
+        let stride = owner.stride();
         let start =
             zone.offset(run.piece).wrapping_sub(run.start.wrapping_add(1).wrapping_mul(stride));
         let mut stored = Stored {
@@ -164,7 +165,8 @@ impl Piece<'_> {
             advance: run.direction.wrapping_neg().wrapping_mul(stride),
         };
         let apart = |axis: usize| i32::from(owner.corner[axis]) - i32::from(corner[axis]);
-        let (end, shift) = (first.wrapping_add(run.len as usize), zone.header.shift);
+        let end = first.wrapping_add(run.len as usize);
+        let shift = zone.header.shift;
         let mut next_key = run.key();
         for key in self.keys.get_mut(first..end)? {
             (*key, next_key) = (next_key, next_key.wrapping_add(run.direction as u16));
@@ -188,15 +190,16 @@ impl Piece<'_> {
         number: u32,
         queue: &mut [u16],
     ) -> Option<()> {
-        let (entry, next) = (zone.entry(number), zone.entry(number.wrapping_add(1)));
+        let entry = zone.entry(number);
+        let next = zone.entry(number.wrapping_add(1));
         let faces = next.first_face.wrapping_sub(entry.first_face);
         let owned = next.first_vertex.wrapping_sub(entry.first_vertex);
         if faces > tables.parameters.limits.faces.get().into() {
             return None;
         }
         let corner = self.place(zone, number, entry.first_face);
-        let (mut runs, mut vertices) =
-            (Runs::new(Bits::new(zone.bytes, entry.offset), number, owned), 0);
+        let mut runs = Runs::new(Bits::new(zone.bytes, entry.offset), number, owned);
+        let mut vertices = 0;
         while let Some(run) = runs.next(zone) {
             // Predicted vertices get their keys here, and their positions from `correct`.
             vertices = self.read_run(zone, corner, &run, vertices)?;
@@ -269,9 +272,11 @@ impl Piece<'_> {
         zone: &Zone<S>,
         queue: &mut [u16],
     ) -> Option<()> {
-        let (mut next, vertices) = (self.head.boundary, self.head.vertices);
+        let mut next = self.head.boundary;
+        let vertices = self.head.vertices;
         let (_, mut bits) = self.side_of(tables, zone, next.checked_sub(1)?.into());
-        let (lean, order) = (i64::from(bits.take(LEAN_BITS)) - 8, bits.take(ORDER_BITS));
+        let lean = i64::from(bits.take(LEAN_BITS)) - 8;
+        let order = bits.take(ORDER_BITS);
         let mut triangles = self.triangles(tables, zone, queue, Near::Anywhere);
         while next < vertices {
             let (_, [a, c, apex]) = triangles.next().ok()??;
@@ -343,7 +348,8 @@ impl<S: Window> Stored<S> {
     ) -> Option<()> {
         let owner = zone.frame(owner);
         for vertex in vertices {
-            let (mut fields, mut position) = (self.bits, [0; 2]);
+            let mut fields = self.bits;
+            let mut position = [0; 2];
             for axis in 0..2 {
                 let moved = (i64::from(owner.corner[axis]) - i64::from(corner[axis]))
                     .wrapping_shl(zone.header.shift[axis].into());

@@ -74,7 +74,8 @@ impl<S: Window> Moves<S> {
     /// Three phrases are sure to fit 64 bits, and a fixed number needs no branch.
     #[inline(always)]
     fn decode_three(&mut self) {
-        let (width, numbers) = (u32::from(self.number_bits), self.numbers.peek_wide());
+        let width = u32::from(self.number_bits);
+        let numbers = self.numbers.peek_wide();
         self.ready = 1;
         for nth in [2, 1, 0] {
             let phrase = self.phrase(numbers.wrapping_shr(width * nth) as u32);
@@ -87,7 +88,9 @@ impl<S: Window> Moves<S> {
 
     #[inline(never)]
     fn decode_while_they_fit(&mut self) {
-        let (mut all, mut filled, mut this) = (0u32, 0u32, *self);
+        let mut all = 0u32;
+        let mut filled = 0u32;
+        let mut this = *self;
         while this.left > 0 {
             let Some(number) = this.numbers.try_peek() else { break };
             let (moves, bits) = parts(this.phrase(number));

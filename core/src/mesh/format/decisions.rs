@@ -102,8 +102,8 @@ impl<S: Window> Block<S> {
         let head: BlockHead = bytes.load(0);
         let number_bits @ [point, child, piece] = head.number_bits();
         let [x, y] = head.coordinate_bits.map(u32::from);
-        let (place, mut end) =
-            (piece + u32::from(head.index_bits), 8 * size_of::<BlockHead>() as u32);
+        let place = piece + u32::from(head.index_bits);
+        let mut end = 8 * size_of::<BlockHead>() as u32;
         let mut table = |count: U16, bits: u32| {
             let start = end;
             end = end.wrapping_add(u32::from(count.get()).wrapping_mul(bits));
@@ -131,7 +131,8 @@ impl<S: Window> Block<S> {
         let mut bits = self.record::<1>(number);
         let mut along =
             |origin: U64, width: u8| origin.get().wrapping_add(bits.take_wide(width.into())) as i64;
-        let ([left, bottom], [x_bits, y_bits]) = (self.head.origin, self.head.coordinate_bits);
+        let [left, bottom] = self.head.origin;
+        let [x_bits, y_bits] = self.head.coordinate_bits;
         ([along(left, x_bits), along(bottom, y_bits)], bits)
     }
 
@@ -152,8 +153,8 @@ impl<S: Window> Block<S> {
     /// What a child stands for.
     #[inline(always)]
     pub fn child(&self, child: u32) -> Child {
-        let ([links, triangles, nodes, _], [point_bits, child_bits, _]) =
-            (self.children, self.number_bits);
+        let [links, triangles, nodes, _] = self.children;
+        let [point_bits, child_bits, _] = self.number_bits;
         if let Some(node) = child.checked_sub(nodes) {
             let mut bits = self.record::<0>(node);
             let line = [self.point(bits.take(point_bits)).0, self.point(bits.take(point_bits)).0];
@@ -172,7 +173,9 @@ impl<S: Window> Block<S> {
     /// Where a triangle is stored, its corners, and their keys.
     #[inline(always)]
     pub fn triangle(&self, number: u32) -> (Spot, [Xy; 3], [u16; 3]) {
-        let (mut bits, mut corners, mut keys) = (self.record::<2>(number), [[0; 2]; 3], [0; 3]);
+        let mut bits = self.record::<2>(number);
+        let mut corners = [[0; 2]; 3];
+        let mut keys = [0; 3];
         for (corner, key) in corners.iter_mut().zip(&mut keys) {
             let (point, place) = self.point(bits.take(self.number_bits[0]));
             (*corner, *key) = (point, self.place(place).key());

@@ -68,7 +68,9 @@ impl<S: Window> Spans<S> {
         let neighbour_bits = [bits.take(6), width(listed.saturating_sub(1).into())];
         let neighbours = bits;
         bits.skip(listed.wrapping_mul(neighbour_bits[0]));
-        let (mut count, mut widths, mut stride) = (0u32, [0; 4], 0u32);
+        let mut count = 0u32;
+        let mut widths = [0; 4];
+        let mut stride = 0u32;
         for _ in 0..=table as u32 {
             bits.skip(count.wrapping_mul(stride));
             count = bits.take_golomb(0) as u32;

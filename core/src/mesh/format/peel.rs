@@ -160,7 +160,8 @@ impl<'a> Loop<'a> {
     #[inline(never)]
     pub fn advance(&mut self, ready: &mut usize, found: &mut [u16; 3]) -> Option<bool> {
         // Working on copies keeps them in registers.
-        let (mut peeling, mut left) = (Loop { queue: &mut *self.queue, ..*self }, *ready);
+        let mut peeling = Loop { queue: &mut *self.queue, ..*self };
+        let mut left = *ready;
         let near = loop {
             if left <= 1 {
                 break false;
@@ -229,7 +230,8 @@ pub fn expand(
     let mut corner = 0u16;
     for action in moves {
         let [was_low, was_high, _] = peeling.ends.get();
-        let (gate, ahead) = (*outside.get(was_high)?, *outside.get(was_low)?);
+        let gate = *outside.get(was_high)?;
+        let ahead = *outside.get(was_low)?;
         let [a, c, apex] = peeling.step(action)?;
         let [low, high, _] = peeling.ends.get();
         if action == TURN {

@@ -163,7 +163,8 @@ impl<S: Window> Runs<S> {
         }
         let piece_bits = u32::from(zone.piece_bits);
         let head = self.bits.take(2 + u32::from(zone.header.run_bits));
-        let (borrowed, len) = (head & 2 != 0, (head >> 2) + 1);
+        let borrowed = head & 2 != 0;
+        let len = (head >> 2) + 1;
         self.stage = head & 1;
         let own = Run { piece: self.piece, start: self.listed, len, direction: 1 };
         if !borrowed && !cfg!(target_pointer_width = "64") {
@@ -176,10 +177,8 @@ impl<S: Window> Runs<S> {
         let source = self.bits.clone().take(source_bits);
         let select =
             |if_borrowed: u32, if_own: u32| select_unpredictable(borrowed, if_borrowed, if_own);
-        let (piece, start) = (
-            select(source & mask(piece_bits), own.piece),
-            select(source.wrapping_shr(piece_bits), own.start),
-        );
+        let piece = select(source & mask(piece_bits), own.piece);
+        let start = select(source.wrapping_shr(piece_bits), own.start);
         self.bits.skip(select(source_bits, 0));
         self.listed = self.listed.wrapping_add(select(0, len));
         Some(Run { piece, start, len, direction: select(u32::MAX, 1) })
@@ -273,7 +272,8 @@ impl<S: Window> Zone<S> {
         let (owner, index) = unkey(key);
         let frame = self.frame(owner);
         let at = self.offset(owner).wrapping_sub((index + 1).wrapping_mul(frame.stride()));
-        let (mut bits, [x, y]) = (Bits::new(self.bytes, at), frame.origin(self.header.shift));
+        let mut bits = Bits::new(self.bytes, at);
+        let [x, y] = frame.origin(self.header.shift);
         let x = x.wrapping_add(bits.take_wide(frame.bits[0]) as i64);
         [x, y.wrapping_add(bits.take_wide(frame.bits[1]) as i64)]
     }

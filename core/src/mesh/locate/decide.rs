@@ -21,7 +21,8 @@ impl<S: Window> Reader<'_, S> {
 
     #[inline(never)]
     fn walk_tree(&mut self, cells: Cells<S>, root: u64, probe: &Probe) -> Result<Option<bool>> {
-        let (work, last) = (&mut self.state.work, &mut self.state.last);
+        let work = &mut self.state.work;
+        let last = &mut self.state.last;
         let mut block = Block::new(cells, root);
         let mut child = block.root();
         for _ in 0..MAX_DEPTH {

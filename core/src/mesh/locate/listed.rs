@@ -19,7 +19,8 @@ impl<S: Window> Listing<S> {
             .map(|all| all as u32);
         let one_by_one = || {
             (0..count).rev().fold(0, |found, face| {
-                let ([x0, y0, x1, y1], [x, y]) = (self.bounds(first.wrapping_add(face)), point);
+                let [x0, y0, x1, y1] = self.bounds(first.wrapping_add(face));
+                let [x, y] = point;
                 found << 1 | u32::from((x0 <= x) & (x <= x1) & (y0 <= y) & (y <= y1))
             })
         };
@@ -35,7 +36,8 @@ pub(crate) fn search<S: Window>(
     probe: &Probe,
     last: &mut LastTriangle,
 ) -> Result<bool> {
-    let (listing, frame) = (Listing::new(zone, number), zone.frame(number));
+    let listing = Listing::new(zone, number);
+    let frame = zone.frame(number);
     if listing.faces > MAX_PIECE_FACES as u32 {
         return Err(DAMAGED);
     }

@@ -59,12 +59,13 @@ impl<S: Window> Reader<'_, S> {
     /// refused.
     #[inline(never)]
     pub(crate) fn find_wrapped(&mut self, probe: &mut Probe) -> Result<bool> {
-        let (tables, turn) = (self.tables, self.tables.turn());
+        let tables = self.tables;
+        let turn = self.tables.turn();
         tables.probe(probe.point)?;
         probe.point = probe.point.wrapped(turn);
         while !self.find(probe)? {
-            let (x, extent) =
-                (probe.point.cell[0] as u64, word(tables.header, offset_of!(MeshHeader, extent)));
+            let x = probe.point.cell[0] as u64;
+            let extent = word(tables.header, offset_of!(MeshHeader, extent));
             if x >= turn || x.wrapping_add(turn) > extent {
                 return Ok(false);
             }

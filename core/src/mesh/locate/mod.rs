@@ -58,7 +58,8 @@ impl<'a, S: Window> ZoneOrder<'a, S> {
             }
         };
         let mut order = Self { tables, cell, rest, deepest: None, started: false };
-        let (mut greatest, mut deepest) = (-1, 0);
+        let mut greatest = -1;
+        let mut deepest = 0;
         for zone in rest {
             if zone >= tables.zone_count {
                 return Err(Error::Corrupt(Part::Index));
@@ -83,10 +84,12 @@ impl<'a, S: Window> ZoneOrder<'a, S> {
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
     fn depth(&self, zone: u64) -> i64 {
-        let (bounds, mut depth) = (self.tables.entry_bytes(zone), i64::MAX);
+        let bounds = self.tables.entry_bytes(zone);
+        let mut depth = i64::MAX;
         if !cfg!(target_pointer_width = "64") && self.tables.parameters.coordinate_bits < 32 {
             // The high halves are all zero, and a microcontroller saves much by leaving them out.
-            let ([x, y], low) = (*self.cell, |at: u32| i32::from_le(bounds.load(at)));
+            let [x, y] = *self.cell;
+            let low = |at: u32| i32::from_le(bounds.load(at));
             let within =
                 |at: i32, min: i32, max: i32| at.wrapping_sub(min).min(max.wrapping_sub(at));
             let across = within(x as i32, low(0), low(16));
@@ -99,8 +102,10 @@ impl<'a, S: Window> ZoneOrder<'a, S> {
         if cfg!(target_pointer_width = "64") {
             // One check of the bounds serves all four sides.
             let Some(corners) = bounds.try_load::<[i64; 4]>(0) else { return -1 };
-            let ([x0, y0, x1, y1], at) = (corners.map(i64::from_le), *self.cell);
-            let ([left, below], [right, above]) = (minus(at, [x0, y0]), minus([x1, y1], at));
+            let [x0, y0, x1, y1] = corners.map(i64::from_le);
+            let at = *self.cell;
+            let [left, below] = minus(at, [x0, y0]);
+            let [right, above] = minus([x1, y1], at);
             return left.min(right).min(below.min(above));
         }
         for (&at, [low, high]) in self.cell.iter().zip([[0, 16], [8, 24]]) {
@@ -147,7 +152,8 @@ impl<'a, S: Window> PieceOrder<'a, S> {
         probe: &Probe,
         work: &mut Work,
     ) -> Result<Self> {
-        let ([x, y], shift) = (minus(probe.point.cell, zone.corner), zone.header.shift);
+        let [x, y] = minus(probe.point.cell, zone.corner);
+        let shift = zone.header.shift;
         let coarse = [x.wrapping_shr(shift[0].into()) as u8, y.wrapping_shr(shift[1].into()) as u8];
         let mut left = super::simd::boxes::holding(zone, coarse);
         if zone.header.tree != 0 && left != 0 {
@@ -159,8 +165,8 @@ impl<'a, S: Window> PieceOrder<'a, S> {
     /// The pieces that the zone's own split tree gives, as a bit mask.
     #[inline(never)]
     fn listed(tables: &Tables<S>, zone: &Zone<S>, probe: &Probe, work: &mut Work) -> Result<u64> {
-        let (root, coordinate_bits) =
-            (zone.header.tree.get().into(), tables.parameters.coordinate_bits);
+        let root = zone.header.tree.get().into();
+        let coordinate_bits = tables.parameters.coordinate_bits;
         let tree =
             SplitTree { bytes: zone.bytes, root, coordinate_bits, label_bits: zone.piece_bits };
         let leaf = tree.descend(probe, &mut work.comparisons)?;
@@ -173,11 +179,13 @@ impl<S: Window> Iterator for PieceOrder<'_, S> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<u32> {
-        let (mut rest, mut best) = (self.left, 0);
+        let mut rest = self.left;
+        let mut best = 0;
         while rest != 0 {
             let piece = rest.trailing_zeros();
             rest &= rest.wrapping_sub(1);
-            let ([x0, y0, x1, y1], [x, y]) = (self.zone.piece_box(piece), self.coarse);
+            let [x0, y0, x1, y1] = self.zone.piece_box(piece);
+            let [x, y] = self.coarse;
             let inset = |at: u8, low: u8, high: u8| {
                 2 * u32::from(at.wrapping_sub(low).min(high.wrapping_sub(at))) + 1
             };
@@ -223,11 +231,13 @@ impl<S: Window> Reader<'_, S> {
     #[cfg_attr(target_pointer_width = "64", inline(never))]
     #[cfg_attr(not(target_pointer_width = "64"), inline(always))]
     fn search(&mut self, zone: &Zone<S>, number: u32, probe: &Probe) -> Result<bool> {
-        let (tables, State { layout, last, .. }) = (self.tables, &mut *self.state);
+        let tables = self.tables;
+        let State { layout, last, .. } = &mut *self.state;
         let slot = layout
             .slot_in(self.workspace, tables, Spot::new(zone.number, key(number, 0)))?
             .filled(tables, zone, number)?;
-        let (piece, head) = (&slot.piece, &slot.piece.head);
+        let piece = &slot.piece;
+        let head = &slot.piece.head;
         let at = piece.coarse_point(minus(probe.point.cell, head.origin()));
         let mut triangles = piece.triangles(tables, zone, slot.queue, Near::Point(at));
         // Dropping a wide piece's fine bits moves both ends of an edge as well.
@@ -241,7 +251,8 @@ impl<S: Window> Reader<'_, S> {
                 [from_query(vertices[0])?, from_query(vertices[1])?, from_query(vertices[2])?],
                 margin,
             ) {
-                let ([left, bottom], mut keys) = (head.origin(), [0; 3]);
+                let [left, bottom] = head.origin();
+                let mut keys = [0; 3];
                 for ((corner, key), &vertex) in
                     last.corners.iter_mut().zip(&mut keys).zip(&vertices)
                 {
@@ -288,7 +299,8 @@ impl<S: Window> Reader<'_, S> {
         if self.tables.uses_listing() {
             return self.search_all_listed(probe);
         }
-        let (mut unpacked, widest) = (None, super::simd::avx512::Kernel::new(self.tables));
+        let mut unpacked = None;
+        let widest = super::simd::avx512::Kernel::new(self.tables);
         self.search_all(probe, |reader, zone, piece| {
             if let Some(found) =
                 widest.and_then(|kernel| kernel.search(zone, piece, probe, &mut reader.state.last))

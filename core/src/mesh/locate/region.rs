@@ -34,7 +34,8 @@ pub trait Region {
 
 /// Takes the nearest box out of the set `left`, dropping any that are of no interest.
 fn take_nearest(left: &mut u64, gap: impl Fn(u32) -> Option<u64>) -> Option<u32> {
-    let (mut rest, mut best) = (*left, None);
+    let mut rest = *left;
+    let mut best = None;
     while rest != 0 && !matches!(best, Some((0, _))) {
         let child = rest.trailing_zeros();
         rest &= rest.wrapping_sub(1);
@@ -99,7 +100,8 @@ impl<S: Window> Reader<'_, S> {
 
     /// As [`walk`](Self::walk), for one zone. Returns whether the region ended the walk.
     pub fn walk_zone(&mut self, number: u64, region: &mut dyn Region) -> Result<bool> {
-        let (tables, zone) = (self.tables, self.tables.zone(number)?);
+        let tables = self.tables;
+        let zone = self.tables.zone(number)?;
         let mut left = first_bits(zone.pieces().into());
         while let Some(piece) =
             take_nearest(&mut left, |piece| region.gap(zone.piece_bounds(piece)))

@@ -72,8 +72,8 @@ fn pack(crossing: Crossing) -> u64 {
 
 #[inline(always)]
 pub(crate) fn unpack(cached: u64) -> Crossing {
-    let (face, rest) =
-        (Spot(cached & ((1 << CROSSING_SHIFT) - 1)), (cached >> CROSSING_SHIFT) as u32);
+    let face = Spot(cached & ((1 << CROSSING_SHIFT) - 1));
+    let rest = (cached >> CROSSING_SHIFT) as u32;
     (rest & 3 != 3).then_some((Corner { face, index: rest & 3 }, rest & 4 != 0))
 }
 
@@ -102,7 +102,8 @@ impl<S: Window> Reader<'_, S> {
 
     #[inline(never)]
     pub(crate) fn link(&mut self, spot: Spot) -> Result<()> {
-        let (tables, zone) = (self.tables, self.tables.zone(spot.zone())?);
+        let tables = self.tables;
+        let zone = self.tables.zone(spot.zone())?;
         let Slot { piece, queue, outside, navigation } = self.piece(&zone, spot.piece())?;
         if navigation.is_empty() {
             return Err(Error::Workspace);
@@ -155,7 +156,8 @@ impl<S: Window> Reader<'_, S> {
 
     #[inline(never)]
     pub(crate) fn cross_boundary(&mut self, edge: Spot) -> Result<Crossing> {
-        let (tables, zone) = (self.tables, self.tables.zone(edge.zone())?);
+        let tables = self.tables;
+        let zone = self.tables.zone(edge.zone())?;
         let linked = self.linked(edge)?;
         let (across, _) = linked.piece.side_of(tables, &zone, edge.index());
         let crossing = if across == edge.piece() {
@@ -170,7 +172,8 @@ impl<S: Window> Reader<'_, S> {
             }
         } else {
             // Within a zone, an edge is known by its two vertices.
-            let (keys, at) = (linked.boundary_keys(), edge.index() as usize);
+            let keys = linked.boundary_keys();
+            let at = edge.index() as usize;
             let ends = (keys.get(at).copied(), keys.get(at + 1).or(keys.first()).copied());
             let neighbour = Spot::new(edge.zone(), key(across, 0));
             let linked = self.linked(neighbour)?;
@@ -232,7 +235,8 @@ impl<S: Window> Reader<'_, S> {
     fn cached_point(&self, vertex: Vertex) -> Option<([u64; 2], f64)> {
         let slot = self.peek(vertex.0).filter(|slot| slot.head.linked == WITH_HEIGHTS)?;
         let (number, z) = slot.owned(vertex.0).filter(|_| slot.head.fine_bits == 0)?;
-        let ([x, y], [left, bottom]) = (slot.coarse(number)?, slot.head.origin());
+        let [x, y] = slot.coarse(number)?;
+        let [left, bottom] = slot.head.origin();
         Some((
             [left.wrapping_add(x.into()) as u64, bottom.wrapping_add(y.into()) as u64],
             f64::from_bits(z),
@@ -246,7 +250,8 @@ impl<S: Window> Reader<'_, S> {
         if let Some((_, bits)) = ready.and_then(|slot| slot.owned(vertex.0)) {
             return Ok(f64::from_bits(bits));
         }
-        let (tables, z) = (self.tables, z()?.filter(|z| !z.on_faces()));
+        let tables = self.tables;
+        let z = z()?.filter(|z| !z.on_faces());
         let read = |vertex: Vertex| match &z {
             Some(z) => Ok(tables.scale(z).value(tables.vertex_steps(vertex, z)?)),
             None => Ok(0.0),
@@ -268,8 +273,8 @@ impl<S: Window> Reader<'_, S> {
             self.piece(&self.tables.zone(vertex.0.zone())?, vertex.0.piece())?;
         }
         let piece = self.slot(vertex.0)?.piece;
-        let ([x, y], [left, bottom]) =
-            (piece.point(piece.number_of(vertex.0)?).ok_or(DAMAGED)?, piece.head.origin());
+        let [x, y] = piece.point(piece.number_of(vertex.0)?).ok_or(DAMAGED)?;
+        let [left, bottom] = piece.head.origin();
         Ok([x.wrapping_add(left) as u64, y.wrapping_add(bottom) as u64])
     }
 }
@@ -353,7 +358,8 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
 
     #[inline(never)]
     fn decode_point(&mut self, vertex: Vertex) -> Result<[f64; 3]> {
-        let ([x, y], mesh) = (self.position(vertex)?, *self.mesh());
+        let [x, y] = self.position(vertex)?;
+        let mesh = *self.mesh();
         Ok([x, y, self.query(|reader| reader.height(vertex, || mesh.column("z")))?])
     }
 }

@@ -66,7 +66,8 @@ struct Ring {
 impl Ring {
     fn new(vertex: Vertex, faces: u64) -> Self {
         // A triangle is passed twice for each of its corners at the vertex.
-        let (step_limit, first) = (faces.saturating_mul(6), Corner { face: vertex.0, index: 0 });
+        let step_limit = faces.saturating_mul(6);
+        let first = Corner { face: vertex.0, index: 0 };
         Self { vertex, stage: Stage::Start, first, fan: None, step_limit }
     }
 
@@ -159,7 +160,8 @@ impl Ring {
     /// The number of spokes, and whether any fan is open.
     #[inline(never)]
     fn survey<S: Window>(mut self, reader: &mut Reader<'_, S>) -> Result<(u64, bool)> {
-        let (mut spokes, mut open) = (0u64, false);
+        let mut spokes = 0u64;
+        let mut open = false;
         loop {
             let Some((_, face)) = self.step(reader)? else { return Ok((spokes, open)) };
             (spokes, open) = (spokes.wrapping_add(1), open | face.is_none());

@@ -89,7 +89,8 @@ impl SlotView<'_> {
     #[inline(always)]
     pub(super) fn owned(&self, vertex: Spot) -> Option<(u16, u64)> {
         let [mark, low, high] = self.table(3 * vertex.index())?;
-        let (number, vertices) = ((mark >> 16) as u16, self.head.vertices);
+        let number = (mark >> 16) as u16;
+        let vertices = self.head.vertices;
         (number < vertices && vertex.index() < vertices.into())
             .then(|| (number, whole([low, high])))
     }

@@ -52,7 +52,8 @@ fn pairs(x: u32, y: u32) -> __m256i {
 #[inline]
 #[target_feature(enable = "avx2,bmi1,bmi2")]
 fn cut(bytes: &[u8; 32], starts: __m256i) -> __m256i {
-    let (bytes, ones) = (transmute!(*bytes), _mm256_set1_epi32(31));
+    let bytes = transmute!(*bytes);
+    let ones = _mm256_set1_epi32(31);
     let word = _mm256_srli_epi32::<5>(starts);
     let low = _mm256_permutevar8x32_epi32(bytes, word);
     let high = _mm256_permutevar8x32_epi32(bytes, _mm256_add_epi32(word, _mm256_set1_epi32(1)));
@@ -74,7 +75,8 @@ impl Vertices {
     ) -> Option<()> {
         let corners = zone.piece_box(run.piece);
         let owner = Frame::new(corners, zone.header.shift);
-        let ([x_bits, y_bits], stride) = (owner.bits, owner.stride());
+        let [x_bits, y_bits] = owner.bits;
+        let stride = owner.stride();
         if x_bits.max(y_bits) > COARSE_BITS {
             return None;
         }
@@ -100,8 +102,9 @@ impl Vertices {
             u64::from(run.key()).wrapping_mul(EACH_KEY).wrapping_add(KEY_STEPS[borrowed as usize]);
         let next_keys =
             (i64::from(run.direction as i32) as u64).wrapping_mul(BLOCK as u64 * EACH_KEY);
-        let (bytes, end, mut vertex) =
-            (zone.bytes.mapped()?, first.wrapping_add(run.len as usize), first);
+        let bytes = zone.bytes.mapped()?;
+        let end = first.wrapping_add(run.len as usize);
+        let mut vertex = first;
         while vertex < end {
             let block = bytes.get((at >> 3) as usize..(at >> 3) as usize + 32)?.first_chunk()?;
             let four = cut(block, _mm256_add_epi32(fields, _mm256_set1_epi32(at as i32 & 7)));
@@ -140,8 +143,8 @@ impl Vertices {
         if !last.test(probe) {
             return false;
         }
-        let (keys, (zone, key, before)) =
-            ([a, b, c].map(|tag| self.keys[tag as usize % VERTICES]), face);
+        let keys = [a, b, c].map(|tag| self.keys[tag as usize % VERTICES]);
+        let (zone, key, before) = face;
         last.name(Spot::new(zone.number, key), zone.first_face.wrapping_add(before.into()), keys);
         true
     }
@@ -164,12 +167,10 @@ impl Unpacked {
         [offset, owned]: [u32; 2],
         probe: &Probe,
     ) -> Option<(usize, usize, u32)> {
-        let ([x, y], [x_shift, y_shift]) =
-            (minus(probe.point.cell, zone.corner), zone.header.shift);
-        let (place, bits) = (
-            [pairs(x as u32, y as u32), pairs(x_shift.into(), y_shift.into())],
-            Bits::new(zone.bytes, offset),
-        );
+        let [x, y] = minus(probe.point.cell, zone.corner);
+        let [x_shift, y_shift] = zone.header.shift;
+        let place = [pairs(x as u32, y as u32), pairs(x_shift.into(), y_shift.into())];
+        let bits = Bits::new(zone.bytes, offset);
         let mut runs = Runs::new(bits, number, owned);
         let mut vertices = 0usize;
         while let Some(run) = runs.next(zone) {
@@ -220,14 +221,15 @@ impl Unpacked {
         probe: &Probe,
         last: &mut LastTriangle,
     ) -> Option<bool> {
-        let (entry, next) = (zone.entry(number), zone.entry(number.wrapping_add(1)));
+        let entry = zone.entry(number);
+        let next = zone.entry(number.wrapping_add(1));
         zone.prefetch_record(entry.offset);
         super::boxes::prefetch_neighbours(tables, zone, number);
         let owned = next.first_vertex.wrapping_sub(entry.first_vertex);
         let (boundary, vertices, shape_at) =
             self.read_vertices(zone, number, [entry.offset, owned], probe)?;
-        let (faces, [x_bits, y_bits]) =
-            (next.first_face.wrapping_sub(entry.first_face), zone.frame(number).bits);
+        let faces = next.first_face.wrapping_sub(entry.first_face);
+        let [x_bits, y_bits] = zone.frame(number).bits;
         if x_bits.max(y_bits) > COARSE_BITS || faces > 2 * VERTICES as u32 {
             return None;
         }
@@ -295,10 +297,8 @@ impl ByteLoop {
     #[inline(always)]
     fn new(queue: &[u16; 2 * VERTICES], boundary: usize) -> Self {
         let (low, high) = (VERTICES as u8, (VERTICES as u8 - 1).wrapping_add(boundary as u8));
-        let (ends, far) = (
-            u32::from_le_bytes([high, low, low, high.wrapping_add(1)]),
-            u32::from(queue[VERTICES]),
-        );
+        let ends = u32::from_le_bytes([high, low, low, high.wrapping_add(1)]);
+        let far = u32::from(queue[VERTICES]);
         Self { ends, far, shared: far & u32::from(queue[usize::from(high)]) & BEYOND }
     }
 
@@ -314,7 +314,9 @@ impl ByteLoop {
         static CHANGE: [i32; 4] = [1 - LOW, -HIGH, LOW, -HIGH - LOW];
         let at = |position: u32| usize::from(position as u8);
         while *ready > 1 {
-            let (action, far, shared) = (*ready as u32 & 3, self.far, self.shared);
+            let action = *ready as u32 & 3;
+            let far = self.far;
+            let shared = self.shared;
             *ready >>= 2;
             self.ends = self.ends.wrapping_add_signed(CHANGE[action as usize]);
             self.far = queue[at(self.ends >> (8 * action))].into();
@@ -323,8 +325,8 @@ impl ByteLoop {
             // The gates before and after a move have the triangle's three vertices between them.
             self.shared = self.far & near & BEYOND;
             if self.shared & shared == 0 {
-                let (backwards, behind) =
-                    (action == moves::BACK, queue[at(self.ends >> 24)].into());
+                let backwards = action == moves::BACK;
+                let behind = queue[at(self.ends >> 24)].into();
                 let (start, apex) =
                     core::hint::select_unpredictable(backwards, (behind, near), (near, self.far));
                 return Some((action, [start, far, apex]));

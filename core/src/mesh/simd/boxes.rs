@@ -58,7 +58,9 @@ pub(crate) fn meeting_at_once<const BYTES: usize>(
 /// the first that starts beyond the point.
 #[inline(never)]
 fn holding_scalar<S: Window>(zone: &Zone<S>, [x, y]: [u8; 2]) -> u64 {
-    let (mut found, boxes, mut piece) = ([0u32; 2], zone.boxes(), 0u32);
+    let mut found = [0u32; 2];
+    let boxes = zone.boxes();
+    let mut piece = 0u32;
     let mapped =
         boxes.mapped().and_then(|bytes| bytes.as_chunks::<4>().0.get(..zone.pieces() as usize));
     let mut rest = mapped.unwrap_or_default().iter();

@@ -8,7 +8,8 @@ use zerocopy::transmute;
 macro_rules! bytes {
     (|$lane:ident| $byte:expr) => {
         const {
-            let (mut all, mut $lane) = ([0u8; 64], 0);
+            let mut all = [0u8; 64];
+            let mut $lane = 0;
             while $lane < 64 {
                 all[$lane] = $byte as u8;
                 $lane += 1;

@@ -88,7 +88,8 @@ fn open<S: Window>(
     [x, y]: Xy,
     (vertices, decoded): (&mut Vertices, &mut DecodedMoves),
 ) -> Option<VectorLoop> {
-    let (entry, next) = (zone.entry(number), zone.entry(number.wrapping_add(1)));
+    let entry = zone.entry(number);
+    let next = zone.entry(number.wrapping_add(1));
     let owned = next.first_vertex.wrapping_sub(entry.first_vertex);
     let outline = vertices.read(zone, number, [entry.offset, owned], [x as u32, y as u32])?;
     let shape = Bits::new(zone.bytes, outline.shape_at);
@@ -114,13 +115,17 @@ fn search<S: Window>(
     let entry = zone.entry(number);
     zone.prefetch_record(entry.offset);
     super::boxes::prefetch_neighbours(tables, zone, number);
-    let (mut vertices, mut decoded) = (Vertices::new(splat(number)), DecodedMoves::new_zeroed());
+    let mut vertices = Vertices::new(splat(number));
+    let mut decoded = DecodedMoves::new_zeroed();
     let origin = minus(probe.point.cell, zone.corner);
     let mut peeling = open(tables, (zone, number), origin, (&mut vertices, &mut decoded))?;
-    let (faces, tags, [x_bits, y_bits]) = (peeling.faces, vertices.tags(), zone.frame(number).bits);
+    let faces = peeling.faces;
+    let tags = vertices.tags();
+    let [x_bits, y_bits] = zone.frame(number).bits;
     let margin = (1i64 << x_bits.min(COARSE_BITS)) + (1 << y_bits.min(COARSE_BITS));
     for moves in decoded.blocks() {
-        let (before, block) = (faces.wrapping_sub(peeling.faces), peeling.peel(moves)?);
+        let before = faces.wrapping_sub(peeling.faces);
+        let block = peeling.peel(moves)?;
         let tag = |corner: usize| _mm512_permutex2var_epi8(tags[0], block.corners[corner], tags[1]);
         let mut near =
             _mm512_mask_testn_epi8_mask(block.triangles, _mm512_and_si512(tag(0), tag(1)), tag(2));
@@ -173,7 +178,8 @@ fn unpack<'r, S: Window>(
     const LOW_BYTES: u64 = 0x5555_5555_5555_5555;
     let origin = zone.frame(number).origin(zone.header.shift);
     let mut peeling = open(tables, (zone, number), origin, (vertices, decoded))?;
-    let (faces, mut blocks) = (peeling.faces, decoded.blocks().iter());
+    let faces = peeling.faces;
+    let mut blocks = decoded.blocks().iter();
     while peeling.faces > 0 {
         let out = triangles
             .get_mut(faces.wrapping_sub(peeling.faces) as usize..)?

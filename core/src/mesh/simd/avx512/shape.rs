@@ -26,7 +26,9 @@ impl DecodedMoves {
     #[inline]
     #[target_feature(enable = "avx512vl,avx512vbmi,bmi2")]
     pub(super) fn read<S: Window>(&mut self, moves: &Moves<S>) -> Option<()> {
-        let (mut numbers, width, mut filled) = (moves.numbers, u32::from(moves.number_bits), 0u32);
+        let mut numbers = moves.numbers;
+        let width = u32::from(moves.number_bits);
+        let mut filled = 0u32;
         let places = _mm_setr_epi8(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 0, 0, 0, 0, 0, 0);
         let mut five = numbers.peek_wide();
         for _ in 0..moves.left.div_ceil(5).max(4) {
@@ -86,10 +88,8 @@ impl VectorLoop {
     #[inline]
     #[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,bmi2,popcnt")]
     pub(super) fn peel(&mut self, moves: &[u8; 64]) -> Option<Block> {
-        let (pick, pick_of_two) = (
-            |places, from| _mm512_permutexvar_epi8(places, from),
-            |places, first, second| _mm512_permutex2var_epi8(first, places, second),
-        );
+        let pick = |places, from| _mm512_permutexvar_epi8(places, from);
+        let pick_of_two = |places, first, second| _mm512_permutex2var_epi8(first, places, second);
         if _mm512_cvtsi512_si32(self.top) as u8 > 63 {
             return None;
         }
@@ -126,7 +126,8 @@ impl VectorLoop {
             let none = _mm512_cmpge_epu8_mask(pick(from, least[6]), level);
             _mm512_mask_add_epi8(place, none, level, splat(64))
         };
-        let (at_top, at_level) = (last_push(tops, LANES), last_push(LANES, splat(63)));
+        let at_top = last_push(tops, LANES);
+        let at_level = last_push(LANES, splat(63));
 
         // A `Turn` pushes what was at the bottom, which an earlier one may have pushed.
         let mut source = _mm512_mask_permutexvar_epi8(LANES, turn, bottoms_before, at_level);
@@ -143,8 +144,8 @@ impl VectorLoop {
         }
         let interior = _mm512_maskz_expand_epi8(new, _mm512_add_epi8(LANES, splat(self.next)));
         let pushed = pick_of_two(source, interior, self.stack);
-        let (ends, stack) =
-            (pick_of_two(at_top, pushed, self.stack), pick_of_two(at_level, pushed, self.stack));
+        let ends = pick_of_two(at_top, pushed, self.stack);
+        let stack = pick_of_two(at_level, pushed, self.stack);
 
         let first_end = pick(self.top, self.stack);
         let ends_before =

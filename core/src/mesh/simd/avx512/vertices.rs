@@ -138,10 +138,12 @@ impl Vertices {
         origin: [u32; 2],
     ) -> Option<Outline> {
         let [x_shift, y_shift] = zone.header.shift;
-        let (bytes, place) =
-            (zone.bytes.mapped()?, [pairs([x_shift.into(), y_shift.into()]), pairs(origin)]);
+        let bytes = zone.bytes.mapped()?;
+        let place = [pairs([x_shift.into(), y_shift.into()]), pairs(origin)];
         let mut runs = Runs::new(Bits::new(zone.bytes, offset), piece, owned);
-        let (mut count, mut borrowed, mut filled) = (0u32, 0u64, 0usize);
+        let mut count = 0u32;
+        let mut borrowed = 0u64;
+        let mut filled = 0usize;
         while runs.on_boundary() {
             let run = runs.next(zone)?;
             if run.direction != 1 {
@@ -158,7 +160,8 @@ impl Vertices {
                     _mm_set1_epi16(run.key() as i16),
                     _mm_setr_epi16(0, 1, 2, 3, 4, 5, 6, 7),
                 );
-                let (mut at, mut slot) = (at as usize >> 3, filled);
+                let mut at = at as usize >> 3;
+                let mut slot = filled;
                 filled = filled.wrapping_add(run.len as usize);
                 while slot < filled && filled <= BORROWED {
                     *self.points.get_mut(OWNED + slot..)?.first_chunk_mut()? =
