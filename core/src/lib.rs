@@ -98,8 +98,8 @@ pub mod raw {
         MAX_PIECES, MeshHeader, PIECE_BITS, Parameters, PieceLimits, VALUE_WIDTH_BITS, ZoneEntry,
         ZoneHeader, flag, key, unkey,
     };
+    pub use crate::mesh::locate::order::{PieceOrder, ZoneOrder};
     pub use crate::mesh::locate::region::Region;
-    pub use crate::mesh::locate::{PieceOrder, ZoneOrder};
     pub use crate::mesh::vectors::Vectors;
     pub use crate::mesh::whole::Whole;
     pub use crate::mesh::{Tables, narrowed, tables, without_cells};

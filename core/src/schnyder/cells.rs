@@ -45,7 +45,8 @@ impl TargetSearch {
 pub(super) const VARIANTS: [Variant; 4] =
     [Variant::Six, Variant::Five, Variant::Four, Variant::SixWithTarget];
 
-/// Evaluates an expression with a name bound to the [`VariantCells`] of a table, and ends the query.
+/// Evaluates an expression with a name bound to the [`VariantCells`] of a table, and ends the
+/// query.
 macro_rules! with_cells {
     ($table:expr, |$cells:ident| $body:expr) => {{
         let result = match $table.variant {

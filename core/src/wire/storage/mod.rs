@@ -2,8 +2,9 @@
 //!
 //! Queries are written once against [`Window`]. A load cannot fail: past the end it gives zeros,
 //! and a device that fails gives zeros and remembers it. Each public query ends in
-//! [`Window::check_reads`], which turns a remembered failure into [`Error::Read`](crate::Error::Read).
-//! So inner loops carry no error handling, and for slices the check compiles to nothing.
+//! [`Window::check_reads`], which turns a remembered failure into
+//! [`Error::Read`](crate::Error::Read). So inner loops carry no error handling, and for slices the
+//! check compiles to nothing.
 
 mod external;
 
