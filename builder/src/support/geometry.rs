@@ -55,6 +55,13 @@ pub fn edges<T: Copy>([a, b, c]: [T; 3]) -> [[T; 2]; 3] {
     [[a, b], [b, c], [c, a]]
 }
 
+/// Whether a triangle has a corner strictly left of a directed line, and one strictly right of it.
+#[inline]
+pub fn sides_reached([from, to]: [Xy; 2], corners: [Xy; 3]) -> [bool; 2] {
+    let turns = corners.map(|corner| area(from, to, corner));
+    [turns.iter().any(|&turn| turn > 0), turns.iter().any(|&turn| turn < 0)]
+}
+
 /// Whether the interiors of two counter-clockwise triangles meet.
 pub fn interiors_meet(a: [Xy; 3], b: [Xy; 3]) -> bool {
     let parts = |edges_of: [Xy; 3], other: [Xy; 3]| {

@@ -8,26 +8,27 @@ use tinpack_core::raw::{Xy, area};
 use super::Job;
 use super::cell::{Cell, home_is_high};
 use super::choose::Choice;
-use super::items::{Gatherer, Item, Items};
+use super::items::{Item, Items, ItemsWriter};
 use crate::{Kind, Result};
 
 /// A cell that has been cut.
-pub struct Fork {
+pub struct Fork<'s> {
     pub choice: Choice,
-    pub halves: [(Items, Cell); 2],
+    pub halves: [(Items<'s>, Cell); 2],
     /// The records that both halves may have.
     pub shared: Vec<Key>,
 }
 
-impl Fork {
-    pub fn new(job: &Job<'_>, items: &Items, cell: &Cell, choice: Choice) -> Result<Self> {
+impl<'s> Fork<'s> {
+    pub fn new(job: &Job<'s>, items: &Items<'_>, cell: &Cell, choice: Choice) -> Result<Self> {
         let (kind, cut, cells) = (job.kind, choice.cut, cell.halves(choice.cut));
-        let mut halves = [(); 2].map(|()| Gatherer::new(job.store, items.count, job.share / 2));
+        let mut halves =
+            [(); 2].map(|()| ItemsWriter::new(job.store, items.count(), job.share / 2));
         // Points on the cut are low. For each vertex and edge there, this has nothing if a low item
         // has it, and otherwise a high item that the low side must take too.
         let mut touched = BTreeMap::<[Xy; 2], Option<Item>>::new();
         let (mut shared, mut seen) = (Vec::new(), 0u64);
-        items.for_each(job.store, |item| {
+        items.list.for_each(|item| {
             seen += 1;
             if seen % (1 << 18) == 0 {
                 job.builder.report("ordering", 0, None)?;
@@ -65,7 +66,7 @@ impl Fork {
         }
         shared.sort_unstable();
         shared.dedup();
-        let ([low, high], [low_cell, high_cell]) = (halves.map(Gatherer::finish), cells);
+        let ([low, high], [low_cell, high_cell]) = (halves.map(ItemsWriter::finish), cells);
         Ok(Self { choice, halves: [(low?, low_cell), (high?, high_cell)], shared })
     }
 }

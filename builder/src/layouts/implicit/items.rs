@@ -3,8 +3,8 @@
 use tinpack_core::implicit::raw::Key;
 use tinpack_core::raw::Xy;
 
-use crate::support::geometry::scramble;
-use crate::support::spill::{Store, Table, TableWriter};
+use crate::support::sample::stratified;
+use crate::support::spill::{List, ListWriter, Row, Store, TableWriter};
 use crate::{Kind, Result};
 
 /// How many items a cut is chosen by.
@@ -44,14 +44,18 @@ impl Item {
         };
         (0..count).map(move |corner| self.record(kind, corner))
     }
+}
 
-    fn row(&self) -> [u64; 7] {
+impl Row for Item {
+    const WIDTH: usize = 7;
+
+    fn write(&self, table: &mut TableWriter<'_>) -> Result<()> {
         let [[ax, ay], [bx, by], [cx, cy]] = self.corners.map(|xy| xy.map(|at| at as u64));
         let rest = u64::from(self.sides[0]) << 32 | u64::from(self.sides[1]) << 1;
-        [ax, ay, bx, by, cx, cy, rest | u64::from(self.home)]
+        table.push(&[ax, ay, bx, by, cx, cy, rest | u64::from(self.home)])
     }
 
-    fn from_row(row: &[u64]) -> Self {
+    fn read(row: &[u64]) -> Self {
         Self {
             corners: [0, 2, 4].map(|at| [row[at] as i64, row[at + 1] as i64]),
             sides: [(row[6] >> 32) as u32, row[6] as u32 >> 1],
@@ -60,104 +64,54 @@ impl Item {
     }
 }
 
-enum Place<T> {
-    Memory(Vec<Item>),
-    Disk(T),
-}
-
-/// A list of items.
-pub struct Items {
-    place: Place<Table>,
-    pub count: u64,
-    /// How many are at home.
+/// The items of a cell.
+pub struct Items<'s> {
+    pub list: List<'s, Item>,
+    /// How many have their centroid in the cell.
     pub homes: u64,
 }
 
 /// Makes an [`Items`].
-pub struct Gatherer<'s> {
-    place: Place<TableWriter<'s>>,
-    count: u64,
+pub struct ItemsWriter<'s> {
+    list: ListWriter<'s, Item>,
     homes: u64,
 }
 
-impl<'s> Gatherer<'s> {
+impl<'s> ItemsWriter<'s> {
     /// For up to `most` items, which stay in memory if they take no more than `memory` bytes.
     pub fn new(store: &'s Store, most: u64, memory: usize) -> Self {
-        let place = if most <= (memory / size_of::<Item>()) as u64 {
-            Place::Memory(Vec::with_capacity(most as usize))
-        } else {
-            Place::Disk(TableWriter::scratch(store, 7))
-        };
-        Self { place, count: 0, homes: 0 }
+        Self { list: ListWriter::with_budget(store, most, memory), homes: 0 }
     }
 
     #[inline]
     pub fn push(&mut self, item: Item) -> Result<()> {
-        (self.count, self.homes) = (self.count + 1, self.homes + u64::from(item.home));
-        match &mut self.place {
-            Place::Memory(items) => items.push(item),
-            Place::Disk(table) => table.push(&item.row())?,
-        }
-        Ok(())
+        self.homes += u64::from(item.home);
+        self.list.push(item)
     }
 
-    pub fn finish(self) -> Result<Items> {
-        let place = match self.place {
-            Place::Memory(mut items) => {
-                items.shrink_to_fit();
-                Place::Memory(items)
-            }
-            Place::Disk(table) => Place::Disk(table.finish()?),
-        };
-        Ok(Items { place, count: self.count, homes: self.homes })
+    pub fn finish(self) -> Result<Items<'s>> {
+        let mut list = self.list.finish()?;
+        list.shrink_to_fit();
+        Ok(Items { list, homes: self.homes })
     }
 }
 
-impl Items {
+impl Items<'_> {
     pub fn new(items: Vec<Item>) -> Self {
-        let count = items.len() as u64;
-        Self { place: Place::Memory(items), count, homes: count }
+        Self { homes: items.len() as u64, list: items.into() }
     }
 
-    #[inline]
-    pub fn for_each(&self, store: &Store, mut each: impl FnMut(&Item) -> Result<()>) -> Result<()> {
-        match &self.place {
-            Place::Memory(items) => items.iter().try_for_each(each),
-            Place::Disk(table) => table.for_each(store, |row| each(&Item::from_row(row))),
-        }
+    pub fn count(&self) -> u64 {
+        self.list.len()
     }
 
-    /// One item from each of up to `count` equal parts of the list.
-    pub fn some(&self, store: &Store, count: u64) -> Result<Vec<Item>> {
-        let count = count.min(self.count);
-        let mut wanted = (0..count).map(|part| {
-            let [start, end] = [part, part + 1].map(|at| at * self.count / count);
-            start + scramble(part) % (end - start)
-        });
-        if let Place::Memory(items) = &self.place {
-            return Ok(wanted.map(|at| items[at as usize]).collect());
-        }
-        let (mut found, mut next, mut at) = (Vec::new(), wanted.next(), 0);
-        self.for_each(store, |item| {
-            if next == Some(at) {
-                found.push(*item);
-                next = wanted.next();
-            }
-            at += 1;
-            Ok(())
-        })?;
-        Ok(found)
+    /// Every item, in memory.
+    pub fn all(&self) -> Result<Vec<Item>> {
+        stratified(&self.list, self.count())
     }
 
     /// Enough items to choose a cut by.
-    pub fn sample(&self, store: &Store) -> Result<Vec<Item>> {
-        self.some(store, SAMPLE)
-    }
-
-    /// Frees the memory or the file.
-    pub fn discard(self, store: &Store) {
-        if let Place::Disk(table) = self.place {
-            store.remove(&table.name);
-        }
+    pub fn sample(&self) -> Result<Vec<Item>> {
+        stratified(&self.list, SAMPLE)
     }
 }

@@ -4,13 +4,14 @@
 //! there on a vertex is known by its position, and its values join it just before it is written.
 
 use std::cell::RefCell;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
+use tempfile::TempPath;
 use tinpack_core::implicit::raw::FEW;
 use tinpack_core::raw::reader;
 
 use super::file::{Contents, Writer};
-use super::items::{Gatherer, Item, Items};
+use super::items::{Item, Items, ItemsWriter};
 use super::tee::{Kept, Tee};
 use super::{DEFAULT_LAYOUT, Job, Order, count_records, share};
 use crate::model::blob::RawBlob;
@@ -20,15 +21,6 @@ use crate::support::geometry::counter_clockwise;
 use crate::support::scale::{Quantiser, Spread, Step};
 use crate::support::spill::{Sorter, Store, Table, TableReader, TableWriter};
 use crate::{Builder, Dirt, Error, Kind, Layout, Place, Report, Result, Rounding, Source};
-
-/// A file that is deleted when this is dropped.
-struct Temporary(PathBuf);
-
-impl Drop for Temporary {
-    fn drop(&mut self) {
-        let _ = std::fs::remove_file(&self.0);
-    }
-}
 
 /// Builds the draft, and keeps the vertices.
 fn draft(
@@ -80,9 +72,9 @@ fn check(name: &str, draft: &RawBlob) -> Result<Option<String>> {
     Err(Error::input(name, Place::Whole, cause, remedy))
 }
 
-fn triangles(builder: &Builder, store: &Store, draft: &RawBlob) -> Result<Items> {
+fn triangles<'s>(builder: &Builder, store: &'s Store, draft: &RawBlob) -> Result<Items<'s>> {
     let (mesh, mut cursor, mut resident) = (draft.mesh()?, draft.cursor(64)?, draft.resident());
-    let mut items = Gatherer::new(store, mesh.face_count(), share(builder));
+    let mut items = ItemsWriter::new(store, mesh.face_count(), share(builder));
     for (face, done) in mesh.faces().zip(0u64..) {
         if done % 4096 == 0 {
             resident.touch();
@@ -208,8 +200,9 @@ pub fn build(
     let inputs: Vec<String> = sources.iter().map(|source| source.name()).collect();
     let (wanted, spreads) = (builder.recipe.columns.as_deref(), vec![Spread::default(); 2]);
     let kept = RefCell::new(Kept { store, wanted, table: None, names: Vec::new(), spreads });
-    let path = output.map(|_| Temporary(store.folder().with_extension("draft")));
-    let (draft, mut report) = draft(builder, &kept, sources, path.as_ref().map(|it| &*it.0))?;
+    let path = output.map(|_| TempPath::try_from_path(store.folder().with_extension("draft")));
+    let path = path.transpose().map_err(Error::io(store.folder(), "use this work folder"))?;
+    let (draft, mut report) = draft(builder, &kept, sources, path.as_deref())?;
     let (name, Kept { table, names, spreads, .. }) = (&inputs[0], kept.into_inner());
     let crs = check(name, &draft)?;
     let vertices = table.unwrap_or_else(|| TableWriter::scratch(store, 3)).finish()?;
@@ -248,7 +241,7 @@ pub fn build(
         })?;
     }
     let order = job.order(&items, &spare, &contents)?;
-    items.discard(store);
+    drop(items);
     report.findings.extend(order.findings(&job, &contents)?);
     report.sizes = write(&job, order, &records, &contents, &mut target)?;
     (report.vertices, report.suggests_lonlat) = (records.rows, false);

@@ -149,7 +149,7 @@ impl<'a> Job<'a> {
 
     /// Finds an order that spells the items and the part of `contents` that must be kept. Larger
     /// leaves are slower to query but carry more bits a record, so they are tried in turn.
-    fn order(&self, items: &Items, spare: &[Key], contents: &Contents) -> Result<Order> {
+    fn order(&self, items: &Items<'_>, spare: &[Key], contents: &Contents) -> Result<Order> {
         let sizes: &[u32] = match self.kind {
             _ if self.records <= FEW => &[FEW],
             Kind::Lines => &[200, 400, 640],

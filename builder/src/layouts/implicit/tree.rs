@@ -63,14 +63,14 @@ impl<'a> Planter<'a> {
     /// too entangled for any cut to part them.
     pub fn run(
         job: &'a Job<'a>,
-        items: &Items,
+        items: &Items<'_>,
         spare: &'a [Key],
         goal: u32,
         last: bool,
     ) -> Result<Result<Order, Xy>> {
         let mut planter = Self {
             job,
-            goal: f64::from(goal) * items.count as f64 / f64::from(job.used.max(1)),
+            goal: f64::from(goal) * items.count() as f64 / f64::from(job.used.max(1)),
             last,
             spare,
             placed: TableWriter::scratch(job.store, 4),
@@ -81,7 +81,7 @@ impl<'a> Planter<'a> {
             overflow: BitWriter::default(),
             regions: RegionIds::default(),
             homes: 0,
-            allowance: MAX_PASSES * (items.count + MAX_ITEMS),
+            allowance: MAX_PASSES * (items.count() + MAX_ITEMS),
             tangle: None,
         };
         if let Some(fork) = planter.leaf_or_fork(items, &Cell::whole())? {
@@ -92,7 +92,7 @@ impl<'a> Planter<'a> {
         Ok(Err(xy))
     }
 
-    fn grow(&mut self, Fork { choice, halves, shared }: Fork) -> Result<()> {
+    fn grow(&mut self, Fork { choice, halves, shared }: Fork<'a>) -> Result<()> {
         let (node, first) = (self.nodes.len(), self.slots.len());
         self.nodes.push((choice, 0));
         // The cut's own records are never let go, as their places are written last.
@@ -102,7 +102,7 @@ impl<'a> Planter<'a> {
         for (items, cell) in halves {
             self.nodes[node].1 = self.slots.len() - first;
             let fork = self.leaf_or_fork(&items, &cell)?;
-            items.discard(self.job.store);
+            drop(items);
             fork.map_or(Ok(()), |fork| self.grow(fork))?;
         }
         for key in &shared {
@@ -114,7 +114,7 @@ impl<'a> Planter<'a> {
         Ok(())
     }
 
-    fn leaf_or_fork(&mut self, items: &Items, cell: &Cell) -> Result<Option<Fork>> {
+    fn leaf_or_fork(&mut self, items: &Items<'_>, cell: &Cell) -> Result<Option<Fork<'a>>> {
         let job = self.job;
         job.builder.report("ordering", self.placed.rows(), Some(job.used.into()))?;
         let leaves =
@@ -126,8 +126,8 @@ impl<'a> Planter<'a> {
         if self.tangle.is_some() || (leaves < 2.0 && self.leaf(items, cell)?) {
             return Ok(None);
         }
-        let (sample, leaves) = (items.sample(job.store)?, leaves.max(2.0));
-        self.allowance = self.allowance.saturating_sub(items.count);
+        let (sample, leaves) = (items.sample()?, leaves.max(2.0));
+        self.allowance = self.allowance.saturating_sub(items.count());
         if job.records > FEW
             && cell.depth < MAX_DEPTH
             && self.allowance > 0
@@ -142,13 +142,12 @@ impl<'a> Planter<'a> {
     }
 
     /// Makes a leaf of the items, if they fit one.
-    fn leaf(&mut self, items: &Items, cell: &Cell) -> Result<bool> {
-        let Job { kind, records, store, shift, .. } = *self.job;
-        if items.count > MAX_ITEMS {
+    fn leaf(&mut self, items: &Items<'_>, cell: &Cell) -> Result<bool> {
+        let Job { kind, records, shift, .. } = *self.job;
+        if items.count() > MAX_ITEMS {
             return Ok(false);
         }
-        let (all, odd_place) =
-            (items.some(store, items.count)?, records.wrapping_sub(1 + self.singles.len() as u32));
+        let (all, odd_place) = (items.all()?, records.wrapping_sub(1 + self.singles.len() as u32));
         let keys = all.iter().flat_map(|item| item.records(kind)).chain(self.spare.iter().copied());
         let Some(members) = Members::new(keys.collect(), |key| self.shared.get(key)?.1, odd_place)
         else {

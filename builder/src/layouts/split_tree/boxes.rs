@@ -1,14 +1,14 @@
 //! The top of a tree: cuts along the axes, for as long as they tell the labels' boxes apart.
 //! A cell where they do not is handed over to the trapezoid method.
 
-use super::list::{Item, List, ListWriter};
+use super::items::{Item, Items, labels_of};
 use super::nodes::{Cut, Emit, Node, NodeWriter};
 use super::trapezoids::{self, triangle_items};
 use super::{Cost, Labels};
 use crate::Result;
 use crate::support::geometry::{Bounds, bounds_of, boxes_meet, stabbing_depth};
 use crate::support::sample::Sample;
-use crate::support::spill::Store;
+use crate::support::spill::{ListWriter, Store};
 
 /// A cell with more labels than this is cut without asking how crowded it is.
 const MANY: u64 = 64;
@@ -63,21 +63,24 @@ fn best_cut(sample: &[Item], cell: &Bounds) -> Option<(usize, i64)> {
 }
 
 impl Tree<'_, '_> {
-    fn cell(&mut self, list: List<'_>, cell: Bounds, depth: u32) -> Result<Node> {
+    fn cell(&mut self, list: Items<'_>, cell: Bounds, depth: u32) -> Result<Node> {
         let (count, mut thin, mut sample) = (list.len(), 0, Sample::new());
         list.for_each(|item| {
             thin += item.marks;
             sample.offer(*item);
             Ok(())
         })?;
-        let (crowd, easy) =
-            if count <= MANY { self.writer.labels.crowd(&list.labels()?) } else { (u32::MAX, 1) };
+        let (crowd, easy) = if count <= MANY {
+            self.writer.labels.crowd(&labels_of(&list)?)
+        } else {
+            (u32::MAX, 1)
+        };
         // Each thin label whose box holds a point is likely to be searched in vain.
         let piled = thin >= 3 && crowd >= 3;
         if (crowd > easy || piled)
             && let Some((axis, at)) = best_cut(&sample.kept, &cell)
         {
-            let [low, high] = list.split(|item| sides(item, axis, at))?;
+            let [low, high] = list.split(|item| Ok(sides(item, axis, at)))?;
             let crossed = low.len() + high.len() - count;
             let allowed = if 2 * thin > count { count / 8 } else { count / 2 + 3 };
             // Near the root of a small tree, even parting one label is worth a node.
@@ -95,7 +98,7 @@ impl Tree<'_, '_> {
         }
         let boxes = sample.kept.iter().map(|item| ([item.corners[0], item.corners[1]], 1));
         if crowd <= 4 * easy && !piled && stabbing_depth(&boxes.collect::<Vec<_>>()) <= 2 * easy {
-            return self.writer.leaf(list.labels()?, depth);
+            return self.writer.leaf(labels_of(&list)?, depth);
         }
         let mut triangles = ListWriter::new(self.store);
         list.for_each(|outline| {

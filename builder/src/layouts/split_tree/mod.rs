@@ -4,7 +4,7 @@
 //! cell holds it. An item that a cut crosses goes to both sides.
 
 mod boxes;
-mod list;
+mod items;
 mod nodes;
 mod trapezoids;
 
@@ -12,7 +12,6 @@ use serde::{Deserialize, Serialize};
 use tinpack_core::raw::Xy;
 
 pub use boxes::build;
-pub use list::{List, ListWriter};
 pub use nodes::{Cut, Emit, Node, NodeWriter};
 
 use crate::Result;

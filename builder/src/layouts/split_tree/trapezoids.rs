@@ -9,10 +9,10 @@
 
 use tinpack_core::raw::{MAX_DEPTH, Xy, area, width};
 
-use super::list::{Item, List};
+use super::items::{Item, Items, labels_of};
 use super::nodes::{Cut, Node, NodeWriter};
 use crate::Result;
-use crate::support::geometry::{counter_clockwise, edges};
+use crate::support::geometry::{counter_clockwise, edges, sides_reached};
 use crate::support::sample::Sample;
 
 /// A cell with this many labels or fewer is cut only where one edge parts them.
@@ -33,7 +33,7 @@ pub fn triangle_items(label: u64, triangles: Vec<[Xy; 3]>) -> impl Iterator<Item
 /// The subtree for `list` in `slab`.
 pub fn subtree(
     writer: &mut NodeWriter<'_>,
-    list: List<'_>,
+    list: Items<'_>,
     slab: [Xy; 2],
     depth: u32,
 ) -> Result<Node> {
@@ -43,8 +43,7 @@ pub fn subtree(
 
 /// Whether a triangle, within a slab that `edge` spans, reaches its left or its right.
 fn edge_sides(item: &Item, [from, to]: [Xy; 2]) -> [bool; 2] {
-    let turns = item.corners.map(|corner| area(from, to, corner));
-    let sides = [turns.iter().any(|&turn| turn > 0), turns.iter().any(|&turn| turn < 0)];
+    let sides = sides_reached([from, to], item.corners);
     if sides == [true; 2] {
         // The line crosses the triangle. If the edge itself does not, one of the triangle's own
         // edges parts them, and says which is above.
@@ -71,7 +70,7 @@ struct Survey {
 }
 
 impl Survey {
-    fn new(list: &List<'_>, slab: [Xy; 2]) -> Result<Self> {
+    fn new(list: &Items<'_>, slab: [Xy; 2]) -> Result<Self> {
         let spanning = [Sample::new(), Sample::new()];
         let mut survey =
             Self { labels: 0, triangles: Sample::new(), spanning, vertices: Sample::new() };
@@ -115,7 +114,7 @@ impl Survey {
 /// cannot be parted, and it stops them from being copied without end.
 fn cell(
     writer: &mut NodeWriter<'_>,
-    list: List<'_>,
+    list: Items<'_>,
     slab: [Xy; 2],
     depth: u32,
     allowance: f64,
@@ -125,9 +124,9 @@ fn cell(
     if survey.labels > 1 && allowance >= 1.0 && depth + 1 < MAX_DEPTH {
         let few = survey.labels <= FEW;
         if let Some(edge) = survey.best_edge(few) {
-            let halves = list.split(|item| edge_sides(item, edge))?;
+            let halves = list.split(|item| Ok(edge_sides(item, edge)))?;
             let fair = if few {
-                halves[0].labels()?.len().max(halves[1].labels()?.len()) < survey.labels
+                labels_of(&halves[0])?.len().max(labels_of(&halves[1])?.len()) < survey.labels
             } else {
                 let crossed = halves[0].len() + halves[1].len() - list.len();
                 halves.iter().all(|half| 16 * half.len() <= 15 * list.len())
@@ -140,11 +139,13 @@ fn cell(
         if let Some(&(at, label)) =
             vertices.get(vertices.len() / 2).filter(|_| chosen.is_none() && !few)
         {
-            let halves = list.split(|item| vertex_sides(item, at))?;
+            let halves = list.split(|item| Ok(vertex_sides(item, at)))?;
             chosen = Some((Cut::Vertex { at, label }, halves, [[slab[0], at], [at, slab[1]]]));
         }
     }
-    let Some((cut, [low, high], slabs)) = chosen else { return writer.leaf(list.labels()?, depth) };
+    let Some((cut, [low, high], slabs)) = chosen else {
+        return writer.leaf(labels_of(&list)?, depth);
+    };
     let allowance = (allowance - 1.0) * list.len() as f64 / (low.len() + high.len()) as f64;
     drop((list, survey));
     let low = cell(writer, low, slabs[0], depth + 1, allowance)?;

@@ -1,11 +1,13 @@
-//! Data that may not fit in memory: named files, tables of rows in them, and sorting.
+//! Data that may not fit in memory: named files, tables and lists in them, and sorting.
 
+mod list;
 mod pile;
 mod reader;
 mod sort;
 mod store;
 mod table;
 
+pub use list::{List, ListWriter, Row};
 pub use pile::{Onwards, Pile, Run};
 pub use reader::Reader;
 pub use sort::{Sorted, Sorter};

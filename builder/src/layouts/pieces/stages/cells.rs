@@ -8,10 +8,10 @@ use super::Job;
 use crate::layouts::pieces::for_each_triangle;
 use crate::layouts::pieces::index::cells::Grid;
 use crate::layouts::pieces::index::decisions::{self, Query, Triangle};
-use crate::layouts::split_tree::ListWriter;
 use crate::model::blob::RawBlob;
 use crate::model::options::QuerySample;
 use crate::support::geometry::{bounds_of, counter_clockwise};
+use crate::support::spill::ListWriter;
 use crate::{Error, Index, Place, Result};
 
 /// The section.
@@ -80,7 +80,7 @@ pub fn run(job: &Job<'_>, blob: &RawBlob) -> Result<Cells> {
             Triangle::new(spot, corners, keys).map_or(Ok(()), |triangle| triangles.push(triangle))
         })?;
         let tree = decisions::build(
-            (triangles.finish()?, job.store),
+            triangles.finish()?,
             &mut queries,
             complete,
             (size_of::<CellsHeader>() as u64 + file.len(), &mut |bytes| file.write(bytes)),

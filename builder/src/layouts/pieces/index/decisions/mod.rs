@@ -18,9 +18,10 @@ pub use cell::{Cell, Line};
 pub use choose::Query;
 
 use crate::Result;
-use crate::layouts::split_tree::{Emit, List, ListWriter};
+use crate::layouts::split_tree::Emit;
+use crate::support::geometry::sides_reached;
 use crate::support::sample::Sample;
-use crate::support::spill::Store;
+use crate::support::spill::List;
 
 /// The subtree over this many triangles is grown in memory, on all threads.
 const IN_MEMORY: u64 = 4096;
@@ -76,7 +77,6 @@ enum Outcome<'a> {
 
 /// What all cells of a tree share.
 struct Grower<'a> {
-    store: &'a Store,
     report: &'a (dyn Fn(u64) -> Result<()> + Sync),
     complete: bool,
     /// The bits that number a triangle.
@@ -95,10 +95,8 @@ impl<'a> Grower<'a> {
             return Ok(Outcome::Leaf(Subtree::Undecided));
         }
         let mut sample = Sample::with_room(choose::JUDGED);
-        self.go_through(&task.triangles, done, |triangle| {
-            sample.offer(*triangle);
-            Ok(())
-        })?;
+        let mut tick = self.ticker(done);
+        task.triangles.for_each(|triangle| tick().map(|()| sample.offer(*triangle)))?;
         let judged = sample.kept.iter().map(Triangle::counter_clockwise);
         // Near the limit of the depth, what is left of it goes to the triangles.
         let heed = match task.depth + width(count) <= 2 * self.log {
@@ -116,35 +114,27 @@ impl<'a> Grower<'a> {
         }
     }
 
-    /// Passes each of `triangles` to `each`, and lets the watcher hear of a long list.
-    fn go_through(
-        &self,
-        triangles: &List<'_, Triangle>,
-        done: u64,
-        mut each: impl FnMut(&Triangle) -> Result<()>,
-    ) -> Result<()> {
+    /// A function to call for each triangle of a list, which reports progress if the list is long.
+    fn ticker(&self, done: u64) -> impl FnMut() -> Result<()> + use<'a> {
+        let report = self.report;
         let mut seen = 0u64;
-        triangles.for_each(|triangle| {
+        move || {
             seen += 1;
-            seen.is_multiple_of(1 << 16).then(|| (self.report)(done)).transpose()?;
-            each(triangle)
-        })
+            if seen.is_multiple_of(1 << 16) { report(done) } else { Ok(()) }
+        }
     }
 
     fn halves(&self, task: Task<'a>, line @ [from, to]: Line, done: u64) -> Result<[Task<'a>; 2]> {
         let [left, right] = [line, [to, from]].map(|line| task.cell.left_of(line));
-        let mut lists = [(); 2].map(|()| ListWriter::new(Some(self.store)));
-        self.go_through(&task.triangles, done, |triangle| {
+        let mut tick = self.ticker(done);
+        let [on_left, on_right] = task.triangles.split(|triangle| {
+            tick()?;
             let corners = triangle.counter_clockwise();
-            let turns = corners.map(|corner| area(from, to, corner).signum());
-            let sides = match [turns.contains(&1), turns.contains(&-1)] {
+            Ok(match sides_reached(line, corners) {
                 [true, true] => [left.meets(corners), right.meets(corners)],
                 sides => sides,
-            };
-            (0..2).filter(|&side| sides[side]).try_for_each(|side| lists[side].push(*triangle))
+            })
         })?;
-        let [on_left, on_right] = lists.map(ListWriter::finish);
-        let (on_left, on_right) = (on_left?, on_right?);
         let growth =
             task.growth * (on_left.len() + on_right.len()) as f64 / task.triangles.len() as f64;
         let (queries, depth, mut middle) = (task.queries, task.depth + 1, 0);
@@ -202,14 +192,14 @@ impl<'a> Grower<'a> {
 /// Unless it is to be `complete`, it covers only the cells near a query. `report` hears how many
 /// triangles are done.
 pub fn build<'a>(
-    (triangles, store): (List<'a, Triangle>, &'a Store),
+    triangles: List<'a, Triangle>,
     queries: &'a mut [Query],
     complete: bool,
     (start, emit): (u64, Emit<'_>),
     report: &'a (dyn Fn(u64) -> Result<()> + Sync),
 ) -> Result<Written> {
     let triangle_weight = queries.len() as f64 / (QUERY_WEIGHT * triangles.len().max(1) as f64);
-    let grower = Grower { store, report, complete, log: width(triangles.len()), triangle_weight };
+    let grower = Grower { report, complete, log: width(triangles.len()), triangle_weight };
     let task = Task { cell: Cell::plane(), triangles, queries, depth: 0, growth: 1.0 };
     let mut writer = BlockWriter::new(start, emit);
     let top = grower.streamed(task, &mut writer, &mut 0.0)?;
