@@ -121,16 +121,59 @@ impl Current<'_> {
         Err(self.fault(Place::Whole, format!("there is no column {name:?}"), remedy))
     }
 
-    /// Where among the source's `names` a column of the first source is.
-    pub fn pick(self, names: &[String], column: &str) -> Result<usize> {
-        names.iter().position(|name| name == column).ok_or_else(|| {
-            let cause = format!("the column {column:?} of {} is missing here", self.inputs[0]);
-            self.fault(
-                Place::Whole,
-                cause,
-                "keep only the columns that all inputs have (--columns)",
-            )
-        })
+    /// Refuses a source whose `names` lack one of the `required` columns of the first source.
+    pub fn check_present<'c>(
+        self,
+        names: &[String],
+        mut required: impl Iterator<Item = &'c String>,
+    ) -> Result<()> {
+        let Some(column) = required.find(|column| !names.contains(column)) else { return Ok(()) };
+        let cause = format!("the column {column:?} of {} is missing here", self.inputs[0]);
+        Err(self.fault(
+            Place::Whole,
+            cause,
+            "keep only the columns that all inputs have (--columns)",
+        ))
+    }
+}
+
+/// Whether a column is among those `asked` for. `None` asks for all.
+pub fn is_asked(asked: Option<&[String]>, name: &String) -> bool {
+    asked.is_none_or(|asked| asked.contains(name))
+}
+
+/// The vertex columns to keep, with `z` first. `keep_z` keeps it even if it is not asked for.
+pub fn kept_on_vertices(asked: Option<&[String]>, names: &[String], keep_z: bool) -> Vec<String> {
+    let keep = |name: &&String| is_asked(asked, name) || (keep_z && *name == "z");
+    let mut kept: Vec<String> = names.iter().filter(keep).cloned().collect();
+    kept.sort_by_key(|name| name != "z");
+    kept
+}
+
+/// The face columns to keep.
+pub fn kept_on_faces(asked: Option<&[String]>, names: &[String]) -> Vec<String> {
+    names.iter().filter(|name| is_asked(asked, name)).cloned().collect()
+}
+
+/// Where one source has each kept column, among the values of a vertex or of a face.
+#[derive(Default)]
+pub struct Picks {
+    /// How many values the source gives.
+    pub declared: usize,
+    places: Vec<Option<usize>>,
+}
+
+impl Picks {
+    /// Finds the `kept` columns among the source's `names`.
+    pub fn new<'c>(names: &[String], kept: impl Iterator<Item = &'c String>) -> Self {
+        let places = kept.map(|column| names.iter().position(|name| name == column)).collect();
+        Self { declared: names.len(), places }
+    }
+
+    /// The kept ones of `values`, in order. A column that the source lacks is 0.
+    #[inline]
+    pub fn select(&self, values: &[f64]) -> impl Iterator<Item = f64> {
+        self.places.iter().map(move |place| place.map_or(0.0, |at| values[at]))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 
+use crate::input::checks::{Picks, kept_on_vertices};
 use crate::model::source::SourceKey;
 use crate::support::scale::Spread;
 use crate::support::spill::{Store, TableWriter};
@@ -31,8 +32,7 @@ struct Tap<'a, 'k> {
     sink: &'a mut dyn Sink,
     input: usize,
     kept: &'a mut Kept<'k>,
-    /// Where this source has each kept column.
-    picks: Vec<usize>,
+    picks: Picks,
     row: Vec<u64>,
 }
 
@@ -43,7 +43,7 @@ impl Source for Tee<'_, '_> {
 
     fn stream(&mut self, sink: &mut dyn Sink) -> Result<()> {
         let (input, kept) = (self.input, &mut *self.kept.borrow_mut());
-        self.source.stream(&mut Tap { sink, input, kept, picks: Vec::new(), row: Vec::new() })
+        self.source.stream(&mut Tap { sink, input, kept, picks: Picks::default(), row: Vec::new() })
     }
 }
 
@@ -52,14 +52,11 @@ impl Sink for Tap<'_, '_> {
         self.sink.begin(schema)?;
         let (kept, given) = (&mut *self.kept, &schema.vertex_columns);
         if self.input == 0 {
-            let wanted = |name: &&String| kept.wanted.is_none_or(|wanted| wanted.contains(name));
-            kept.names = given.iter().filter(wanted).cloned().collect();
-            kept.names.sort_by_key(|name| name != "z");
+            kept.names = kept_on_vertices(kept.wanted, given, false);
         }
         kept.spreads.resize(2 + kept.names.len(), Spread::default());
         kept.table.get_or_insert_with(|| TableWriter::scratch(kept.store, 3 + kept.names.len()));
-        self.picks =
-            kept.names.iter().filter_map(|name| given.iter().position(|it| it == name)).collect();
+        self.picks = Picks::new(given, kept.names.iter());
         Ok(())
     }
 
@@ -67,7 +64,7 @@ impl Sink for Tap<'_, '_> {
         self.sink.vertex(id, position, values)?;
         self.row.clear();
         self.row.push(SourceKey::new(self.input, id).0);
-        let numbers = position.into_iter().chain(self.picks.iter().map(|&pick| values[pick]));
+        let numbers = position.into_iter().chain(self.picks.select(values));
         for (number, spread) in numbers.zip(&mut self.kept.spreads) {
             spread.add(number);
             self.row.push(number.to_bits());

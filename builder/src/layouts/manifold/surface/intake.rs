@@ -2,7 +2,9 @@
 //! to be past the memory budget.
 
 use super::Class;
-use crate::input::checks::{Crs, Current, Names, check_count};
+use crate::input::checks::{
+    Crs, Current, Names, Picks, check_count, kept_on_faces, kept_on_vertices,
+};
 use crate::model::report::Count;
 use crate::{Builder, Place, Result, Schema, Sink, Source};
 
@@ -71,8 +73,8 @@ struct Intake<'a> {
     class: &'a Class,
     raw: Raw,
     current: Current<'a>,
-    /// For vertices and for faces: how many values this source gives, and which of them to keep.
-    picks: [(usize, Vec<usize>); 2],
+    /// For vertices and for faces.
+    picks: [Picks; 2],
     triangles: u64,
 }
 
@@ -113,29 +115,27 @@ impl Intake<'_> {
     fn choose_columns(&mut self, names @ [on_vertices, on_faces]: &Names) -> Result<()> {
         let recipe = &self.builder.recipe;
         self.current.check_asked(recipe, names)?;
-        let asked = |name: &&String| recipe.columns.as_ref().is_none_or(|kept| kept.contains(name));
-        let (z, others): (Vec<_>, Vec<_>) = on_vertices.iter().partition(|name| *name == "z");
-        self.raw.vertices.unnamed = 3 - z.len();
-        self.raw.vertices.columns =
-            z.into_iter().chain(others.into_iter().filter(asked)).cloned().collect();
-        self.raw.faces.columns = on_faces.iter().filter(asked).cloned().collect();
+        let asked = recipe.columns.as_deref();
+        self.raw.vertices.unnamed = if on_vertices.iter().any(|name| name == "z") { 2 } else { 3 };
+        self.raw.vertices.columns = kept_on_vertices(asked, on_vertices, true);
+        self.raw.faces.columns = kept_on_faces(asked, on_faces);
         Ok(())
     }
 
     /// Adds a vertex with its `position`, or a face without one.
     fn push(&mut self, id: u64, position: Option<[f64; 2]>, values: &[f64]) -> Result<()> {
         let place = if position.is_some() { Place::Vertex(id) } else { Place::Face(id) };
-        let (key, (given, picks)) =
-            (self.current.key(id, place)?, &self.picks[position.map_or(1, |_| 0)]);
-        if values.len() != *given || self.raw.weld.len() <= self.current.input {
-            return Err(self.current.miscounted(values.len(), *given, place));
+        let key = self.current.key(id, place)?;
+        let picks = &self.picks[position.map_or(1, |_| 0)];
+        if values.len() != picks.declared || self.raw.weld.len() <= self.current.input {
+            return Err(self.current.miscounted(values.len(), picks.declared, place));
         }
         let elements =
             if position.is_some() { &mut self.raw.vertices } else { &mut self.raw.faces };
         let [x, y] = position.unwrap_or_default();
         elements.keys.push(key);
         let unnamed = [x, y, 0.0].into_iter().take(elements.unnamed);
-        for value in unnamed.chain(picks.iter().map(|&at| values[at])) {
+        for value in unnamed.chain(picks.select(values)) {
             elements.values.push(self.current.number(value, place)?);
         }
         let done = self.raw.vertices.keys.len() + self.raw.faces.keys.len();
@@ -153,9 +153,8 @@ impl Sink for Intake<'_> {
             self.choose_columns(&names)?;
         }
         for (side, kept) in [&self.raw.vertices, &self.raw.faces].into_iter().enumerate() {
-            let pick = |column: &String| self.current.pick(&names[side], column);
-            let picks = kept.columns.iter().map(pick).collect::<Result<_>>()?;
-            self.picks[side] = (names[side].len(), picks);
+            self.current.check_present(&names[side], kept.columns.iter())?;
+            self.picks[side] = Picks::new(&names[side], kept.columns.iter());
         }
         self.raw.sampled |= schema.sampled;
         self.raw.weld.push(schema.weld);

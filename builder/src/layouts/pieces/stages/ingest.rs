@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use super::rounds::STOP;
 use super::{Job, Meter};
-use crate::input::checks::{Crs, Current, Names, check_count};
+use crate::input::checks::{
+    Crs, Current, Names, Picks, check_count, is_asked, kept_on_faces, kept_on_vertices,
+};
 use crate::layouts::pieces::rows::{FACE_FIXED, VERTEX_FIXED};
 use crate::model::report::Count;
 use crate::model::source::SourceKey;
@@ -102,8 +104,8 @@ struct Intake<'a> {
     /// The part's first source, and the one that is being read.
     first_input: usize,
     input: usize,
-    /// For vertices and for faces: how many values this source gives, and which of them to keep.
-    picks: [(usize, Vec<Option<usize>>); 2],
+    /// For vertices and for faces.
+    picks: [Picks; 2],
     row: Vec<u64>,
 }
 
@@ -125,18 +127,16 @@ impl<'a> Intake<'a> {
     ) -> Result<()> {
         let recipe = self.job.recipe;
         self.current().check_asked(recipe, names)?;
-        let column = |name: &String| {
-            let wanted = recipe.columns.as_ref().is_none_or(|wanted| wanted.contains(name));
-            Column { name: name.clone(), spread: Spread::default(), wanted }
+        let asked = recipe.columns.as_deref();
+        let column = |name: String| Column {
+            wanted: is_asked(asked, &name),
+            name,
+            spread: Spread::default(),
         };
         let about = &mut self.about;
-        about.vertex_columns = on_vertices
-            .iter()
-            .map(column)
-            .filter(|found| found.wanted || (found.name == "z" && !planar))
-            .collect();
-        about.vertex_columns.sort_by_key(|column| column.name != "z");
-        about.face_columns = on_faces.iter().map(column).filter(|found| found.wanted).collect();
+        about.vertex_columns =
+            kept_on_vertices(asked, on_vertices, !planar).into_iter().map(column).collect();
+        about.face_columns = kept_on_faces(asked, on_faces).into_iter().map(column).collect();
         let (store, face_values) = (self.job.store, about.face_columns.len());
         let widths = [
             VERTEX_FIXED + about.vertex_columns.len(),
@@ -184,12 +184,12 @@ impl<'a> Intake<'a> {
     /// Adds the kept ones of a vertex's or a face's values to the row.
     #[inline]
     fn push_values(&mut self, on_faces: bool, values: &[f64], place: Place) -> Result<()> {
-        let (given, picks) = &self.picks[usize::from(on_faces)];
-        if values.len() != *given || !self.has_begun() {
-            return Err(self.current().miscounted(values.len(), *given, place));
+        let picks = &self.picks[usize::from(on_faces)];
+        if values.len() != picks.declared || !self.has_begun() {
+            return Err(self.current().miscounted(values.len(), picks.declared, place));
         }
-        for (at, pick) in picks.iter().enumerate() {
-            let value = self.current().number(pick.map_or(0.0, |pick| values[pick]), place)?;
+        for (at, value) in picks.select(values).enumerate() {
+            let value = self.current().number(value, place)?;
             self.row.push(value.to_bits());
             let columns = if on_faces {
                 &mut self.about.face_columns
@@ -218,11 +218,9 @@ impl Sink for Intake<'_> {
             [&self.about.vertex_columns, &self.about.face_columns].into_iter().enumerate()
         {
             // A `z` that nobody wants is 0 in a source that lacks it.
-            let pick = |column: &Column| match current.pick(&names[side], &column.name) {
-                Err(_) if !column.wanted => Ok(None),
-                found => found.map(Some),
-            };
-            self.picks[side] = (names[side].len(), kept.iter().map(pick).collect::<Result<_>>()?);
+            let required = kept.iter().filter(|column| column.wanted);
+            current.check_present(&names[side], required.map(|column| &column.name))?;
+            self.picks[side] = Picks::new(&names[side], kept.iter().map(|column| &column.name));
         }
         self.about.planar &= schema.planar;
         self.about.sampled |= schema.sampled;
@@ -278,7 +276,7 @@ impl Sink for Intake<'_> {
     }
 }
 
-/// Stops a source as soon as it has declared its columns.
+/// Keeps a source's schema and interrupts it, as an error is a sink's only way to end a stream.
 struct Declared(Schema);
 
 impl Sink for Declared {
