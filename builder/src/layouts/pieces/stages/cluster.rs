@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use super::rounds::{Role, SHARE_THE_FOLDER, Scheduler};
+use super::rounds::{Halt, Role, SHARE_THE_FOLDER, Scheduler};
 use super::{Crew, run_in, work_dir_of};
 use crate::support::spill::{Store, WorkDir};
 use crate::{Builder, Error, Layout, Place, Report, Result, Source};
@@ -41,7 +41,8 @@ impl Builder {
             } else if let Some(inputs) = &mut folder.fingerprint {
                 inputs.splice(0..0, self.agreement(sources.len(), tasks));
                 let crew = Crew { role: Role::Driver(scheduler), tasks };
-                return Ok(run_in(self, sources, Some(output), || Store::lead(folder), crew)?.1);
+                let built = run_in(self, sources, Some(output), || Store::lead(folder), crew);
+                return Ok(built.map_err(Halt::into_error)?.1);
             } else {
                 sources.iter_mut().try_for_each(|source| source.is_map().map(drop))?;
                 "a cluster reads only regular files; save the input as one"
@@ -79,8 +80,8 @@ impl Builder {
             || Ok(store),
             Crew { role: Role::Worker(task), tasks },
         ) {
-            Err(Error::Interrupted { .. }) => Ok(()),
-            other => other.map(drop),
+            Ok(_) | Err(Halt::TaskDone) => Ok(()),
+            Err(Halt::Failed(error)) => Err(error),
         }
     }
 }

@@ -8,6 +8,7 @@ use super::Job;
 use super::join::Joined;
 use super::lay_out::{Prepared, Zones, lay_out};
 use super::plan::{Column, Plan};
+use super::rounds::Staged;
 use crate::layouts::pieces::chunk::{FanEnd, NONE, Zone};
 use crate::layouts::pieces::encode::zone::{self, Style, Summary};
 use crate::layouts::pieces::rows::{Fan, VERTEX_KEY};
@@ -235,7 +236,7 @@ impl Prepared {
 }
 
 /// Runs the stage.
-pub fn run(job: &Job<'_>, plan: &Plan, joined: &Joined) -> Result<Encoded> {
+pub fn run(job: &Job<'_>, plan: &Plan, joined: &Joined) -> Staged<Encoded> {
     let encode = |number: u64| {
         job.stage(&format!("encode.{number}"), &[&format!("faces.{number}")], || {
             let write =

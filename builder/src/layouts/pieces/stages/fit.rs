@@ -1,9 +1,10 @@
 //! Fitting a blob into a given size, by trying the profiles from the fastest down. Nothing is ever
 //! coarsened: if none fits, coarser grids are tried only to tell the user which would.
 
+use super::rounds::Staged;
 use super::{Job, Packed};
 use crate::model::options::Recipe;
-use crate::{Error, Profile, Result};
+use crate::{Error, Profile};
 
 /// The bits of x and y that a vertex saves for each decimal digit that it loses.
 const BITS_A_DIGIT: f64 = 2.0 * std::f64::consts::LOG2_10;
@@ -12,8 +13,8 @@ const BITS_A_DIGIT: f64 = 2.0 * std::f64::consts::LOG2_10;
 pub fn run(
     job: &Job<'_>,
     limit: u64,
-    mut pack: impl FnMut(&Job<'_>) -> Result<Packed>,
-) -> Result<Packed> {
+    mut pack: impl FnMut(&Job<'_>) -> Staged<Packed>,
+) -> Staged<Packed> {
     let mut attempt = |profile: Profile, precision: Option<f64>| {
         let recipe = &Recipe { profile, precision, ..job.recipe.clone() };
         pack(&Job { recipe, trial: true, ..*job })
@@ -39,5 +40,5 @@ pub fn run(
             }
         }
     }
-    Err(Error::TooLarge { limit, sizes, precision })
+    Err(Error::TooLarge { limit, sizes, precision }.into())
 }

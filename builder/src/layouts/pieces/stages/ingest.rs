@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::rounds::STOP;
+use super::rounds::Staged;
 use super::{Job, Meter};
 use crate::input::checks::{
     Crs, Current, Names, Picks, check_count, is_asked, kept_on_faces, kept_on_vertices,
@@ -282,15 +282,15 @@ struct Declared(Schema);
 impl Sink for Declared {
     fn begin(&mut self, schema: &Schema) -> Result<()> {
         self.0 = schema.clone();
-        Err(STOP)
+        Err(Error::interrupted())
     }
 
     fn vertex(&mut self, _: u64, _: [f64; 2], _: &[f64]) -> Result<()> {
-        Err(STOP)
+        Err(Error::interrupted())
     }
 
     fn face(&mut self, _: u64, _: &[u64], _: &[f64]) -> Result<()> {
-        Err(STOP)
+        Err(Error::interrupted())
     }
 }
 
@@ -339,7 +339,7 @@ fn read_part(
 }
 
 /// Runs the stage.
-pub fn run(job: &Job<'_>, sources: &mut [&mut dyn Source]) -> Result<Ingested> {
+pub fn run(job: &Job<'_>, sources: &mut [&mut dyn Source]) -> Staged<Ingested> {
     check_count(sources.len())?;
     let shares = job.shares(sources.len() as u64);
     let read = job.round("read", shares.len(), |task| {

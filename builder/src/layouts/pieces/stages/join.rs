@@ -13,6 +13,7 @@ use tinpack_core::raw::count_while;
 
 use super::ingest::Ingested;
 use super::order::Ordered;
+use super::rounds::Staged;
 use super::split::{Split, missing_vertex};
 use super::{Job, Meter};
 use crate::Result;
@@ -297,7 +298,7 @@ pub fn run(
     Ingested { parts, .. }: &Ingested,
     split: &Split,
     order: &Ordered,
-) -> Result<Joined> {
+) -> Staged<Joined> {
     let tables = |at: usize| {
         Vec::from_iter([&parts[at].triangles].into_iter().chain(split.triangles.get(at)))
     };

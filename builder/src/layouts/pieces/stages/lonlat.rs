@@ -11,6 +11,7 @@ use tinpack_core::raw::{MAX_STEPS, Xy};
 
 use super::Job;
 use super::join::Joined;
+use super::rounds::Staged;
 use crate::layouts::pieces::chunk::{Loaded, Seams};
 use crate::support::geometry::{MAX_LONGITUDE, edges};
 use crate::support::scale::{Quantiser, Spread};
@@ -85,7 +86,7 @@ pub struct Circle {
 impl Circle {
     /// Finds where to start: at the source's least x, unless faces cross that and leave a gap
     /// elsewhere.
-    pub fn new(job: &Job<'_>, joined: &Joined, grid: [Quantiser; 2], turn: i64) -> Result<Self> {
+    pub fn new(job: &Job<'_>, joined: &Joined, grid: [Quantiser; 2], turn: i64) -> Staged<Self> {
         let from_zero = Self { turn, start: 0, extent: 0 };
         // For each sector, the least and the greatest x of the faces that start in it.
         let widen = |sectors: &mut [[i64; 2]], [west, east]: [i64; 2]| {
@@ -119,7 +120,7 @@ impl Circle {
         let extent = easts.max().unwrap_or(0);
         if extent as u64 > MAX_STEPS {
             let problem = "the longitudes need over 2^40 steps; use a precision of 1e-9 or coarser";
-            return Err(Error::Options(problem.to_owned()));
+            return Err(Error::Options(problem.to_owned()).into());
         }
         Ok(Self { turn, start, extent })
     }

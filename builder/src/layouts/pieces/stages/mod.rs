@@ -32,7 +32,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use assemble::Parts;
 use ingest::Ingested;
 use join::Joined;
-use rounds::{Manifest, RUNS, Role, STOP};
+use rounds::{Halt, Manifest, RUNS, Role, Staged};
 
 use crate::model::options::Recipe;
 use crate::model::report::Tally;
@@ -68,12 +68,12 @@ struct Crew<'a> {
 
 impl<'a> Job<'a> {
     /// Runs a stage unless it has finished before, and then deletes the files that it used up.
-    fn stage<T: Manifest>(
+    fn stage<T: Manifest, E: From<Error>>(
         &self,
         name: &str,
         used_up: &[&str],
-        run: impl FnOnce() -> Result<T>,
-    ) -> Result<T> {
+        run: impl FnOnce() -> std::result::Result<T, E>,
+    ) -> std::result::Result<T, E> {
         if self.trial {
             return run();
         }
@@ -90,13 +90,18 @@ impl<'a> Job<'a> {
         Ok(manifest)
     }
 
-    fn finish<T: Manifest>(&self, name: &str, run: impl FnOnce() -> Result<T>) -> Result<T> {
+    fn finish<T: Manifest, E: From<Error>>(
+        &self,
+        name: &str,
+        run: impl FnOnce() -> std::result::Result<T, E>,
+    ) -> std::result::Result<T, E> {
         let manifest = run()?;
-        self.store.checkpoint(name, &manifest).map(|()| manifest)
+        self.store.checkpoint(name, &manifest)?;
+        Ok(manifest)
     }
 
     /// Runs part of a stage whose result workers should not have to work out again.
-    fn stage_within<T: Manifest>(&self, name: &str, run: impl FnOnce() -> Result<T>) -> Result<T> {
+    fn stage_within<T: Manifest>(&self, name: &str, run: impl FnOnce() -> Staged<T>) -> Staged<T> {
         match self.role {
             Role::Alone => run(),
             _ => self.store.manifest(name).map_or_else(|| self.finish(name, run), Ok),
@@ -195,6 +200,7 @@ pub fn run(
     let folder = work_dir(builder, sources, output);
     let crew = Crew { role: Role::Alone, tasks: 1 };
     run_in(builder, sources, output, || Store::open(folder, share(builder)), crew)
+        .map_err(Halt::into_error)
 }
 
 /// A fifth is kept back for the program, its blocks of rows and what the allocator holds on to.
@@ -208,7 +214,7 @@ fn run_in(
     output: Option<&Path>,
     open: impl FnOnce() -> Result<Store>,
     Crew { role, tasks }: Crew<'_>,
-) -> Result<(Vec<u8>, Report)> {
+) -> Staged<(Vec<u8>, Report)> {
     let target = Target::new(output)?;
     let ids_out = builder.ids_out.as_deref().filter(|_| !matches!(role, Role::Worker(_)));
     let (ids_out, store, share) =
@@ -233,10 +239,10 @@ fn run_in(
     let built = job
         .stage("ingest", &[], || ingest::run(&job, sources))
         .and_then(|ingested| pool.install(|| stages(&job, &ingested, target, ids_out)));
-    built.map_err(|error| match error {
-        Error::Interrupted { .. } => Error::Interrupted {
+    built.map_err(|halt| match halt {
+        Halt::Failed(Error::Interrupted { .. }) => Halt::Failed(Error::Interrupted {
             work_dir: store.keep_for_resuming().then(|| store.folder().to_owned()),
-        },
+        }),
         other => other,
     })
 }
@@ -253,12 +259,12 @@ struct Packed {
 
 impl Packed {
     /// Runs the stages that depend on the profile and the precision.
-    fn new(job: &Job<'_>, input: &Ingested, joined: &Joined, target: &mut Target) -> Result<Self> {
+    fn new(job: &Job<'_>, input: &Ingested, joined: &Joined, target: &mut Target) -> Staged<Self> {
         let plan = job.stage("plan", &[], || plan::run(job, input, joined))?;
         let encoded = job.stage_within("encoded", || encode::run(job, &plan, joined))?;
         let linked = job.stage("link", &[], || link::run(job, &plan, joined, &encoded))?;
         if let Role::Worker(_) = job.role {
-            return Err(STOP);
+            return Err(Halt::TaskDone);
         }
         let mut tally = linked.tally.clone();
         tally.merge(&encoded.tally);
@@ -277,7 +283,7 @@ fn stages(
     input: &Ingested,
     mut target: Target,
     ids_out: Option<Output>,
-) -> Result<(Vec<u8>, Report)> {
+) -> Staged<(Vec<u8>, Report)> {
     if job.recipe.lonlat {
         lonlat::check(&input.about.positions)?;
     }

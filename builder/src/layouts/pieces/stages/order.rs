@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Job;
 use super::ingest::{About, Ingested, Part};
+use super::rounds::Staged;
 use crate::layouts::pieces::rows::{VERTEX_FIXED, VERTEX_KEY};
 use crate::model::report::{ByKind, Count};
 use crate::model::source::SourceKey;
@@ -124,7 +125,7 @@ fn list_ranks(
 }
 
 /// Runs the stage.
-pub fn run(job: &Job<'_>, input @ Ingested { parts, about }: &Ingested) -> Result<Ordered> {
+pub fn run(job: &Job<'_>, input @ Ingested { parts, about }: &Ingested) -> Staged<Ordered> {
     let shape = (parts.len(), parts[0].vertices.width + 1);
     let (_, mut along) =
         job.sorting_round("curve", shape, |at, sorter| sort(job, about, &parts[at], sorter))?;

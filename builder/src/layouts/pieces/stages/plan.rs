@@ -12,6 +12,7 @@ use super::ingest::{About, Ingested};
 use super::join::Joined;
 use super::lay_out::lay_out;
 use super::lonlat::Circle;
+use super::rounds::Staged;
 use crate::layouts::pieces::chunk::Loaded;
 use crate::layouts::pieces::encode::catalog::{Catalog, Shape};
 use crate::support::geometry::MAX_LONGITUDE;
@@ -242,7 +243,7 @@ fn is_surface(
     about: &About,
     joined: &Joined,
     grid: &Grid<[Spread; 2]>,
-) -> Result<bool> {
+) -> Staged<bool> {
     let Some(z) = about
         .vertex_columns
         .first()
@@ -267,7 +268,7 @@ fn is_surface(
 }
 
 /// Of the grids that are fine enough, the coarsest that flips or collapses the fewest triangles.
-fn refine(job: &Job<'_>, joined: &Joined, grid: Grid<[Spread; 2]>) -> Result<Grid<[Spread; 2]>> {
+fn refine(job: &Job<'_>, joined: &Joined, grid: Grid<[Spread; 2]>) -> Staged<Grid<[Spread; 2]>> {
     let with_step =
         |step: Step| Grid { step: if grid.degrees { step.for_degrees() } else { step }, ..grid };
     let grids = Step::inexact(&grid.spreads).into_iter().map(with_step);
@@ -292,7 +293,7 @@ fn refine(job: &Job<'_>, joined: &Joined, grid: Grid<[Spread; 2]>) -> Result<Gri
     Ok(best.1)
 }
 
-fn catalog(job: &Job<'_>, joined: &Joined, plan: &Plan) -> Result<Catalog> {
+fn catalog(job: &Job<'_>, joined: &Joined, plan: &Plan) -> Staged<Catalog> {
     let sizing = job.recipe.sizing(joined.faces);
     let every_shape = sizing.most <= TINY_PIECE;
     let chunks = joined.sampled_chunks(if every_shape {
@@ -328,7 +329,7 @@ fn catalog(job: &Job<'_>, joined: &Joined, plan: &Plan) -> Result<Catalog> {
 }
 
 /// Runs the stage.
-pub fn run(job: &Job<'_>, input: &Ingested, joined: &Joined) -> Result<Plan> {
+pub fn run(job: &Job<'_>, input: &Ingested, joined: &Joined) -> Staged<Plan> {
     let about = &input.about;
     let mut grid = grid_of_positions(job, about)?;
     let surface = !grid.degrees && is_surface(job, about, joined, &grid)?;

@@ -38,8 +38,32 @@ pub enum Role<'a> {
     Worker(&'a str),
 }
 
-/// How a worker leaves the program, once it has nothing more to do.
-pub const STOP: Error = Error::interrupted();
+/// Why a process leaves the stages before their end.
+pub enum Halt {
+    /// This worker has nothing more to do.
+    TaskDone,
+    /// The build has failed, or was interrupted.
+    Failed(Error),
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+impl Halt {
+    /// The error of a process that is no worker, and so halts only by failing.
+    pub fn into_error(self) -> Error {
+        match self {
+            Self::Failed(error) => error,
+            Self::TaskDone => unreachable!("only a worker halts at its task"),
+        }
+    }
+}
+
+/// The result of code that runs rounds, in any of which a worker may halt.
+pub type Staged<T> = std::result::Result<T, Halt>;
 
 pub trait Manifest: Serialize + DeserializeOwned {}
 
@@ -64,10 +88,10 @@ impl<'a> Job<'a> {
         name: &str,
         count: usize,
         mut task: impl FnMut(usize) -> Result<M>,
-    ) -> Result<Vec<M>> {
+    ) -> Staged<Vec<M>> {
         let task_name = |number: usize| format!("task.{name}.{number}");
         match self.role {
-            Role::Alone => (0..count).map(task).collect(),
+            Role::Alone => Ok((0..count).map(task).collect::<Result<_>>()?),
             Role::Driver(scheduler) => self.stage_within(&format!("round.{name}"), || {
                 let names: Vec<String> = (0..count).map(task_name).collect();
                 let pending = names.iter().filter(|name| self.store.manifest::<M>(name).is_none());
@@ -82,7 +106,9 @@ impl<'a> Job<'a> {
                 };
                 names
                     .iter()
-                    .map(|name| self.store.manifest(name).ok_or_else(|| missing(name)))
+                    .map(|name| {
+                        self.store.manifest(name).ok_or_else(|| Halt::Failed(missing(name)))
+                    })
                     .collect()
             }),
             Role::Worker(wanted) => {
@@ -92,7 +118,7 @@ impl<'a> Job<'a> {
                 {
                     self.store.checkpoint(wanted, &task(number)?)?;
                 }
-                Err(STOP)
+                Err(Halt::TaskDone)
             }
         }
     }
@@ -103,7 +129,7 @@ impl<'a> Job<'a> {
         name: &str,
         (count, width): (usize, usize),
         mut task: impl FnMut(usize, &mut Sorter<'a>) -> Result<M>,
-    ) -> Result<(Vec<M>, Pile<'a>)> {
+    ) -> Staged<(Vec<M>, Pile<'a>)> {
         if let Role::Alone = self.role {
             let mut sorter = self.sorter(width);
             let results = self.round(name, count, |number| task(number, &mut sorter))?;
@@ -126,17 +152,17 @@ impl<'a> Job<'a> {
         (count, chunk): (u64, impl Fn(u64) -> u64 + Sync),
         work: impl Fn(u64) -> Result<T> + Sync,
         mut gather: impl FnMut(T),
-    ) -> Result<()> {
+    ) -> Staged<()> {
         let work = |nth: u64| work(chunk(nth));
         if let Role::Alone = self.role {
-            return self.on_threads(stage, 0..count, work, gather);
+            return Ok(self.on_threads(stage, 0..count, work, gather)?);
         }
         let (shares, file) = (self.shares(count), |nth: u64| format!("result.{name}.{nth}"));
         self.round(name, shares.len(), |task| {
             let keep = |nth: u64| self.store.write_record(&file(nth), &work(nth)?);
             self.on_threads(stage, shares[task].clone(), keep, drop)
         })?;
-        (0..count).try_for_each(|nth| self.store.read_record(&file(nth)).map(&mut gather))
+        Ok((0..count).try_for_each(|nth| self.store.read_record(&file(nth)).map(&mut gather))?)
     }
 
     /// The chunks that there is memory to work on at once.

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Job;
 use super::ingest::{About, Ingested, Part};
+use super::rounds::Staged;
 use crate::layouts::pieces::rows::{VERTEX_FIXED, VERTEX_KEY};
 use crate::model::report::ByKind;
 use crate::model::source::SourceKey;
@@ -93,7 +94,7 @@ fn split_part(job: &Job<'_>, about: &About, input: &Part) -> Result<(Table, ByKi
 }
 
 /// Runs the stage.
-pub fn run(job: &Job<'_>, Ingested { parts, about }: &Ingested) -> Result<Split> {
+pub fn run(job: &Job<'_>, Ingested { parts, about }: &Ingested) -> Staged<Split> {
     let count = if parts.iter().any(|part| part.polygons.rows > 0) { parts.len() } else { 0 };
     let mut all = Split { triangles: Vec::new(), crossed: ByKind::default() };
     for (triangles, crossed) in

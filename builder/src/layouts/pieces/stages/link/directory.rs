@@ -11,6 +11,7 @@ use crate::Result;
 use crate::layouts::pieces::encode::links::ZoneLinks;
 use crate::layouts::pieces::stages::Job;
 use crate::layouts::pieces::stages::encode::Files;
+use crate::layouts::pieces::stages::rounds::Staged;
 use crate::support::spill::{FlatReader, FlatWriter, Pile, Sorted, Table};
 
 /// The words of a [`ZoneEntry`].
@@ -105,7 +106,7 @@ pub fn write(
     shares: &[Range<u64>],
     before: &[Totals],
     mut links: Pile<'_>,
-) -> Result<Written> {
+) -> Staged<Written> {
     let parts = job.round("zones", shares.len(), |at| {
         write_zones(job, shares[at].clone(), before[at], links.take(at)?)
     })?;

@@ -15,6 +15,7 @@ use super::Job;
 use super::encode::{Encoded, Files};
 use super::join::Joined;
 use super::plan::Plan;
+use super::rounds::Staged;
 use crate::layouts::pieces::rows::{Fan, VERTEX_KEY};
 use crate::model::report::Tally;
 use crate::support::spill::{FlatReader, Sorted, Sorter, Table, TableWriter};
@@ -186,7 +187,7 @@ fn count_dirt(job: &Job<'_>, surface: bool, joined: &Joined, buckets: &[Found]) 
 }
 
 /// Runs the stage.
-pub fn run(job: &Job<'_>, plan: &Plan, joined: &Joined, encoded: &Encoded) -> Result<Linked> {
+pub fn run(job: &Job<'_>, plan: &Plan, joined: &Joined, encoded: &Encoded) -> Staged<Linked> {
     let shares = job.shares(joined.chunks);
     let add = |sum: Totals, number| Ok(sum.plus(Totals::of(&Files::of(job.store, number)?)));
     let totals =
