@@ -128,5 +128,6 @@ pub fn corpus(file: &str) -> Option<PathBuf> {
 /// Compiles the manual's examples with the tests.
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/guide/microcontroller.md")]
 #[doc = include_str!("../../docs/reference/navigation.md")]
 struct Manual;
