@@ -150,7 +150,8 @@ impl<'a> Intake<'a> {
         Ok(())
     }
 
-    /// Refuses a mesh whose temporary files will not fit, by the sizes measured in `docs/scale.md`.
+    /// Refuses a mesh whose temporary files will not fit. `docs/reference/large-meshes.md` has
+    /// the estimate.
     fn check_space(&self, vertices: u64, faces: u64, written: u64) -> Result<()> {
         let values =
             |count: u64, columns: &[Column]| count.saturating_mul(24 * columns.len() as u64);
