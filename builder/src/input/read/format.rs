@@ -6,9 +6,11 @@ use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
-use super::input::Input;
-use super::lines::Lines;
-use super::{adcirc, geojson, gmsh, obj, off, ply, points, shapefile, sms, stl, tinshift};
+use super::bytes::input::Input;
+use super::map::{geojson, shapefile};
+use super::mesh::{adcirc, gmsh, obj, off, ply, sms, stl, tinshift};
+use super::points;
+use super::text::lines::Lines;
 use crate::{Error, Place, Result, Sink};
 
 /// How much of a file's start decides its format.

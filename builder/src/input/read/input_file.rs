@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::UNIX_EPOCH;
 
+use super::Format;
+use super::bytes::input::{self, Input};
 use super::format::Holds;
-use super::input::{self, Input};
+use super::mesh::landxml;
 use super::samples::Survey;
-use super::{Format, landxml};
 use crate::{Error, Place, Result, Sink, Source};
 
 /// How to read a file, beside its format.

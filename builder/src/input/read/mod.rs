@@ -1,35 +1,20 @@
 //! Streaming readers for files of meshes, terrain and maps.
 //!
-//! Bytes flow from `input` (file, pipe, gzip) through `lines` (encodings, line ends) and `tokens`
-//! (words, numbers, comments) to one module for each format. No mesh reader's memory grows with
-//! its file. Heights with no mesh (`samples`) are held in memory, within a budget.
+//! A file passes through `bytes` (file, pipe, gzip) and, unless it is binary, through `text`
+//! (encodings, lines, words, numbers) to the reader of its format. The readers are grouped by what
+//! a file holds: a `mesh`, a `map`, `samples` of height with no mesh, or query `points`.
+//!
+//! No mesh reader's memory grows with its file. Samples are held in memory, within a budget.
 
-mod adcirc;
+mod bytes;
 mod format;
-mod geojson;
-mod gmsh;
-mod input;
 mod input_file;
-mod json;
-#[cfg_attr(not(feature = "landxml"), path = "landxml/absent.rs")]
-mod landxml;
-mod limits;
-mod lines;
-mod number;
-mod obj;
-mod off;
-mod ply;
+mod map;
+mod mesh;
 mod points;
 #[cfg_attr(not(feature = "terrain"), path = "samples/absent.rs")]
 mod samples;
-mod shapefile;
-mod sms;
-mod stl;
-mod tinshift;
-mod tokens;
-mod unzip;
-mod utf8;
-mod widen;
+mod text;
 
 pub use format::Format;
 pub use input_file::InputFile;

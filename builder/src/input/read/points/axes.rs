@@ -1,8 +1,8 @@
 //! Finds x, y and a height among the names in a header.
 
 use super::record::Record;
-use crate::input::read::limits::Fault;
-use crate::input::read::lines::{quote, to_text};
+use crate::input::read::bytes::limits::Fault;
+use crate::input::read::text::lines::{quote, to_text};
 
 /// Names for x, and the names for y that go with them.
 type Pair = [&'static [&'static str]; 2];

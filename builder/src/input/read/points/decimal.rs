@@ -3,7 +3,7 @@
 //! Only a value shaped like `1,234` or `1.234` is in doubt, as its mark might part thousands. The
 //! other coordinates at the start of the file settle that, or else the value is an error.
 
-use crate::input::read::number;
+use crate::input::read::text::number;
 
 /// Which marks are known to be decimal ones.
 #[derive(Clone, Copy)]

@@ -9,9 +9,9 @@ use std::cmp::Reverse;
 use super::axes;
 use super::decimal::{Decimals, is_number};
 use super::record::{Record, is_comment};
-use crate::input::read::input::Input;
-use crate::input::read::lines::{Lines, MAX_LINE, quote};
-use crate::input::read::number;
+use crate::input::read::bytes::input::Input;
+use crate::input::read::text::lines::{Lines, MAX_LINE, quote};
+use crate::input::read::text::number;
 use crate::{Error, Result};
 
 /// In the order of trial, so that `1,5;2,5` is two numbers.

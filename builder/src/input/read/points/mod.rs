@@ -14,8 +14,8 @@ use std::path::Path;
 pub use self::batch::PointBatch;
 use self::layout::Layout;
 use self::record::{Record, is_comment};
-use super::input::Input;
-use super::lines::{Lines, quote};
+use super::bytes::input::Input;
+use super::text::lines::{Lines, quote};
 use crate::Result;
 
 /// A CSV file of points, or a table parted by semicolons, tabs, bars or spaces, gzipped or not.

@@ -8,7 +8,7 @@ use std::ops::Range;
 use csv_core::{ReadFieldResult, ReaderBuilder};
 
 use crate::Result;
-use crate::input::read::lines::{Lines, MAX_LINE, NO_BREAK};
+use crate::input::read::text::lines::{Lines, MAX_LINE, NO_BREAK};
 
 /// What a spreadsheet leaves in a cell whose formula failed. A row may start with one.
 const CELL_ERRORS: [&[u8]; 7] =

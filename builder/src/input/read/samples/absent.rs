@@ -1,7 +1,7 @@
 //! Stands in for the readers of heights when the `terrain` feature is off.
 
 use super::Format;
-use super::input::Input;
+use super::bytes::input::Input;
 use super::input_file::Settings;
 use crate::{Result, Sink};
 

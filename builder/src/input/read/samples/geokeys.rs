@@ -1,6 +1,6 @@
 //! The GeoTIFF key directory, which LAS uses too: four words of header, then four for each key.
 
-use crate::input::read::lines::to_text;
+use crate::input::read::text::lines::to_text;
 
 const MODEL: u16 = 1024;
 const RASTER_TYPE: u16 = 1025;

@@ -10,8 +10,8 @@ use tiff::{TiffError, TiffResult};
 
 use super::geokeys::GeoKeys;
 use super::schema;
-use crate::input::read::input::{CUT_SHORT, Input, is_system_error};
-use crate::input::read::widen::widen;
+use crate::input::read::bytes::input::{CUT_SHORT, Input, is_system_error};
+use crate::input::read::bytes::widen::widen;
 use crate::input::terrain::{Budget, Frame, Raster, Ruler};
 use crate::{Error, Place, Result, Sink};
 

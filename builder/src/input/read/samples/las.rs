@@ -7,9 +7,9 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom};
 
 use super::geokeys::GeoKeys;
 use super::{laz, schema};
-use crate::input::read::input::{CUT_SHORT, Input, is_system_error};
+use crate::input::read::bytes::input::{CUT_SHORT, Input, is_system_error};
 use crate::input::read::input_file::Settings;
-use crate::input::read::lines::to_text;
+use crate::input::read::text::lines::to_text;
 use crate::input::terrain::{Budget, Cloud, Ruler, Sample};
 use crate::{Error, Place, Result, Sink};
 

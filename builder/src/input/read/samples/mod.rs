@@ -9,7 +9,7 @@ mod laz;
 mod xyz;
 
 use super::Format;
-use super::input::Input;
+use super::bytes::input::Input;
 use super::input_file::Settings;
 use crate::input::terrain::{Budget, Cloud, Raster};
 use crate::{Place, Result, Schema, Sink};

@@ -3,7 +3,7 @@
 
 use super::schema;
 use crate::input::read::PointFile;
-use crate::input::read::input::Input;
+use crate::input::read::bytes::input::Input;
 use crate::input::read::input_file::Settings;
 use crate::input::terrain::{Budget, Cloud, Sample};
 use crate::{Error, Result, Sink};

@@ -1,0 +1,6 @@
+//! What every reader shares: a file's bytes, the limits on its counts, and binary floats.
+
+pub mod input;
+pub mod limits;
+mod unzip;
+pub mod widen;
