@@ -12,7 +12,8 @@ impl Builder {
     /// As [`query_sample`](Self::query_sample), with the points of a CSV file or another table,
     /// which is read now.
     pub fn query_sample_file(mut self, path: impl AsRef<Path>) -> Result<Self> {
-        let (mut file, mut batch) = (PointFile::open(&path)?, PointBatch::default());
+        let mut file = PointFile::open(&path)?;
+        let mut batch = PointBatch::default();
         let mut sample = Sample::with_room(SAMPLE_POINTS);
         while file.read(&mut batch, 1 << 12)? {
             offer(&mut sample, batch.points().iter().copied());

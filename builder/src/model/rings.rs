@@ -38,10 +38,11 @@ fn onward(outline: &[[Xy; 2]], [from, at]: [Xy; 2]) -> Option<usize> {
 
 fn rings(mut outline: Vec<[Xy; 2]>) -> Vec<Ring> {
     outline.sort_unstable();
-    let (mut rings, mut used) = (Vec::new(), vec![false; outline.len()]);
+    let mut rings = Vec::new();
+    let mut used = vec![false; outline.len()];
     for start in 0..outline.len() {
-        let (mut path, mut places) =
-            (vec![outline[start][0]], HashMap::from([(outline[start][0], 0)]));
+        let mut path = vec![outline[start][0]];
+        let mut places = HashMap::from([(outline[start][0], 0)]);
         let mut next = Some(start);
         while let Some(number) = next.filter(|&it| !std::mem::replace(&mut used[it], true)) {
             let to = outline[number][1];

@@ -61,7 +61,8 @@ impl RawBlob {
 
     /// The CRC-32 of some ranges, each an offset and a length, taken one after the other.
     pub(crate) fn checksum(&self, ranges: &[(u64, u64)]) -> u32 {
-        let (mut hasher, mut resident) = (crc32fast::Hasher::new(), self.resident());
+        let mut hasher = crc32fast::Hasher::new();
+        let mut resident = self.resident();
         for &(offset, len) in ranges {
             for part in self.bytes()[offset as usize..][..len as usize].chunks(1 << 16) {
                 resident.touch();

@@ -90,7 +90,8 @@ impl InputFile {
     /// Makes tiles of points, or of a raster, one terrain with no seams. Give the builder all of
     /// the result, in order. Meshes among the files stay as they are, and must come first.
     pub fn together(files: impl IntoIterator<Item = Self>) -> Vec<Self> {
-        let (mut files, shared) = (Vec::from_iter(files), Arc::default());
+        let mut files = Vec::from_iter(files);
+        let shared = Arc::default();
         for (from_end, file) in files.iter_mut().rev().enumerate() {
             file.survey = (Arc::clone(&shared), from_end == 0);
         }

@@ -73,7 +73,8 @@ fn snap(
 ) -> Result<Snapped> {
     let quantisers = Quantiser::for_each(spreads, step);
     let turn = if builder.recipe.lonlat { turn_of(step)? } else { 0 };
-    let (mut segments, mut moved) = (Vec::new(), 0f64);
+    let mut segments = Vec::new();
+    let mut moved = 0f64;
     for (points, part) in paths {
         let mut snap = |&(point, turns): &Turned| -> Xy {
             let steps = [0, 1].map(|axis| quantisers[axis].snap(point[axis]));
@@ -108,7 +109,8 @@ fn snap(
 
 /// Reads `sources` as one map. It fails on any finding if the build is strict.
 pub fn arrange(builder: &Builder, sources: &mut [&mut dyn Source]) -> Result<Arranged> {
-    let (recipe, mut map) = (&builder.recipe, gather::gather(builder, sources)?);
+    let recipe = &builder.recipe;
+    let mut map = gather::gather(builder, sources)?;
     let suggests_lonlat = !recipe.lonlat && longitude::suspected(&map);
     let paths = if recipe.lonlat {
         longitude::lay_out(&map)?

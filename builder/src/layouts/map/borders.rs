@@ -51,7 +51,8 @@ fn cut(points: &[Xy], most: usize) -> Vec<Range<usize>> {
     // For each number of segments: the least cost of so many, and where their last run starts.
     let mut best = vec![(0u64, 0); points.len()];
     for end in 1..points.len() {
-        let (mut both, mut least) = ([0; 2], (u64::MAX, 0));
+        let mut both = [0; 2];
+        let mut least = (u64::MAX, 0);
         for start in (end.saturating_sub(most)..end).rev() {
             both = widest(both, widths[start]);
             let cost =
@@ -109,7 +110,9 @@ pub fn write<'a>(chains: &'a [Chain], most: usize, widths: &Widths) -> Borders<'
 }
 
 pub fn directory(pieces: &[Piece<'_>], widths: &Widths) -> Vec<u8> {
-    let (mut bits, mut first, mut bytes) = (BitWriter::default(), 0, Vec::new());
+    let mut bits = BitWriter::default();
+    let mut first = 0;
+    let mut bytes = Vec::new();
     for some in pieces.chunks(DIRECTORY_STRIDE) {
         for field in [some[0].offset, first] {
             bits.put(field, widths.offset.max(widths.segment).into());

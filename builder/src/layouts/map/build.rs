@@ -37,7 +37,8 @@ pub fn build(
     output: Option<&Path>,
 ) -> Result<(Vec<u8>, Report)> {
     check(builder)?;
-    let (recipe, mut target) = (&builder.recipe, Target::new(output)?);
+    let recipe = &builder.recipe;
+    let mut target = Target::new(output)?;
     let Arranged { map, rounding, findings, suggests_lonlat } = arrange(builder, sources)?;
     let (mut chains, vertices) = chains::chains(&map.edges);
     let [x_bits, y_bits] = pack::piece_widths(&map, 1).position;
@@ -60,7 +61,8 @@ pub fn build(
             }
         }
         if sizes.bytes > limit {
-            let (over, step) = (sizes.bytes - limit, rounding.step);
+            let over = sizes.bytes - limit;
+            let step = rounding.step;
             let cause =
                 format!("the smallest profile takes {} bytes, {over} over the limit", sizes.bytes);
             let remedy = format!(

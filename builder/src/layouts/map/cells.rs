@@ -83,7 +83,8 @@ impl<'a> Square<'a> {
     }
 
     fn worth_splitting(&self) -> bool {
-        let (count, bounds) = (self.pieces.len(), self.bounds());
+        let count = self.pieces.len();
+        let bounds = self.bounds();
         let points = self.pieces.iter().flat_map(|piece| piece.points);
         let needed = if count > CROWD { count } else { VERTICES_A_PIECE * count };
         let mut inside = points.filter(|&&point| boxes_meet(&[point; 2], &bounds));
@@ -92,7 +93,8 @@ impl<'a> Square<'a> {
 
     fn write_list(&self, widths: &Widths, out: &mut Vec<u8>) {
         let gaps = || self.pieces.windows(2).map(|pair| pair[1].offset - pair[0].offset);
-        let (gap_bits, mut bits) = (width(gaps().max().unwrap_or(0)), BitWriter::default());
+        let gap_bits = width(gaps().max().unwrap_or(0));
+        let mut bits = BitWriter::default();
         bits.put(self.cover, widths.cover.into());
         bits.put(gap_bits, 6);
         let first = (self.pieces[0].offset, widths.offset.into());
@@ -170,7 +172,8 @@ pub fn write(pieces: &[Piece<'_>], extent: Xy, widths: &mut Widths) -> Cells {
     widths.top_shift = top as u8;
     let [columns, rows] = sides(top);
     let top_cells = (columns * rows) as usize;
-    let (entries, out) = (vec![0; top_cells], Cells::default());
+    let entries = vec![0; top_cells];
+    let out = Cells::default();
     let mut writer = Writer { widths, extent, columns, top_cells, entries, out };
     writer.fill(&Square {
         corner: [0; 2],
@@ -179,8 +182,8 @@ pub fn write(pieces: &[Piece<'_>], extent: Xy, widths: &mut Widths) -> Cells {
         cover: 0,
     });
     let Writer { entries, mut out, .. } = writer;
-    let (entry_bits, mut bits) =
-        (width(entries.iter().fold(3, |all, it| all | it)), BitWriter::default());
+    let entry_bits = width(entries.iter().fold(3, |all, it| all | it));
+    let mut bits = BitWriter::default();
     widths.entry = entry_bits as u8;
     entries.into_iter().for_each(|entry| bits.put(entry, entry_bits));
     bits.finish(&mut out.cells);

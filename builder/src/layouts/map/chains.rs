@@ -20,7 +20,8 @@ pub fn chains(edges: &[Edge]) -> (Vec<Chain>, u64) {
     let mut ends: Vec<(Xy, u32)> =
         (0..2 * edges.len() as u32).map(|end| (point(end), end)).collect();
     ends.sort_unstable();
-    let (mut onward, mut vertices) = (vec![None; ends.len()], 0);
+    let mut onward = vec![None; ends.len()];
+    let mut vertices = 0;
     for meeting in ends.chunk_by(|a, b| a.0 == b.0) {
         vertices += 1;
         if let [(_, a), (_, b)] = *meeting
@@ -29,11 +30,13 @@ pub fn chains(edges: &[Edge]) -> (Vec<Chain>, u64) {
             (onward[a as usize], onward[b as usize]) = (Some(b), Some(a));
         }
     }
-    let (mut chains, mut used) = (Vec::new(), vec![false; edges.len()]);
+    let mut chains = Vec::new();
+    let mut used = vec![false; edges.len()];
     let all = || ends.iter().map(|&(_, end)| end);
     // What is left after the chains that start at junctions are closed loops.
     for start in all().filter(|&end| onward[end as usize].is_none()).chain(all()) {
-        let (mut points, mut next) = (Vec::new(), Some(start));
+        let mut points = Vec::new();
+        let mut next = Some(start);
         while let Some(end) =
             next.filter(|&end| !std::mem::replace(&mut used[end as usize / 2], true))
         {

@@ -19,7 +19,8 @@ fn starts(lengths: impl Iterator<Item = usize>) -> Vec<u64> {
 
 pub fn write(map: &Arrangement) -> (Vec<u8>, [ArrayEntry; 6]) {
     // Even without labels each feature has a bit, which keeps their count in proportion to the blob.
-    let (mut labels, mut texts) = (vec![0; map.features as usize], Vec::<&str>::new());
+    let mut labels = vec![0; map.features as usize];
+    let mut texts = Vec::<&str>::new();
     let mut numbers = HashMap::new();
     for (label, text) in labels.iter_mut().zip(map.labels.iter().flat_map(|(_, texts)| texts)) {
         *label = *numbers.entry(text).or_insert_with(|| {
@@ -38,7 +39,8 @@ pub fn write(map: &Arrangement) -> (Vec<u8>, [ArrayEntry; 6]) {
     ];
     let mut bytes = Vec::new();
     let entries = arrays.map(|(values, least)| {
-        let (offset, mut out) = (bytes.len() as u64, BitWriter::default());
+        let offset = bytes.len() as u64;
+        let mut out = BitWriter::default();
         let bits = width(values.iter().fold(least, |all, value| all | value));
         values.iter().for_each(|&value| out.put(value, bits));
         out.finish(&mut bytes);
@@ -56,7 +58,8 @@ pub fn read(map: &Map<&[u8]>, section_bytes: u64, into: &mut Arrangement) -> Che
         require((1..=48).contains(&bits) && end <= section_bytes, "an array does not fit")?;
     }
     let all = |array: Array| Vec::from_iter((0..).map_while(|index| tables.get(array, index)));
-    let (members, starts) = (all(Array::Members), all(Array::OverlapStarts));
+    let members = all(Array::Members);
+    let starts = all(Array::OverlapStarts);
     for range in starts.windows(2) {
         let features = members.get(range[0] as usize..range[1] as usize).unwrap_or_default();
         let rising = features.len() > 1 && features.is_sorted_by(|a, b| a < b);

@@ -178,7 +178,8 @@ pub fn gather(builder: &Builder, sources: &mut [&mut dyn Source]) -> Result<Gath
         inputs: sources.iter().map(|source| source.name()).collect(),
         tally: Tally::default(),
     };
-    let (key, names) = (SourceKey(0), Some(BTreeSet::new()));
+    let key = SourceKey(0);
+    let names = Some(BTreeSet::new());
     let mut intake =
         Intake { builder, map, lines: Vec::new(), key, items: 0, guessed: false, names };
     for (input, source) in sources.iter_mut().enumerate() {

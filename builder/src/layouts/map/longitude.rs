@@ -52,7 +52,8 @@ fn jumps(ring: &[[f64; 2]]) -> impl Iterator<Item = i32> {
 /// A ring that goes round a pole, closed along the nearer pole from a point whose meridian is clear
 /// of the `holes`, if it has one.
 fn capped(points: &[[f64; 2]], holes: &[[f64; 2]], west: f64) -> Option<Vec<Turned>> {
-    let (count, seam) = (points.len(), jumps(points).position(|jump| jump != 0)?);
+    let count = points.len();
+    let seam = jumps(points).position(|jump| jump != 0)?;
     let clear = |at: &usize| {
         let cuts = |&[least, greatest]: &[f64; 2]| {
             let into = (points[at % count][0] - least).rem_euclid(TURN);

@@ -41,7 +41,8 @@ pub(crate) const CODEC: Codec = Codec {
 };
 
 fn summary(map: &Map<&[u8]>) -> tinpack_core::Result<Summary> {
-    let (tables, header) = (map_tables(map), map_tables(map).header());
+    let tables = map_tables(map);
+    let header = map_tables(map).header();
     let overlaps = tables.array(Array::OverlapStarts).count.get().saturating_sub(1);
     Ok(Summary {
         kind: map.kind(),

@@ -53,11 +53,13 @@ impl Segments {
     fn split(self, mut nodes: Vec<(u32, Xy)>, most: usize) -> Option<Self> {
         nodes.sort_unstable_by_key(|&(number, node)| {
             let [from, to] = self.distinct[number as usize];
-            let (along, offset) = (minus(to, from), minus(node, from));
+            let along = minus(to, from);
+            let offset = minus(node, from);
             (number, (0..2).map(|at| i128::from(along[at]) * i128::from(offset[at])).sum::<i128>())
         });
         nodes.dedup();
-        let (mut all, mut rest) = (Vec::with_capacity(self.all.len() + nodes.len()), &nodes[..]);
+        let mut all = Vec::with_capacity(self.all.len() + nodes.len());
+        let mut rest = &nodes[..];
         for (number, group) in (0..).zip(self.groups()) {
             let count = rest.iter().take_while(|node| node.0 == number).count();
             let [mut from, last] = group[0].ends;
@@ -115,8 +117,8 @@ fn crossing([from, to]: Ends, [a, b]: Ends) -> (Xy, bool) {
 
 /// Whether a segment meets the square round `centre`, which has its left and its lower side.
 fn passes(ends: Ends, centre: Xy) -> bool {
-    let ([min, max], [from, to]) =
-        (bounds_of(ends), ends.map(|end| minus(end, centre).map(|at| 2 * at)));
+    let [min, max] = bounds_of(ends);
+    let [from, to] = ends.map(|end| minus(end, centre).map(|at| 2 * at));
     let turns = [[-1, -1], [1, -1], [1, 1], [-1, 1]].map(|corner| area(from, to, corner).signum());
     (0..2).all(|axis| (min[axis]..=max[axis]).contains(&centre[axis]))
         && (turns[0] == 0 || turns.contains(&1) && turns.contains(&-1))
@@ -124,10 +126,12 @@ fn passes(ends: Ends, centre: Xy) -> bool {
 
 /// Bends segments through the squares of `hot` and those that they heat. Also returns how far.
 fn snap(segments: Segments, mut hot: Vec<Xy>, most: usize) -> Option<(Segments, f64)> {
-    let (all, boxes) = (&segments.distinct, Boxes::new(&segments.distinct));
-    let (mut heated, mut bent) =
-        (HashSet::<Xy>::from_iter(hot.iter().copied()), vec![false; all.len()]);
-    let (mut nodes, mut farthest) = (Vec::new(), 0f64);
+    let all = &segments.distinct;
+    let boxes = Boxes::new(&segments.distinct);
+    let mut heated = HashSet::<Xy>::from_iter(hot.iter().copied());
+    let mut bent = vec![false; all.len()];
+    let mut nodes = Vec::new();
+    let mut farthest = 0f64;
     while let Some(centre) = hot.pop() {
         for number in boxes.meeting([centre; 2]) {
             let ends @ [from, to] = all[number as usize];
@@ -156,9 +160,12 @@ pub fn node(mut segments: Segments, most: usize) -> Option<Noded> {
     if suspects.is_empty() {
         return Some(Noded { segments, below, crossings: Vec::new(), displacement: 0.0 });
     }
-    let (all, boxes) = (&segments.distinct, Boxes::new(&segments.distinct));
+    let all = &segments.distinct;
+    let boxes = Boxes::new(&segments.distinct);
     let parts: Vec<u32> = segments.groups().map(|group| group[0].part).collect();
-    let (mut nodes, mut crossings, mut hot) = (Vec::new(), Vec::new(), Vec::new());
+    let mut nodes = Vec::new();
+    let mut crossings = Vec::new();
+    let mut hot = Vec::new();
     let mut done = vec![false; all.len()];
     for one in suspects {
         done[one as usize] = true;

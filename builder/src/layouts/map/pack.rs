@@ -45,7 +45,8 @@ pub fn index(
     vertices: u64,
     mut widths: Widths,
 ) -> Result<Sections> {
-    let (extent, pieces) = (extent(map), &borders.pieces);
+    let extent = extent(map);
+    let pieces = &borders.pieces;
     widths.offset = width(borders.bytes.len() as u64) as u8;
     let directory = borders::directory(pieces, &widths);
     let cells = cells::write(pieces, extent, &mut widths);

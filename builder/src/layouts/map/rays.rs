@@ -102,7 +102,8 @@ impl Tree<'_, '_> {
             let mut halves = [cell; 2];
             (halves[0][1][axis], halves[1][0][axis]) = (at, at);
             let [low, high] = halves.map(|half| (visible(&pieces, half), half));
-            let (fuller, both) = (low.0.len().max(high.0.len()), low.0.len() + high.0.len());
+            let fuller = low.0.len().max(high.0.len());
+            let both = low.0.len() + high.0.len();
             // Copying no more than a root of the pieces at each cut keeps the whole tree linear.
             let fair = 8 * fuller <= 7 * count && both <= count + 4 + 2 * count.isqrt();
             fair.then_some((both + fuller, Cut::Axis { axis, at }, low, high))
@@ -116,9 +117,11 @@ impl Tree<'_, '_> {
         } else if count <= MAX_RAY_PIECES {
             return self.writer.leaf(pieces.iter().map(|piece| piece.offset).collect(), depth);
         }
-        let (slab, mut items) = (cell.map(|[x, _]| [x, -1]), Vec::new());
+        let slab = cell.map(|[x, _]| [x, -1]);
+        let mut items = Vec::new();
         for piece in pieces {
-            let (offset, owner) = (piece.offset, (self.owner)(piece));
+            let offset = piece.offset;
+            let owner = (self.owner)(piece);
             let all =
                 piece.segments().map(|[a, b]| Item { ends: [a.min(b), a.max(b)], offset, owner });
             items.extend(all.filter(|item| slab[0] < item.ends[1] && item.ends[0] < slab[1]));
@@ -182,14 +185,15 @@ impl Tree<'_, '_> {
             let children = [self.trapezoid(before, first)?, self.trapezoid(after, second)?];
             return self.writer.inner(Cut::Vertex { at, label }, children, within.depth);
         }
-        let (half, mut below) = (gaps.iter().map(|gap| gap.len() + 1).sum::<usize>() / 2, 0);
+        let half = gaps.iter().map(|gap| gap.len() + 1).sum::<usize>() / 2;
+        let mut below = 0;
         let halfway = gaps.iter().position(|gap| {
             below += gap.len() + 1;
             below >= half
         });
         let middle = halfway.unwrap_or(0).min(spanning.len() - 1);
-        let (Item { ends, offset, .. }, (lower, upper)) =
-            (spanning[middle], gaps.split_at_mut(middle + 1));
+        let Item { ends, offset, .. } = spanning[middle];
+        let (lower, upper) = gaps.split_at_mut(middle + 1);
         // The left of an edge that runs towards greater x is above it.
         (first.walls[2], second.walls[3]) = (Some(offset), Some(offset));
         let above = self.stack(&spanning[middle + 1..], upper, first)?;
@@ -220,13 +224,15 @@ pub fn write(
     wanted: Option<&[Bounds]>,
     owner: &dyn Fn(&Piece<'_>) -> u32,
 ) -> Result<(Vec<u8>, u64, Cost)> {
-    let (mut bytes, mut offsets) = (Vec::new(), Offsets(1 << offset_bits));
+    let mut bytes = Vec::new();
+    let mut offsets = Offsets(1 << offset_bits);
     let mut emit = |block: &[u8]| {
         bytes.extend(block);
         Ok(())
     };
     let writer = NodeWriter::new(&mut emit, &mut offsets, coordinate_bits.into(), [0; 2]);
-    let (mut tree, mut pieces) = (Tree { writer, owner }, Vec::from_iter(pieces));
+    let mut tree = Tree { writer, owner };
+    let mut pieces = Vec::from_iter(pieces);
     pieces.sort_by_key(|piece| piece.bounds[0][0]);
     let root = tree.cell(pieces, [[0, i64::MIN], [extent[0] + 1, i64::MAX]], wanted, 0)?;
     let (root, cost) = tree.writer.finish(root)?;

@@ -40,9 +40,13 @@ pub fn of_polygons(
     most: usize,
 ) -> Result<(Vec<Edge>, Vec<Vec<u32>>)> {
     // A state is the set of polygons that hold a place.
-    let (mut states, mut overlaps) = (Numbering::default(), Numbering::default());
-    let (outside, mut covers) = (states.of(&[]), vec![0 as Cover]);
-    let (mut above, mut edges, mut polygons) = (Vec::<u32>::new(), Vec::new(), Vec::new());
+    let mut states = Numbering::default();
+    let mut overlaps = Numbering::default();
+    let outside = states.of(&[]);
+    let mut covers = vec![0 as Cover];
+    let mut above = Vec::<u32>::new();
+    let mut edges = Vec::new();
+    let mut polygons = Vec::new();
     for (group, below) in noded.segments.groups().zip(&noded.below) {
         let under = below.map_or(outside, |below| above[below as usize]);
         polygons.clone_from(&states.lists[under as usize]);
@@ -86,7 +90,8 @@ pub fn of_polygons(
 
 /// Each distinct segment, under the first feature that has it.
 pub fn of_lines(map: &mut Gathered, noded: &Noded) -> Vec<Edge> {
-    let (mut edges, mut hidden) = (Vec::new(), Vec::new());
+    let mut edges = Vec::new();
+    let mut hidden = Vec::new();
     for group in noded.segments.groups() {
         let owners = || group.iter().map(|segment| map.owners[segment.part as usize]);
         let first = map.owners[group[0].part as usize];

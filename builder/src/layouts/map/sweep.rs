@@ -106,7 +106,8 @@ impl Line {
 pub fn sweep(segments: &[Ends]) -> Swept {
     let set_aside = vec![false; segments.len()];
     let mut line = Line { active: BTreeSet::new(), suspects: Vec::new(), set_aside };
-    let (mut ending, mut below) = (BinaryHeap::new(), Vec::with_capacity(segments.len()));
+    let mut ending = BinaryHeap::new();
+    let mut below = Vec::with_capacity(segments.len());
     for (number, next) in (0..).zip(segments.iter().map(Some).chain([None])) {
         while let Some(&Reverse((end, number))) = ending.peek()
             && next.is_none_or(|next| end <= next[0])

@@ -30,8 +30,8 @@ fn section<'a>(map: &Map<&'a [u8]>, section: Section) -> Checked<&'a [u8]> {
 
 pub fn read(blob: &RawBlob) -> Checked<Stored> {
     let packed = Map::open(blob.bytes())?;
-    let (tables, MapHeader { grid, turn, features, extent, .. }) =
-        (map_tables(&packed), map_tables(&packed).header());
+    let tables = map_tables(&packed);
+    let MapHeader { grid, turn, features, extent, .. } = map_tables(&packed).header();
     let sound = |scale: &tinpack_core::raw::Scale| {
         (1..1 << 31).contains(&scale.per_step.get()) && scale.exponent.get().unsigned_abs() < 200
     };
@@ -53,10 +53,12 @@ pub fn read(blob: &RawBlob) -> Checked<Stored> {
     let arrays = section(&packed, Section::Features)?.len() as u64;
     features::read(&packed, arrays, &mut map).map_err(Flaw::within("section", "Features"))?;
     let covers = u64::from(map.features) + map.overlaps.len() as u64;
-    let (mut pieces, mut offset) = (Vec::new(), 0);
+    let mut pieces = Vec::new();
+    let mut offset = 0;
     while offset < section(&packed, Section::Borders)?.len() as u64 {
         let run = tables.run(offset);
-        let (sides @ [left, right], mut points) = (run.sides, vec![run.at]);
+        let sides @ [left, right] = run.sides;
+        let mut points = vec![run.at];
         let fits = match map.kind {
             Kind::Lines => left == right && (1..=map.features).contains(&left),
             _ => left != right && u64::from(left.max(right)) <= covers,
@@ -106,7 +108,8 @@ pub fn check_edges(kind: Kind, edges: &[Edge]) -> Checked {
 }
 
 pub fn check(blob: &RawBlob) -> Checked {
-    let (Stored { map, pieces }, packed) = (read(blob)?, Map::open(blob.bytes())?);
+    let Stored { map, pieces } = read(blob)?;
+    let packed = Map::open(blob.bytes())?;
     check_edges(map.kind, &map.edges)?;
     let header = map_tables(&packed).header();
     let bytes = section(&packed, Section::Borders)?.to_vec();

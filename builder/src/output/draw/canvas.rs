@@ -28,7 +28,8 @@ impl Facet {
 
     /// The change in its value a pixel, across and down.
     pub fn slope(&self) -> [f64; 2] {
-        let ([a, b, c], [u, v, w]) = (self.corners, self.values);
+        let [a, b, c] = self.corners;
+        let [u, v, w] = self.values;
         let along = |axis: usize| (v - u) * (c[axis] - a[axis]) - (w - u) * (b[axis] - a[axis]);
         [along(1) / self.turn(), -along(0) / self.turn()]
     }
@@ -66,7 +67,8 @@ impl Canvas {
 
     /// Splits it into bands of `rows` rows.
     pub fn bands(&mut self, rows: usize) -> impl Iterator<Item = Band<'_>> {
-        let (fineness, width) = (self.fineness as f64, self.width);
+        let fineness = self.fineness as f64;
+        let width = self.width;
         let bands = self.samples.chunks_mut(rows.saturating_mul(width)).enumerate();
         bands.map(move |(at, samples)| {
             let rows = at * rows..at * rows + samples.len() / width;
@@ -77,7 +79,8 @@ impl Canvas {
     /// The samples before and after one, across and down. Past the rim that is the sample itself.
     #[inline]
     pub fn neighbours(&self, at: usize) -> [[&Sample; 2]; 2] {
-        let (x, width) = (at % self.width, self.width);
+        let x = at % self.width;
+        let width = self.width;
         let across = [at - usize::from(x > 0), at + usize::from(x + 1 < width)];
         let below = if at + width < self.samples.len() { at + width } else { at };
         [across, [at.checked_sub(width).unwrap_or(at), below]]
@@ -140,7 +143,8 @@ impl Band<'_> {
         let Some([_, rows]) = self.within(box_of(corners)) else { return Some(()) };
         // With its ends in order, an edge gives the same crossings to the triangles on both sides.
         corners.sort_by(|a, b| a[1].total_cmp(&b[1]));
-        let ([top, middle, bottom], mut known) = (corners, None);
+        let [top, middle, bottom] = corners;
+        let mut known = None;
         for row in rows {
             let y = self.position(row);
             let crossing = |[x0, y0]: Pixel, [x1, y1]: Pixel| x0 + (x1 - x0) * (y - y0) / (y1 - y0);

@@ -60,7 +60,8 @@ impl Scene {
     /// Makes the scene taller by its key, if it has one and is wide enough for it.
     pub fn add_key(&mut self) {
         let Some(palette) = self.key.take() else { return };
-        let ([width, top], words) = (self.size.map(f64::from), ends(palette.range));
+        let [width, top] = self.size.map(f64::from);
+        let words = ends(palette.range);
         let [before, after] = words.each_ref().map(|word| (word.len() + 1) as f64 * PITCH);
         let length = (width - before - after - 2.0 * PITCH).min(280.0).floor();
         if length < 32.0 {
@@ -68,8 +69,8 @@ impl Scene {
         }
         self.size[1] += HEIGHT;
         let left = ((width - length + before - after) / 2.0).round();
-        let (corners, [low, high]) =
-            ([[left, top + 9.0], [left + length, top + 22.0]], palette.range);
+        let corners = [[left, top + 9.0], [left + length, top + 22.0]];
+        let [low, high] = palette.range;
         let colours =
             (0..=64).map(|step| palette.tint(low + (high - low) * f64::from(step) / 64.0));
         let bar = Fill::Gradient(corners.map(|[x, _]| [x, top]), colours.collect());

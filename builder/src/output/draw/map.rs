@@ -92,7 +92,8 @@ impl Painter<'_> {
 
 impl Unpacked for Painter<'_> {
     fn map(&mut self, map: &Arrangement) -> Result<()> {
-        let (links, colour_of) = (self.links(map), colours(map));
+        let links = self.links(map);
+        let colour_of = colours(map);
         let covers = links.chunk_by(|a, b| a.0 == b.0);
         let room = f64::from(self.view.size[0] * self.view.size[1]) / covers.clone().count() as f64;
         for links in covers {

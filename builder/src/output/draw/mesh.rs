@@ -91,7 +91,8 @@ fn shade(canvas: &Canvas, palette: &Palette, at: usize) -> Colour {
 }
 
 fn image(canvas: &Canvas, palette: &Palette, size: [u32; 2]) -> Image {
-    let (fineness, width) = (canvas.fineness, size[0] as usize);
+    let fineness = canvas.fineness;
+    let width = size[0] as usize;
     let pixel = |at: usize| {
         let first = (at / width * canvas.width + at % width) * fineness;
         let mut mean = [0.0; 3];
@@ -117,7 +118,8 @@ fn fill(facet: &Facet, palette: &Palette) -> Fill {
     if facet.size() < u8::MAX || change < 24.0 {
         return Fill::Plain(colour(facet.values.iter().sum::<f64>() / 3.0));
     }
-    let (from, reach) = (facet.corners[order[0]], (high - low) / slope[0].hypot(slope[1]).powi(2));
+    let from = facet.corners[order[0]];
+    let reach = (high - low) / slope[0].hypot(slope[1]).powi(2);
     let steps = if change < 100.0 { 2 } else { 12 };
     let stops =
         (0..=steps).map(|step| colour(low + (high - low) * f64::from(step) / f64::from(steps)));
@@ -129,7 +131,8 @@ fn shapes(facets: &[Facet], palette: &Palette) -> Vec<Mark> {
     // Each edge, with the facets on its sides.
     let mut sides = BTreeMap::<[[u64; 2]; 2], Vec<&Facet>>::new();
     for facet in facets {
-        let (lines, fill) = (vec![facet.corners.into()], Some(fill(facet, palette)));
+        let lines = vec![facet.corners.into()];
+        let fill = Some(fill(facet, palette));
         marks.push(Mark::Path { lines, fill, stroke: None, title: None });
         for mut ends in edges(facet.corners.map(|corner| corner.map(f64::to_bits))) {
             ends.sort_unstable();

@@ -135,7 +135,9 @@ impl Picture {
 
     /// Marks the points, one for each pixel, and counts those that are out of view.
     fn mark_points(&self, view: &View, scene: &mut Scene) -> u64 {
-        let (mut taken, mut dots, mut hidden) = (BTreeSet::new(), Vec::new(), 0);
+        let mut taken = BTreeSet::new();
+        let mut dots = Vec::new();
+        let mut hidden = 0;
         for &[x, y] in &self.points {
             let at = view.pixel([view.nearest_turn(x), y]);
             if !view.meets([at; 2]) {

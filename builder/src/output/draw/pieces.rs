@@ -148,7 +148,8 @@ impl Region for Lister<'_> {
 
 /// The facets in view, or more than `most` of them.
 pub fn list(blob: &RawBlob, view: &View, column: Option<&str>, most: usize) -> Result<Vec<Facet>> {
-    let (mut facets, mut cursor) = (Vec::new(), blob.cursor(0)?);
+    let mut facets = Vec::new();
+    let mut cursor = blob.cursor(0)?;
     for lens in &Lens::all(blob, view, column)? {
         blob.check(reader(&mut cursor).walk(&mut Lister { lens, facets: &mut facets, most }))?;
     }

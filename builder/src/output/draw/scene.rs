@@ -95,7 +95,8 @@ impl Fill {
         let stop = |(at, &colour): (usize, &Colour)| {
             tiny_skia::GradientStop::new(at as f32 / (colours.len() - 1) as f32, skia(colour, 1.0))
         };
-        let (stops, mode) = (colours.iter().enumerate().map(stop).collect(), Default::default());
+        let stops = colours.iter().enumerate().map(stop).collect();
+        let mode = Default::default();
         let shader = tiny_skia::LinearGradient::new(from, to, stops, mode, Transform::identity())?;
         Some(Paint { shader, ..Paint::default() })
     }
@@ -126,7 +127,9 @@ impl Mark {
                     pixmap.fill_path(&path, &fill.paint()?, FillRule::Winding, as_is, None);
                 }
                 let Stroke { colour, width, opacity } = (*stroke)?;
-                let (width, line_cap, line_join) = (width as f32, LineCap::Round, LineJoin::Round);
+                let width = width as f32;
+                let line_cap = LineCap::Round;
+                let line_join = LineJoin::Round;
                 let pen = tiny_skia::Stroke { width, line_cap, line_join, ..Default::default() };
                 pixmap.stroke_path(&path, &paint(colour, opacity), &pen, as_is, None);
             }

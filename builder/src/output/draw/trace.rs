@@ -54,7 +54,8 @@ pub fn join(view: &View, links: &[[Knot; 2]]) -> Vec<Vec<Pixel>> {
     };
     let mut lines = Vec::new();
     for &[start, _] in links {
-        let (mut line, mut at) = (Vec::new(), start);
+        let mut line = Vec::new();
+        let mut at = start;
         while let Some(next) = leave(at) {
             let [x, y] = pixel(at);
             let is_near = |[u, v]: &Pixel| (x - u) * (x - u) + (y - v) * (y - v) < DETAIL * DETAIL;

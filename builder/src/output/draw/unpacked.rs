@@ -60,8 +60,8 @@ impl Unpacked for Painter<'_> {
 
     fn vertex(&mut self, position: Xy, values: &[u64]) -> Result<()> {
         let real = |grid: [Scale; 2]| [0, 1].map(|axis| grid[axis].value(position[axis] as u64));
-        let ([mut x, mut y], mut z) =
-            (self.grid.map_or([0.0; 2], real), self.value(false, values).unwrap_or(0.0));
+        let [mut x, mut y] = self.grid.map_or([0.0; 2], real);
+        let mut z = self.value(false, values).unwrap_or(0.0);
         if self.is_surface {
             for (along, [sine, cosine]) in [&mut x, &mut y].into_iter().zip(TURNS) {
                 (*along, z) = (cosine * *along - sine * z, sine * *along + cosine * z);

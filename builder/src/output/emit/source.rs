@@ -40,7 +40,8 @@ impl<'a> Listing<'a> {
             writeln!(out, "/* The 32-bit words of workspace that it takes to {purpose}. */")?;
             writeln!(out, "#define {prefix}_{name} {value}\n")?;
         }
-        let (name, length) = (prefix.to_lowercase(), self.bytes.len());
+        let name = prefix.to_lowercase();
+        let length = self.bytes.len();
         writeln!(out, "/* {summary}. */\nstatic const unsigned char {name}_blob[{length}] = {{")?;
         for line in self.bytes.chunks(16) {
             write!(out, "   ")?;

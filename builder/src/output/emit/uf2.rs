@@ -22,7 +22,8 @@ pub fn write(
     family: Option<u32>,
 ) -> io::Result<()> {
     let (flags, family) = family.map_or((0, 0), |family| (HAS_FAMILY, family));
-    let (size, blocks) = (PAGE as u32, bytes.len().div_ceil(PAGE) as u32);
+    let size = PAGE as u32;
+    let blocks = bytes.len().div_ceil(PAGE) as u32;
     for (page, number) in bytes.chunks(PAGE).zip(0..) {
         let at = address + number * size;
         let header = [START[0], START[1], flags, at, size, number, blocks, family];

@@ -102,7 +102,8 @@ impl Unpacked for MeshText<'_, '_> {
     }
 
     fn face(&mut self, corners: &[u64], values: &[u64]) -> Result<()> {
-        let (obj, digits) = (self.syntax == Syntax::Obj, &mut itoa::Buffer::new());
+        let obj = self.syntax == Syntax::Obj;
+        let digits = &mut itoa::Buffer::new();
         self.text.put(if obj { "f" } else { digits.format(corners.len()) });
         for id in corners {
             self.text.put(" ");

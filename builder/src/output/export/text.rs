@@ -54,12 +54,14 @@ impl<'a> Text<'a> {
 
 /// Appends `units * 10^exponent`.
 fn put_decimal(text: &mut Vec<u8>, units: i64, exponent: i32) {
-    let (mut magnitude, mut exponent) = (units.unsigned_abs(), i64::from(exponent));
+    let mut magnitude = units.unsigned_abs();
+    let mut exponent = i64::from(exponent);
     while magnitude != 0 && magnitude.is_multiple_of(10) {
         (magnitude, exponent) = (magnitude / 10, exponent + 1);
     }
     let mut buffer = itoa::Buffer::new();
-    let (digits, places) = (buffer.format(magnitude).as_bytes(), exponent.unsigned_abs() as usize);
+    let digits = buffer.format(magnitude).as_bytes();
+    let places = exponent.unsigned_abs() as usize;
     text.extend((units < 0).then_some(b'-'));
     if units == 0 {
         text.push(b'0');

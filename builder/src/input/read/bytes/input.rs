@@ -163,7 +163,8 @@ impl Input {
             self.filter(|stream| Box::new(Copying { stream, file }));
             Box::new(copy)
         };
-        let (name, length) = (self.name.clone(), self.length);
+        let name = self.name.clone();
+        let length = self.length;
         Ok((self, Self { name, stream, length, ended: false, ..Self::from_bytes(&[]) }))
     }
 
@@ -179,7 +180,8 @@ impl Input {
     /// The text of such a file, if it has any: a `.prj` for a format with no place for a CRS.
     pub fn text_beside(&self, extension: &str) -> Result<Option<String>> {
         let Some(path) = self.beside(extension) else { return Ok(None) };
-        let (mut lines, mut text) = (Lines::new(Self::open(&path)?)?, Vec::new());
+        let mut lines = Lines::new(Self::open(&path)?)?;
+        let mut text = Vec::new();
         while lines.advance()? {
             text.extend(lines.line().trim_ascii());
             if text.len() > MAX_LINE {

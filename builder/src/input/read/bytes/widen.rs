@@ -11,7 +11,8 @@ const ROUNDER: f64 = (3u64 << 51) as f64;
 
 #[inline]
 pub fn widen(value: f32) -> f64 {
-    let (bits, exact) = (value.to_bits(), f64::from(value));
+    let bits = value.to_bits();
+    let exact = f64::from(value);
     // The gap to the next float is 2^-shift.
     let shift = 150 - (bits >> 23 & 0xff) as i32;
     // Below a power of two the gap is narrower, which the method does not allow for.

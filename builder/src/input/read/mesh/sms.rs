@@ -37,7 +37,8 @@ pub fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
         ..Schema::default()
     })?;
     let mut tokens = Tokens::new(input, Syntax::Plain)?;
-    let (mut ids, mut nodes) = (NodeIds::default(), [0; 9]);
+    let mut ids = NodeIds::default();
+    let mut nodes = [0; 9];
     while tokens.next_line()? {
         if tokens.next_is("ND") {
             let id = tokens.id("the node id")?;

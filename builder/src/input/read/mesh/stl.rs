@@ -119,7 +119,8 @@ fn read_binary(mut input: Input, sink: &mut dyn Sink) -> Result<()> {
 fn read_ascii(input: Input, sink: &mut dyn Sink) -> Result<()> {
     let mut tokens = Tokens::new(input, Syntax::Plain)?;
     begin(sink, None)?;
-    let (mut facets, mut closed) = (0, false);
+    let mut facets = 0;
+    let mut closed = false;
     while tokens.next_line()? {
         if tokens.next_is("facet") {
             send(sink, facets, &ascii_facet(&mut tokens)?)?;

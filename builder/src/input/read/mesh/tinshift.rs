@@ -94,7 +94,8 @@ impl Rows<'_> {
             return Err(format!("a row has {} values for {width} columns", row.len()));
         }
         let sent = if self.faces {
-            let (corners, count) = (self.corners.map(|column| row[column]), vertices.len() as u64);
+            let corners = self.corners.map(|column| row[column]);
+            let count = vertices.len() as u64;
             let is_vertex = |&index: &f64| index as u64 as f64 == index && (index as u64) < count;
             if let Some(index) = corners.into_iter().find(|index| !is_vertex(index)) {
                 return Err(no_such_vertex(index, count, 0).0);

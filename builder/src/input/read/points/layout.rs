@@ -68,7 +68,8 @@ impl Layout {
     /// The layout of a table whose first line, its header if it has one, is `table[0]`.
     fn new(table: &Sample, record: &mut Record, has_header: bool, axes: [usize; 2]) -> Self {
         record.split(&table[0].1, has_header);
-        let (mut width, mut coordinates) = (record.width(), Vec::new());
+        let mut width = record.width();
+        let mut coordinates = Vec::new();
         let unnamed = record.len();
         for (_, line) in rows(table) {
             record.split(line, false);
@@ -92,7 +93,8 @@ fn sample(lines: &mut Lines) -> Result<Vec<(u64, Vec<u8>)>> {
         head = &head[..end];
     }
     let mut ahead = Lines::new(Input::from_bytes(head))?;
-    let (mut sample, mut counted) = (Vec::new(), 0);
+    let mut sample = Vec::new();
+    let mut counted = 0;
     while counted < SAMPLE_LINES && ahead.advance()? {
         let line = ahead.line();
         if !line.iter().all(|byte| SEPARATORS.contains(byte) || *byte == b'"') {
@@ -216,7 +218,8 @@ fn is_title(record: &mut Record, line: &[u8], layout: &Layout) -> bool {
 
 /// Whether the rows look like `id, x, y`: a count from 0 or 1, then two columns with fractions.
 fn starts_with_row_numbers(table: &Sample, record: &mut Record) -> bool {
-    let (mut ids, mut fractions) = (Vec::new(), [false; 2]);
+    let mut ids = Vec::new();
+    let mut fractions = [false; 2];
     for (_, line) in rows(table) {
         if !has_numbers(record, line, [1, 2]) {
             return false;

@@ -102,7 +102,8 @@ impl PointFile {
     /// The column of heights, which may be `given`. There is none in a table of only x and y.
     #[cfg_attr(not(feature = "terrain"), expect(dead_code))]
     pub(super) fn height_column(&self, given: Option<&str>) -> Result<Option<usize>> {
-        let (width, layout) = (self.header.len(), &self.layout);
+        let width = self.header.len();
+        let layout = &self.layout;
         let others: Vec<usize> =
             (0..width).filter(|column| !layout.axes.contains(column)).collect();
         let found = match (given, axes::heights(&self.header)) {
@@ -153,7 +154,8 @@ impl PointFile {
     }
 
     fn point(&self) -> Result<[f64; 2]> {
-        let (found, width) = (self.record.width(), self.header.len());
+        let found = self.record.width();
+        let width = self.header.len();
         // Between spaces a missing value leaves no trace, and the later ones would shift.
         if found > width || (self.layout.separator == b' ' && self.record.len() < width) {
             let cause = format!(

@@ -37,7 +37,8 @@ struct Band {
 impl Band {
     fn read(tiff: &mut Tiff) -> TiffResult<Self> {
         let mut text = |tag| tiff.find_tag(tag)?.map_or(Ok(String::new()), |v| v.into_string());
-        let (nodata, metadata) = (text(Tag::GdalNodata)?, text(GDAL_METADATA)?);
+        let nodata = text(Tag::GdalNodata)?;
+        let metadata = text(GDAL_METADATA)?;
         // A description in a legacy code page is no reason to refuse the heights.
         let text = text(Tag::GeoAsciiParamsTag).unwrap_or_default().into_bytes();
         let directory = tiff.find_tag_unsigned_vec(Tag::GeoKeyDirectoryTag)?.unwrap_or_default();
@@ -100,7 +101,8 @@ impl Band {
 /// Where the raster lies, if the tags say. `middle` is the first cell's middle, in cells.
 fn frame(tiff: &mut Tiff, middle: f64) -> TiffResult<Option<Frame>> {
     let mut numbers = |tag| tiff.find_tag(tag)?.map_or(Ok(Vec::new()), |v| v.into_f64_vec());
-    let (scale, tie) = (numbers(Tag::ModelPixelScaleTag)?, numbers(Tag::ModelTiepointTag)?);
+    let scale = numbers(Tag::ModelPixelScaleTag)?;
+    let tie = numbers(Tag::ModelTiepointTag)?;
     let frame = match (&scale[..], &tie[..], &numbers(Tag::ModelTransformationTag)?[..]) {
         (&[across, down, ..], &[column, row, _, x, y, ..], _) => Frame {
             axes: [[across, 0.0, x], [0.0, -down, y]],
@@ -166,7 +168,8 @@ pub fn read(
         return refuse("its cells are not on the grid of the first raster", remedy);
     }
     sink.begin(&schema(band.crs.clone()))?;
-    let (columns, (width, height)) = (raster.size[0], tiff.chunk_dimensions());
+    let columns = raster.size[0];
+    let (width, height) = tiff.chunk_dimensions();
     let across = columns.div_ceil(width.max(1) as usize);
     // A chunk with no bytes is a sparse file's way to write no data.
     for (index, &(at, _)) in band.chunks.iter().enumerate().filter(|(_, chunk)| chunk.1 > 0) {

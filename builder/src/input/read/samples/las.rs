@@ -63,7 +63,8 @@ impl Header {
         }
         head.resize(HEADER[1], 0);
         let field = |at: usize, length: usize| unsigned(&head[at..at + length]);
-        let (format, record) = (usize::from(head[104] & 0x3f), field(105, 2) as usize);
+        let format = usize::from(head[104] & 0x3f);
+        let record = field(105, 2) as usize;
         if RECORDS.get(format).is_none_or(|&least| !(least..=MAX_RECORD).contains(&record)) {
             return Err(invalid(format!("points of format {format} cannot have {record} bytes")));
         }
@@ -74,7 +75,8 @@ impl Header {
         let mut records = Records::default();
         records.read(file, size, field(100, 4), 2)?;
         records.read(file, field(235, 8), field(243, 4), 8)?;
-        let (keys, wkt) = (records.keys.crs(), records.wkt);
+        let keys = records.keys.crs();
+        let wkt = records.wkt;
         Ok(Self {
             start: field(96, 4),
             count: if field(247, 8) > 0 { field(247, 8) } else { field(107, 4) },
@@ -112,7 +114,8 @@ impl Records {
         }
         for _ in 0..count {
             let head = read_at(file, at, 52 + width)?;
-            let (start, length) = (at + head.len() as u64, unsigned(&head[20..20 + width]));
+            let start = at + head.len() as u64;
+            let length = unsigned(&head[20..20 + width]);
             let mut body = || read_at(file, start, length.min(u16::MAX.into()) as usize);
             let owner = head[2..18].split(|&byte| byte == 0).next().unwrap_or_default();
             match (owner, unsigned(&head[18..20])) {

@@ -25,7 +25,8 @@ fn to_io(error: LasZipError) -> io::Error {
 
 pub fn open(mut file: File, header: &Header, description: &[u8]) -> io::Result<Points> {
     let vlr = LazVlr::from_buffer(description).map_err(to_io)?;
-    let (kind, items) = (unsigned(&description[..2]), vlr.items());
+    let kind = unsigned(&description[..2]);
+    let items = vlr.items();
     let sizes = items.iter().map(|item| usize::from(item.size()));
     let layered = items.iter().all(|item| layers(item.item_type()) > 0);
     if sizes.sum::<usize>() != header.record || layered != (kind == LAYERED) {
@@ -73,7 +74,8 @@ fn check_chunks(file: &mut File, header: &Header, vlr: &LazVlr, layered: bool) -
     file.seek(SeekFrom::Start(header.start))?;
     let entries = ChunkTable::read_from(BufReader::new(&*file), vlr).map_err(to_io)?;
     let sizes = 4 * vlr.items().iter().map(|item| layers(item.item_type())).sum::<usize>();
-    let (mut at, mut points) = (header.start + 8, 0u64);
+    let mut at = header.start + 8;
+    let mut points = 0u64;
     for entry in entries.as_ref().iter().filter(|entry| entry.point_count > 0) {
         let mut held = entry.point_count;
         if layered {

@@ -80,7 +80,8 @@ impl Read for Measured<'_> {
         if self.fault.is_some() {
             return Err(io::ErrorKind::Other.into());
         }
-        let (count, room) = (self.text.read(out)?, self.room.map_or(u64::MAX, Cell::get));
+        let count = self.text.read(out)?;
+        let room = self.room.map_or(u64::MAX, Cell::get);
         let mut cost = 0;
         for (at, &byte) in out[..count].iter().enumerate() {
             cost += self.measure(byte);

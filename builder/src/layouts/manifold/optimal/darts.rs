@@ -73,7 +73,8 @@ pub(super) fn heights<I: IntoIterator<Item = (usize, bool)>>(
     ways: impl Fn(usize) -> I,
 ) -> Vec<u32> {
     fn reach(heights: &mut [u32], queue: &mut VecDeque<[u32; 2]>, from: u32, way: (usize, bool)) {
-        let (to, height) = (way.0, from + u32::from(way.1));
+        let to = way.0;
+        let height = from + u32::from(way.1);
         if height < heights[to] {
             heights[to] = height;
             if way.1 {
@@ -83,7 +84,8 @@ pub(super) fn heights<I: IntoIterator<Item = (usize, bool)>>(
             }
         }
     }
-    let (mut heights, mut queue) = (vec![u32::MAX; count], VecDeque::new());
+    let mut heights = vec![u32::MAX; count];
+    let mut queue = VecDeque::new();
     start.into_iter().for_each(|way| reach(&mut heights, &mut queue, 0, way));
     while let Some([from, height]) = queue.pop_front() {
         if height == heights[from as usize] {

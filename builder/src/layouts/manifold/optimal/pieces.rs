@@ -71,7 +71,8 @@ fn spell(tree: &Tree, labels: &[u32], face_of: &[u32], vertices: usize, pieces: 
     // For each node on the way down: its piece, and the rank of its next triangle.
     let mut path: Vec<(usize, usize)> = Vec::new();
     for (at, (&(kind, dart), &label)) in tree.steps.iter().zip(labels).enumerate() {
-        let (dart, label) = (dart as usize, label as usize);
+        let dart = dart as usize;
+        let label = label as usize;
         let after_hole = at > 0 && labels[at - 1] as usize != label;
         let parent = path.last_mut();
         match (kind, parent) {
@@ -80,7 +81,8 @@ fn spell(tree: &Tree, labels: &[u32], face_of: &[u32], vertices: usize, pieces: 
                 if let Some(&mut (parent, _)) = parent.filter(|_| is_root && binary) {
                     pieces[parent].leaf(true);
                 }
-                let (piece, node) = (&mut pieces[label], tree.cells.target(dart));
+                let piece = &mut pieces[label];
+                let node = tree.cells.target(dart);
                 if is_root {
                     piece.anchor = tree.cells.origin(dart);
                 }
@@ -126,9 +128,12 @@ fn join(tree: &Tree, labels: &[u32], pieces: &mut [Piece]) {
     // The first step is a run of its own, which only puts vertex 0 at the bottom of the stack.
     let [_, _, floor, start] = [(); 4].map(|()| add(pieces, 0, None));
     pieces[0].steps = 2;
-    let (mut stack, mut way_out, mut at) = (vec![floor], start, 1);
+    let mut stack = vec![floor];
+    let mut way_out = start;
+    let mut at = 1;
     for run in labels[1..].chunk_by(|a, b| a == b) {
-        let (label, mut height) = (run[0], 0);
+        let label = run[0];
+        let mut height = 0;
         let way_in = add(pieces, label, Some(way_out));
         link(pieces, way_out, way_in);
         for &(kind, _) in &tree.steps[at..][..run.len()] {

@@ -88,7 +88,8 @@ impl Shelling<'_> {
 
     /// Puts the far side of a dart, whose face has gone, on the rim.
     fn expose(&mut self, dart: usize) {
-        let (map, rim) = (self.map, self.map.twin(dart));
+        let map = self.map;
+        let rim = self.map.twin(dart);
         if self.vertices[map.origin(rim)].rim.replace(rim as u32).is_none() {
             map.round_node(rim).for_each(|dart| self.update(dart, |face| face.rim_vertices += 1));
         }

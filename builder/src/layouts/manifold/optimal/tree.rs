@@ -34,7 +34,8 @@ impl Tree {
         };
         let last = cells.prev(0);
         let mut along = cells.twin(last);
-        let (mut steps, mut walked) = (vec![(Move::Down, along as u32)], vec![false; cells.len()]);
+        let mut steps = vec![(Move::Down, along as u32)];
+        let mut walked = vec![false; cells.len()];
         while along != cells.twin(last) || steps.len() == 1 {
             let dart = cells.next(along);
             let twin = cells.twin(dart);
@@ -87,7 +88,9 @@ impl Tree {
         }
         starts[inner.start] = true;
 
-        let (mut pieces, mut count, mut path) = (vec![0; self.steps.len()], 0, vec![0]);
+        let mut pieces = vec![0; self.steps.len()];
+        let mut count = 0;
+        let mut path = vec![0];
         for at in inner {
             let parent = path[path.len() - 1];
             pieces[at] = match self.steps[at].0 {

@@ -6,7 +6,8 @@ use super::shelling::Favours;
 /// Which darts are stems, given any Schnyder wood whose outer face is that of `root`.
 pub(super) fn stems(map: &Darts, wood: &[Favours], root: usize) -> Vec<bool> {
     let leads_out = minimal_orientation(map, wood, root);
-    let (mut stems, mut in_tree) = (vec![false; map.len()], vec![false; map.len()]);
+    let mut stems = vec![false; map.len()];
+    let mut in_tree = vec![false; map.len()];
     stems[map.prev(root)] = true;
     // Walks the tree backwards from the top vertex, finding it on the way: an edge is a stem if it
     // is first met where it leads out, and otherwise the way down to a child.

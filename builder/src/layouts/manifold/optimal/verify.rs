@@ -29,7 +29,10 @@ pub(super) fn check(blob: &RawBlob) -> Checked {
 fn check_records(stored: &Stored, cursor: &mut BlobCursor) -> Checked {
     let tables = *tables(cursor.surface());
     let header = tables.header;
-    let (mut last, mut first, mut most, mut shape_bits) = (Entry::default(), [1, 0], [0; 4], 0);
+    let mut last = Entry::default();
+    let mut first = [1, 0];
+    let mut most = [0; 4];
+    let mut shape_bits = 0;
     let end = |entry: Entry| u64::from(entry.zone) + u64::from(entry.end.div_ceil(8));
     for number in 0..header.pieces.get() {
         let mut check = || {
@@ -62,7 +65,10 @@ fn check_records(stored: &Stored, cursor: &mut BlobCursor) -> Checked {
 
 /// The number of a face's sides.
 fn check_face(cursor: &mut BlobCursor, face: FaceId) -> Checked<u64> {
-    let (first, mut sides, mut named, mut adjacent) = (cursor.side(face)?, 0, true, true);
+    let first = cursor.side(face)?;
+    let mut sides = 0;
+    let mut named = true;
+    let mut adjacent = true;
     cursor.for_each_side(first, |cursor, side| {
         let (from, to) = (cursor.origin(side)?, cursor.destination(side)?);
         named &= cursor.face_id(side)? == face;

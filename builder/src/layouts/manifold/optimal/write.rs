@@ -29,7 +29,8 @@ fn put_shape(out: &mut BitWriter, shape: &[bool], odds: u32) {
             }
         }
     }
-    let (mut low, mut range) = (vec![0; 2], u32::MAX);
+    let mut low = vec![0; 2];
+    let mut range = u32::MAX;
     for &is_node in shape {
         if range >> DIGIT == 0 {
             range <<= DIGIT;
@@ -75,7 +76,8 @@ pub(super) fn write(class: Class, pieces: &[Piece], names: &[Node]) -> Written {
     let anchor = best_order((1..pieces.len()).map(back)).0;
     let hole = best_order(pieces[1..].iter().flat_map(|piece| &piece.holes).map(|&n| n.into())).0;
 
-    let (mut bodies, mut shape_bits) = (Vec::new(), 0);
+    let mut bodies = Vec::new();
+    let mut shape_bits = 0;
     for (number, piece) in pieces.iter().enumerate() {
         let mut body = BitWriter::default();
         if number > 0 {
@@ -113,7 +115,8 @@ pub(super) fn write(class: Class, pieces: &[Piece], names: &[Node]) -> Written {
         length_width: bodies.iter().map(|body| width(body.len())).max().unwrap_or(0) as u8,
         orders: Orders { anchor: anchor as u8, hole: hole as u8, length, piece, port },
     };
-    let (mut zones, mut directory) = (Vec::new(), Vec::new());
+    let mut zones = Vec::new();
+    let mut directory = Vec::new();
     for start in (0..pieces.len()).step_by(ZONE_PIECES as usize) {
         let first = firsts[start].map(Into::into);
         directory.push(ZoneStart { offset: (zones.len() as u32).into(), first });

@@ -25,7 +25,8 @@ pub fn previous(half: u32) -> u32 {
 
 impl Closed {
     pub fn new(surface: &Topology) -> Self {
-        let (halves, first_cap) = (0..surface.half_edge_count(), surface.vertex_count());
+        let halves = 0..surface.half_edge_count();
+        let first_cap = surface.vertex_count();
         let mut closed = Self {
             origins: halves.clone().map(|half| surface.origin(half)).collect(),
             twins: halves.map(|half| surface.twin(half)).collect(),
@@ -33,7 +34,8 @@ impl Closed {
             first_cap,
         };
         for rim in surface.boundaries() {
-            let (first, len) = (closed.half_edges(), rim.len() as u32);
+            let first = closed.half_edges();
+            let len = rim.len() as u32;
             for (&half, at) in rim.iter().zip(0..) {
                 let [before, own, after] = [len - 1, 0, 1].map(|by| first + (at + by) % len * 3);
                 let corners = [surface.destination(half), surface.origin(half), closed.vertices];

@@ -31,8 +31,8 @@ impl<'a> Encoder<'a> {
             true => order::dfuds(mesh, wood),
             false => (0..mesh.vertices).collect(),
         };
-        let (mut rows, mut names) =
-            (vec![0; order.len()], vec![Half(0); mesh.half_edges() as usize]);
+        let mut rows = vec![0; order.len()];
+        let mut names = vec![Half(0); mesh.half_edges() as usize];
         let mut name = |out: u32, back: Half| {
             (names[out as usize], names[mesh.twin(out) as usize]) = (back.twin(), back);
         };
@@ -86,7 +86,8 @@ impl<'a> Encoder<'a> {
         if edges[RED] == NONE {
             return tag::PLAIN;
         }
-        let (red, blue) = (self.links(edges[RED])[0], self.link(edges[BLUE]));
+        let red = self.links(edges[RED])[0];
+        let blue = self.link(edges[BLUE]);
         let sibling = red == Cell::new(Half::new(row + 1, RED_BACK), false);
         let lends = || self.target(self.edges(row + 1)[BLACK]) == Cell::of_row(row);
         match blue == Cell::new(Half::new(row, RED_OUT), false) {
@@ -107,8 +108,8 @@ impl<'a> Encoder<'a> {
         let blue_back = blue_back.tagged(u32::from(edges[RED] == NONE) * tag::ROOT);
         let [in_row, _, in_spill] = cells_in(self.variant).map(|cells| cells as usize);
         let cells = if is_reordered(self.variant) {
-            let ([red, blue, black], sharing) =
-                (edges.map(|out| self.target(out)), self.sharing(row));
+            let [red, blue, black] = edges.map(|out| self.target(out));
+            let sharing = self.sharing(row);
             let shared = match sharing {
                 tag::PLAIN => blue_out,
                 tag::PARENT => red,
@@ -140,7 +141,8 @@ impl<'a> Encoder<'a> {
 /// The Directory section of a table, given the least half-edge of each face, in order.
 pub fn face_blocks(header: &TableHeader, faces: impl Iterator<Item = Half>) -> Vec<FaceBlock> {
     let count = header.rows.max(header.extras).get().div_ceil(8);
-    let (mut blocks, mut before) = (vec![FaceBlock::default(); count as usize], 0);
+    let mut blocks = vec![FaceBlock::default(); count as usize];
+    let mut before = 0;
     faces.for_each(|Half(least)| blocks[least as usize >> 6].least |= 1 << (least & 63));
     for block in &mut blocks {
         block.before.set(before);
@@ -152,7 +154,8 @@ pub fn face_blocks(header: &TableHeader, faces: impl Iterator<Item = Half>) -> V
 /// The table of `mesh`, whose first `faces` triangles are no cap's.
 pub fn table(mesh: &Closed, faces: u32, variant: Variant, number_faces: bool) -> Encoded {
     let wood = Wood::new(mesh);
-    let (mut encoder, mut bytes) = (Encoder::new(mesh, &wood, variant), Vec::new());
+    let mut encoder = Encoder::new(mesh, &wood, variant);
+    let mut bytes = Vec::new();
     let mut on_rim = vec![false; mesh.vertices as usize];
     for half in (3 * faces..mesh.half_edges()).step_by(3) {
         on_rim[encoder.rows[mesh.origin(half) as usize] as usize] = true;

@@ -60,7 +60,8 @@ fn build(
     let &(_, variant) = found.expect("no other layout leads to this codec");
     let name = sources.first().map(|source| source.name()).unwrap_or_default();
     surface::build(builder, sources, output, &CODEC, &CLASS, |surface| {
-        let (mesh, faces) = (Closed::new(&surface.topology), surface.topology.face_count());
+        let mesh = Closed::new(&surface.topology);
+        let faces = surface.topology.face_count();
         if mesh.vertices > MAX_ROWS {
             let cause = format!("a Schnyder table holds at most {MAX_ROWS} vertices and holes");
             return Err(Error::input(name, Place::Whole, cause, "use --layout pieces"));
@@ -70,7 +71,8 @@ fn build(
 }
 
 fn open(blob: &RawBlob) -> tinpack_core::Result<(Table<&[u8]>, Stored<'_>, TableHeader)> {
-    let (table, container) = (Table::open(blob.bytes())?, Container { bytes: blob.bytes() });
+    let table = Table::open(blob.bytes())?;
+    let container = Container { bytes: blob.bytes() };
     let header = container.section(Section::Mesh)?.0.load(0);
     Ok((table, Stored::new(blob, *table.attributes())?, header))
 }
@@ -93,7 +95,8 @@ fn verify(blob: &RawBlob) -> Checked {
     }
     let summary = summary(blob)?;
     let numbered = summary.source_ids || summary.columns.iter().any(|column| column.on_faces);
-    let (mut faces, mut rim) = (Vec::new(), 0);
+    let mut faces = Vec::new();
+    let mut rim = 0;
     table.for_each_face(|table, face| {
         faces.extend(numbered.then(|| raw::half(face)));
         table.for_each_side(face, |table, side| {

@@ -5,7 +5,8 @@ use super::wood::{BLUE, RED, Wood};
 
 /// The vertex behind each row. Caps keep their rows, after all the others.
 pub fn dfuds(mesh: &Closed, wood: &Wood) -> Vec<u32> {
-    let (mut order, mut stack) = (wood.roots.clone(), Vec::new());
+    let mut order = wood.roots.clone();
+    let mut stack = Vec::new();
     let children = |parent: u32| {
         let first = wood.rows[parent as usize][BLUE];
         let ring = std::iter::successors(Some(first), move |&half| {

@@ -87,7 +87,8 @@ impl Shelling<'_> {
 
 impl Wood {
     pub fn new(mesh: &Closed) -> Self {
-        let (halves, mut roots) = (mesh.half_edges(), Vec::new());
+        let halves = mesh.half_edges();
+        let mut roots = Vec::new();
         let mut shelling = Shelling {
             mesh,
             swept: vec![false; halves as usize / 3],

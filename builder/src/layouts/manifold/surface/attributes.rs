@@ -103,7 +103,9 @@ impl Grids {
     ) -> [(Section, Vec<u8>); 3] {
         let axes = [0, 1, 2].map(|axis| self.0[0][axis]);
         let widths = axes.map(|grid| width(grid.extent) as u8);
-        let (mut values, mut entries, mut text) = (BitWriter::default(), Vec::new(), Vec::new());
+        let mut values = BitWriter::default();
+        let mut entries = Vec::new();
+        let mut text = Vec::new();
         for &vertex in &order.vertices {
             for (grid, value) in axes.iter().zip(surface.vertices.point(vertex)) {
                 values.put(grid.quantiser.snap(value), width(grid.extent));
@@ -111,7 +113,8 @@ impl Grids {
         }
         let mut append =
             |column: ColumnEntry, extent: u64, steps: &mut dyn Iterator<Item = u64>| {
-                let (first_bit, bits) = (values.len().into(), width(extent));
+                let first_bit = values.len().into();
+                let bits = width(extent);
                 steps.for_each(|steps| values.put(steps, bits));
                 AttributeEntry { column, first_bit, stride: bits as u8, width: bits as u8 }
             };

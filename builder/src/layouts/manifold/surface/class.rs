@@ -211,7 +211,8 @@ mod tests {
                     break;
                 }
                 let half = (scramble(100 * seed + step) % u64::from(mesh.half_edge_count())) as u32;
-                let (sides, mesh) = ([half, mesh.twin(half)], &mesh);
+                let sides = [half, mesh.twin(half)];
+                let mesh = &mesh;
                 let rest = |side: u32| {
                     let round = std::iter::successors(Some(side), |&half| Some(mesh.next(half)));
                     round.skip(1).take_while(move |&half| half != side)

@@ -11,7 +11,8 @@ use crate::{Builder, Dirt, Error, Place, Result, Source};
 
 /// The vertex that each one is welded to, or else itself, and how many are welded.
 fn weld(raw: &Raw, tally: &mut Tally) -> (Vec<u32>, u64) {
-    let (vertices, mut welded) = (&raw.vertices, 0);
+    let vertices = &raw.vertices;
+    let mut welded = 0;
     let mut kept: Vec<u32> = (0..vertices.keys.len() as u32).collect();
     let mut sorted: Vec<_> =
         kept.iter().map(|&vertex| (vertices.point(vertex).map(f64::to_bits), vertex)).collect();
@@ -84,7 +85,8 @@ fn faces(
     tally: &mut Tally,
 ) -> Result<Faces> {
     let mut faces = Faces { starts: vec![0], corners: Vec::new(), sources: Vec::new() };
-    let (mut unread, mut ring) = (&raw.corners[..], Vec::new());
+    let mut unread = &raw.corners[..];
+    let mut ring = Vec::new();
     for (face, (&size, &key)) in raw.sizes.iter().zip(&raw.faces.keys).enumerate() {
         if face % (1 << 15) == 0 || size > 256 {
             builder.report("joining", face as u64, Some(raw.sizes.len() as u64))?;
@@ -133,7 +135,8 @@ fn faces(
 
 /// Leaves out the vertices that no corner names, and renumbers the corners.
 fn drop_unused(raw: &mut Raw, kept: &[u32], corners: &mut [u32], tally: &mut Tally) {
-    let (mut numbers, mut used) = (vec![NONE; kept.len()], Vec::new());
+    let mut numbers = vec![NONE; kept.len()];
+    let mut used = Vec::new();
     corners.iter().for_each(|&vertex| numbers[vertex as usize] = 0);
     for (vertex, number) in (0..).zip(&mut numbers) {
         if *number == 0 {
@@ -149,7 +152,8 @@ fn drop_unused(raw: &mut Raw, kept: &[u32], corners: &mut [u32], tally: &mut Tal
 
 /// Reads `sources`, and refuses them unless they are in `class`.
 pub fn load(builder: &Builder, sources: &mut [&mut dyn Source], class: &Class) -> Result<Surface> {
-    let (mut raw, mut tally) = (intake::read(builder, sources, class)?, Tally::default());
+    let mut raw = intake::read(builder, sources, class)?;
+    let mut tally = Tally::default();
     if raw.sizes.is_empty() {
         let remedy = "give a mesh, or use --layout pieces";
         return Err(Error::input(&raw.inputs[0], Place::Whole, "there are no faces", remedy));

@@ -35,18 +35,21 @@ fn check_face<N: Navigate>(mesh: &mut N, face: N::HalfEdge) -> Checked<u64> {
 
 /// The number of half-edges that leave a vertex.
 fn check_vertex<N: Navigate>(mesh: &mut N, id: VertexId) -> Checked<u64> {
-    let (vertex, mut spokes) = (mesh.vertex_by_id(id)?, Vec::new());
+    let vertex = mesh.vertex_by_id(id)?;
+    let mut spokes = Vec::new();
     require(mesh.id_of(vertex)? == id, "it has another id")?;
     mesh.for_each_spoke(vertex, |_, end, half| {
         spokes.push((end, half));
         Ok(())
     })?;
     require(mesh.degree(vertex)? == spokes.len() as u64, "its degree is wrong")?;
-    let (leaving, mut halves) = (Some(mesh.leaving(vertex)?), 0);
+    let leaving = Some(mesh.leaving(vertex)?);
+    let mut halves = 0;
     require(spokes.iter().any(|spoke| spoke.1 == leaving), "its own edge is not in its ring")?;
     for (at, &(end, half)) in spokes.iter().enumerate() {
         let Some(half) = half else { continue };
-        let (arriving, (beside, turned)) = (mesh.previous(half)?, spokes[(at + 1) % spokes.len()]);
+        let arriving = mesh.previous(half)?;
+        let (beside, turned) = spokes[(at + 1) % spokes.len()];
         let agrees = (mesh.origin(half)?, mesh.destination(half)?) == (vertex, end)
             && (mesh.origin(arriving)?, mesh.opposite(arriving)?) == (beside, turned);
         require(agrees, "its ring does not agree with its faces")?;
@@ -58,7 +61,10 @@ fn check_vertex<N: Navigate>(mesh: &mut N, id: VertexId) -> Checked<u64> {
 }
 
 pub fn check(mesh: &mut impl Navigate, most_corners: u64) -> Checked {
-    let (mut faces, mut sides, mut most, mut checked) = (0, 0, 0, Ok(()));
+    let mut faces = 0;
+    let mut sides = 0;
+    let mut most = 0;
+    let mut checked = Ok(());
     let walked = mesh.for_each_face(|mesh, face| {
         let found = check_face(mesh, face).map_err(Flaw::within("face", faces));
         checked =

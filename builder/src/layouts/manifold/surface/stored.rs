@@ -128,7 +128,9 @@ impl<'a> Stored<'a> {
             let [x, y, _] = self.attributes.grid_point(id);
             out.vertex([x as i64, y as i64], &blob.check(values(&on_vertices, id))?)?;
         }
-        let (mut id, mut corners, mut written) = (0, Vec::new(), Ok(()));
+        let mut id = 0;
+        let mut corners = Vec::new();
+        let mut written = Ok(());
         let walked = mesh.for_each_face(|mesh, face| {
             corners.clear();
             mesh.for_each_side(face, |mesh, side| {
@@ -160,9 +162,11 @@ impl<'a> Stored<'a> {
         let records = (self.columns.len() * size_of::<AttributeEntry>()) as u64;
         require(self.bytes_in(Section::Columns)? == records, "a column's record is cut short")?;
         let stride: u8 = widths.iter().sum();
-        let (mut end, mut has_z) = (vertices * u64::from(stride), false);
+        let mut end = vertices * u64::from(stride);
+        let mut has_z = false;
         for (number, (name, entry)) in self.columns.iter().enumerate() {
-            let (place, on_faces) = ((entry.first_bit.get(), entry.stride), entry.column.on_faces);
+            let place = (entry.first_bit.get(), entry.stride);
+            let on_faces = entry.column.on_faces;
             let named = match self.attributes.column(name)? {
                 _ if number == self.named().len() => entry.column.name_bytes == 0 && on_faces == 1,
                 found => found.is_some_and(|found| found.is(entry)) && on_faces.get() <= 1,

@@ -122,9 +122,11 @@ impl Topology {
 
     /// The loops of half-edges without a twin, each in its own direction.
     pub fn boundaries(&self) -> Vec<Vec<u32>> {
-        let (mut seen, mut loops) = (vec![false; self.leaving.len()], Vec::new());
+        let mut seen = vec![false; self.leaving.len()];
+        let mut loops = Vec::new();
         for &first in self.leaving.iter().filter(|&&half| self.twin(half) == NONE) {
-            let (mut half, mut rim) = (first, Vec::new());
+            let mut half = first;
+            let mut rim = Vec::new();
             while !std::mem::replace(&mut seen[self.origin(half) as usize], true) {
                 rim.push(half);
                 half = self.leaving(self.destination(half));
@@ -149,7 +151,8 @@ impl Topology {
         let mut edges: Vec<[u32; 3]> = (0..self.half_edge_count()).map(edge).collect();
         edges.sort_unstable_by_key(|&[low, high, _]| u64::from(low) << 32 | u64::from(high));
         for sharing in edges.chunk_by(|a, b| a[..2] == b[..2]) {
-            let ([low, high, one], other) = (sharing[0], sharing.get(1).map(|edge| edge[2]));
+            let [low, high, one] = sharing[0];
+            let other = sharing.get(1).map(|edge| edge[2]);
             if sharing.len() > 2 {
                 return Err(Violation::CrowdedEdge { ends: [low, high], faces: sharing.len() });
             }
@@ -162,17 +165,20 @@ impl Topology {
     /// Turns over the faces that are wound against their part. It also returns each face's part.
     fn wind(&mut self) -> Result<(Census, Vec<u32>), Violation> {
         let count = self.face_count() as usize;
-        let (mut census, mut parts) = (Census::default(), vec![NONE; count]);
+        let mut census = Census::default();
+        let mut parts = vec![NONE; count];
         let mut turned = vec![false; count];
         for seed in 0..self.face_count() {
             if parts[seed as usize] != NONE {
                 continue;
             }
             parts[seed as usize] = seed;
-            let (mut part, mut done) = (vec![seed], 0);
+            let mut part = vec![seed];
+            let mut done = 0;
             while let Some(&face) = part.get(done) {
                 for half in self.sides(face).filter(|&half| self.twin(half) != NONE) {
-                    let (twin, other) = (self.twin(half), self.face(self.twin(half)));
+                    let twin = self.twin(half);
+                    let other = self.face(self.twin(half));
                     let wanted = turned[face as usize] ^ (self.origin(twin) == self.origin(half));
                     if parts[other as usize] == NONE {
                         (parts[other as usize], turned[other as usize]) = (seed, wanted);

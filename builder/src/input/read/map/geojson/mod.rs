@@ -29,7 +29,8 @@ pub fn recognise(head: &[u8]) -> Result<bool> {
 }
 
 pub fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
-    let (memory, room) = (input.memory, &Cell::new(input.memory));
+    let memory = input.memory;
+    let room = &Cell::new(input.memory);
     let mut outlet = Outlet { sink, schema: Schema::default(), refusal: None, memory, room };
     let remedy = "correct it, or export the file as GeoJSON again";
     let parsed = json::parse(input, Some(room), remedy, |json| {
@@ -118,8 +119,12 @@ impl<'de> Visitor<'de> for Object<'_, '_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut members: A) -> Result<Self::Value, A::Error> {
-        let (mut feature, mut kind, mut coordinates) = (Feature::default(), None, None);
-        let (mut parts, mut id, mut collection) = (Vec::new(), None, false);
+        let mut feature = Feature::default();
+        let mut kind = None;
+        let mut coordinates = None;
+        let mut parts = Vec::new();
+        let mut id = None;
+        let mut collection = false;
         while let Some(name) = members.next_key::<String>()? {
             match (name.to_ascii_lowercase().as_str(), self.0.as_deref_mut()) {
                 ("type", _) => kind = Some(members.next_value::<String>()?),

@@ -101,7 +101,8 @@ impl<'a> Reader<'a> {
             return Err(tokens.error(cause, SAVE_AGAIN));
         }
         let in_blocks = version > 4.0;
-        let (binary, size) = (tokens.whole("the file type")? != 0, tokens.whole("the data size")?);
+        let binary = tokens.whole("the file type")? != 0;
+        let size = tokens.whole("the data size")?;
         if binary {
             values.big_endian = Some(match values.bytes("the byte order", INT)? {
                 one @ (1 | 0x100_0000) if size == 8 || (size == 4 && in_blocks) => one != 1,
@@ -146,7 +147,8 @@ impl<'a> Reader<'a> {
 
     /// Reads an element's nodes, and sends it if it is a face.
     fn element(&mut self, id: u64, (nodes, corners): (usize, usize)) -> Result<()> {
-        let (place, mut face) = (self.values.place(), [0; 4]);
+        let place = self.values.place();
+        let mut face = [0; 4];
         for at in 0..nodes {
             let node = self.values.whole("a node id", self.width)?;
             if let Some(corner) = face[..corners].get_mut(at) {
@@ -164,7 +166,9 @@ impl<'a> Reader<'a> {
 
     fn elements(&mut self) -> Result<()> {
         // A binary file gives the type and the number of tags once for each run of elements.
-        let (mut shape, mut run, mut tags) = ((0, 0), 0, 0);
+        let mut shape = (0, 0);
+        let mut run = 0;
+        let mut tags = 0;
         for _ in 0..self.count("elements", 4)? {
             while self.values.is_binary() && run == 0 {
                 shape = self.shape()?;

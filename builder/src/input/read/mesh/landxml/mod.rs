@@ -24,7 +24,9 @@ const EXPORT_AGAIN: &str = "correct it, or export the surface again with its poi
 
 pub fn read(input: Input, wanted: Option<&str>, sink: &mut dyn Sink) -> Result<()> {
     let (first, input) = input.twice()?;
-    let (mut names, mut name, mut crs) = (Vec::<String>::new(), None::<String>, None);
+    let mut names = Vec::<String>::new();
+    let mut name = None::<String>;
+    let mut crs = None;
     xml::walk(first, |step, element, _| {
         match (step, element) {
             (Step::Open(tag), "surface") => name = Some(attribute(tag, "name").unwrap_or_default()),
@@ -53,8 +55,12 @@ pub fn read(input: Input, wanted: Option<&str>, sink: &mut dyn Sink) -> Result<(
         ..Schema::default()
     })?;
 
-    let (mut ids, mut surfaces, mut faces) = (NodeIds::default(), 0, 0);
-    let (mut id, mut visible, mut corners) = (0, true, Vec::new());
+    let mut ids = NodeIds::default();
+    let mut surfaces = 0;
+    let mut faces = 0;
+    let mut id = 0;
+    let mut visible = true;
+    let mut corners = Vec::new();
     let input = xml::walk(input, |step, element, place| {
         match (step, element) {
             (Step::Close(_), "definition") => surfaces += 1,

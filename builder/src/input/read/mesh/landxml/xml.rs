@@ -62,11 +62,14 @@ pub fn walk(
     let mut input = Lines::new(input)?.into_input()?;
     let mut reader = Reader::from_reader(Utf8::new(&mut input).take(MAX_STRETCH));
     reader.config_mut().expand_empty_elements = true;
-    let (mut buffer, mut text, mut depth) = (Vec::new(), String::new(), 0u64);
+    let mut buffer = Vec::new();
+    let mut text = String::new();
+    let mut depth = 0u64;
     let (place, stop) = loop {
         buffer.clear();
         let event = reader.read_event_into(&mut buffer);
-        let (rest, excess) = (reader.get_mut(), |cause| Err(Stop::Here((cause, MALFORMED))));
+        let rest = reader.get_mut();
+        let excess = |cause| Err(Stop::Here((cause, MALFORMED)));
         let place = Place::Line(rest.get_ref().line());
         let visited = match event {
             _ if rest.limit() == 0 => {

@@ -80,7 +80,9 @@ impl Header {
         if !(tokens.next_line()? && tokens.next_is("ply")) {
             return Err(tokens.expected("the word ply"));
         }
-        let (mut encoding, mut crs, mut declarations) = (None, None, 0);
+        let mut encoding = None;
+        let mut crs = None;
+        let mut declarations = 0;
         let mut elements: Vec<Element> = Vec::new();
         // Unknown lines are skipped, as exporters write remarks without the word `comment`.
         loop {
@@ -205,7 +207,8 @@ impl Element {
             "face" => (Kind::Face, "faces".into()),
             _ => (Kind::Other, format!("{} elements", quote(name.as_bytes()))),
         };
-        let (count, line) = (tokens.whole("the element's count")?, tokens.lines().number());
+        let count = tokens.whole("the element's count")?;
+        let line = tokens.lines().number();
         Ok(Self { kind, plural, count, properties: Vec::new(), slots: 0, line })
     }
 

@@ -58,7 +58,8 @@ fn rows(header: &Header, mut values: impl Values, sink: &mut dyn Sink) -> Result
         for id in 0..element.count {
             values.start_row(element, id)?;
             for property in &element.properties {
-                let (scalar, name) = (property.scalar, property.name.as_str());
+                let scalar = property.scalar;
+                let name = property.name.as_str();
                 match property.step {
                     Step::Keep(slot) => slots[slot] = values.value(scalar, name)?,
                     Step::Skip => values.skip(scalar, 1, name)?,
