@@ -1,10 +1,10 @@
 //! The optimal layout: a sphere as the tree that closes into it, cut into pieces.
 //!
 //! ```text
-//! darts -> shelling -> triangulation or quadrangulation -> tree -> pieces -> write
+//! half-edges -> shelling -> triangulation or quadrangulation -> tree -> pieces -> write
 //! ```
 
-mod darts;
+mod heights;
 mod pieces;
 mod quadrangulation;
 mod shelling;
@@ -18,8 +18,8 @@ use tinpack_core::optimal::{self, Class, Cursor};
 use tinpack_core::raw::{LAYOUT_OPTIMAL, Section};
 use zerocopy::IntoBytes;
 
-use self::darts::Darts;
 use self::tree::Tree;
+use super::half_edges::{HalfEdges, Linked};
 use super::surface::{self, Encoded, Stored, Surface};
 use crate::model::blob::RawBlob;
 use crate::model::codec::Codec;
@@ -59,19 +59,19 @@ fn encode(builder: &Builder, surface: &Surface, cells: usize) -> Result<Encoded>
     let mesh = &surface.topology;
     let halves = || 0..mesh.half_edge_count();
     let face_of: Vec<u32> = halves().map(|half| mesh.face(half)).collect();
-    let darts = Darts::new(
+    let map = Linked::new(
         halves().map(|half| mesh.next(half)).collect(),
         halves().map(|half| mesh.twin(half)).collect(),
         halves().map(|half| mesh.origin(half)).collect(),
     );
     let counts = [mesh.vertex_count(), mesh.face_count()].map(|count| count as usize);
-    let (class, nodes) = match darts.len() == 3 * counts[1] {
+    let (class, nodes) = match map.len() == 3 * counts[1] {
         true => (Class::Triangulation, (cells / 2).max(1)),
         false => (Class::ThreeConnected, cells),
     };
-    let wood = shelling::schnyder_wood(&darts, &face_of, counts, 0);
+    let wood = shelling::schnyder_wood(&map, &face_of, counts, 0);
     builder.report("opening", 0, None)?;
-    let tree = (wood.and_then(|wood| Tree::open(class, darts, &wood, &face_of, counts)))
+    let tree = (wood.and_then(|wood| Tree::open(class, map, &wood, &face_of, counts)))
         .expect("every 3-connected map of the sphere has its tree");
     builder.report("cutting", 0, None)?;
     let (pieces, names) = pieces::describe(&tree, &tree.cut(nodes), &face_of, counts[0]);

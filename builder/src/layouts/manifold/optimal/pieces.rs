@@ -1,11 +1,13 @@
 //! What each piece's record says: its shape, its holes, and where each of its ports leads.
 //!
-//! The closure is run once over the whole walk, with the ports numbered as the decoder numbers them.
+//! The closure is run once over the whole walk, with the ports numbered as the decoder numbers
+//! them.
 
 use tinpack_core::optimal::Class;
 use tinpack_core::optimal::raw::{Move, Node, pops};
 
 use super::tree::Tree;
+use crate::layouts::manifold::half_edges::HalfEdges;
 
 /// A piece and one of its ports.
 pub(super) type Port = (u32, u32);
@@ -36,8 +38,8 @@ impl Piece {
         }
     }
 
-    /// Its sides: each is the number of its ports, and where the first leads. The others lead to the
-    /// ports before that one.
+    /// Its sides: each is the number of its ports, and where the first leads. The others lead to
+    /// the ports before that one.
     pub fn sides(&self) -> impl Iterator<Item = (usize, Port)> + Clone {
         let sides = self.ports.chunk_by(|a, b| a.0 == b.0 && a.1 == b.1 + 1);
         sides.map(|side| (side.len(), side[0]))
@@ -70,8 +72,8 @@ fn spell(tree: &Tree, labels: &[u32], face_of: &[u32], vertices: usize, pieces: 
     let binary = tree.class == Class::ThreeConnected;
     // For each node on the way down: its piece, and the rank of its next triangle.
     let mut path: Vec<(usize, usize)> = Vec::new();
-    for (at, (&(kind, dart), &label)) in tree.steps.iter().zip(labels).enumerate() {
-        let dart = dart as usize;
+    for (at, (&(kind, half), &label)) in tree.steps.iter().zip(labels).enumerate() {
+        let half = half as usize;
         let label = label as usize;
         let after_hole = at > 0 && labels[at - 1] as usize != label;
         let parent = path.last_mut();
@@ -82,9 +84,9 @@ fn spell(tree: &Tree, labels: &[u32], face_of: &[u32], vertices: usize, pieces: 
                     pieces[parent].leaf(true);
                 }
                 let piece = &mut pieces[label];
-                let node = tree.cells.target(dart);
+                let node = tree.cells.destination(half);
                 if is_root {
-                    piece.anchor = tree.cells.origin(dart);
+                    piece.anchor = tree.cells.origin(half);
                 }
                 if !(is_root && binary) {
                     piece.shape.push(true);
@@ -101,7 +103,7 @@ fn spell(tree: &Tree, labels: &[u32], face_of: &[u32], vertices: usize, pieces: 
             (Move::Stem, _) if binary => pieces[label].leaf(false),
             (Move::Stem, Some((_, face))) => {
                 pieces[label].leaf(after_hole);
-                pieces[label].owned[1][*face] = face_of[dart];
+                pieces[label].owned[1][*face] = face_of[half];
                 *face += 1;
             }
             _ => {

@@ -7,67 +7,71 @@
 
 use std::collections::VecDeque;
 
-use super::darts::{Darts, heights};
+use super::heights::heights;
 use super::shelling::Favours;
+use crate::layouts::manifold::half_edges::{HalfEdges, Linked};
 
-/// Dart `2d` leads from the origin of the map's dart `d` to its face, and `2d + 1` leads back. The
-/// faces are numbered after the vertices.
-pub(super) fn quadrangulate(map: &Darts, face_of: &[u32], vertices: usize) -> Darts {
-    let darts = || 0..map.len();
-    let next = darts().flat_map(|dart| [2 * map.prev(dart) + 1, 2 * map.next(map.twin(dart))]);
-    let origin = darts().flat_map(|dart| [map.origin[dart], vertices as u32 + face_of[dart]]);
-    Darts::new(
-        next.map(|dart| dart as u32).collect(),
-        (0..2 * map.len() as u32).map(|dart| dart ^ 1).collect(),
+/// Half-edge `2d` leads from the origin of the map's half-edge `d` to its face, and `2d + 1` leads
+/// back. The faces are numbered after the vertices.
+pub(super) fn quadrangulate(map: &Linked, face_of: &[u32], vertices: usize) -> Linked {
+    let halves = || 0..map.len();
+    let next = halves().flat_map(|half| [2 * map.previous(half) + 1, 2 * map.next(map.twin(half))]);
+    let origin =
+        halves().flat_map(|half| [map.origin(half) as u32, vertices as u32 + face_of[half]]);
+    Linked::new(
+        next.map(|half| half as u32).collect(),
+        (0..2 * map.len() as u32).map(|half| half ^ 1).collect(),
         origin.collect(),
     )
 }
 
-/// Which darts of the quadrangulation are stems, given a Schnyder wood of the map whose outer face
-/// is that of `root`.
+/// Which half-edges of the quadrangulation are stems, given a Schnyder wood of the map whose outer
+/// face is that of `root`.
 pub(super) fn stems(
-    map: &Darts,
-    quads: &Darts,
+    map: &Linked,
+    quads: &Linked,
     wood: &[Favours],
     root: usize,
 ) -> Option<Vec<bool>> {
     let mut stems = vec![false; quads.len()];
-    for (dart, favours) in wood.iter().enumerate() {
+    for (half, favours) in wood.iter().enumerate() {
         match favours {
-            Favours::Origin => stems[2 * dart + 1] = true,
-            Favours::Face => stems[2 * map.next(dart)] = true,
+            Favours::Origin => stems[2 * half + 1] = true,
+            Favours::Face => stems[2 * map.next(half)] = true,
             Favours::Nothing => {}
         }
     }
     let (diagonal, back) = (2 * root, 2 * root + 1);
-    let outside: Vec<_> = quads.round_face(diagonal).chain(quads.round_face(back)).collect();
-    outside.iter().for_each(|&dart| stems[dart] = false);
+    let outside: Vec<_> = quads.around_face(diagonal).chain(quads.around_face(back)).collect();
+    outside.iter().for_each(|&half| stems[half] = false);
     // The wood's root vertex and root face are now favoured once too often, and the two other faces
     // of the hexagon once too seldom.
-    let mut wanting = vec![quads.origin(quads.prev(diagonal)), quads.target(quads.next(back))];
+    let mut wanting =
+        vec![quads.origin(quads.previous(diagonal)), quads.destination(quads.next(back))];
     for start in [diagonal, back] {
         pass_on(quads, &mut stems, start, &mut wanting)?;
     }
 
-    // Edge `e` has darts `2e` and `2e + 1`. Raising it moves the stems on it one dart back. The
-    // hexagon is at height 1, and a stem on it is moved off by lowering the edge after it.
-    let hexagon = outside.iter().map(|&dart| quads.twin(dart));
-    let start = hexagon.flat_map(|dart| [(dart / 2, true), (quads.next(dart) / 2, !stems[dart])]);
+    // Edge `e` has half-edges `2e` and `2e + 1`. Raising it moves the stems on it one half-edge
+    // back. The hexagon is at height 1, and a stem on it is moved off by lowering the edge after
+    // it.
+    let hexagon = outside.iter().map(|&half| quads.twin(half));
+    let start = hexagon.flat_map(|half| [(half / 2, true), (quads.next(half) / 2, !stems[half])]);
     let heights = heights(map.len(), start, |edge| {
-        [2 * edge, 2 * edge + 1].into_iter().flat_map(|dart| {
-            let (prev, next) = (quads.prev(dart), quads.next(dart));
-            [(prev / 2, stems[prev]), (next / 2, !stems[dart])]
+        [2 * edge, 2 * edge + 1].into_iter().flat_map(|half| {
+            let (previous, next) = (quads.previous(half), quads.next(half));
+            [(previous / 2, stems[previous]), (next / 2, !stems[half])]
         })
     });
-    for (dart, stem) in stems.iter_mut().enumerate() {
-        *stem ^= heights[dart / 2] != heights[quads.next(dart) / 2];
+    for (half, stem) in stems.iter_mut().enumerate() {
+        *stem ^= heights[half / 2] != heights[quads.next(half) / 2];
     }
 
     // The crown: one stem into the hexagon becomes the edge that the tree hangs from.
     let first = quads.twin(quads.next(back));
-    stems[quads.prev(first)] = false;
-    for dart in [first, back, quads.prev(diagonal)] {
-        stems[dart] = true;
+    stems[quads.previous(first)] = false;
+    for half in [first, back, quads.previous(diagonal)] {
+        stems[half] = true;
     }
     Some(stems)
 }
@@ -75,7 +79,7 @@ pub(super) fn stems(
 /// Moves one favour from the origin of `start` to a node of `wanting`, along a shortest path of
 /// quadrangles that each favour another corner instead.
 fn pass_on(
-    quads: &Darts,
+    quads: &Linked,
     stems: &mut [bool],
     start: usize,
     wanting: &mut Vec<usize>,
@@ -88,15 +92,16 @@ fn pass_on(
         if let Some(found) = wanting.iter().position(|&wanted| wanted == node) {
             wanting.remove(found);
             while let Some([old, new]) =
-                reached[node].map(|darts: [u32; 2]| darts.map(|d| d as usize))
+                reached[node].map(|halves: [u32; 2]| halves.map(|d| d as usize))
             {
-                (stems[old], stems[new], node) = (false, true, quads.target(old));
+                (stems[old], stems[new], node) = (false, true, quads.destination(old));
             }
             return Some(());
         }
-        for old in quads.round_node(out).map(|dart| quads.twin(dart)).filter(|&dart| stems[dart]) {
-            for new in quads.round_face(old) {
-                let other = quads.target(new);
+        for old in quads.around_vertex(out).map(|half| quads.twin(half)).filter(|&half| stems[half])
+        {
+            for new in quads.around_face(old) {
+                let other = quads.destination(new);
                 if reached[other].is_none() && other != quads.origin(start) {
                     reached[other] = Some([old as u32, new as u32]);
                     queue.push_back(quads.twin(new));

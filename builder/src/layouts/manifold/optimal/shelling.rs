@@ -1,12 +1,12 @@
 //! A Schnyder wood of a 3-connected map, by shelling it in Kant's canonical order, in linear time.
 //!
-//! The wood is given without its colours. Each edge *favours* one of its two ends and two faces: the
-//! one that it does not lead out of, in the wood or in its dual. Away from the root, a vertex or a
-//! face of degree `d` is favoured by `d - 3` edges.
+//! The wood is given without its colours. Each edge *favours* one of its two ends and two faces:
+//! the one that it does not lead out of, in the wood or in its dual. Away from the root, a vertex
+//! or a face of degree `d` is favoured by `d - 3` edges.
 
-use super::darts::Darts;
+use crate::layouts::manifold::half_edges::{HalfEdges, Linked};
 
-/// What the edge of a dart favours. Of an edge's two darts, one says `Nothing`.
+/// What the edge of a half-edge favours. Of an edge's two half-edges, one says `Nothing`.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Favours {
     Nothing,
@@ -16,7 +16,7 @@ pub(super) enum Favours {
 
 #[derive(Clone, Copy, Default)]
 struct Vertex {
-    /// While it is on the rim, the dart that leaves it with the rest of the map on its left.
+    /// While it is on the rim, the half-edge that leaves it with the rest of the map on its left.
     rim: Option<u32>,
     /// Its faces that would be torn or left dangling if it went alone.
     blocked_by: u32,
@@ -44,12 +44,12 @@ impl Face {
 
 enum Candidate {
     Vertex(usize),
-    /// The face of this dart.
+    /// The face of this half-edge.
     Chain(usize),
 }
 
 struct Shelling<'a> {
-    map: &'a Darts,
+    map: &'a Linked,
     face_of: &'a [u32],
     vertices: Vec<Vertex>,
     faces: Vec<Face>,
@@ -59,24 +59,24 @@ struct Shelling<'a> {
 }
 
 impl Shelling<'_> {
-    fn face(&self, dart: usize) -> Face {
-        self.faces[self.face_of[dart] as usize]
+    fn face(&self, half: usize) -> Face {
+        self.faces[self.face_of[half] as usize]
     }
 
-    fn on_rim(&self, dart: usize) -> bool {
-        self.face(self.map.twin(dart)).gone
+    fn on_rim(&self, half: usize) -> bool {
+        self.face(self.map.twin(half)).gone
     }
 
-    /// Changes the face of a dart. Whether a face blocks changes at most four times.
-    fn update(&mut self, dart: usize, change: impl FnOnce(&mut Face)) {
-        let face = &mut self.faces[self.face_of[dart] as usize];
+    /// Changes the face of a half-edge. Whether a face blocks changes at most four times.
+    fn update(&mut self, half: usize, change: impl FnOnce(&mut Face)) {
+        let face = &mut self.faces[self.face_of[half] as usize];
         let blocked = face.blocks();
         change(face);
         if face.has_chain() {
-            self.candidates.push(Candidate::Chain(dart));
+            self.candidates.push(Candidate::Chain(half));
         }
         if face.blocks() != blocked {
-            for vertex in self.map.round_face(dart).map(|dart| self.map.origin(dart)) {
+            for vertex in self.map.around_face(half).map(|half| self.map.origin(half)) {
                 let count = &mut self.vertices[vertex].blocked_by;
                 *count = if blocked { *count - 1 } else { *count + 1 };
                 if *count == 0 {
@@ -86,12 +86,13 @@ impl Shelling<'_> {
         }
     }
 
-    /// Puts the far side of a dart, whose face has gone, on the rim.
-    fn expose(&mut self, dart: usize) {
+    /// Puts the far side of a half-edge, whose face has gone, on the rim.
+    fn expose(&mut self, half: usize) {
         let map = self.map;
-        let rim = self.map.twin(dart);
+        let rim = self.map.twin(half);
         if self.vertices[map.origin(rim)].rim.replace(rim as u32).is_none() {
-            map.round_node(rim).for_each(|dart| self.update(dart, |face| face.rim_vertices += 1));
+            map.around_vertex(rim)
+                .for_each(|half| self.update(half, |face| face.rim_vertices += 1));
         }
         self.update(rim, |face| face.rim_edges += 1);
     }
@@ -102,7 +103,7 @@ impl Shelling<'_> {
         !std::mem::replace(&mut self.vertices[vertex].seen, true)
     }
 
-    /// Settles the rim darts into and out of what is going.
+    /// Settles the rim half-edges into and out of what is going.
     fn settle_ends(&mut self, into: usize, out: usize) {
         let map = self.map;
         for (rim, from_end) in [(into, into), (out, map.twin(out))] {
@@ -114,11 +115,11 @@ impl Shelling<'_> {
         }
     }
 
-    /// Takes away the face of the darts from `into` to `out`, and puts its others on the rim.
+    /// Takes away the face of the half-edges from `into` to `out`, and puts its others on the rim.
     fn absorb(&mut self, into: usize, out: usize) {
         self.update(into, |face| face.gone = true);
-        let below = self.map.round_face(out).skip(1).take_while(|&dart| dart != into);
-        below.for_each(|dart| self.expose(dart));
+        let below = self.map.around_face(out).skip(1).take_while(|&half| half != into);
+        below.for_each(|half| self.expose(half));
     }
 
     fn remove_vertex(&mut self, out: usize) {
@@ -128,23 +129,23 @@ impl Shelling<'_> {
         while !self.face(spoke).gone {
             if spoke != out {
                 self.favours[spoke] = Favours::Origin;
-                self.see(map.target(spoke));
+                self.see(map.destination(spoke));
             }
-            self.absorb(map.prev(spoke), spoke);
+            self.absorb(map.previous(spoke), spoke);
             spoke = map.turn(spoke);
         }
         self.settle_ends(map.twin(spoke), out);
     }
 
-    /// Removes the vertices between the rim darts `into` and `out` of one face.
+    /// Removes the vertices between the rim half-edges `into` and `out` of one face.
     fn remove_chain(&mut self, into: usize, out: usize) {
-        let mut dart = into;
-        while dart != out {
-            if dart != into {
-                self.favours[dart] = Favours::Face;
+        let mut half = into;
+        while half != out {
+            if half != into {
+                self.favours[half] = Favours::Face;
             }
-            dart = self.map.next(dart);
-            self.vertices[self.map.origin(dart)].seen = false;
+            half = self.map.next(half);
+            self.vertices[self.map.origin(half)].seen = false;
         }
         self.settle_ends(into, out);
     }
@@ -153,7 +154,7 @@ impl Shelling<'_> {
 /// The wood whose outer face is that of `root`, hung from the root's two ends and the vertex before
 /// them. There is none if the shelling sticks, which it does in no 3-connected map.
 pub(super) fn schnyder_wood(
-    map: &Darts,
+    map: &Linked,
     face_of: &[u32],
     [vertices, faces]: [usize; 2],
     root: usize,
@@ -170,12 +171,12 @@ pub(super) fn schnyder_wood(
     let base = map.turn(root);
     shelling.favours[map.twin(base)] = Favours::Face;
     shelling.update(root, |face| face.gone = true);
-    map.round_face(root).for_each(|dart| shelling.expose(dart));
-    shelling.see(map.target(root));
+    map.around_face(root).for_each(|half| shelling.expose(half));
+    shelling.see(map.destination(root));
     while let Some(candidate) = shelling.candidates.pop() {
         match candidate {
             Candidate::Vertex(vertex)
-                if vertex != map.origin(base) && vertex != map.target(base) =>
+                if vertex != map.origin(base) && vertex != map.destination(base) =>
             {
                 if let Vertex { rim: Some(out), blocked_by: 0, seen: true } =
                     shelling.vertices[vertex]
@@ -183,19 +184,19 @@ pub(super) fn schnyder_wood(
                     shelling.remove_vertex(out as usize);
                 }
             }
-            Candidate::Chain(dart)
-                if shelling.face(dart).has_chain() && face_of[dart] != face_of[base] =>
+            Candidate::Chain(half)
+                if shelling.face(half).has_chain() && face_of[half] != face_of[base] =>
             {
                 let starts =
-                    |&dart: &usize| shelling.on_rim(dart) && !shelling.on_rim(map.prev(dart));
-                let into = map.round_face(dart).find(starts)?;
-                let out = map.round_face(into).take_while(|&dart| shelling.on_rim(dart)).last()?;
+                    |&half: &usize| shelling.on_rim(half) && !shelling.on_rim(map.previous(half));
+                let into = map.around_face(half).find(starts)?;
+                let out = map.around_face(into).take_while(|&half| shelling.on_rim(half)).last()?;
                 shelling.remove_chain(into, out);
                 shelling.absorb(into, out);
             }
             _ => {}
         }
     }
-    shelling.remove_chain(map.next(base), map.prev(base));
+    shelling.remove_chain(map.next(base), map.previous(base));
     (shelling.faces.iter().filter(|face| !face.gone).count() == 1).then_some(shelling.favours)
 }

@@ -3,25 +3,25 @@
 use tinpack_core::optimal::Class;
 use tinpack_core::optimal::raw::{Move, crown};
 
-use super::darts::Darts;
 use super::shelling::Favours;
 use super::{quadrangulation, triangulation};
+use crate::layouts::manifold::half_edges::{HalfEdges, Linked};
 
 /// A map that has been opened into its tree.
 pub(super) struct Tree {
     pub class: Class,
     /// The triangulation or the quadrangulation.
-    pub cells: Darts,
-    /// The steps of the walk, the crown's included, and the dart of each.
+    pub cells: Linked,
+    /// The steps of the walk, the crown's included, and the half-edge of each.
     pub steps: Vec<(Move, u32)>,
 }
 
 impl Tree {
-    /// Opens a map at its first dart, in linear time, given a Schnyder wood with that root. That
-    /// works for every map of the class.
+    /// Opens a map at its first half-edge, in linear time, given a Schnyder wood with that root.
+    /// That works for every map of the class.
     pub fn open(
         class: Class,
-        map: Darts,
+        map: Linked,
         wood: &[Favours],
         face_of: &[u32],
         counts: [usize; 2],
@@ -32,19 +32,19 @@ impl Tree {
             let quads = quadrangulation::quadrangulate(&map, face_of, counts[0]);
             (quadrangulation::stems(&map, &quads, wood, 0)?, quads)
         };
-        let last = cells.prev(0);
+        let last = cells.previous(0);
         let mut along = cells.twin(last);
         let mut steps = vec![(Move::Down, along as u32)];
         let mut walked = vec![false; cells.len()];
         while along != cells.twin(last) || steps.len() == 1 {
-            let dart = cells.next(along);
-            let twin = cells.twin(dart);
-            along = if stems[dart] || stems[twin] { twin } else { dart };
-            if stems[dart] {
-                steps.push((Move::Stem, dart as u32));
+            let half = cells.next(along);
+            let twin = cells.twin(half);
+            along = if stems[half] || stems[twin] { twin } else { half };
+            if stems[half] {
+                steps.push((Move::Stem, half as u32));
             } else if !stems[twin] {
-                walked[dart] = true;
-                steps.push((if walked[twin] { Move::Up } else { Move::Down }, dart as u32));
+                walked[half] = true;
+                steps.push((if walked[twin] { Move::Up } else { Move::Down }, half as u32));
             }
         }
         let nodes = if class == Class::Triangulation { counts[0] } else { counts[0] + counts[1] };
@@ -52,12 +52,12 @@ impl Tree {
         spans.then_some(Self { class, cells, steps })
     }
 
-    /// The piece of each step, with at most `most` nodes in a piece, and the fewest pieces. They are
-    /// numbered as the walk first enters them, from the crown on.
+    /// The piece of each step, with at most `most` nodes in a piece, and the fewest pieces. They
+    /// are numbered as the walk first enters them, from the crown on.
     ///
-    /// A tree with two stems a node is cut as the 4-ary tree that its code spells: a node's children
-    /// are the first of each of its three lists, and the next of the list that it is in. So even the
-    /// children of one node can be spread over many pieces.
+    /// A tree with two stems a node is cut as the 4-ary tree that its code spells: a node's
+    /// children are the first of each of its three lists, and the next of the list that it is in.
+    /// So even the children of one node can be spread over many pieces.
     pub fn cut(&self, most: usize) -> Vec<u32> {
         let crown = crown(self.class);
         let hole = crown.iter().rposition(|&kind| kind == Move::Cut).unwrap_or(0);

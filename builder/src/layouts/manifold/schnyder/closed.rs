@@ -3,6 +3,7 @@
 //! Triangle `t` has the half-edges `3t`, `3t + 1` and `3t + 2`. The surface's own vertices and
 //! triangles keep their numbers, and the caps' follow them.
 
+use crate::layouts::manifold::half_edges::HalfEdges;
 use crate::layouts::manifold::surface::Topology;
 
 /// A closed triangulation.
@@ -13,14 +14,6 @@ pub struct Closed {
     pub vertices: u32,
     /// The first cap.
     pub first_cap: u32,
-}
-
-pub fn next(half: u32) -> u32 {
-    if half % 3 == 2 { half - 2 } else { half + 1 }
-}
-
-pub fn previous(half: u32) -> u32 {
-    next(next(half))
 }
 
 impl Closed {
@@ -51,26 +44,24 @@ impl Closed {
     pub fn half_edges(&self) -> u32 {
         self.origins.len() as u32
     }
+}
 
-    pub fn origin(&self, half: u32) -> u32 {
-        self.origins[half as usize]
+impl HalfEdges for Closed {
+    type Id = u32;
+
+    fn next(&self, half: u32) -> u32 {
+        if half % 3 == 2 { half - 2 } else { half + 1 }
     }
 
-    pub fn destination(&self, half: u32) -> u32 {
-        self.origin(next(half))
+    fn previous(&self, half: u32) -> u32 {
+        self.next(self.next(half))
     }
 
-    pub fn twin(&self, half: u32) -> u32 {
+    fn twin(&self, half: u32) -> u32 {
         self.twins[half as usize]
     }
 
-    /// The next half-edge counter-clockwise round the origin of `half`.
-    pub fn turn(&self, half: u32) -> u32 {
-        self.twin(previous(half))
-    }
-
-    /// The next one clockwise.
-    pub fn turn_back(&self, half: u32) -> u32 {
-        next(self.twin(half))
+    fn origin(&self, half: u32) -> u32 {
+        self.origins[half as usize]
     }
 }

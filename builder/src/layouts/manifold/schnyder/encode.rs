@@ -8,6 +8,7 @@ use zerocopy::IntoBytes;
 use super::closed::Closed;
 use super::order;
 use super::wood::{BLACK, BLUE, RED, Wood};
+use crate::layouts::manifold::half_edges::HalfEdges;
 use crate::layouts::manifold::surface::{Encoded, NONE};
 
 /// What stands for an edge that a root lacks.

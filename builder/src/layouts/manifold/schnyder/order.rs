@@ -2,16 +2,14 @@
 
 use super::closed::Closed;
 use super::wood::{BLUE, RED, Wood};
+use crate::layouts::manifold::half_edges::HalfEdges;
 
 /// The vertex behind each row. Caps keep their rows, after all the others.
 pub fn dfuds(mesh: &Closed, wood: &Wood) -> Vec<u32> {
     let mut order = wood.roots.clone();
     let mut stack = Vec::new();
     let children = |parent: u32| {
-        let first = wood.rows[parent as usize][BLUE];
-        let ring = std::iter::successors(Some(first), move |&half| {
-            Some(mesh.turn(half)).filter(|&next| next != first)
-        });
+        let ring = mesh.around_vertex(wood.rows[parent as usize][BLUE]);
         let red = |&half: &u32| wood.rows[mesh.destination(half) as usize][RED] == mesh.twin(half);
         ring.filter(red).map(|half| mesh.destination(half))
     };

@@ -11,6 +11,7 @@
 //! need not be looked for.
 
 use super::closed::Closed;
+use crate::layouts::manifold::half_edges::HalfEdges;
 use crate::layouts::manifold::surface::NONE;
 
 /// A direction for each edge, and a place for it in the row of the vertex that it leaves.

@@ -2,6 +2,7 @@
 
 use super::fault;
 use super::topology::{Census, NONE, Topology};
+use crate::layouts::manifold::half_edges::HalfEdges;
 use crate::model::source::SourceKey;
 use crate::{Builder, Error, Layout, Place, Profile, Result};
 

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::class::Violation;
+use crate::layouts::manifold::half_edges::HalfEdges;
 
 /// No half-edge, vertex or face.
 pub const NONE: u32 = u32::MAX;
@@ -84,29 +85,6 @@ impl Topology {
         self.faces[half as usize]
     }
 
-    pub fn origin(&self, half: u32) -> u32 {
-        self.origins[half as usize]
-    }
-
-    pub fn destination(&self, half: u32) -> u32 {
-        self.origin(self.next(half))
-    }
-
-    pub fn next(&self, half: u32) -> u32 {
-        let sides = self.sides(self.face(half));
-        if half + 1 == sides.end { sides.start } else { half + 1 }
-    }
-
-    pub fn previous(&self, half: u32) -> u32 {
-        let sides = self.sides(self.face(half));
-        (if half == sides.start { sides.end } else { half }) - 1
-    }
-
-    /// The half-edge that runs the other way, or [`NONE`] at the boundary.
-    pub fn twin(&self, half: u32) -> u32 {
-        self.twins[half as usize]
-    }
-
     /// A half-edge that starts at `vertex`: the one without a twin, if there is one.
     pub fn leaving(&self, vertex: u32) -> u32 {
         self.leaving[vertex as usize]
@@ -114,10 +92,7 @@ impl Topology {
 
     /// The half-edges that start at `vertex`, counter-clockwise from [`leaving`](Self::leaving).
     pub fn around(&self, vertex: u32) -> impl Iterator<Item = u32> + Clone {
-        let first = self.leaving(vertex);
-        std::iter::successors(Some(first), move |&half| {
-            Some(self.twin(self.previous(half))).filter(|&next| next != NONE && next != first)
-        })
+        self.around_vertex(self.leaving(vertex))
     }
 
     /// The loops of half-edges without a twin, each in its own direction.
@@ -213,5 +188,29 @@ impl Topology {
         let pinched = |&vertex: &u32| self.around(vertex).count() != corners[vertex as usize];
         let found = (0..self.vertex_count()).find(pinched);
         found.map_or(Ok(()), |vertex| Err(Violation::Pinched { vertex }))
+    }
+}
+
+impl HalfEdges for Topology {
+    type Id = u32;
+
+    const NO_TWIN: Option<u32> = Some(NONE);
+
+    fn next(&self, half: u32) -> u32 {
+        let sides = self.sides(self.face(half));
+        if half + 1 == sides.end { sides.start } else { half + 1 }
+    }
+
+    fn previous(&self, half: u32) -> u32 {
+        let sides = self.sides(self.face(half));
+        (if half == sides.start { sides.end } else { half }) - 1
+    }
+
+    fn twin(&self, half: u32) -> u32 {
+        self.twins[half as usize]
+    }
+
+    fn origin(&self, half: u32) -> u32 {
+        self.origins[half as usize]
     }
 }
