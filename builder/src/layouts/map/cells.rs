@@ -22,7 +22,7 @@ const PIECES_A_TOP_CELL: u64 = 4;
 
 /// The two sections, and what a point costs in them.
 #[derive(Default)]
-pub struct Cells {
+pub struct CellSections {
     pub cells: Vec<u8>,
     pub lists: Vec<u8>,
     pub crowded: Vec<Bounds>,
@@ -53,7 +53,7 @@ impl<'a> Square<'a> {
 
     /// What the pieces add to the square's cover, just above and a little less to the right of a
     /// point. The reader works out the same.
-    fn share(&self, point @ [x, _]: Xy) -> Cover {
+    fn cover_change(&self, point @ [x, _]: Xy) -> Cover {
         let top = self.bounds()[1][1];
         let crosses = |piece: &&&Piece<'_>| {
             let above = |&[from, to]: &[Xy; 2]| {
@@ -78,7 +78,7 @@ impl<'a> Square<'a> {
                 && piece.segments().any(|it| segment_meets(it, &bounds))
         };
         quarter.pieces = self.pieces.iter().copied().filter(meets).collect();
-        quarter.cover = self.cover ^ self.share(corner) ^ quarter.share(corner);
+        quarter.cover = self.cover ^ self.cover_change(corner) ^ quarter.cover_change(corner);
         quarter
     }
 
@@ -114,16 +114,16 @@ impl<'a> Square<'a> {
     }
 }
 
-struct Writer<'a> {
+struct CellWriter<'a> {
     widths: &'a Widths,
     extent: Xy,
     columns: i64,
     top_cells: usize,
     entries: Vec<u64>,
-    out: Cells,
+    out: CellSections,
 }
 
-impl Writer<'_> {
+impl CellWriter<'_> {
     /// Fills the part of the top table that a square covers.
     fn fill(&mut self, square: &Square<'_>) {
         let top = u32::from(self.widths.top_shift);
@@ -160,7 +160,7 @@ impl Writer<'_> {
 }
 
 /// Writes the cells of a grid that reaches to `extent`, and sets the widths that they decide.
-pub fn write(pieces: &[Piece<'_>], extent: Xy, widths: &mut Widths) -> Cells {
+pub fn write(pieces: &[Piece<'_>], extent: Xy, widths: &mut Widths) -> CellSections {
     let whole = width((extent[0] | extent[1]) as u64).max(EIGHTHS);
     let sides = |shift: u32| extent.map(|at| (at >> shift) + 1);
     let fits = |&shift: &u32| {
@@ -173,15 +173,15 @@ pub fn write(pieces: &[Piece<'_>], extent: Xy, widths: &mut Widths) -> Cells {
     let [columns, rows] = sides(top);
     let top_cells = (columns * rows) as usize;
     let entries = vec![0; top_cells];
-    let out = Cells::default();
-    let mut writer = Writer { widths, extent, columns, top_cells, entries, out };
+    let out = CellSections::default();
+    let mut writer = CellWriter { widths, extent, columns, top_cells, entries, out };
     writer.fill(&Square {
         corner: [0; 2],
         shift: whole,
         pieces: pieces.iter().collect(),
         cover: 0,
     });
-    let Writer { entries, mut out, .. } = writer;
+    let CellWriter { entries, mut out, .. } = writer;
     let entry_bits = width(entries.iter().fold(3, |all, it| all | it));
     let mut bits = BitWriter::default();
     widths.entry = entry_bits as u8;

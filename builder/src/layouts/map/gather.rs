@@ -15,7 +15,7 @@ pub const MAX_LABEL: usize = 4096;
 const NAMES_SHOWN: usize = 200;
 
 /// A ring, without its closing point, or a line.
-pub struct Path {
+pub struct PartPath {
     pub points: Vec<[f64; 2]>,
     /// The polygon that it is a ring of, or the line's own number. These rise with the features.
     pub part: u32,
@@ -24,7 +24,7 @@ pub struct Path {
 /// A map as its sources give it.
 pub struct Gathered {
     pub kind: Kind,
-    pub paths: Vec<Path>,
+    pub paths: Vec<PartPath>,
     /// Each part's feature.
     pub owners: Vec<u32>,
     /// Where each feature came from.
@@ -49,7 +49,7 @@ pub fn capacity(builder: &Builder) -> usize {
     (builder.memory / BYTES_A_MAP_POINT).min(MAX_MAP_POINTS as u64) as usize
 }
 
-struct Intake<'a> {
+struct MapSink<'a> {
     builder: &'a Builder,
     map: Gathered,
     /// The lines, which count only if there are no polygons, with their features.
@@ -63,7 +63,7 @@ struct Intake<'a> {
     names: Option<BTreeSet<String>>,
 }
 
-impl Intake<'_> {
+impl MapSink<'_> {
     fn fault(&self, cause: impl Into<String>, remedy: &str) -> Error {
         let name = &self.map.inputs[self.key.input()];
         Error::input(name, Place::Feature(self.key.id()), cause, remedy)
@@ -116,7 +116,7 @@ impl Intake<'_> {
     }
 }
 
-impl Sink for Intake<'_> {
+impl Sink for MapSink<'_> {
     fn begin(&mut self, schema: &Schema) -> Result<()> {
         self.map.crs.note(self.key.input(), schema.crs.as_deref());
         self.guessed = schema.guessed_encoding;
@@ -146,7 +146,7 @@ impl Sink for Intake<'_> {
                 } else if points.len() > 1 {
                     points.pop();
                 }
-                self.map.paths.push(Path { points, part });
+                self.map.paths.push(PartPath { points, part });
                 self.map.owners.resize(part as usize + 1, number);
             }
         }
@@ -180,23 +180,22 @@ pub fn gather(builder: &Builder, sources: &mut [&mut dyn Source]) -> Result<Gath
     };
     let key = SourceKey(0);
     let names = Some(BTreeSet::new());
-    let mut intake =
-        Intake { builder, map, lines: Vec::new(), key, items: 0, guessed: false, names };
+    let mut sink =
+        MapSink { builder, map, lines: Vec::new(), key, items: 0, guessed: false, names };
     for (input, source) in sources.iter_mut().enumerate() {
-        intake.key = SourceKey::new(input, 0);
-        let first = intake.map.keys.len();
-        source.stream(&mut intake)?;
-        let Gathered { labels, keys, tally, .. } = &mut intake.map;
-        let labels =
-            labels.iter().filter(|_| intake.guessed).flat_map(|(_, texts)| &texts[first..]);
+        sink.key = SourceKey::new(input, 0);
+        let first = sink.map.keys.len();
+        source.stream(&mut sink)?;
+        let Gathered { labels, keys, tally, .. } = &mut sink.map;
+        let labels = labels.iter().filter(|_| sink.guessed).flat_map(|(_, texts)| &texts[first..]);
         let foreign = labels.zip(&keys[first..]).filter(|(text, _)| !text.is_ascii());
         foreign.for_each(|(_, key)| tally.of(Dirt::GuessedLabel).add(key.0));
     }
-    let Intake { mut map, lines, names, .. } = intake;
+    let MapSink { mut map, lines, names, .. } = sink;
     if map.paths.is_empty() && !lines.is_empty() {
         map.kind = Kind::Lines;
         for (part, (points, feature)) in (0..).zip(lines) {
-            map.paths.push(Path { points, part });
+            map.paths.push(PartPath { points, part });
             map.owners.push(feature);
         }
     } else {

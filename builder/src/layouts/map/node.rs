@@ -88,9 +88,9 @@ pub struct Noded {
     pub displacement: f64,
 }
 
-struct Boxes(RTree<f64>);
+struct SegmentIndex(RTree<f64>);
 
-impl Boxes {
+impl SegmentIndex {
     fn new(segments: &[Ends]) -> Self {
         let mut tree = RTreeBuilder::new(segments.len() as u32);
         for &ends in segments {
@@ -116,7 +116,7 @@ fn crossing([from, to]: Ends, [a, b]: Ends) -> (Xy, bool) {
 }
 
 /// Whether a segment meets the square round `centre`, which has its left and its lower side.
-fn passes(ends: Ends, centre: Xy) -> bool {
+fn meets_pixel(ends: Ends, centre: Xy) -> bool {
     let [min, max] = bounds_of(ends);
     let [from, to] = ends.map(|end| minus(end, centre).map(|at| 2 * at));
     let turns = [[-1, -1], [1, -1], [1, 1], [-1, 1]].map(|corner| area(from, to, corner).signum());
@@ -125,17 +125,17 @@ fn passes(ends: Ends, centre: Xy) -> bool {
 }
 
 /// Bends segments through the squares of `hot` and those that they heat. Also returns how far.
-fn snap(segments: Segments, mut hot: Vec<Xy>, most: usize) -> Option<(Segments, f64)> {
+fn snap_round(segments: Segments, mut hot: Vec<Xy>, most: usize) -> Option<(Segments, f64)> {
     let all = &segments.distinct;
-    let boxes = Boxes::new(&segments.distinct);
-    let mut heated = HashSet::<Xy>::from_iter(hot.iter().copied());
+    let boxes = SegmentIndex::new(&segments.distinct);
+    let mut known_hot = HashSet::<Xy>::from_iter(hot.iter().copied());
     let mut bent = vec![false; all.len()];
     let mut nodes = Vec::new();
     let mut farthest = 0f64;
     while let Some(centre) = hot.pop() {
         for number in boxes.meeting([centre; 2]) {
             let ends @ [from, to] = all[number as usize];
-            if ends.contains(&centre) || !passes(ends, centre) {
+            if ends.contains(&centre) || !meets_pixel(ends, centre) {
                 continue;
             }
             nodes.push((number, centre));
@@ -143,8 +143,9 @@ fn snap(segments: Segments, mut hot: Vec<Xy>, most: usize) -> Option<(Segments, 
             farthest = farthest.max(area(from, to, centre).abs() as f64 / run.hypot(rise));
             if !std::mem::replace(&mut bent[number as usize], true) {
                 let near = boxes.meeting(ends).into_iter().flat_map(|other| all[other as usize]);
-                let passed = near.filter(|vertex| !ends.contains(vertex) && passes(ends, *vertex));
-                hot.extend(passed.filter(|&vertex| heated.insert(vertex)));
+                let passed =
+                    near.filter(|vertex| !ends.contains(vertex) && meets_pixel(ends, *vertex));
+                hot.extend(passed.filter(|&vertex| known_hot.insert(vertex)));
             }
         }
         if nodes.len() > most {
@@ -161,7 +162,7 @@ pub fn node(mut segments: Segments, most: usize) -> Option<Noded> {
         return Some(Noded { segments, below, crossings: Vec::new(), displacement: 0.0 });
     }
     let all = &segments.distinct;
-    let boxes = Boxes::new(&segments.distinct);
+    let boxes = SegmentIndex::new(&segments.distinct);
     let parts: Vec<u32> = segments.groups().map(|group| group[0].part).collect();
     let mut nodes = Vec::new();
     let mut crossings = Vec::new();
@@ -189,7 +190,7 @@ pub fn node(mut segments: Segments, most: usize) -> Option<Noded> {
     if !hot.is_empty() {
         hot.sort_unstable();
         hot.dedup();
-        (segments, displacement) = snap(segments, hot, most)?;
+        (segments, displacement) = snap_round(segments, hot, most)?;
     }
     let Swept { suspects, below } = sweep(&segments.distinct);
     assert!(suspects.is_empty(), "snap rounding leaves no crossing");

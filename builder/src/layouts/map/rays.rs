@@ -18,11 +18,11 @@ use crate::support::geometry::{Bounds, boxes_meet};
 /// A cell with this many pieces or fewer is not cut.
 const FEW: usize = 6;
 
-type Pieces<'a> = Vec<&'a Piece<'a>>;
+type PieceRefs<'a> = Vec<&'a Piece<'a>>;
 
 /// The pieces that matter to the cell from `min` up to, but without, `max`. They come and stay in
 /// the order of their least x.
-fn visible<'a>(pieces: &Pieces<'a>, [min, max]: Bounds) -> Pieces<'a> {
+fn visible<'a>(pieces: &PieceRefs<'a>, [min, max]: Bounds) -> PieceRefs<'a> {
     let mut kept = pieces.clone();
     kept.retain(|piece| piece.bounds[1][0] >= min[0] && piece.bounds[0][0] < max[0]);
     for upwards in [true, false] {
@@ -56,7 +56,7 @@ fn visible<'a>(pieces: &Pieces<'a>, [min, max]: Bounds) -> Pieces<'a> {
 
 /// A segment, and its piece's offset.
 #[derive(Clone, Copy)]
-struct Item {
+struct PieceSegment {
     ends: Ends,
     offset: u64,
     /// The first feature on either side.
@@ -72,16 +72,16 @@ struct Trapezoid {
     depth: u32,
 }
 
-struct Tree<'a, 'b> {
+struct RayTree<'a, 'b> {
     writer: NodeWriter<'a, Offsets>,
     owner: &'b dyn Fn(&Piece<'_>) -> u32,
 }
 
-impl Tree<'_, '_> {
+impl RayTree<'_, '_> {
     /// The subtree for a cell. With `wanted`, only points in those boxes will come to it.
     fn cell(
         &mut self,
-        pieces: Pieces<'_>,
+        pieces: PieceRefs<'_>,
         cell: Bounds,
         wanted: Option<&[Bounds]>,
         depth: u32,
@@ -122,8 +122,11 @@ impl Tree<'_, '_> {
         for piece in pieces {
             let offset = piece.offset;
             let owner = (self.owner)(piece);
-            let all =
-                piece.segments().map(|[a, b]| Item { ends: [a.min(b), a.max(b)], offset, owner });
+            let all = piece.segments().map(|[a, b]| PieceSegment {
+                ends: [a.min(b), a.max(b)],
+                offset,
+                owner,
+            });
             items.extend(all.filter(|item| slab[0] < item.ends[1] && item.ends[0] < slab[1]));
         }
         self.trapezoid(items, Trapezoid { slab, walls: [None; 4], depth })
@@ -132,7 +135,7 @@ impl Tree<'_, '_> {
     /// A leaf, if the segments come from few pieces.
     fn few(
         &mut self,
-        items: impl Iterator<Item = Item>,
+        items: impl Iterator<Item = PieceSegment>,
         within: &Trapezoid,
     ) -> Result<Option<Node>> {
         let mut offsets = Vec::new();
@@ -145,9 +148,11 @@ impl Tree<'_, '_> {
         self.writer.leaf(offsets, within.depth).map(Some)
     }
 
-    fn trapezoid(&mut self, items: Vec<Item>, within: Trapezoid) -> Result<Node> {
-        let spans = |item: &Item| item.ends[0] <= within.slab[0] && within.slab[1] <= item.ends[1];
-        let (mut spanning, others): (Vec<Item>, Vec<Item>) = items.into_iter().partition(spans);
+    fn trapezoid(&mut self, items: Vec<PieceSegment>, within: Trapezoid) -> Result<Node> {
+        let spans =
+            |item: &PieceSegment| item.ends[0] <= within.slab[0] && within.slab[1] <= item.ends[1];
+        let (mut spanning, others): (Vec<PieceSegment>, Vec<PieceSegment>) =
+            items.into_iter().partition(spans);
         spanning.sort_by(|a, b| upwards(&a.ends, &b.ends));
         let mut gaps = vec![Vec::new(); spanning.len() + 1];
         for item in others {
@@ -159,8 +164,8 @@ impl Tree<'_, '_> {
     /// The subtree for segments that span a slab, from the lowest up, and the others between them.
     fn stack(
         &mut self,
-        spanning: &[Item],
-        gaps: &mut [Vec<Item>],
+        spanning: &[PieceSegment],
+        gaps: &mut [Vec<PieceSegment>],
         within: Trapezoid,
     ) -> Result<Node> {
         if let Some(leaf) =
@@ -192,7 +197,7 @@ impl Tree<'_, '_> {
             below >= half
         });
         let middle = halfway.unwrap_or(0).min(spanning.len() - 1);
-        let Item { ends, offset, .. } = spanning[middle];
+        let PieceSegment { ends, offset, .. } = spanning[middle];
         let (lower, upper) = gaps.split_at_mut(middle + 1);
         // The left of an edge that runs towards greater x is above it.
         (first.walls[2], second.walls[3]) = (Some(offset), Some(offset));
@@ -231,7 +236,7 @@ pub fn write(
         Ok(())
     };
     let writer = NodeWriter::new(&mut emit, &mut offsets, coordinate_bits.into(), [0; 2]);
-    let mut tree = Tree { writer, owner };
+    let mut tree = RayTree { writer, owner };
     let mut pieces = Vec::from_iter(pieces);
     pieces.sort_by_key(|piece| piece.bounds[0][0]);
     let root = tree.cell(pieces, [[0, i64::MIN], [extent[0] + 1, i64::MAX]], wanted, 0)?;

@@ -72,13 +72,13 @@ pub struct Swept {
     pub below: Vec<Option<u32>>,
 }
 
-struct Line {
+struct SweepLine {
     active: BTreeSet<Active>,
     suspects: Vec<u32>,
     set_aside: Vec<bool>,
 }
 
-impl Line {
+impl SweepLine {
     fn around(&self, segment: &Active) -> [Option<Active>; 2] {
         let above = self.active.range((Excluded(segment), Unbounded)).next();
         [self.active.range(..segment).next_back().copied(), above.copied()]
@@ -105,7 +105,7 @@ impl Line {
 /// Sweeps distinct segments that are in [`sweep_order`].
 pub fn sweep(segments: &[Ends]) -> Swept {
     let set_aside = vec![false; segments.len()];
-    let mut line = Line { active: BTreeSet::new(), suspects: Vec::new(), set_aside };
+    let mut line = SweepLine { active: BTreeSet::new(), suspects: Vec::new(), set_aside };
     let mut ending = BinaryHeap::new();
     let mut below = Vec::with_capacity(segments.len());
     for (number, next) in (0..).zip(segments.iter().map(Some).chain([None])) {

@@ -16,7 +16,7 @@ use crate::model::blob::RawBlob;
 use crate::model::verify::{Checked, Flaw, require};
 
 /// A map as it is stored.
-pub struct Stored {
+pub struct StoredMap {
     /// Its edges are in the order of their ids.
     pub map: Arrangement,
     /// Each piece, and its offset.
@@ -28,7 +28,7 @@ fn section<'a>(map: &Map<&'a [u8]>, section: Section) -> Checked<&'a [u8]> {
     Ok(&bytes[..length as usize])
 }
 
-pub fn read(blob: &RawBlob) -> Checked<Stored> {
+pub fn read(blob: &RawBlob) -> Checked<StoredMap> {
     let packed = Map::open(blob.bytes())?;
     let tables = map_tables(&packed);
     let MapHeader { grid, turn, features, extent, .. } = map_tables(&packed).header();
@@ -80,7 +80,7 @@ pub fn read(blob: &RawBlob) -> Checked<Stored> {
         pieces.push((Chain { points, sides }, offset));
         offset += run.bytes().max(1);
     }
-    Ok(Stored { map, pieces })
+    Ok(StoredMap { map, pieces })
 }
 
 /// Checks that edges meet only at their ends, and that each place has one cover.
@@ -108,7 +108,7 @@ pub fn check_edges(kind: Kind, edges: &[Edge]) -> Checked {
 }
 
 pub fn check(blob: &RawBlob) -> Checked {
-    let Stored { map, pieces } = read(blob)?;
+    let StoredMap { map, pieces } = read(blob)?;
     let packed = Map::open(blob.bytes())?;
     check_edges(map.kind, &map.edges)?;
     let header = map_tables(&packed).header();

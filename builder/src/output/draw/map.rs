@@ -8,7 +8,7 @@ use tinpack_core::raw::Xy;
 
 use super::palette::{Colour, INK, mix, rgb};
 use super::scene::{Fill, Mark, Scene, Stroke};
-use super::trace::{self, Knot};
+use super::trace::{self, LatticePoint};
 use super::view::View;
 use crate::model::arrangement::Arrangement;
 use crate::model::blob::RawBlob;
@@ -18,13 +18,13 @@ use crate::{Kind, Result};
 const COLOURS: [u32; 9] =
     [0xf2b5a0, 0xa9cfe8, 0xc3dfa0, 0xf7dd95, 0xcdb8e3, 0x9fd8c8, 0xf3bdd3, 0xdcc9a5, 0xb4bfea];
 
-struct Painter<'a> {
+struct MapPainter<'a> {
     view: &'a View,
     scene: Scene,
 }
 
 pub fn scene(blob: &RawBlob, view: &View) -> Result<Scene> {
-    let mut painter = Painter { view, scene: Scene::new(view.size) };
+    let mut painter = MapPainter { view, scene: Scene::new(view.size) };
     blob.unpack(&mut painter).map(|()| painter.scene)
 }
 
@@ -70,16 +70,16 @@ fn colours(map: &Arrangement) -> impl Fn(u32) -> Colour {
     move |cover| rgb(COLOURS[pick(&picked, leader(cover))])
 }
 
-impl Painter<'_> {
+impl MapPainter<'_> {
     /// Each cover's links. A region's run round it, with the region on their left.
-    fn links(&self, map: &Arrangement) -> Vec<(u32, [Knot; 2])> {
+    fn links(&self, map: &Arrangement) -> Vec<(u32, [LatticePoint; 2])> {
         let mut links = Vec::new();
         for view in self.view.turns() {
             let pixel =
                 |end: Xy| view.pixel([0, 1].map(|axis| map.grid[axis].value(end[axis] as u64)));
             for edge in &map.edges {
                 let [left, right] = edge.sides;
-                trace::press(&view, edge.ends.map(pixel), |[from, to]| {
+                trace::clip(&view, edge.ends.map(pixel), |[from, to]| {
                     links.extend((left != 0).then_some((left, [from, to])));
                     links.extend((right != 0 && right != left).then_some((right, [to, from])));
                 });
@@ -90,7 +90,7 @@ impl Painter<'_> {
     }
 }
 
-impl Unpacked for Painter<'_> {
+impl Unpacked for MapPainter<'_> {
     fn map(&mut self, map: &Arrangement) -> Result<()> {
         let links = self.links(map);
         let colour_of = colours(map);

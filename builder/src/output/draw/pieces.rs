@@ -19,7 +19,7 @@ const BAND_ROWS: usize = 128;
 
 /// Turns a piece's triangles into facets.
 #[derive(Clone, Copy)]
-struct Lens<'a> {
+struct Projection<'a> {
     mesh: Mesh<&'a [u8]>,
     grid: [Scale; 2],
     column: Option<Column>,
@@ -29,20 +29,20 @@ struct Lens<'a> {
     scale: Pixel,
 }
 
-impl<'a> Lens<'a> {
+impl<'a> Projection<'a> {
     /// One for each turn of the view.
     fn all(blob: &'a RawBlob, view: &View, column: Option<&str>) -> Result<Vec<Self>> {
         let mesh = blob.mesh()?;
         let column = blob.check(column.map_or(Ok(None), |name| mesh.column(name)))?;
         let grid = tables(&mesh).grid;
-        let lens = |view: View| {
+        let projection = |view: View| {
             const FAR: f64 = (1u64 << 40) as f64;
             let [origin, far] = [0.0, FAR]
                 .map(|steps| view.pixel(grid.map(|axis| axis.value(0) + steps * axis.step())));
             let scale = [0, 1].map(|axis| (far[axis] - origin[axis]) / FAR);
             Self { mesh, grid, column, view, origin, scale }
         };
-        Ok(view.turns().into_iter().map(lens).collect())
+        Ok(view.turns().into_iter().map(projection).collect())
     }
 
     #[inline]
@@ -82,7 +82,7 @@ impl<'a> Lens<'a> {
 
 /// Fills a band.
 struct Filler<'a, 'b> {
-    lens: &'a Lens<'a>,
+    projection: &'a Projection<'a>,
     band: &'a mut Band<'b>,
     /// The samples in the boxes that were accepted since the last piece, which include the next's.
     wanted: Cell<Option<[Pixel; 2]>>,
@@ -90,7 +90,8 @@ struct Filler<'a, 'b> {
 
 impl Region for Filler<'_, '_> {
     fn gap(&self, bounds: Bounds) -> Option<u64> {
-        let [columns, rows] = self.band.within(box_of(bounds.map(|at| self.lens.pixel(at))))?;
+        let [columns, rows] =
+            self.band.within(box_of(bounds.map(|at| self.projection.pixel(at))))?;
         let ends = [[columns.start, rows.start], [columns.end - 1, rows.end - 1]];
         let ends = ends.map(|sample| sample.map(|index| self.band.position(index)));
         self.wanted.set(Some(box_of(self.wanted.get().into_iter().flatten().chain(ends))));
@@ -98,23 +99,24 @@ impl Region for Filler<'_, '_> {
     }
 
     fn window(&mut self) -> Bounds {
-        self.lens
-            .steps(self.wanted.take().unwrap_or([[0.0; 2], self.lens.view.size.map(f64::from)]))
+        self.projection.steps(
+            self.wanted.take().unwrap_or([[0.0; 2], self.projection.view.size.map(f64::from)]),
+        )
     }
 
     fn triangle(&mut self, piece: &Piece<'_>, face: Spot, vertices: [u16; 3]) -> Option<bool> {
-        let corners = piece.on_grid(vertices)?.map(|corner| self.lens.pixel(corner));
-        self.band.fill(corners, || self.lens.facet(piece, face, vertices)).map(|()| false)
+        let corners = piece.on_grid(vertices)?.map(|corner| self.projection.pixel(corner));
+        self.band.fill(corners, || self.projection.facet(piece, face, vertices)).map(|()| false)
     }
 }
 
 pub fn fill(blob: &RawBlob, view: &View, column: Option<&str>, canvas: &mut Canvas) -> Result<()> {
-    let lenses = Lens::all(blob, view, column)?;
+    let projections = Projection::all(blob, view, column)?;
     let bands: Vec<Band<'_>> = canvas.bands(BAND_ROWS).collect();
     bands.into_par_iter().try_for_each(|mut band| {
         let mut cursor = blob.cursor(0)?;
-        for lens in &lenses {
-            let mut filler = Filler { lens, band: &mut band, wanted: Cell::new(None) };
+        for projection in &projections {
+            let mut filler = Filler { projection, band: &mut band, wanted: Cell::new(None) };
             blob.check(reader(&mut cursor).walk(&mut filler))?;
         }
         blob.release_pages();
@@ -124,23 +126,23 @@ pub fn fill(blob: &RawBlob, view: &View, column: Option<&str>, canvas: &mut Canv
 
 /// Lists the facets in view, until there are too many.
 struct Lister<'a> {
-    lens: &'a Lens<'a>,
+    projection: &'a Projection<'a>,
     facets: &'a mut Vec<Facet>,
     most: usize,
 }
 
 impl Region for Lister<'_> {
     fn gap(&self, bounds: Bounds) -> Option<u64> {
-        self.lens.view.meets(box_of(bounds.map(|at| self.lens.pixel(at)))).then_some(0)
+        self.projection.view.meets(box_of(bounds.map(|at| self.projection.pixel(at)))).then_some(0)
     }
 
     fn window(&mut self) -> Bounds {
-        self.lens.steps([[0.0; 2], self.lens.view.size.map(f64::from)])
+        self.projection.steps([[0.0; 2], self.projection.view.size.map(f64::from)])
     }
 
     fn triangle(&mut self, piece: &Piece<'_>, face: Spot, vertices: [u16; 3]) -> Option<bool> {
         if self.gap(bounds_of(piece.on_grid(vertices)?)).is_some() {
-            self.facets.push(self.lens.facet(piece, face, vertices)?);
+            self.facets.push(self.projection.facet(piece, face, vertices)?);
         }
         Some(self.facets.len() > self.most)
     }
@@ -150,8 +152,12 @@ impl Region for Lister<'_> {
 pub fn list(blob: &RawBlob, view: &View, column: Option<&str>, most: usize) -> Result<Vec<Facet>> {
     let mut facets = Vec::new();
     let mut cursor = blob.cursor(0)?;
-    for lens in &Lens::all(blob, view, column)? {
-        blob.check(reader(&mut cursor).walk(&mut Lister { lens, facets: &mut facets, most }))?;
+    for projection in &Projection::all(blob, view, column)? {
+        blob.check(reader(&mut cursor).walk(&mut Lister {
+            projection,
+            facets: &mut facets,
+            most,
+        }))?;
     }
     Ok(facets)
 }

@@ -6,7 +6,7 @@
 use super::view::{Pixel, View, box_of};
 
 /// A point of the lattice.
-pub type Knot = [i16; 2];
+pub type LatticePoint = [i16; 2];
 
 /// The knots in a pixel.
 const FINENESS: f64 = 4.0;
@@ -17,9 +17,9 @@ const DETAIL: f64 = 0.7;
 
 /// Calls `each` with the links that the segment from `a` to `b` becomes, which may be none.
 #[inline]
-pub fn press(view: &View, [a, b]: [Pixel; 2], mut each: impl FnMut([Knot; 2])) {
+pub fn clip(view: &View, [a, b]: [Pixel; 2], mut each: impl FnMut([LatticePoint; 2])) {
     let far = view.size.map(|pixels| f64::from(pixels) + FRAME);
-    let knot = |at: Pixel| {
+    let snap = |at: Pixel| {
         [0, 1].map(|axis| ((at[axis].clamp(-FRAME, far[axis]) + FRAME) * FINENESS + 0.5) as i16)
     };
     // Where it crosses the lines of the frame, it bends.
@@ -33,8 +33,8 @@ pub fn press(view: &View, [a, b]: [Pixel; 2], mut each: impl FnMut([Knot; 2])) {
     cuts.sort_by(f64::total_cmp);
     let bends = cuts.into_iter().filter(|&share| share < 1.0);
     let bends = bends.map(|share| [0, 1].map(|axis| a[axis] + share * (b[axis] - a[axis])));
-    let mut last = knot(a);
-    for next in bends.chain([b]).map(knot) {
+    let mut last = snap(a);
+    for next in bends.chain([b]).map(snap) {
         if next != last {
             each([std::mem::replace(&mut last, next), next]);
         }
@@ -42,11 +42,11 @@ pub fn press(view: &View, [a, b]: [Pixel; 2], mut each: impl FnMut([Knot; 2])) {
 }
 
 /// Joins sorted links, head to tail, into the lines that are in view.
-pub fn join(view: &View, links: &[[Knot; 2]]) -> Vec<Vec<Pixel>> {
-    let pixel = |knot: Knot| knot.map(|at| f64::from(at) / FINENESS - FRAME);
+pub fn join(view: &View, links: &[[LatticePoint; 2]]) -> Vec<Vec<Pixel>> {
+    let pixel = |snapped: LatticePoint| snapped.map(|at| f64::from(at) / FINENESS - FRAME);
     // At the first link from each knot, how many of those are used.
     let mut used = vec![0; links.len()];
-    let mut leave = |from: Knot| {
+    let mut leave = |from: LatticePoint| {
         let first = links.partition_point(|link| link[0] < from);
         let link = links.get(first + used.get(first)?).filter(|link| link[0] == from)?;
         used[first] += 1;

@@ -14,7 +14,7 @@ use crate::model::codec::{Outline, Unpacked};
 /// The sine and the cosine of the turn about y, and then about x.
 const TURNS: [[f64; 2]; 2] = [[0.6, 0.8], [0.28, 0.96]];
 
-struct Painter<'a> {
+struct MeshPainter<'a> {
     view: View,
     turns: Vec<View>,
     is_surface: bool,
@@ -29,7 +29,7 @@ struct Painter<'a> {
     most: usize,
 }
 
-impl Painter<'_> {
+impl MeshPainter<'_> {
     fn value(&self, on_faces: bool, values: &[u64]) -> Option<f64> {
         let (slot, scale) = self.slots[usize::from(on_faces)]?;
         Some(scale.value(*values.get(slot)?))
@@ -48,7 +48,7 @@ impl Painter<'_> {
     }
 }
 
-impl Unpacked for Painter<'_> {
+impl Unpacked for MeshPainter<'_> {
     fn begin(&mut self, outline: &Outline) -> Result<()> {
         self.grid = Some(outline.grid);
         self.slots = [&outline.vertex_columns, &outline.face_columns].map(|columns| {
@@ -111,7 +111,7 @@ pub fn fill(
     column: Option<&str>,
     most: usize,
 ) -> Result<(Canvas, Vec<Facet>)> {
-    let mut painter = Painter {
+    let mut painter = MeshPainter {
         view: *view,
         turns: Vec::new(),
         is_surface,

@@ -102,14 +102,14 @@ pub fn emit(blob: &RawBlob, path: &Path, placement: Placement) -> Result<()> {
     let form = Form::choose(path, placement, length)
         .map_err(|problem| Error::Options(format!("{}: {problem}", path.display())))?;
     (blob.codec.checksums)(blob)?;
-    let listing = source::Listing::new(&summary, bytes, path);
+    let code = source::SourceCode::new(&summary, bytes, path);
     let mut output = create_output(blob, path)?;
     let file = &mut output.file;
     match form {
         Form::Hex { address } => hex::write(file, bytes, address),
         Form::Uf2 { address, family } => uf2::write(file, bytes, address, family),
-        Form::Header => listing.write_header(file),
-        Form::Module => listing.write_module(file),
+        Form::Header => code.write_header(file),
+        Form::Module => code.write_module(file),
     }
     .map_err(|error| output.failed(error))?;
     output.commit()

@@ -8,7 +8,7 @@ use std::path::Path;
 use crate::Summary;
 
 /// What both languages say about a blob.
-pub struct Listing<'a> {
+pub struct SourceCode<'a> {
     bytes: &'a [u8],
     /// The start of every identifier, in capitals.
     prefix: String,
@@ -17,7 +17,7 @@ pub struct Listing<'a> {
     constants: [(&'static str, &'static str, usize); 2],
 }
 
-impl<'a> Listing<'a> {
+impl<'a> SourceCode<'a> {
     pub fn new(blob: &Summary, bytes: &'a [u8], path: &Path) -> Self {
         let [_, faces] = blob.layout.faces_of(blob.kind);
         let mut summary = format!("A tinpack blob of {} {faces}", blob.faces);
@@ -83,12 +83,12 @@ fn identifier(path: &Path) -> String {
 
 /// `text` with whatever could end a comment, or mean something in one, spelled as a code point.
 fn inert(text: &str) -> String {
-    let spell = |c: char| {
+    let escape = |c: char| {
         if c.is_ascii_alphanumeric() || " _-.".contains(c) {
             c.to_string()
         } else {
             format!("(U+{:04X})", u32::from(c))
         }
     };
-    text.chars().map(spell).collect()
+    text.chars().map(escape).collect()
 }

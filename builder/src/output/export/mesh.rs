@@ -10,7 +10,7 @@ use crate::model::codec::{Outline, Unpacked};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Syntax {
+pub enum MeshFormat {
     Off,
     Obj,
     Ply,
@@ -28,7 +28,7 @@ fn property_name(name: &str, taken: &mut HashSet<String>) -> String {
 }
 
 pub struct MeshText<'a, 'b> {
-    syntax: Syntax,
+    syntax: MeshFormat,
     text: &'a mut Text<'b>,
     grid: Vec<Scale>,
     /// For vertices and for faces: the columns that are written, by number, with their scales.
@@ -36,7 +36,7 @@ pub struct MeshText<'a, 'b> {
 }
 
 impl<'a, 'b> MeshText<'a, 'b> {
-    pub fn new(syntax: Syntax, text: &'a mut Text<'b>) -> Self {
+    pub fn new(syntax: MeshFormat, text: &'a mut Text<'b>) -> Self {
         Self { syntax, text, grid: Vec::new(), written: Default::default() }
     }
 
@@ -75,34 +75,34 @@ impl Unpacked for MeshText<'_, '_> {
         for (on_faces, columns) in
             [&outline.vertex_columns, &outline.face_columns].iter().enumerate()
         {
-            let holds = |name: &str| self.syntax == Syntax::Ply || name == "z" && on_faces == 0;
+            let holds = |name: &str| self.syntax == MeshFormat::Ply || name == "z" && on_faces == 0;
             let kept = columns.iter().enumerate().filter(|(_, (name, _))| holds(name));
             self.written[on_faces] = kept.map(|(column, (_, scale))| (column, *scale)).collect();
         }
         self.text.put(&match self.syntax {
-            Syntax::Off => format!("OFF\n{vertices} {faces} 0"),
-            Syntax::Obj => format!("# {vertices} vertices, {faces} faces"),
-            Syntax::Ply => ply_header(&outline.clone().with_distinct_names()),
+            MeshFormat::Off => format!("OFF\n{vertices} {faces} 0"),
+            MeshFormat::Obj => format!("# {vertices} vertices, {faces} faces"),
+            MeshFormat::Ply => ply_header(&outline.clone().with_distinct_names()),
         });
         self.text.end_line()
     }
 
     fn vertex(&mut self, [x, y]: Xy, values: &[u64]) -> Result<()> {
-        if self.syntax == Syntax::Obj {
+        if self.syntax == MeshFormat::Obj {
             self.text.put("v ");
         }
         self.text.put_steps(&self.grid[0], x as u64);
         self.text.put(" ");
         self.text.put_steps(&self.grid[1], y as u64);
         self.values(false, values);
-        if self.written[0].is_empty() && self.syntax != Syntax::Ply {
+        if self.written[0].is_empty() && self.syntax != MeshFormat::Ply {
             self.text.put(" 0");
         }
         self.text.end_line()
     }
 
     fn face(&mut self, corners: &[u64], values: &[u64]) -> Result<()> {
-        let obj = self.syntax == Syntax::Obj;
+        let obj = self.syntax == MeshFormat::Obj;
         let digits = &mut itoa::Buffer::new();
         self.text.put(if obj { "f" } else { digits.format(corners.len()) });
         for id in corners {

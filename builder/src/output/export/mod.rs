@@ -8,7 +8,7 @@ mod text;
 use std::path::Path;
 
 use self::geojson::GeoJson;
-use self::mesh::{MeshText, Syntax};
+use self::mesh::{MeshFormat, MeshText};
 use self::text::Text;
 use crate::model::blob::RawBlob;
 use crate::output::create_output;
@@ -21,9 +21,9 @@ const VERTEX_MEMORY: usize = 64 << 20;
 /// Writes the blob's content to `path`, in the format that its extension names.
 pub fn export(blob: &RawBlob, path: &Path) -> Result<()> {
     let syntax = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-        Some("off") => Some(Syntax::Off),
-        Some("obj") => Some(Syntax::Obj),
-        Some("ply") => Some(Syntax::Ply),
+        Some("off") => Some(MeshFormat::Off),
+        Some("obj") => Some(MeshFormat::Obj),
+        Some("ply") => Some(MeshFormat::Ply),
         Some("geojson") => None,
         _ => {
             return Err(Error::Options(format!(

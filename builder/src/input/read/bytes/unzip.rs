@@ -17,9 +17,9 @@ const MAX_GROWTH: u64 = 400;
 #[derive(Clone, Default)]
 pub struct Zipped(Arc<AtomicU64>);
 
-struct Counted(Stream, Zipped);
+struct CountingReader(Stream, Zipped);
 
-impl Read for Counted {
+impl Read for CountingReader {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         self.0.read(out).inspect(|&count| _ = self.1.0.fetch_add(count as u64, Relaxed))
     }
@@ -27,7 +27,7 @@ impl Read for Counted {
 
 impl Zipped {
     pub fn decoder(&self, stream: Stream) -> Stream {
-        Box::new(MultiGzDecoder::new(BufReader::new(Counted(stream, self.clone()))))
+        Box::new(MultiGzDecoder::new(BufReader::new(CountingReader(stream, self.clone()))))
     }
 
     /// Checks that `unzipped` bytes may have come of them. The first 4 MiB always may.

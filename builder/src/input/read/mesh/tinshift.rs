@@ -29,7 +29,7 @@ pub fn recognise(head: &[u8]) -> Result<bool> {
 
 /// All but the rows, of which only the number is kept.
 #[derive(Deserialize)]
-struct Head {
+struct Preamble {
     input_crs: Option<String>,
     vertices_columns: Vec<String>,
     triangles_columns: Vec<String>,
@@ -44,7 +44,7 @@ fn parse<T>(input: Input, with: impl FnOnce(&mut Json) -> serde_json::Result<T>)
 
 pub fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
     let (first, input) = input.twice()?;
-    let head = parse(first, |json| Head::deserialize(json))?;
+    let head = parse(first, |json| Preamble::deserialize(json))?;
     let columns = head.vertices_columns.len().saturating_sub(2);
     if columns > MAX_COLUMNS {
         let cause = format!("{columns} columns, and the limit is {MAX_COLUMNS}");
@@ -66,14 +66,15 @@ pub fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
         announced: Some((head.vertices.len() as u64, head.triangles.len() as u64)),
         ..Schema::default()
     })?;
-    let mut rows = Rows { head: &head, axes, others, corners, faces: false, sink, refusal: None };
+    let mut rows =
+        RowVisitor { head: &head, axes, others, corners, faces: false, sink, refusal: None };
     let parsed = parse(input, |json| de::Deserializer::deserialize_map(json, &mut rows));
     rows.refusal.map_or(parsed, Err)
 }
 
 /// Visits the file's object, and in it the two lists of rows.
-struct Rows<'a> {
-    head: &'a Head,
+struct RowVisitor<'a> {
+    head: &'a Preamble,
     /// The columns of x and y, of a vertex's other values, and of a triangle's corners.
     axes: [usize; 2],
     others: Vec<usize>,
@@ -85,10 +86,10 @@ struct Rows<'a> {
     refusal: Option<Error>,
 }
 
-impl Rows<'_> {
+impl RowVisitor<'_> {
     /// Sends a row, or says what is wrong with it.
     fn send(&mut self, id: u64, row: &[f64]) -> Result<(), String> {
-        let Head { vertices_columns, triangles_columns, vertices, .. } = self.head;
+        let Preamble { vertices_columns, triangles_columns, vertices, .. } = self.head;
         let width = if self.faces { triangles_columns } else { vertices_columns }.len();
         if row.len() != width {
             return Err(format!("a row has {} values for {width} columns", row.len()));
@@ -109,7 +110,7 @@ impl Rows<'_> {
     }
 }
 
-impl<'de> DeserializeSeed<'de> for &mut Rows<'_> {
+impl<'de> DeserializeSeed<'de> for &mut RowVisitor<'_> {
     type Value = ();
 
     fn deserialize<D: de::Deserializer<'de>>(self, json: D) -> Result<(), D::Error> {
@@ -117,7 +118,7 @@ impl<'de> DeserializeSeed<'de> for &mut Rows<'_> {
     }
 }
 
-impl<'de> Visitor<'de> for &mut Rows<'_> {
+impl<'de> Visitor<'de> for &mut RowVisitor<'_> {
     type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

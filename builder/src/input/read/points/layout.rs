@@ -21,7 +21,7 @@ const SAMPLE_LINES: usize = 100;
 const NAME_THE_AXES: &str = "put a header above the rows that names x and y (or lon and lat, or \
                              easting and northing), and start any title with #";
 
-pub(super) struct Layout {
+pub(super) struct TableLayout {
     /// The number of lines above the header, or above the first row if there is none.
     pub preamble: u64,
     pub has_header: bool,
@@ -33,9 +33,9 @@ pub(super) struct Layout {
 }
 
 /// The first lines of a table that are not blank, each with its number.
-type Sample = [(u64, Vec<u8>)];
+type FirstLines = [(u64, Vec<u8>)];
 
-impl Layout {
+impl TableLayout {
     /// Looks ahead in `lines`, which it leaves at the start. The columns of x and y may be `given`.
     pub fn detect(lines: &mut Lines, given: Option<[&str; 2]>) -> Result<Self> {
         let mut sample = sample(lines)?;
@@ -66,7 +66,7 @@ impl Layout {
     }
 
     /// The layout of a table whose first line, its header if it has one, is `table[0]`.
-    fn new(table: &Sample, record: &mut Record, has_header: bool, axes: [usize; 2]) -> Self {
+    fn new(table: &FirstLines, record: &mut Record, has_header: bool, axes: [usize; 2]) -> Self {
         record.split(&table[0].1, has_header);
         let mut width = record.width();
         let mut coordinates = Vec::new();
@@ -105,7 +105,7 @@ fn sample(lines: &mut Lines) -> Result<Vec<(u64, Vec<u8>)>> {
     Ok(sample)
 }
 
-fn rows(sample: &Sample) -> impl Iterator<Item = &(u64, Vec<u8>)> {
+fn rows(sample: &FirstLines) -> impl Iterator<Item = &(u64, Vec<u8>)> {
     sample.iter().filter(|(_, line)| !is_comment(line))
 }
 
@@ -140,11 +140,11 @@ impl Row {
 /// Takes the last line that names both axes above the first row. Words in a title or a comment
 /// may name them by chance, so those need a row with as many fields to bear them out.
 fn with_header(
-    sample: &Sample,
+    sample: &FirstLines,
     records: &mut [Record],
     given: Option<[&str; 2]>,
     lines: &Lines,
-) -> Result<Option<Layout>> {
+) -> Result<Option<TableLayout>> {
     let mut best = None;
     let body: Vec<_> = rows(sample).collect();
     // Any number of comments may be tried against the same rows, so those are split once.
@@ -173,16 +173,16 @@ fn with_header(
     }
     let Some(((_, index, choice), found)) = best else { return Ok(None) };
     let axes = found.map_err(|(cause, remedy)| lines.error_on(sample[index].0, cause, remedy))?;
-    Ok(Some(Layout::new(&sample[index..], &mut records[choice.0], true, axes)))
+    Ok(Some(TableLayout::new(&sample[index..], &mut records[choice.0], true, axes)))
 }
 
 /// Takes the separator under which most lines start with two numbers.
 fn without_header(
-    sample: &Sample,
+    sample: &FirstLines,
     records: &mut [Record],
     given: Option<[usize; 2]>,
     lines: &Lines,
-) -> Result<Option<Layout>> {
+) -> Result<Option<TableLayout>> {
     let axes = given.unwrap_or([0, 1]);
     let score = |record: &mut Record| {
         rows(sample).filter(|(_, line)| has_numbers(record, line, axes)).count()
@@ -193,7 +193,7 @@ fn without_header(
         return Ok(None);
     };
     let table = &sample[index..];
-    let layout = Layout::new(table, record, false, axes);
+    let layout = TableLayout::new(table, record, false, axes);
     if let Some(line) = rows(&sample[..index]).find(|(_, line)| !is_title(record, line, &layout)) {
         return Err(not_understood(lines, line));
     }
@@ -209,7 +209,7 @@ fn not_understood(lines: &Lines, (number, line): &(u64, Vec<u8>)) -> Error {
     lines.error_on(*number, cause, NAME_THE_AXES)
 }
 
-fn is_title(record: &mut Record, line: &[u8], layout: &Layout) -> bool {
+fn is_title(record: &mut Record, line: &[u8], layout: &TableLayout) -> bool {
     record.split(line, false);
     let words = record.fields().filter(|field| !field.is_empty()).count();
     let in_columns = if layout.separator == b' ' { words == layout.width } else { words > 1 };
@@ -217,7 +217,7 @@ fn is_title(record: &mut Record, line: &[u8], layout: &Layout) -> bool {
 }
 
 /// Whether the rows look like `id, x, y`: a count from 0 or 1, then two columns with fractions.
-fn starts_with_row_numbers(table: &Sample, record: &mut Record) -> bool {
+fn starts_with_row_numbers(table: &FirstLines, record: &mut Record) -> bool {
     let mut ids = Vec::new();
     let mut fractions = [false; 2];
     for (_, line) in rows(table) {

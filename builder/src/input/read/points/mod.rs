@@ -12,7 +12,7 @@ use std::fmt;
 use std::path::Path;
 
 pub use self::batch::PointBatch;
-use self::layout::Layout;
+use self::layout::TableLayout;
 use self::record::{Record, is_comment};
 use super::bytes::input::Input;
 use super::text::lines::{Lines, quote};
@@ -24,7 +24,7 @@ use crate::Result;
 /// becomes UTF-8.
 pub struct PointFile {
     lines: Lines,
-    layout: Layout,
+    layout: TableLayout,
     record: Record,
     header: Vec<Vec<u8>>,
     /// The line on which the current row starts.
@@ -45,7 +45,7 @@ impl PointFile {
 
     pub(super) fn new(input: Input, axes: Option<[&str; 2]>) -> Result<Self> {
         let mut lines = Lines::new(input)?;
-        let layout = Layout::detect(&mut lines, axes)?;
+        let layout = TableLayout::detect(&mut lines, axes)?;
         let mut record = Record::new(layout.separator);
         while lines.number() < layout.preamble && lines.advance()? {}
         let header = if layout.has_header {

@@ -23,7 +23,7 @@ const MAX_RECORD: usize = 4096;
 const BATCH: u64 = 1 << 12;
 const DAMAGED: &str = "copy or export the file again";
 
-pub struct Header {
+pub struct LasHeader {
     /// Where the points start.
     pub start: u64,
     pub count: u64,
@@ -51,7 +51,7 @@ pub fn invalid(cause: impl Into<String>) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, cause.into())
 }
 
-impl Header {
+impl LasHeader {
     fn read(file: &mut File) -> io::Result<Self> {
         let mut head = read_at(file, 0, HEADER[0])?;
         let size = unsigned(&head[94..96]);
@@ -72,7 +72,7 @@ impl Header {
         if axes.iter().any(|[scale, offset]| !scale.is_normal() || !offset.is_finite()) {
             return Err(invalid("a scale or an offset is no usable number"));
         }
-        let mut records = Records::default();
+        let mut records = VariableRecords::default();
         records.read(file, size, field(100, 4), 2)?;
         records.read(file, field(235, 8), field(243, 4), 8)?;
         let keys = records.keys.crs();
@@ -100,13 +100,13 @@ impl Header {
 
 /// What is wanted of the variable-length records.
 #[derive(Default)]
-struct Records {
+struct VariableRecords {
     keys: GeoKeys,
     wkt: Option<String>,
     compression: Vec<u8>,
 }
 
-impl Records {
+impl VariableRecords {
     /// Reads `count` records from `at`, whose lengths have `width` bytes.
     fn read(&mut self, file: &mut File, mut at: u64, count: u64, width: usize) -> io::Result<()> {
         if count > u64::from(u16::MAX) {
@@ -137,9 +137,9 @@ impl Records {
 }
 
 /// Fills a buffer with the next whole points.
-pub type Points = Box<dyn FnMut(&mut [u8]) -> io::Result<()>>;
+pub type PointReader = Box<dyn FnMut(&mut [u8]) -> io::Result<()>>;
 
-fn plain(mut file: File, header: &Header) -> io::Result<Points> {
+fn plain(mut file: File, header: &LasHeader) -> io::Result<PointReader> {
     let room = file.metadata()?.len().saturating_sub(header.start) / header.record as u64;
     if header.count > room {
         return Err(invalid(format!("{} points are announced, and {room} fit", header.count)));
@@ -165,7 +165,8 @@ pub fn read(
     sink: &mut dyn Sink,
 ) -> Result<()> {
     let mut file = input.seekable()?;
-    let header = Header::read(&mut file).map_err(|error| fault(&input, Place::Byte(0), error))?;
+    let header =
+        LasHeader::read(&mut file).map_err(|error| fault(&input, Place::Byte(0), error))?;
     let mut points = match &header.compression {
         Some(description) => laz::open(file, &header, description),
         None => plain(file, &header),

@@ -10,7 +10,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use laz::laszip::ChunkTable;
 use laz::{DecompressionSelection, LasZipDecompressor, LasZipError, LazItemType, LazVlr};
 
-use super::las::{Header, Points, invalid, read_at, unsigned};
+use super::las::{LasHeader, PointReader, invalid, read_at, unsigned};
 
 /// The kind of compressor that has no chunks, and the kind that has layers in them.
 const UNCHUNKED: u64 = 1;
@@ -23,7 +23,7 @@ fn to_io(error: LasZipError) -> io::Error {
     }
 }
 
-pub fn open(mut file: File, header: &Header, description: &[u8]) -> io::Result<Points> {
+pub fn open(mut file: File, header: &LasHeader, description: &[u8]) -> io::Result<PointReader> {
     let vlr = LazVlr::from_buffer(description).map_err(to_io)?;
     let kind = unsigned(&description[..2]);
     let items = vlr.items();
@@ -60,7 +60,12 @@ fn layers(item: LazItemType) -> usize {
 }
 
 /// Checks that the chunks lie in the file and hold the announced points.
-fn check_chunks(file: &mut File, header: &Header, vlr: &LazVlr, layered: bool) -> io::Result<()> {
+fn check_chunks(
+    file: &mut File,
+    header: &LasHeader,
+    vlr: &LazVlr,
+    layered: bool,
+) -> io::Result<()> {
     let length = file.metadata()?.len();
     let mut table = unsigned(&read_at(file, header.start, 8)?);
     if table as i64 <= header.start as i64 {

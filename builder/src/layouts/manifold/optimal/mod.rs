@@ -18,7 +18,7 @@ use tinpack_core::optimal::{self, Class, Cursor};
 use tinpack_core::raw::{LAYOUT_OPTIMAL, Section};
 use zerocopy::IntoBytes;
 
-use self::tree::Tree;
+use self::tree::SpanningTree;
 use super::half_edges::{HalfEdges, Linked};
 use super::surface::{self, Encoded, Stored, Surface};
 use crate::model::blob::RawBlob;
@@ -52,7 +52,7 @@ pub(crate) const CODEC: Codec = Codec {
 /// The most words of decoded pieces that are kept during a pass over a whole blob.
 const PASS_WORDS: usize = 4 << 20;
 
-type BlobCursor<'a> = Cursor<&'a [u8], Vec<u32>>;
+type OptimalCursor<'a> = Cursor<&'a [u8], Vec<u32>>;
 
 /// A piece gets at most `cells` triangles, or edges of a map of polygons.
 fn encode(builder: &Builder, surface: &Surface, cells: usize) -> Result<Encoded> {
@@ -71,7 +71,7 @@ fn encode(builder: &Builder, surface: &Surface, cells: usize) -> Result<Encoded>
     };
     let wood = shelling::schnyder_wood(&map, &face_of, counts, 0);
     builder.report("opening", 0, None)?;
-    let tree = (wood.and_then(|wood| Tree::open(class, map, &wood, &face_of, counts)))
+    let tree = (wood.and_then(|wood| SpanningTree::open(class, map, &wood, &face_of, counts)))
         .expect("every 3-connected map of the sphere has its tree");
     builder.report("cutting", 0, None)?;
     let (pieces, names) = pieces::describe(&tree, &tree.cut(nodes), &face_of, counts[0]);
@@ -91,7 +91,7 @@ fn encode(builder: &Builder, surface: &Surface, cells: usize) -> Result<Encoded>
 }
 
 /// What a pass over the whole blob needs.
-fn open_whole(blob: &RawBlob) -> tinpack_core::Result<(Stored<'_>, BlobCursor<'_>)> {
+fn open_whole(blob: &RawBlob) -> tinpack_core::Result<(Stored<'_>, OptimalCursor<'_>)> {
     let surface = optimal::Surface::open(blob.bytes())?;
     let workspace = vec![0; surface.workspace_words(usize::MAX).min(PASS_WORDS)];
     Ok((Stored::new(blob, *surface.attributes())?, Cursor::new(surface, workspace)?))

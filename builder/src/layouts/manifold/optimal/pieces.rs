@@ -6,14 +6,14 @@
 use tinpack_core::optimal::Class;
 use tinpack_core::optimal::raw::{Move, Node, pops};
 
-use super::tree::Tree;
+use super::tree::SpanningTree;
 use crate::layouts::manifold::half_edges::HalfEdges;
 
 /// A piece and one of its ports.
 pub(super) type Port = (u32, u32);
 
 #[derive(Default)]
-pub(super) struct Piece {
+pub(super) struct PieceRecord {
     /// The node of the cells that it hangs from.
     pub anchor: usize,
     /// Its vertices and its faces, by their numbers in the input.
@@ -29,7 +29,7 @@ pub(super) struct Piece {
     pub ports: Vec<Port>,
 }
 
-impl Piece {
+impl PieceRecord {
     fn leaf(&mut self, is_hole: bool) {
         self.shape.push(false);
         self.leaves += 1;
@@ -48,15 +48,18 @@ impl Piece {
 
 /// The pieces of a tree, and the name of each node of its cells.
 pub(super) fn describe(
-    tree: &Tree,
+    tree: &SpanningTree,
     labels: &[u32],
     face_of: &[u32],
     vertices: usize,
-) -> (Vec<Piece>, Vec<Node>) {
+) -> (Vec<PieceRecord>, Vec<Node>) {
     let mut pieces = Vec::new();
-    pieces.resize_with(labels.iter().max().map_or(0, |&last| last as usize + 1), Piece::default);
-    spell(tree, labels, face_of, vertices, &mut pieces);
-    join(tree, labels, &mut pieces);
+    pieces.resize_with(
+        labels.iter().max().map_or(0, |&last| last as usize + 1),
+        PieceRecord::default,
+    );
+    fill_shapes(tree, labels, face_of, vertices, &mut pieces);
+    link_ports(tree, labels, &mut pieces);
     let faces = pieces.iter().map(|piece| piece.owned[1].len()).sum::<usize>();
     let mut names = vec![Node(0); vertices + faces];
     for (kind, before, first) in [(0, 0, 1), (1, vertices, 0)] {
@@ -68,7 +71,13 @@ pub(super) fn describe(
 }
 
 /// Fills in the shapes, the holes, and what each piece owns.
-fn spell(tree: &Tree, labels: &[u32], face_of: &[u32], vertices: usize, pieces: &mut [Piece]) {
+fn fill_shapes(
+    tree: &SpanningTree,
+    labels: &[u32],
+    face_of: &[u32],
+    vertices: usize,
+    pieces: &mut [PieceRecord],
+) {
     let binary = tree.class == Class::ThreeConnected;
     // For each node on the way down: its piece, and the rank of its next triangle.
     let mut path: Vec<(usize, usize)> = Vec::new();
@@ -117,14 +126,14 @@ fn spell(tree: &Tree, labels: &[u32], face_of: &[u32], vertices: usize, pieces: 
 }
 
 /// Fills in the ports.
-fn join(tree: &Tree, labels: &[u32], pieces: &mut [Piece]) {
-    fn add(pieces: &mut [Piece], label: u32, to: Option<Port>) -> Port {
+fn link_ports(tree: &SpanningTree, labels: &[u32], pieces: &mut [PieceRecord]) {
+    fn add(pieces: &mut [PieceRecord], label: u32, to: Option<Port>) -> Port {
         let ports = &mut pieces[label as usize].ports;
         let port = (label, ports.len() as u32);
         ports.push(to.unwrap_or(port));
         port
     }
-    fn link(pieces: &mut [Piece], from: Port, to: Port) {
+    fn link(pieces: &mut [PieceRecord], from: Port, to: Port) {
         pieces[from.0 as usize].ports[from.1 as usize] = to;
     }
     // The first step is a run of its own, which only puts vertex 0 at the bottom of the stack.

@@ -15,7 +15,7 @@ pub(super) enum Favours {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Vertex {
+struct VertexState {
     /// While it is on the rim, the half-edge that leaves it with the rest of the map on its left.
     rim: Option<u32>,
     /// Its faces that would be torn or left dangling if it went alone.
@@ -25,13 +25,13 @@ struct Vertex {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Face {
+struct FaceState {
     rim_vertices: u32,
     rim_edges: u32,
     gone: bool,
 }
 
-impl Face {
+impl FaceState {
     fn blocks(self) -> bool {
         !self.gone && (self.rim_vertices > 2 || self.rim_vertices == 2 && self.rim_edges == 0)
     }
@@ -48,18 +48,18 @@ enum Candidate {
     Chain(usize),
 }
 
-struct Shelling<'a> {
+struct CanonicalShelling<'a> {
     map: &'a Linked,
     face_of: &'a [u32],
-    vertices: Vec<Vertex>,
-    faces: Vec<Face>,
+    vertices: Vec<VertexState>,
+    faces: Vec<FaceState>,
     favours: Vec<Favours>,
     /// What may be ready to go. Each is checked when its turn comes.
     candidates: Vec<Candidate>,
 }
 
-impl Shelling<'_> {
-    fn face(&self, half: usize) -> Face {
+impl CanonicalShelling<'_> {
+    fn face(&self, half: usize) -> FaceState {
         self.faces[self.face_of[half] as usize]
     }
 
@@ -68,7 +68,7 @@ impl Shelling<'_> {
     }
 
     /// Changes the face of a half-edge. Whether a face blocks changes at most four times.
-    fn update(&mut self, half: usize, change: impl FnOnce(&mut Face)) {
+    fn update(&mut self, half: usize, change: impl FnOnce(&mut FaceState)) {
         let face = &mut self.faces[self.face_of[half] as usize];
         let blocked = face.blocks();
         change(face);
@@ -104,7 +104,7 @@ impl Shelling<'_> {
     }
 
     /// Settles the rim half-edges into and out of what is going.
-    fn settle_ends(&mut self, into: usize, out: usize) {
+    fn orient_ends(&mut self, into: usize, out: usize) {
         let map = self.map;
         for (rim, from_end) in [(into, into), (out, map.twin(out))] {
             if self.see(map.origin(from_end)) {
@@ -134,7 +134,7 @@ impl Shelling<'_> {
             self.absorb(map.previous(spoke), spoke);
             spoke = map.turn(spoke);
         }
-        self.settle_ends(map.twin(spoke), out);
+        self.orient_ends(map.twin(spoke), out);
     }
 
     /// Removes the vertices between the rim half-edges `into` and `out` of one face.
@@ -147,7 +147,7 @@ impl Shelling<'_> {
             half = self.map.next(half);
             self.vertices[self.map.origin(half)].seen = false;
         }
-        self.settle_ends(into, out);
+        self.orient_ends(into, out);
     }
 }
 
@@ -159,11 +159,11 @@ pub(super) fn schnyder_wood(
     [vertices, faces]: [usize; 2],
     root: usize,
 ) -> Option<Vec<Favours>> {
-    let mut shelling = Shelling {
+    let mut shelling = CanonicalShelling {
         map,
         face_of,
-        vertices: vec![Vertex::default(); vertices],
-        faces: vec![Face::default(); faces],
+        vertices: vec![VertexState::default(); vertices],
+        faces: vec![FaceState::default(); faces],
         favours: vec![Favours::Nothing; map.len()],
         candidates: Vec::new(),
     };
@@ -178,7 +178,7 @@ pub(super) fn schnyder_wood(
             Candidate::Vertex(vertex)
                 if vertex != map.origin(base) && vertex != map.destination(base) =>
             {
-                if let Vertex { rim: Some(out), blocked_by: 0, seen: true } =
+                if let VertexState { rim: Some(out), blocked_by: 0, seen: true } =
                     shelling.vertices[vertex]
                 {
                     shelling.remove_vertex(out as usize);

@@ -8,7 +8,7 @@ use super::{quadrangulation, triangulation};
 use crate::layouts::manifold::half_edges::{HalfEdges, Linked};
 
 /// A map that has been opened into its tree.
-pub(super) struct Tree {
+pub(super) struct SpanningTree {
     pub class: Class,
     /// The triangulation or the quadrangulation.
     pub cells: Linked,
@@ -16,7 +16,7 @@ pub(super) struct Tree {
     pub steps: Vec<(Move, u32)>,
 }
 
-impl Tree {
+impl SpanningTree {
     /// Opens a map at its first half-edge, in linear time, given a Schnyder wood with that root.
     /// That works for every map of the class.
     pub fn open(

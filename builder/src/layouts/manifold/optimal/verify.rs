@@ -6,7 +6,7 @@ use tinpack_core::optimal::Class;
 use tinpack_core::optimal::raw::{Entry, OptimalHeader, ZONE_PIECES, decoded, tables};
 use tinpack_core::raw::Section;
 
-use super::{BlobCursor, open_whole};
+use super::{OptimalCursor, open_whole};
 use crate::FaceId;
 use crate::layouts::manifold::surface::Stored;
 use crate::model::blob::RawBlob;
@@ -26,7 +26,7 @@ pub(super) fn check(blob: &RawBlob) -> Checked {
     require(triangles == (sides == 3 * faces), "the class is not that of the faces")
 }
 
-fn check_records(stored: &Stored, cursor: &mut BlobCursor) -> Checked {
+fn check_records(stored: &Stored, cursor: &mut OptimalCursor) -> Checked {
     let tables = *tables(cursor.surface());
     let header = tables.header;
     let mut last = Entry::default();
@@ -64,7 +64,7 @@ fn check_records(stored: &Stored, cursor: &mut BlobCursor) -> Checked {
 }
 
 /// The number of a face's sides.
-fn check_face(cursor: &mut BlobCursor, face: FaceId) -> Checked<u64> {
+fn check_face(cursor: &mut OptimalCursor, face: FaceId) -> Checked<u64> {
     let first = cursor.side(face)?;
     let mut sides = 0;
     let mut named = true;

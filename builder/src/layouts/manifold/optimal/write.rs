@@ -6,11 +6,11 @@ use tinpack_core::optimal::raw::{
 };
 use tinpack_core::raw::{width, zigzag};
 
-use super::pieces::Piece;
+use super::pieces::PieceRecord;
 use crate::support::bits::{BitWriter, best_order};
 
 /// The connectivity, as it is stored.
-pub(super) struct Written {
+pub(super) struct Connectivity {
     pub header: OptimalHeader,
     pub zones: Vec<u8>,
     pub directory: Vec<ZoneStart>,
@@ -54,13 +54,13 @@ fn put_shape(out: &mut BitWriter, shape: &[bool], odds: u32) {
 }
 
 /// The fields of a piece's sides.
-fn side_fields((piece, number): (&Piece, i64)) -> impl Iterator<Item = [u64; 3]> + Clone {
+fn side_fields((piece, number): (&PieceRecord, i64)) -> impl Iterator<Item = [u64; 3]> + Clone {
     piece.sides().map(move |(ports, (other, port))| {
         [ports as u64 - 1, zigzag(i64::from(other) - number), port.into()]
     })
 }
 
-pub(super) fn write(class: Class, pieces: &[Piece], names: &[Node]) -> Written {
+pub(super) fn write(class: Class, pieces: &[PieceRecord], names: &[Node]) -> Connectivity {
     // Vertex 0 belongs to no piece.
     let mut firsts = vec![[1, 0]];
     for piece in pieces {
@@ -97,7 +97,8 @@ pub(super) fn write(class: Class, pieces: &[Piece], names: &[Node]) -> Written {
         bodies.push(body);
     }
 
-    let most = |count: fn(&Piece) -> usize| pieces.iter().map(count).max().unwrap_or(0) as u16;
+    let most =
+        |count: fn(&PieceRecord) -> usize| pieces.iter().map(count).max().unwrap_or(0) as u16;
     let [length, piece, port] = side_orders.map(|order| order as u8);
     let [vertices, faces] = firsts[pieces.len()];
     let header = OptimalHeader {
@@ -132,5 +133,5 @@ pub(super) fn write(class: Class, pieces: &[Piece], names: &[Node]) -> Written {
         }
         zone.finish(&mut zones);
     }
-    Written { header, zones, directory }
+    Connectivity { header, zones, directory }
 }

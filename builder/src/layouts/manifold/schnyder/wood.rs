@@ -28,7 +28,7 @@ pub const RED: usize = 0;
 pub const BLUE: usize = 1;
 pub const BLACK: usize = 2;
 
-struct Shelling<'a> {
+struct PivotShelling<'a> {
     mesh: &'a Closed,
     swept: Vec<bool>,
     /// For each half-edge, whether its edge is directed that way.
@@ -36,7 +36,7 @@ struct Shelling<'a> {
     rows: Vec<[u32; 3]>,
 }
 
-impl Shelling<'_> {
+impl PivotShelling<'_> {
     fn direct(&mut self, half: u32) {
         self.out[half as usize] |= !self.out[self.mesh.twin(half) as usize];
     }
@@ -90,7 +90,7 @@ impl Wood {
     pub fn new(mesh: &Closed) -> Self {
         let halves = mesh.half_edges();
         let mut roots = Vec::new();
-        let mut shelling = Shelling {
+        let mut shelling = PivotShelling {
             mesh,
             swept: vec![false; halves as usize / 3],
             out: vec![false; halves as usize],
@@ -103,7 +103,7 @@ impl Wood {
             }
         }
         // Red and blue are the edges on either side of black, however many a vertex has.
-        let Shelling { out, mut rows, .. } = shelling;
+        let PivotShelling { out, mut rows, .. } = shelling;
         for row in rows.iter_mut().filter(|row| row[BLACK] != NONE) {
             let nearest = |step: fn(&Closed, u32) -> u32| {
                 let ring = std::iter::successors(Some(row[BLACK]), |&half| Some(step(mesh, half)));

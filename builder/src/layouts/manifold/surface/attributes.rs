@@ -14,13 +14,13 @@ use crate::{Builder, Result, Rounding};
 
 /// The grid of one of the values of a vertex or a face.
 #[derive(Clone, Copy)]
-struct Grid {
+struct ValueGrid {
     quantiser: Quantiser,
     /// The greatest value, in steps.
     extent: u64,
 }
 
-impl Grid {
+impl ValueGrid {
     /// One step for the values at `slots`: the one that was asked for, or else the exact one, or
     /// else the coarsest that is fine enough.
     fn for_each<const N: usize>(
@@ -47,12 +47,12 @@ impl Grid {
 }
 
 /// The grid of each value of a vertex, and of each value of a face.
-pub struct Grids([Vec<Grid>; 2]);
+pub struct Grids([Vec<ValueGrid>; 2]);
 
 impl Grids {
     pub fn new(builder: &Builder, surface: &Surface) -> Result<Self> {
         let recipe = &builder.recipe;
-        let plan = Grid::for_each("x and y", (&surface.vertices, [0, 1]), recipe.precision)?;
+        let plan = ValueGrid::for_each("x and y", (&surface.vertices, [0, 1]), recipe.precision)?;
         let mut grids = [plan.to_vec(), Vec::new()];
         for (grids, elements) in grids.iter_mut().zip([&surface.vertices, &surface.faces]) {
             for slot in grids.len()..elements.width() {
@@ -60,7 +60,7 @@ impl Grids {
                     slot.checked_sub(elements.unnamed).map_or("", |at| &elements.columns[at]);
                 let asked = recipe.column_precision.iter().rfind(|(column, _)| column == name);
                 let what = format!("the column {name:?}");
-                grids.extend(Grid::for_each(
+                grids.extend(ValueGrid::for_each(
                     &what,
                     (elements, [slot]),
                     asked.map(|asked| asked.1),
@@ -119,7 +119,7 @@ impl Grids {
                 AttributeEntry { column, first_bit, stride: bits as u8, width: bits as u8 }
             };
         for (on_faces, slot, name) in Self::columns(surface) {
-            let Grid { quantiser, extent } = self.0[usize::from(on_faces)][slot];
+            let ValueGrid { quantiser, extent } = self.0[usize::from(on_faces)][slot];
             let column = ColumnEntry {
                 scale: quantiser.coarse,
                 name: add_text(&mut text, TAG_COLUMN, name).into(),

@@ -6,7 +6,7 @@
 
 mod table;
 
-use self::table::Table;
+use self::table::DbaseTable;
 use crate::input::read::bytes::input::{CUT_SHORT, Input};
 use crate::input::read::bytes::limits::NOT_FINITE;
 use crate::model::source::{BYTES_A_MAP_POINT, MAP_TOO_LARGE};
@@ -35,7 +35,7 @@ pub fn read(mut input: Input, sink: &mut dyn Sink) -> Result<()> {
     }
     let crs = input.text_beside("prj")?;
     let code_page = input.text_beside("cpg")?;
-    let table = input.beside("dbf").map(|path| Table::open(&path, code_page.as_deref()));
+    let table = input.beside("dbf").map(|path| DbaseTable::open(&path, code_page.as_deref()));
     let mut table = table.transpose()?;
     while input.offset() < length {
         let mut feature = record(&mut input)?;
@@ -49,7 +49,7 @@ pub fn read(mut input: Input, sink: &mut dyn Sink) -> Result<()> {
         sink.feature(&feature)?;
     }
     let guessed_encoding = table.as_ref().is_some_and(|table| table.guessed);
-    table.map_or(Ok(()), Table::finish)?;
+    table.map_or(Ok(()), DbaseTable::finish)?;
     sink.begin(&Schema { crs, guessed_encoding, ..Schema::default() })?;
     input.finish()
 }

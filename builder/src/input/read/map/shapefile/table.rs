@@ -35,7 +35,7 @@ const DRIVERS: [(u8, u16); 18] = [
     (0xcb, 1253),
 ];
 
-pub struct Table {
+pub struct DbaseTable {
     input: Input,
     encoding: Option<&'static Encoding>,
     /// Each field's name and width.
@@ -55,7 +55,7 @@ fn named_encoding(name: &str) -> Option<&'static Encoding> {
         .or_else(|| codepage::to_encoding(number.parse().ok()?))
 }
 
-impl Table {
+impl DbaseTable {
     pub fn open(path: &Path, code_page: Option<&str>) -> Result<Self> {
         let mut input = Input::open(path)?;
         let header = take::<32>(&mut input)?;

@@ -7,7 +7,7 @@ mod values;
 
 use std::ops::Range;
 
-use self::values::{INT, Values};
+use self::values::{INT, SectionValues};
 use crate::input::read::bytes::input::{CUT_SHORT, Input};
 use crate::input::read::bytes::limits::NodeIds;
 use crate::input::read::text::lines::{quote, to_text};
@@ -51,8 +51,8 @@ pub fn recognise(head: &[u8]) -> Result<bool> {
     find_format(&mut Tokens::new(Input::from_bytes(head), Syntax::Plain)?)
 }
 
-struct Reader<'a> {
-    values: Values,
+struct GmshReader<'a> {
+    values: SectionValues,
     /// Version 4 groups nodes and elements in blocks.
     in_blocks: bool,
     /// The bytes in an id.
@@ -64,17 +64,17 @@ struct Reader<'a> {
 
 pub fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
     let crs = input.text_beside("prj")?;
-    let mut reader = Reader::new(Tokens::new(input, Syntax::Plain)?, sink)?;
+    let mut reader = GmshReader::new(Tokens::new(input, Syntax::Plain)?, sink)?;
     reader.sink.begin(&Schema { vertex_columns: vec!["z".into()], crs, ..Schema::default() })?;
     while reader.values.tokens.next_line()? {
         let word = reader.values.tokens.word().unwrap_or_default();
         let Some(name) = word.strip_prefix(b"$").map(to_text) else { continue };
         let mark = format!("$End{name}");
         match name.to_ascii_lowercase().as_str() {
-            "nodes" if reader.in_blocks => reader.blocks("nodes", 4, Reader::node_block)?,
+            "nodes" if reader.in_blocks => reader.blocks("nodes", 4, GmshReader::node_block)?,
             "nodes" => reader.nodes()?,
             "elements" if reader.in_blocks => {
-                reader.blocks("elements", 2, Reader::element_block)?
+                reader.blocks("elements", 2, GmshReader::element_block)?
             }
             "elements" => reader.elements()?,
             _ => {
@@ -87,12 +87,12 @@ pub fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
     reader.ids.check(reader.values.tokens.input(), "triangles or quadrangles")
 }
 
-impl<'a> Reader<'a> {
+impl<'a> GmshReader<'a> {
     fn new(mut tokens: Tokens, sink: &'a mut dyn Sink) -> Result<Self> {
         if !find_format(&mut tokens)? {
             return Err(tokens.error("there is no $MeshFormat", SAVE_AGAIN));
         }
-        let mut values = Values { tokens, big_endian: None };
+        let mut values = SectionValues { tokens, big_endian: None };
         values.line("the version")?;
         let tokens = &mut values.tokens;
         let version = tokens.float("the version")?;

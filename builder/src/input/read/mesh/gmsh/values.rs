@@ -9,13 +9,13 @@ use crate::{Error, Place, Result};
 /// The bytes in an `int`.
 pub const INT: usize = 4;
 
-pub struct Values {
+pub struct SectionValues {
     pub tokens: Tokens,
     /// If the file is binary, whether it is big-endian.
     pub big_endian: Option<bool>,
 }
 
-impl Values {
+impl SectionValues {
     pub fn is_binary(&self) -> bool {
         self.big_endian.is_some()
     }

@@ -10,7 +10,7 @@
 
 mod xml;
 
-use self::xml::{Step, Stop, attribute};
+use self::xml::{Stop, XmlStep, attribute};
 use crate::input::read::bytes::input::Input;
 use crate::input::read::bytes::limits::{self, Fault, NOT_FINITE, NodeIds};
 use crate::input::read::text::lines::quote;
@@ -29,15 +29,17 @@ pub fn read(input: Input, wanted: Option<&str>, sink: &mut dyn Sink) -> Result<(
     let mut crs = None;
     xml::walk(first, |step, element, _| {
         match (step, element) {
-            (Step::Open(tag), "surface") => name = Some(attribute(tag, "name").unwrap_or_default()),
-            (Step::Open(_), "definition") if names.len() == MAX_SURFACES => {
+            (XmlStep::Open(tag), "surface") => {
+                name = Some(attribute(tag, "name").unwrap_or_default())
+            }
+            (XmlStep::Open(_), "definition") if names.len() == MAX_SURFACES => {
                 let cause = format!("there are more than {MAX_SURFACES} surfaces");
                 return Err(Stop::Here((cause, "export only the one that is wanted")));
             }
-            (Step::Open(_), "definition") => {
+            (XmlStep::Open(_), "definition") => {
                 names.push(name.take().unwrap_or_default().chars().take(NAME_LETTERS).collect());
             }
-            (Step::Open(tag), "coordinatesystem") if crs.is_none() => {
+            (XmlStep::Open(tag), "coordinatesystem") if crs.is_none() => {
                 let code = attribute(tag, "epsgCode").and_then(|code| code.parse::<u32>().ok());
                 let words = ["ogcWktCode", "horizontalCoordinateSystemName", "name", "desc"];
                 crs = (code.filter(|&code| code > 0).map(|code| format!("EPSG:{code}")))
@@ -63,20 +65,20 @@ pub fn read(input: Input, wanted: Option<&str>, sink: &mut dyn Sink) -> Result<(
     let mut corners = Vec::new();
     let input = xml::walk(input, |step, element, place| {
         match (step, element) {
-            (Step::Close(_), "definition") => surfaces += 1,
+            (XmlStep::Close(_), "definition") => surfaces += 1,
             _ if surfaces != chosen => {}
-            (Step::Open(tag), "p") => {
+            (XmlStep::Open(tag), "p") => {
                 id = point_id(&attribute(tag, "id").unwrap_or_default()).map_err(Stop::Here)?;
             }
-            (Step::Close(text), "p") => {
+            (XmlStep::Close(text), "p") => {
                 let [north, east, z] = point(text).map_err(Stop::Here)?;
                 ids.define(id);
                 sink.vertex(id, [east, north], &[z]).map_err(Stop::Failed)?;
             }
-            (Step::Open(tag), "f") => {
+            (XmlStep::Open(tag), "f") => {
                 visible = !matches!(attribute(tag, "i").as_deref(), Some("1" | "true"));
             }
-            (Step::Close(text), "f") => {
+            (XmlStep::Close(text), "f") => {
                 if visible {
                     limits::corners(text.split_whitespace().count() as u64).map_err(Stop::Here)?;
                     corners = (text.split_whitespace().map(point_id).collect::<Result<_, _>>())

@@ -18,7 +18,7 @@ const MAX_TAG: usize = 64 << 10;
 const MAX_STRETCH: u64 = 16 << 20;
 const MALFORMED: &str = "correct the XML, or export the file again";
 
-pub enum Step<'a> {
+pub enum XmlStep<'a> {
     Open(&'a BytesStart<'a>),
     /// The text since the last tag.
     Close(&'a str),
@@ -52,7 +52,7 @@ fn declared(head: &[u8]) -> Option<&'static Encoding> {
 /// input, which is then at its end.
 pub fn walk(
     mut input: Input,
-    mut visit: impl FnMut(Step<'_>, &str, Place) -> Result<(), Stop>,
+    mut visit: impl FnMut(XmlStep<'_>, &str, Place) -> Result<(), Stop>,
 ) -> Result<Input> {
     if let Some(encoding) = declared(input.peek(256)?) {
         input.filter(|raw| {
@@ -83,11 +83,11 @@ pub fn walk(
             }
             Ok(Event::Start(tag)) => {
                 depth += 1;
-                visit(Step::Open(&tag), &tag.local_name().as_ref().to_ascii_lowercase(), place)
+                visit(XmlStep::Open(&tag), &tag.local_name().as_ref().to_ascii_lowercase(), place)
             }
             Ok(Event::End(tag)) => {
                 depth -= 1;
-                visit(Step::Close(&text), &tag.local_name().as_ref().to_ascii_lowercase(), place)
+                visit(XmlStep::Close(&text), &tag.local_name().as_ref().to_ascii_lowercase(), place)
             }
             Ok(Event::Text(part)) => {
                 text.push_str(&part);

@@ -35,9 +35,9 @@ pub(super) enum Scalar {
     F64,
 }
 
-/// What to do with a property. The steps for lists carry the type of the list's length.
+/// What to do with a property. The actions for lists carry the type of the list's length.
 #[derive(Clone, Copy)]
-pub(super) enum Step {
+pub(super) enum Action {
     Keep(usize),
     Skip,
     Corners(Scalar),
@@ -47,18 +47,18 @@ pub(super) enum Step {
 pub(super) struct Property {
     pub name: String,
     pub scalar: Scalar,
-    pub step: Step,
+    pub action: Action,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum ElementKind {
     Vertex,
     Face,
     Other,
 }
 
 pub(super) struct Element {
-    pub kind: Kind,
+    pub kind: ElementKind,
     /// What messages call its rows.
     pub plural: String,
     pub count: u64,
@@ -67,14 +67,14 @@ pub(super) struct Element {
     line: u64,
 }
 
-pub(super) struct Header {
+pub(super) struct PlyHeader {
     pub encoding: Encoding,
     pub elements: Vec<Element>,
     pub vertices: u64,
     pub schema: Schema,
 }
 
-impl Header {
+impl PlyHeader {
     /// Reads up to `end_header`, in a file of `length` bytes.
     pub fn read(tokens: &mut Tokens, length: Option<u64>) -> Result<Self> {
         if !(tokens.next_line()? && tokens.next_is("ply")) {
@@ -116,8 +116,8 @@ impl Header {
             limits::count(&element.plural, element.count, element.least_bytes(encoding), length)
                 .map_err(|(cause, remedy)| tokens.lines().error_on(element.line, cause, remedy))?;
         }
-        let (vertices, vertex_columns) = plan(tokens, &mut elements, Kind::Vertex)?;
-        let (faces, face_columns) = plan(tokens, &mut elements, Kind::Face)?;
+        let (vertices, vertex_columns) = plan(tokens, &mut elements, ElementKind::Vertex)?;
+        let (faces, face_columns) = plan(tokens, &mut elements, ElementKind::Face)?;
         let announced = Some((vertices, faces));
         let schema = Schema { vertex_columns, face_columns, crs, announced, ..Schema::default() };
         Ok(Self { encoding, elements, vertices, schema })
@@ -125,10 +125,14 @@ impl Header {
 }
 
 /// Plans the one element of `kind`, and gives its count and its columns.
-fn plan(tokens: &Tokens, elements: &mut [Element], kind: Kind) -> Result<(u64, Vec<String>)> {
+fn plan(
+    tokens: &Tokens,
+    elements: &mut [Element],
+    kind: ElementKind,
+) -> Result<(u64, Vec<String>)> {
     let mut found = elements.iter_mut().filter(|element| element.kind == kind);
     let (Some(element), None) = (found.next(), found.next()) else {
-        let name = if kind == Kind::Vertex { "vertex" } else { "face" };
+        let name = if kind == ElementKind::Vertex { "vertex" } else { "face" };
         let cause = format!("the header does not have exactly one {name} element");
         return Err(tokens.error(cause, "export a mesh with vertices and faces, not bare points"));
     };
@@ -189,13 +193,13 @@ impl Scalar {
 
 impl Property {
     fn read(tokens: &mut Tokens) -> Result<Self> {
-        let mut step = Step::Skip;
+        let mut action = Action::Skip;
         if tokens.next_is("list") {
             tokens.word();
-            step = Step::SkipList(Scalar::named(tokens)?);
+            action = Action::SkipList(Scalar::named(tokens)?);
             tokens.word();
         }
-        Ok(Self { scalar: Scalar::named(tokens)?, name: read_name(tokens)?, step })
+        Ok(Self { scalar: Scalar::named(tokens)?, name: read_name(tokens)?, action })
     }
 }
 
@@ -203,9 +207,9 @@ impl Element {
     fn read(tokens: &mut Tokens) -> Result<Self> {
         let name = read_name(tokens)?;
         let (kind, plural) = match name.to_ascii_lowercase().as_str() {
-            "vertex" => (Kind::Vertex, "vertices".into()),
-            "face" => (Kind::Face, "faces".into()),
-            _ => (Kind::Other, format!("{} elements", quote(name.as_bytes()))),
+            "vertex" => (ElementKind::Vertex, "vertices".into()),
+            "face" => (ElementKind::Face, "faces".into()),
+            _ => (ElementKind::Other, format!("{} elements", quote(name.as_bytes()))),
         };
         let count = tokens.whole("the element's count")?;
         let line = tokens.lines().number();
@@ -214,10 +218,10 @@ impl Element {
 
     /// The fewest bytes that a row can take.
     fn least_bytes(&self, encoding: Encoding) -> u64 {
-        let least = |property: &Property| match property.step {
+        let least = |property: &Property| match property.action {
             _ if encoding == Encoding::Ascii => 2,
-            Step::Keep(_) | Step::Skip => property.scalar.size(),
-            Step::Corners(length) | Step::SkipList(length) => length.size(),
+            Action::Keep(_) | Action::Skip => property.scalar.size(),
+            Action::Corners(length) | Action::SkipList(length) => length.size(),
         };
         self.properties.iter().map(least).sum()
     }
@@ -225,7 +229,7 @@ impl Element {
     /// Marks the properties to keep, and gives the names of the columns.
     fn plan(&mut self) -> Result<Vec<String>, Fault> {
         let mut names = Vec::new();
-        if self.kind == Kind::Vertex {
+        if self.kind == ElementKind::Vertex {
             if !(self.keep_axis("x", &mut names) && self.keep_axis("y", &mut names)) {
                 let cause = "the vertices lack the property x or y".into();
                 return Err((cause, "name the coordinates x and y"));
@@ -234,16 +238,16 @@ impl Element {
         } else {
             self.keep_corners()?;
         }
-        for property in self.properties.iter_mut().filter(|p| matches!(p.step, Step::Skip)) {
+        for property in self.properties.iter_mut().filter(|p| matches!(p.action, Action::Skip)) {
             if names.contains(&property.name) {
                 let cause = format!("two properties are named {}", quote(property.name.as_bytes()));
                 return Err((cause, "rename one of them"));
             }
-            property.step = Step::Keep(names.len());
+            property.action = Action::Keep(names.len());
             names.push(property.name.clone());
         }
         self.slots = names.len();
-        let columns = names.split_off(if self.kind == Kind::Vertex { 2 } else { 0 });
+        let columns = names.split_off(if self.kind == ElementKind::Vertex { 2 } else { 0 });
         if columns.len() > MAX_COLUMNS {
             let cause = format!("{} columns, and the limit is {MAX_COLUMNS}", columns.len());
             return Err((cause, "export the mesh with fewer properties"));
@@ -252,21 +256,21 @@ impl Element {
     }
 
     fn keep_axis(&mut self, axis: &str, names: &mut Vec<String>) -> bool {
-        let mut scalars = self.properties.iter_mut().filter(|p| matches!(p.step, Step::Skip));
+        let mut scalars = self.properties.iter_mut().filter(|p| matches!(p.action, Action::Skip));
         let Some(property) = scalars.find(|p| p.name.eq_ignore_ascii_case(axis)) else {
             return false;
         };
-        property.step = Step::Keep(names.len());
+        property.action = Action::Keep(names.len());
         names.push(axis.into());
         true
     }
 
     fn keep_corners(&mut self) -> Result<(), Fault> {
         for property in &mut self.properties {
-            if let Step::SkipList(length) = property.step
+            if let Action::SkipList(length) = property.action
                 && matches!(&*property.name.to_ascii_lowercase(), "vertex_indices" | "vertex_index")
             {
-                property.step = Step::Corners(length);
+                property.action = Action::Corners(length);
                 return Ok(());
             }
         }

@@ -6,7 +6,7 @@ mod ascii;
 mod binary;
 mod header;
 
-use self::header::{Element, Encoding, Header, Kind, Scalar, Step};
+use self::header::{Action, Element, ElementKind, Encoding, PlyHeader, Scalar};
 use crate::input::read::bytes::input::Input;
 use crate::input::read::bytes::limits::{self, Fault};
 use crate::input::read::text::tokens::{Syntax, Tokens};
@@ -41,7 +41,7 @@ pub fn recognise(head: &[u8]) -> Result<bool> {
 pub fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
     let length = input.length();
     let mut tokens = Tokens::new(input, Syntax::Plain)?;
-    let header = Header::read(&mut tokens, length)?;
+    let header = PlyHeader::read(&mut tokens, length)?;
     sink.begin(&header.schema)?;
     match header.encoding {
         Encoding::Ascii => rows(&header, tokens, sink),
@@ -50,7 +50,7 @@ pub fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
     }
 }
 
-fn rows(header: &Header, mut values: impl Values, sink: &mut dyn Sink) -> Result<()> {
+fn rows(header: &PlyHeader, mut values: impl Values, sink: &mut dyn Sink) -> Result<()> {
     let mut corners = Vec::new();
     // An element without properties takes no bytes, whatever its count.
     for element in header.elements.iter().filter(|element| !element.properties.is_empty()) {
@@ -60,23 +60,23 @@ fn rows(header: &Header, mut values: impl Values, sink: &mut dyn Sink) -> Result
             for property in &element.properties {
                 let scalar = property.scalar;
                 let name = property.name.as_str();
-                match property.step {
-                    Step::Keep(slot) => slots[slot] = values.value(scalar, name)?,
-                    Step::Skip => values.skip(scalar, 1, name)?,
-                    Step::SkipList(length) => {
+                match property.action {
+                    Action::Keep(slot) => slots[slot] = values.value(scalar, name)?,
+                    Action::Skip => values.skip(scalar, 1, name)?,
+                    Action::SkipList(length) => {
                         let count = list_length(&mut values, length)?;
                         values.skip(scalar, count, name)?;
                     }
-                    Step::Corners(length) => {
+                    Action::Corners(length) => {
                         read_corners(&mut values, length, scalar, header.vertices, &mut corners)?;
                     }
                 }
             }
             values.end_row()?;
             match element.kind {
-                Kind::Vertex => sink.vertex(id, [slots[0], slots[1]], &slots[2..])?,
-                Kind::Face => sink.face(id, &corners, &slots)?,
-                Kind::Other => {}
+                ElementKind::Vertex => sink.vertex(id, [slots[0], slots[1]], &slots[2..])?,
+                ElementKind::Face => sink.face(id, &corners, &slots)?,
+                ElementKind::Other => {}
             }
         }
     }
