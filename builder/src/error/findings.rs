@@ -57,9 +57,11 @@ pub enum Dirt {
     StrayLine,
     /// Labels in an encoding that the source does not name. They are taken for Windows-1252.
     GuessedLabel,
-    /// Inputs that name another coordinate reference system than the first did. They are not projected.
+    /// Inputs that name another coordinate reference system than the first did. They are not
+    /// projected.
     OtherCrs,
-    /// A coordinate reference system that an implicit array has no bits to spare for. It is left out.
+    /// A coordinate reference system that an implicit array has no bits to spare for. It is left
+    /// out.
     UnkeptCrs,
 }
 

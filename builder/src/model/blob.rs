@@ -14,7 +14,8 @@ use crate::{Error, Result, Summary};
 /// A [`Cursor`] over a [`Blob`](crate::Blob), with a workspace of its own.
 pub type BlobCursor<'a> = Cursor<&'a [u8], Vec<u32>>;
 
-/// The bytes of a blob, with its name and its layout's codec. [`Blob`](crate::Blob) is its public face.
+/// The bytes of a blob, with its name and its layout's codec. [`Blob`](crate::Blob) is its public
+/// face.
 pub(crate) struct RawBlob {
     pub(crate) name: String,
     pub(crate) codec: &'static Codec,

@@ -48,7 +48,8 @@ pub(crate) struct Outline {
 }
 
 impl Outline {
-    /// Renames each column that has the name of a later one, which is then that of the source ids.
+    /// Renames each column whose name a later one has too. Only the column of source ids can clash
+    /// in that way.
     pub fn with_distinct_names(mut self) -> Self {
         let mut taken = HashSet::new();
         for (name, _) in self.vertex_columns.iter_mut().chain(&mut self.face_columns).rev() {

@@ -1,4 +1,5 @@
-//! Holds what a layout unpacks to its outline, which in a damaged blob may promise anything.
+//! Checks what a layout unpacks against the counts in its [`Outline`], which in a damaged blob may
+//! be wrong.
 
 use tinpack_core::Part;
 use tinpack_core::raw::Xy;

@@ -1,4 +1,4 @@
-//! The types that inputs, layouts and outputs speak to each other in.
+//! The types that inputs, layouts and outputs share.
 
 pub mod arrangement;
 pub mod blob;

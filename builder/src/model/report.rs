@@ -47,7 +47,7 @@ pub struct Rounding {
     pub largest_displacement: f64,
 }
 
-/// A count, with the least few keys that were counted.
+/// A count, with the smallest few of the keys that were counted, as examples.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Count {
     pub count: u64,
@@ -85,7 +85,7 @@ impl Count {
     }
 }
 
-/// The dirt so far. Its keys are [`SourceKey`]s.
+/// The count of each kind of [`Dirt`] so far. Its keys are [`SourceKey`]s.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Tally(BTreeMap<Dirt, Count>);
 

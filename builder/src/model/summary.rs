@@ -10,7 +10,8 @@ pub struct Summary {
     pub kind: Kind,
     /// How it is laid out.
     pub layout: Layout,
-    /// The number of faces, or of a map's features. The implicit layout has its regions or segments.
+    /// The number of faces, or of a map's features. The implicit layout has its regions or
+    /// segments.
     pub faces: u64,
     /// The number of vertices.
     pub vertices: u64,

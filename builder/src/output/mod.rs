@@ -22,7 +22,7 @@ fn create_output(blob: &RawBlob, path: &Path) -> Result<Output> {
     Output::create(path)
 }
 
-/// Whether the file at `path` is the blob, under whatever name. The start of a blob tells, as
+/// Whether the file at `path` is the blob, under whatever name. Comparing the start is enough, as
 /// it has the checksums of the rest.
 fn is_at(blob: &RawBlob, path: &Path) -> bool {
     let ours = &blob.bytes()[..blob.bytes().len().min(4096)];

@@ -1,6 +1,7 @@
-//! The mesh formats: their names, and telling one from another.
+//! The input formats: their names, and telling one from another.
 //!
-//! A format is a variant, a row of [`READERS`] and a module with `recognise` and `read`.
+//! To add a format, add a variant of [`Format`], a row of [`READERS`], and a module with
+//! `recognise` and `read` in the folder for its kind.
 
 use std::fmt;
 use std::path::Path;
@@ -159,7 +160,8 @@ const READERS: [Reader; 14] = [
     },
 ];
 
-/// This is not with its reader, so that a build without that can still name the format.
+/// This is outside the reader's module, so that the format is recognised even when the `landxml`
+/// feature is off.
 fn is_landxml(head: &[u8]) -> Result<bool> {
     let mut input = Lines::new(Input::from_bytes(head))?.into_input()?;
     let text = input.peek(HEAD)?.to_ascii_lowercase();
@@ -173,7 +175,8 @@ fn is_landxml(head: &[u8]) -> Result<bool> {
 impl Format {
     /// The format that the content shows. The name settles ties, and decides if the content cannot.
     pub(super) fn detect(path: &Path, input: &mut Input) -> Result<Self> {
-        // Other formats that are cut short at the end of that header may look like no facets.
+        // A file of exactly the header's length may be a truncated one of another format, and not
+        // an STL with no facets.
         if stl::has_binary_length(input)? && input.length() != Some(stl::HEADER as u64) {
             return Ok(Self::Stl);
         }

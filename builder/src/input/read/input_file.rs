@@ -1,4 +1,4 @@
-//! A file as a [`Source`]: opens it, settles its format and hands it to that reader.
+//! A file as a [`Source`]: opens it, detects its format and hands it to that format's reader.
 
 use std::fmt;
 use std::path::PathBuf;
@@ -12,7 +12,7 @@ use super::mesh::landxml;
 use super::samples::Survey;
 use crate::{Error, Place, Result, Sink, Source};
 
-/// How to read a file, beside its format.
+/// The options for reading a file, other than its format.
 #[derive(Debug, Default)]
 pub(super) struct Settings {
     pub classes: Option<Vec<u8>>,
@@ -66,9 +66,11 @@ pub struct InputFile {
     path: PathBuf,
     format: Option<Format>,
     settings: Settings,
-    /// The samples of the files that it is read together with, and whether it is their last.
+    /// The samples that it shares with the files it is read [`together`](Self::together) with, and
+    /// whether it is the last of those.
     survey: (Arc<Mutex<Survey>>, bool),
-    /// It has been looked at but not yet streamed, and a pipe cannot be opened again.
+    /// The input, if it has been opened to detect its format but not yet streamed. A pipe cannot be
+    /// opened twice.
     opened: Option<(Input, Format)>,
 }
 
@@ -133,7 +135,8 @@ impl InputFile {
         self
     }
 
-    /// Refuses points, a raster or one feature of a map that would take the build past `bytes`, in place of 1 GiB.
+    /// Sets the memory budget, which is 1 GiB by default. Points, a raster or one feature of a map
+    /// that would take the build past `bytes` are refused.
     #[must_use]
     pub fn memory(mut self, bytes: u64) -> Self {
         self.settings.memory = bytes;

@@ -12,7 +12,8 @@ use crate::support::geometry::bounds_of;
 use crate::support::scale::{Quantiser, Spread, Step};
 use crate::{Builder, Dirt, Error, Finding, Kind, Place, Result, Rounding, Source};
 
-/// A grid of fewer steps across would bend crossing segments visibly, so it is refined.
+/// On a grid with fewer steps across than this, snap rounding would move segments visibly, so a
+/// finer grid is used.
 const COARSE: i64 = 100_000;
 
 /// A map that is ready to pack, and what was done to it.
@@ -24,7 +25,7 @@ pub struct Arranged {
     pub suggests_lonlat: bool,
 }
 
-/// Paths on a grid.
+/// The paths, rounded to a grid and noded.
 struct Snapped {
     noded: Noded,
     grid: [Scale; 2],
@@ -32,6 +33,7 @@ struct Snapped {
     rounding: Rounding,
 }
 
+/// The range and the digits of x and of y, from which the grid is chosen.
 fn spreads_of(paths: &[(Vec<Turned>, u32)], lonlat: bool) -> [Spread; 2] {
     let mut spreads = [Spread::default(); 2];
     for &([x, y], turns) in paths.iter().flat_map(|(points, _)| points) {
@@ -58,8 +60,8 @@ fn turn_of(step: Step) -> Result<u64> {
     Err(Error::Options(problem.to_owned()))
 }
 
-/// Whether every segment is kept whole, even where it crosses or repeats another. The records of the
-/// implicit layout are the input's own.
+/// Whether every segment is kept whole, even where it crosses or repeats another. The records of
+/// the implicit layout are the input's own.
 fn as_drawn(builder: &Builder, map: &Gathered) -> bool {
     builder.recipe.layout == crate::Layout::Implicit && map.kind == Kind::Lines
 }

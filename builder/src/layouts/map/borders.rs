@@ -11,7 +11,8 @@ use crate::model::arrangement::Cover;
 use crate::support::bits::BitWriter;
 use crate::support::geometry::{Bounds, bounds_of};
 
-/// About what a piece costs besides its steps, in bits: its head, and its places in lists.
+/// Roughly the bits that a piece costs besides its coordinate deltas: its header, and its entries
+/// in the cells' lists.
 const PIECE_BITS: u32 = 190;
 
 /// A run of segments that is decoded as one.
@@ -45,10 +46,11 @@ fn widest(a: [u32; 2], b: [u32; 2]) -> [u32; 2] {
     [a[0].max(b[0]), a[1].max(b[1])]
 }
 
-/// The runs of at most `most` segments that take the fewest bits.
+/// Cuts a chain into the runs of at most `most` segments that take the fewest bits, by dynamic
+/// programming.
 fn cut(points: &[Xy], most: usize) -> Vec<Range<usize>> {
     let widths: Vec<[u32; 2]> = points.windows(2).map(step_widths).collect();
-    // For each number of segments: the least cost of so many, and where their last run starts.
+    // `best[n]` is the least cost of the first `n` segments, and where their last run starts.
     let mut best = vec![(0u64, 0); points.len()];
     for end in 1..points.len() {
         let mut both = [0; 2];
@@ -68,7 +70,7 @@ fn cut(points: &[Xy], most: usize) -> Vec<Range<usize>> {
     runs
 }
 
-/// Puts borders that are near each other together, and the lines of each feature.
+/// Sorts the chains along a Hilbert curve. Lines are first sorted by feature.
 pub fn order(chains: &mut [Chain], kind: Kind, coordinate_bits: u32) {
     let coarse = |at: i64| (at >> coordinate_bits.saturating_sub(32)) as u32;
     chains.sort_by_cached_key(|chain| {
@@ -77,7 +79,7 @@ pub fn order(chains: &mut [Chain], kind: Kind, coordinate_bits: u32) {
     });
 }
 
-/// The pieces, written.
+/// The Borders section, and the pieces in it.
 pub struct Borders<'a> {
     pub pieces: Vec<Piece<'a>>,
     pub bytes: Vec<u8>,

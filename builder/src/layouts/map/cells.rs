@@ -1,7 +1,9 @@
-//! Writing the Cells and Lists sections: squares, split until few pieces meet each.
+//! Writing the Cells and Lists sections: a quadtree whose squares are split until few pieces meet
+//! each.
 //!
-//! A square is split only while it has more vertices than pieces, so each level has lists in
-//! proportion to the map. One that still has many pieces is crowded, and left to the ray tree.
+//! A square is split only while it has more vertices than pieces, which keeps the lists of each
+//! level linear in the size of the map. A square that is left with many pieces is *crowded*, and
+//! the ray tree answers for it.
 
 use tinpack_core::raw::map::{EIGHTHS, MARK_BITS, Widths, cell};
 use tinpack_core::raw::{Xy, area, width};
@@ -13,14 +15,14 @@ use crate::support::geometry::{Bounds, bounds_of, boxes_meet};
 
 /// A square with this many pieces or fewer is not split.
 const FEW: usize = 6;
-/// Nor is one with up to [`CROWD`], unless it has this many vertices for each.
+/// A square with up to [`CROWD`] pieces is split only if it has over this many vertices for each.
 const VERTICES_A_PIECE: usize = 6;
 /// A square that is left with more pieces than this is crowded.
 const CROWD: usize = 16;
-/// The top table has at most a cell for this many pieces.
+/// The top table has at most one cell for every so many pieces.
 const PIECES_A_TOP_CELL: u64 = 4;
 
-/// The two sections, and what a point costs in them.
+/// The two sections, and the worst case of locating a point in them.
 #[derive(Default)]
 pub struct CellSections {
     pub cells: Vec<u8>,
@@ -51,8 +53,10 @@ impl<'a> Square<'a> {
         [self.corner, self.corner.map(|at| at + (1 << self.shift))]
     }
 
-    /// What the pieces add to the square's cover, just above and a little less to the right of a
-    /// point. The reader works out the same.
+    /// The exclusive or that turns the square's stored cover into the cover at a point. It comes
+    /// from the pieces that a ray going up from the point crosses, as it does in the reader.
+    ///
+    /// Ties are broken as if the point lay slightly higher, and by even less to the right.
     fn cover_change(&self, point @ [x, _]: Xy) -> Cover {
         let top = self.bounds()[1][1];
         let crosses = |piece: &&&Piece<'_>| {

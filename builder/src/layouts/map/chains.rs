@@ -1,4 +1,5 @@
-//! Joining edges into chains: runs between junctions, with the same features on each side throughout.
+//! Joining edges into chains: runs between junctions, with the same features on each side
+//! throughout.
 
 use tinpack_core::raw::Xy;
 
@@ -14,7 +15,8 @@ pub struct Chain {
 
 /// The chains that make up `edges`, and the number of distinct vertices.
 pub fn chains(edges: &[Edge]) -> (Vec<Chain>, u64) {
-    // An end is numbered `2 * edge + which`, and stands for going along the edge from there.
+    // The ends of an edge are numbered `2 * edge` and `2 * edge + 1`. Each also names the direction
+    // that leaves from it.
     let point = |end: u32| edges[end as usize / 2].ends[end as usize % 2];
     let sides = |end: u32| [end, end ^ 1].map(|at| edges[end as usize / 2].sides[at as usize % 2]);
     let mut ends: Vec<(Xy, u32)> =
@@ -33,7 +35,7 @@ pub fn chains(edges: &[Edge]) -> (Vec<Chain>, u64) {
     let mut chains = Vec::new();
     let mut used = vec![false; edges.len()];
     let all = || ends.iter().map(|&(_, end)| end);
-    // What is left after the chains that start at junctions are closed loops.
+    // Chains that start at junctions come first. The edges that remain form closed loops.
     for start in all().filter(|&end| onward[end as usize].is_none()).chain(all()) {
         let mut points = Vec::new();
         let mut next = Some(start);

@@ -18,7 +18,8 @@ fn starts(lengths: impl Iterator<Item = usize>) -> Vec<u64> {
 }
 
 pub fn write(map: &Arrangement) -> (Vec<u8>, [ArrayEntry; 6]) {
-    // Even without labels each feature has a bit, which keeps their count in proportion to the blob.
+    // Each feature takes at least a bit, even without labels, so that the size of a blob bounds its
+    // number of features.
     let mut labels = vec![0; map.features as usize];
     let mut texts = Vec::<&str>::new();
     let mut numbers = HashMap::new();

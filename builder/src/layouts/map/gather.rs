@@ -17,7 +17,8 @@ const NAMES_SHOWN: usize = 200;
 /// A ring, without its closing point, or a line.
 pub struct PartPath {
     pub points: Vec<[f64; 2]>,
-    /// The polygon that it is a ring of, or the line's own number. These rise with the features.
+    /// Its *part*: the number of its polygon, or of the line itself. Parts are numbered in the
+    /// order of their features.
     pub part: u32,
 }
 
@@ -59,7 +60,7 @@ struct MapSink<'a> {
     items: usize,
     /// This source's encoding was guessed.
     guessed: bool,
-    /// Some of the property names, until one feature has the label.
+    /// Property names for an error message to offer. It is `None` once a feature has had the label.
     names: Option<BTreeSet<String>>,
 }
 
@@ -83,7 +84,7 @@ impl MapSink<'_> {
         Ok(())
     }
 
-    /// The points with none twice in a row.
+    /// Checks the points, and drops each that repeats the one before.
     fn clean(&mut self, points: &[[f64; 2]]) -> Result<Vec<[f64; 2]>> {
         self.count(points.len())?;
         let current = Current { inputs: &self.map.inputs, input: self.key.input() };

@@ -1,14 +1,17 @@
-//! Laying paths out in the plane when x is a longitude.
+//! Unwrapping longitudes, so that paths across the antimeridian can be treated as plane ones.
 //!
-//! An edge goes the short way round, so a path may run on past the seam. One of exactly 360 degrees
-//! is taken as it stands, as that is how a map that is cut at the seam spans the world. Each ring
-//! then starts within a turn of the map's least x, and queries try every turn that the map reaches.
+//! An edge goes the short way round the globe, so a path may run on past the seam. An edge of
+//! exactly 360 degrees is left as it is, because a map that is cut at the seam spans the world with
+//! such edges.
+//!
+//! A *turn* is 360 degrees. Each ring is shifted to start within one turn of the map's least x, and
+//! a query is tried at every turn that the map reaches.
 
 use super::gather::Gathered;
 use crate::{Kind, Result};
 
 const TURN: f64 = 360.0;
-/// The most points of a ring that are tried for its way to the pole.
+/// How many points of a polar ring are tried as the start of its meridian to the pole.
 const MERIDIANS: usize = 1 << 12;
 
 /// A point, and the whole turns to add to its x. They are kept apart so that x keeps its digits.
@@ -44,13 +47,15 @@ fn unwrap(points: impl IntoIterator<Item = [f64; 2]>, west: f64) -> Vec<Turned> 
     path
 }
 
-/// The jump into each point of a ring. Unless they cancel, it goes round a pole.
+/// The [`jump`] of the edge into each point of a ring. If their sum is not zero, the ring goes
+/// round a pole.
 fn jumps(ring: &[[f64; 2]]) -> impl Iterator<Item = i32> {
     (0..ring.len()).map(|at| jump(ring[(at + ring.len() - 1) % ring.len()], ring[at]))
 }
 
-/// A ring that goes round a pole, closed along the nearer pole from a point whose meridian is clear
-/// of the `holes`, if it has one.
+/// Closes a ring that goes round a pole: along a meridian to the nearer pole, along the pole, and
+/// back. `holes` are the ranges of x that the meridian must avoid. Returns `None` if no point that
+/// is tried has such a meridian.
 fn capped(points: &[[f64; 2]], holes: &[[f64; 2]], west: f64) -> Option<Vec<Turned>> {
     let count = points.len();
     let seam = jumps(points).position(|jump| jump != 0)?;
@@ -71,7 +76,8 @@ fn capped(points: &[[f64; 2]], holes: &[[f64; 2]], west: f64) -> Option<Vec<Turn
     Some(ring)
 }
 
-/// Each path with its part. A line is cut into its segments, as it may circle the world many times.
+/// Unwraps every path, and pairs it with its part. A line is cut into its segments, as it may
+/// circle the world many times.
 pub fn lay_out(map: &Gathered) -> Result<Vec<(Vec<Turned>, u32)>> {
     let mut west = f64::INFINITY;
     for path in &map.paths {

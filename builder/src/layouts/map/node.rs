@@ -1,10 +1,13 @@
-//! Splitting segments until they meet only at their ends.
+//! Noding: splitting segments until they meet only at their ends.
 //!
-//! Where they meet on the grid, nothing moves. A crossing off the grid is snap rounded: the unit
-//! square round its nearest grid point is *hot*, and a segment that passes through a hot square is
-//! bent through the centre. So is it through each vertex whose square it passes, which heats that
-//! one too. Other segments stay as they are, none moves by more than half a square's diagonal, and
-//! no new crossing arises.
+//! Segments that meet at a grid point are split there, and nothing moves. A crossing between grid
+//! points is moved onto the grid by *snap rounding*. A *pixel* is the unit square round a grid
+//! point, and the pixel that holds such a crossing is a *hot pixel*. Every segment that passes
+//! through a hot pixel is rerouted through its centre.
+//!
+//! Rerouting could carry a segment across a vertex nearby. So when a rerouted segment passes
+//! through the pixel of a vertex, that pixel becomes hot as well. Segments that meet no hot pixel
+//! stay as they are, none moves by more than half a pixel's diagonal, and no new crossing arises.
 
 use std::collections::HashSet;
 
@@ -29,7 +32,8 @@ impl Segment {
     }
 }
 
-/// Segments in sweep order, and the distinct places that they run along.
+/// Segments in sweep order, and their distinct pairs of ends. Neighbouring polygons each have a
+/// copy of the border between them.
 pub struct Segments {
     all: Vec<Segment>,
     pub distinct: Vec<Ends>,
@@ -43,13 +47,13 @@ impl Segments {
         Self { all, distinct }
     }
 
-    /// The segments at each distinct place.
+    /// For each of `distinct`, the segments with those ends.
     pub fn groups(&self) -> impl Iterator<Item = &[Segment]> {
         self.all.chunk_by(|a, b| a.ends == b.ends)
     }
 
-    /// The segments led through `nodes`, each of which names a distinct place. `None` if that
-    /// makes more than `most`.
+    /// Splits the segments at `nodes`, each of which is an index into `distinct` and a point to
+    /// pass through. Returns `None` if that makes more than `most` segments.
     fn split(self, mut nodes: Vec<(u32, Xy)>, most: usize) -> Option<Self> {
         nodes.sort_unstable_by_key(|&(number, node)| {
             let [from, to] = self.distinct[number as usize];
@@ -82,12 +86,13 @@ pub struct Noded {
     pub segments: Segments,
     /// For each distinct segment, the earlier one just below its start.
     pub below: Vec<Option<u32>>,
-    /// One of the parts at each crossing.
+    /// For each crossing, one of the polygons or lines that cross there.
     pub crossings: Vec<u32>,
-    /// The farthest that a segment was bent, in steps.
+    /// The farthest that snap rounding moved a segment, in grid steps.
     pub displacement: f64,
 }
 
+/// An R-tree of the segments' bounding boxes.
 struct SegmentIndex(RTree<f64>);
 
 impl SegmentIndex {
@@ -106,7 +111,7 @@ impl SegmentIndex {
     }
 }
 
-/// The grid point nearest to where two segments cross, and whether it is that very point.
+/// The grid point nearest to where two segments cross, and whether they cross exactly there.
 fn crossing([from, to]: Ends, [a, b]: Ends) -> (Xy, bool) {
     let (before, after) = (area(a, b, from).abs(), area(a, b, to).abs());
     let share = |axis: usize| i128::from(to[axis] - from[axis]) * before;
@@ -115,7 +120,8 @@ fn crossing([from, to]: Ends, [a, b]: Ends) -> (Xy, bool) {
     ([0, 1].map(nearest), (0..2).all(|axis| share(axis) % whole == 0))
 }
 
-/// Whether a segment meets the square round `centre`, which has its left and its lower side.
+/// Whether a segment meets the pixel round `centre`. A pixel includes its left and lower sides, but
+/// not the other two.
 fn meets_pixel(ends: Ends, centre: Xy) -> bool {
     let [min, max] = bounds_of(ends);
     let [from, to] = ends.map(|end| minus(end, centre).map(|at| 2 * at));
@@ -124,7 +130,8 @@ fn meets_pixel(ends: Ends, centre: Xy) -> bool {
         && (turns[0] == 0 || turns.contains(&1) && turns.contains(&-1))
 }
 
-/// Bends segments through the squares of `hot` and those that they heat. Also returns how far.
+/// Reroutes segments through the centres of the `hot` pixels, and of those that become hot on the
+/// way. Also returns the farthest that a segment moved.
 fn snap_round(segments: Segments, mut hot: Vec<Xy>, most: usize) -> Option<(Segments, f64)> {
     let all = &segments.distinct;
     let boxes = SegmentIndex::new(&segments.distinct);

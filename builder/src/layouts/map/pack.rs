@@ -21,7 +21,8 @@ fn extent(map: &Arrangement) -> Xy {
 
 /// The widths that pieces of up to `most` segments are written with.
 pub fn piece_widths(map: &Arrangement, most: usize) -> Widths {
-    // Covers are combined bit by bit, so a cell's may be any number as wide as the greatest.
+    // A cell's cover is an exclusive or of covers, so it may be any number with as many bits as the
+    // greatest.
     let covers = u64::from(map.features) + map.overlaps.len() as u64;
     Widths {
         position: extent(map).map(|at| width(at as u64) as u8),
@@ -38,7 +39,8 @@ pub fn pack(map: &Arrangement, chains: &[Chain], vertices: u64, most: usize) -> 
     index(map, borders::write(chains, most, &widths), vertices, widths)
 }
 
-/// Everything else follows from the pieces, so `verify` can make it again.
+/// Makes all the sections from the borders. It needs nothing but the map and its pieces, so
+/// `verify` can run it again and compare.
 pub fn index(
     map: &Arrangement,
     borders: Borders<'_>,

@@ -1,10 +1,13 @@
 //! Writing the ray tree: a split tree whose leaves list every piece that a vertical ray from within
 //! them, up or down, can meet first.
 //!
-//! It cuts along the axes while the boxes of the pieces can be told apart, keeping for each cell the
-//! pieces up to where some shield it. Then it goes on among single segments, after F. P. Preparata,
-//! "A new approach to planar point location" (1981): along those that span a slab, balanced by
-//! weight, and at the middle vertex between them. Either way the depth is O(log n).
+//! The top of the tree cuts along the axes, for as long as that separates the pieces' bounding
+//! boxes. A cell keeps only the pieces that are visible from it: those that nearer pieces do not
+//! hide from all its rays.
+//!
+//! Below that it works on single segments, by the trapezoid method of F. P. Preparata, "A new
+//! approach to planar point location" (1981). It cuts along the segments that span a slab, balanced
+//! by weight, and between those at the median vertex. Either way the depth is O(log n).
 
 use tinpack_core::raw::map::MAX_RAY_PIECES;
 use tinpack_core::raw::{Xy, upwards};
@@ -20,8 +23,8 @@ const FEW: usize = 6;
 
 type PieceRefs<'a> = Vec<&'a Piece<'a>>;
 
-/// The pieces that matter to the cell from `min` up to, but without, `max`. They come and stay in
-/// the order of their least x.
+/// The pieces that a vertical ray from the cell may meet first. The cell includes `min` and
+/// excludes `max`. `pieces` must be sorted by least x, and the result is too.
 fn visible<'a>(pieces: &PieceRefs<'a>, [min, max]: Bounds) -> PieceRefs<'a> {
     let mut kept = pieces.clone();
     kept.retain(|piece| piece.bounds[1][0] >= min[0] && piece.bounds[0][0] < max[0]);
@@ -33,7 +36,8 @@ fn visible<'a>(pieces: &PieceRefs<'a>, [min, max]: Bounds) -> PieceRefs<'a> {
         };
         let end = if upwards { max[1] } else { min[1].saturating_neg() };
         let beyond = || kept.iter().filter(|piece| heights(piece)[0] >= end);
-        // A piece stops the rays after its least x, up to its greatest.
+        // Whether the pieces between the cell and `height` stop all its rays. A piece stops those
+        // with x above its least, up to and including its greatest.
         let shielded = |height: i64| {
             let shields = beyond().filter(|piece| heights(piece)[1] <= height);
             let reach = shields.fold(min[0] - 1, |reach, piece| {
@@ -63,7 +67,8 @@ struct PieceSegment {
     owner: u32,
 }
 
-/// The points strictly between two, by x and then y, and between two segments.
+/// The region between two segments, within a slab. The slab holds the points strictly between two
+/// vertices, in the order of x and then y.
 #[derive(Clone, Copy)]
 struct Trapezoid {
     slab: [Xy; 2],
@@ -104,7 +109,8 @@ impl RayTree<'_, '_> {
             let [low, high] = halves.map(|half| (visible(&pieces, half), half));
             let fuller = low.0.len().max(high.0.len());
             let both = low.0.len() + high.0.len();
-            // Copying no more than a root of the pieces at each cut keeps the whole tree linear.
+            // A piece that both halves can see is listed in both. Allowing only O(sqrt n) of those
+            // at each cut keeps the size of the tree linear.
             let fair = 8 * fuller <= 7 * count && both <= count + 4 + 2 * count.isqrt();
             fair.then_some((both + fuller, Cut::Axis { axis, at }, low, high))
         };
@@ -207,7 +213,7 @@ impl RayTree<'_, '_> {
     }
 }
 
-/// The labels of the tree are offsets below this.
+/// The tree's leaves hold the byte offsets of pieces, which are all less than this.
 struct Offsets(u64);
 
 impl Leaves for Offsets {

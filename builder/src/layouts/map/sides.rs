@@ -14,7 +14,7 @@ use crate::{Dirt, Result};
 /// The most polygons over one point.
 pub const MAX_OVERLAP: usize = 4096;
 
-/// Numbers distinct lists in the order that they come.
+/// Interns lists: each distinct one gets the next number.
 #[derive(Default)]
 struct Numbering {
     lists: Vec<Vec<u32>>,
@@ -39,7 +39,7 @@ pub fn of_polygons(
     noded: &Noded,
     most: usize,
 ) -> Result<(Vec<Edge>, Vec<Vec<u32>>)> {
-    // A state is the set of polygons that hold a place.
+    // A state is the set of polygons that contain a point.
     let mut states = Numbering::default();
     let mut overlaps = Numbering::default();
     let outside = states.of(&[]);

@@ -1,7 +1,9 @@
-//! One sweep over segments, which finds those that conflict and what lies below each.
+//! A plane sweep that finds the segments that conflict, and the segment below each. Two conflict if
+//! they meet anywhere but at an end of both.
 //!
-//! It is the test of Shamos and Hoey, carried on past a conflict by setting one of the two aside.
-//! Points are ordered by x and then y, so no segment is vertical.
+//! It is the Shamos-Hoey intersection test, except that it does not stop at a conflict: it sets one
+//! of the two segments aside as a *suspect*, and goes on. Points are ordered by x and then y, so a
+//! vertical segment needs no special case.
 
 use std::cmp::{Ordering, Reverse};
 use std::collections::{BTreeSet, BinaryHeap};
@@ -66,7 +68,7 @@ impl Eq for Active {}
 
 /// What the sweep found.
 pub struct Swept {
-    /// Without these, no two segments meet but at ends of both.
+    /// The segments that were set aside. No two of the others conflict.
     pub suspects: Vec<u32>,
     /// If there are no suspects: for each segment, the earlier one just below its start.
     pub below: Vec<Option<u32>>,
@@ -89,7 +91,8 @@ impl SweepLine {
         self.set_aside[segment.number as usize] = true;
     }
 
-    /// Removes a segment, and then one of each two that this makes neighbours and that conflict.
+    /// Removes a segment. If the two that become neighbours conflict, the upper one is set aside
+    /// and removed in the same way.
     fn remove(&mut self, mut segment: Active) {
         loop {
             self.active.remove(&segment);

@@ -94,7 +94,7 @@ pub fn check_edges(kind: Kind, edges: &[Edge]) -> Checked {
     if kind == Kind::Lines {
         return Ok(());
     }
-    // Round each vertex, the covers must come back to the first.
+    // Crossing every edge round a vertex must lead back to the cover that it started in.
     let mut changes: Vec<_> =
         edges.iter().flat_map(|it| it.ends.map(|end| (end, it.sides[0] ^ it.sides[1]))).collect();
     changes.sort_unstable();

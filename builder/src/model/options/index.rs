@@ -83,8 +83,8 @@ impl Builder {
         self
     }
 
-    /// Weights the index of a mesh in the default layout by `points`, which stand for the queries to
-    /// come. Such a query then takes a few more comparisons than the entropy of its answer.
+    /// Weights the index of a mesh in the default layout by `points`, which stand for the queries
+    /// to come. Such a query then takes a few more comparisons than the entropy of its answer.
     ///
     /// With [`Index::Comparisons`] they shape its tree. With another index they add such a tree for
     /// only the parts of the mesh where they fall. Up to 131,072 of the finite ones are kept, and

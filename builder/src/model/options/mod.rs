@@ -118,10 +118,10 @@ impl Recipe {
     pub fn sizing(&self, faces: u64) -> Sizing {
         let most = self.piece_size.unwrap_or(match self.profile {
             Profile::Fast => 28,
-            // A mesh that fits a chip's flash loses little to small pieces, which spare time and
-            // RAM.
+            // A mesh that fits a microcontroller's flash grows little with small pieces, and they
+            // save time and RAM.
             Profile::Balanced if faces <= 1 << 15 => 44,
-            // One that fits a host's caches waits only for decoding.
+            // For a mesh that fits a host's caches, decoding is most of a query's time.
             Profile::Balanced if faces <= 1 << 16 => 84,
             Profile::Balanced => 104,
             Profile::Small => MAX_PIECE_FACES,
@@ -233,8 +233,8 @@ impl Builder {
     }
 
     /// Uses the fastest profile whose blob has at most `bytes`, in place of the one that is set. If
-    /// none does, the build fails, for a mesh with [`Error::TooLarge`]. It never rounds more than it
-    /// was told to.
+    /// none does, the build fails, for a mesh with [`Error::TooLarge`]. It never rounds more than
+    /// it was told to.
     pub fn max_size(mut self, bytes: u64) -> Self {
         self.recipe.max_size = Some(bytes);
         self

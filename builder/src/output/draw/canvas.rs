@@ -1,5 +1,5 @@
-//! A grid of samples, each of which remembers the triangle over it. Colours come later, when the
-//! range of the values is known.
+//! A supersampled raster, in which each sample records the triangle over it. Colours are chosen
+//! later, when the range of the values is known.
 
 use std::ops::Range;
 
@@ -26,7 +26,7 @@ impl Facet {
         (self.turn().abs() / 2.0) as u8
     }
 
-    /// The change in its value a pixel, across and down.
+    /// The gradient of its value per pixel, across and down.
     pub fn slope(&self) -> [f64; 2] {
         let [a, b, c] = self.corners;
         let [u, v, w] = self.values;
@@ -87,7 +87,7 @@ impl Canvas {
             .map(|pair| pair.map(|at| &self.samples[at]))
     }
 
-    /// The change in the value a pixel, across and down.
+    /// The gradient of the value per pixel, across and down.
     #[inline]
     pub fn slope(&self, at: usize) -> [f64; 2] {
         let value = self.samples[at].value;
@@ -158,7 +158,8 @@ impl Band<'_> {
                 let (Facet { corners: [from, ..], values, groups }, [across, down], size) = known?;
                 let value =
                     values[0] + across * (self.position(column) - from[0]) + down * (y - from[1]);
-                // In a sliver the plane is unsure, but it cannot leave the corners' range.
+                // Interpolation is ill-conditioned in a sliver, so it is clamped to the corners'
+                // range.
                 let [u, v, w] = values;
                 let value = value.max(u.min(v).min(w)).min(u.max(v).max(w));
                 let sample =

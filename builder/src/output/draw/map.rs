@@ -71,7 +71,7 @@ fn colours(map: &Arrangement) -> impl Fn(u32) -> Colour {
 }
 
 impl MapPainter<'_> {
-    /// Each cover's links. A region's run round it, with the region on their left.
+    /// The links of each cover's outline or line. A region is on the left of its links.
     fn links(&self, map: &Arrangement) -> Vec<(u32, [LatticePoint; 2])> {
         let mut links = Vec::new();
         for view in self.view.turns() {

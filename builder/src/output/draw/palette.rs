@@ -15,7 +15,7 @@ const LAND: [u32; 7] = [0x4f8f6f, 0x84b277, 0xc5d08d, 0xe8d49a, 0xcfa273, 0xb08c
 const VALUES: [u32; 6] = [0x3b3676, 0x37629a, 0x2c929b, 0x55b889, 0xacd56b, 0xf7e963];
 const PLAIN: u32 = 0xdce8f2;
 const CLAY: u32 = 0xdcc3a0;
-/// How many samples the ranges are judged by.
+/// Roughly how many samples the quantiles and the slopes are estimated from.
 const JUDGED: usize = 1 << 15;
 
 pub fn rgb(code: u32) -> Colour {

@@ -30,7 +30,7 @@ struct Projection<'a> {
 }
 
 impl<'a> Projection<'a> {
-    /// One for each turn of the view.
+    /// One projection for each of the view's [`turns`](View::turns).
     fn all(blob: &'a RawBlob, view: &View, column: Option<&str>) -> Result<Vec<Self>> {
         let mesh = blob.mesh()?;
         let column = blob.check(column.map_or(Ok(None), |name| mesh.column(name)))?;
@@ -50,7 +50,7 @@ impl<'a> Projection<'a> {
         [0, 1].map(|axis| self.origin[axis] + self.scale[axis] * steps[axis] as f64)
     }
 
-    /// A box of steps round a box of pixels.
+    /// A bounding box in grid steps that contains a box in pixels.
     fn steps(&self, corners: [Pixel; 2]) -> Bounds {
         let [min, max] = bounds_of(corners.map(|pixel| {
             let point = self.view.point(pixel);
@@ -84,7 +84,8 @@ impl<'a> Projection<'a> {
 struct Filler<'a, 'b> {
     projection: &'a Projection<'a>,
     band: &'a mut Band<'b>,
-    /// The samples in the boxes that were accepted since the last piece, which include the next's.
+    /// The bounding box of the samples in the boxes that were accepted since the last piece. It
+    /// includes all the samples of the next piece.
     wanted: Cell<Option<[Pixel; 2]>>,
 }
 

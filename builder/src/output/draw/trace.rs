@@ -1,14 +1,15 @@
 //! Turns a map's loose segments into lines with no more detail than a picture can show.
 //!
-//! Ends are pressed into a frame just outside the picture and snapped to a lattice. Both keep a
-//! ring closed, and leave what it holds in view as it was.
+//! Ends are clamped to a frame just outside the picture, and snapped to a lattice finer than the
+//! pixels. Both steps keep a ring closed, and neither changes which part of the view it encloses. A
+//! *link* is a segment between two lattice points.
 
 use super::view::{Pixel, View, box_of};
 
 /// A point of the lattice.
 pub type LatticePoint = [i16; 2];
 
-/// The knots in a pixel.
+/// The lattice steps in a pixel.
 const FINENESS: f64 = 4.0;
 /// How far outside the picture the frame is, in pixels.
 const FRAME: f64 = 8.0;
@@ -22,7 +23,7 @@ pub fn clip(view: &View, [a, b]: [Pixel; 2], mut each: impl FnMut([LatticePoint;
     let snap = |at: Pixel| {
         [0, 1].map(|axis| ((at[axis].clamp(-FRAME, far[axis]) + FRAME) * FINENESS + 0.5) as i16)
     };
-    // Where it crosses the lines of the frame, it bends.
+    // The clamped segment bends wherever it crosses one of the frame's four lines.
     let mut cuts = [(0, -FRAME), (0, far[0]), (1, -FRAME), (1, far[1])].map(|(axis, line)| {
         if (a[axis] < line) == (b[axis] < line) {
             1.0
@@ -44,7 +45,7 @@ pub fn clip(view: &View, [a, b]: [Pixel; 2], mut each: impl FnMut([LatticePoint;
 /// Joins sorted links, head to tail, into the lines that are in view.
 pub fn join(view: &View, links: &[[LatticePoint; 2]]) -> Vec<Vec<Pixel>> {
     let pixel = |snapped: LatticePoint| snapped.map(|at| f64::from(at) / FINENESS - FRAME);
-    // At the first link from each knot, how many of those are used.
+    // How many of the links from each point are used, stored at the index of the first.
     let mut used = vec![0; links.len()];
     let mut leave = |from: LatticePoint| {
         let first = links.partition_point(|link| link[0] < from);

@@ -1,6 +1,6 @@
 //! Draws a mesh of any layout as it is unpacked. Its vertices are held, and its faces are not.
 //!
-//! A surface is turned a little and seen from afar, with its nearness as the value.
+//! A surface is rotated a little and projected orthographically, with its nearness as the value.
 
 use tinpack_core::raw::{Scale, Xy};
 

@@ -3,7 +3,7 @@
 /// A position in pixels.
 pub type Pixel = [f64; 2];
 
-/// The shorter side is never less.
+/// The fewest pixels along the picture's shorter side.
 const LEAST_SIDE: f64 = 48.0;
 
 #[derive(Clone, Copy)]
@@ -12,7 +12,7 @@ pub struct View {
     /// The x and y at the middle, and the pixels in one of each.
     middle: [f64; 2],
     scale: [f64; 2],
-    /// If x is a longitude, the middle of the blob's.
+    /// If x is a longitude, the middle of the blob's range of x.
     longitude: Option<f64>,
 }
 

@@ -40,8 +40,8 @@ impl Placement {
         Self { address: address.into(), ..self }
     }
 
-    /// The UF2 family id of the chip, such as `0xe48bff56` for the RP2040. Many bootloaders
-    /// ignore a file that lacks theirs.
+    /// The UF2 family id of the microcontroller, such as `0xe48bff56` for the RP2040. Many
+    /// bootloaders ignore a file that lacks theirs.
     pub fn family(self, family: impl Into<Option<u32>>) -> Self {
         Self { family: family.into(), ..self }
     }

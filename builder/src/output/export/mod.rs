@@ -1,5 +1,5 @@
-//! Writing a blob's content back out as text. Each layout hands it to an [`Unpacked`](crate::model::codec::Unpacked), so no
-//! format here knows of layouts.
+//! Writing a blob's content back out as text. Each layout hands it to an
+//! [`Unpacked`](crate::model::codec::Unpacked), so no format here knows of layouts.
 
 mod geojson;
 mod mesh;

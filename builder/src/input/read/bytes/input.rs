@@ -26,7 +26,8 @@ pub fn name_of(path: &Path) -> String {
     if is_stdin(path) { "standard input".into() } else { path.display().to_string() }
 }
 
-/// Whether the system is to blame. It also refuses a seek to an offset that a damaged file gives.
+/// Whether an error is the operating system's fault rather than the file's. A seek that the system
+/// refuses because a damaged file gave the offset is the file's fault.
 pub fn is_system_error(error: &io::Error) -> bool {
     error.raw_os_error().is_some() && error.kind() != ErrorKind::InvalidInput
 }
@@ -65,7 +66,7 @@ pub struct Input {
     base: u64,
     length: Option<u64>,
     zipped: Option<Zipped>,
-    /// Something else bounds how much is read, so gzip may grow as it likes.
+    /// The caller limits how much is read, so gzip's compression ratio need not be checked.
     bounded: bool,
     ended: bool,
 }

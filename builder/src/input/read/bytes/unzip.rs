@@ -1,4 +1,4 @@
-//! Gzip, with a count of what has gone in, by which a file that unzips without end is told.
+//! Gzip decompression. It counts the compressed bytes, so that a decompression bomb can be refused.
 
 use std::io::{self, BufReader, Read};
 use std::sync::Arc;
@@ -10,7 +10,8 @@ use super::input::Stream;
 use super::limits::Fault;
 
 pub const MAGIC: &[u8] = &[0x1f, 0x8b, 8];
-/// The most that a file may grow by. Meshes grow 3 to 20 times, and one repeated byte 1,000 times.
+/// The highest compression ratio that is accepted. Meshes have 3 to 20, and one repeated byte has
+/// 1,000.
 const MAX_GROWTH: u64 = 400;
 
 /// How many zipped bytes have been read.
@@ -30,7 +31,7 @@ impl Zipped {
         Box::new(MultiGzDecoder::new(BufReader::new(CountingReader(stream, self.clone()))))
     }
 
-    /// Checks that `unzipped` bytes may have come of them. The first 4 MiB always may.
+    /// Checks the ratio of `unzipped` bytes to those read. The first 4 MiB always pass.
     pub fn check(&self, unzipped: u64) -> Result<(), Fault> {
         if unzipped <= (4 << 20).max(self.0.load(Relaxed).saturating_mul(MAX_GROWTH)) {
             return Ok(());

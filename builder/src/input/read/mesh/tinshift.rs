@@ -27,7 +27,7 @@ pub fn recognise(head: &[u8]) -> Result<bool> {
     Ok(text.trim_start().starts_with('{') && words.iter().any(|word| text.contains(word)))
 }
 
-/// All but the rows, of which only the number is kept.
+/// The file's members, with each list of rows reduced to its length.
 #[derive(Deserialize)]
 struct Preamble {
     input_crs: Option<String>,
@@ -79,7 +79,7 @@ struct RowVisitor<'a> {
     axes: [usize; 2],
     others: Vec<usize>,
     corners: [usize; 3],
-    /// The list in hand is of triangles.
+    /// Whether the list being read is that of the triangles.
     faces: bool,
     sink: &'a mut dyn Sink,
     /// Why the sink stopped the parser.

@@ -1,7 +1,8 @@
 //! Coordinates with a decimal point or a decimal comma.
 //!
-//! Only a value shaped like `1,234` or `1.234` is in doubt, as its mark might part thousands. The
-//! other coordinates at the start of the file settle that, or else the value is an error.
+//! Only a value shaped like `1,234` or `1.234` is ambiguous, as its mark might be a thousands
+//! separator. The other coordinates at the start of the file decide which it is, or else the value
+//! is an error.
 
 use crate::input::read::text::number;
 
@@ -51,9 +52,9 @@ pub(super) fn is_number(text: &[u8]) -> bool {
     number::float(text).or_else(|| number::respelled(text, b',')).is_some()
 }
 
-/// The value of a number whose thousands are parted beyond doubt: by spaces or apostrophes, or by
-/// one mark when the other is there too. A spreadsheet turns 52.123456 into 52.123.456, so marks
-/// alone are not believed.
+/// The value of a number with unambiguous thousands separators: spaces, apostrophes, or one mark
+/// when the other is there too. A repeated mark alone is not trusted, because a spreadsheet turns
+/// 52.123456 into 52.123.456.
 fn ungrouped(text: &[u8]) -> Option<f64> {
     let text = str::from_utf8(text).ok()?;
     let parter = text.chars().find(|letter| ",. '\u{a0}\u{202f}".contains(*letter))?;

@@ -1,4 +1,5 @@
-//! Works out from a table's first lines where it starts, what parts it, and where x and y are.
+//! Works out from a table's first lines where it starts, what its separator is, and where x and y
+//! are.
 //!
 //! A header is a line that names both axes. Without one, x and y are the first two columns, and
 //! the table starts at the first line that has numbers there. A line above that is passed over
@@ -14,7 +15,8 @@ use crate::input::read::text::lines::{Lines, MAX_LINE, quote};
 use crate::input::read::text::number;
 use crate::{Error, Result};
 
-/// In the order of trial, so that `1,5;2,5` is two numbers.
+/// The separators in the order that they are tried. The comma comes late, so that `1,5;2,5` is two
+/// numbers.
 const SEPARATORS: [u8; 5] = *b"\t;|, ";
 /// How many lines are looked at, not counting blank ones and comments.
 const SAMPLE_LINES: usize = 100;

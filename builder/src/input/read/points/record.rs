@@ -138,7 +138,7 @@ impl Record {
         }
     }
 
-    /// Makes one name of `x [m]`, which spaces have parted.
+    /// Joins a name and its unit, such as `x [m]`, that were split at the space.
     fn join_units(&mut self) {
         self.fields.dedup_by(|unit, name| {
             let is_unit = matches!(self.text[unit.clone()], [b'(' | b'[', ..]);

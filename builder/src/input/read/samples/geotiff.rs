@@ -24,7 +24,7 @@ type Tiff = Decoder<BufReader<File>>;
 /// What the tags say.
 struct Band {
     size: [u64; 2],
-    /// It is one band of numbers, not a picture.
+    /// Whether the image is one band of numbers, rather than a picture.
     is_plain: bool,
     frame: Option<Frame>,
     crs: Option<String>,

@@ -13,7 +13,7 @@ use crate::input::read::text::lines::to_text;
 use crate::input::terrain::{Budget, Cloud, Ruler, Sample};
 use crate::{Error, Place, Result, Sink};
 
-/// The header of LAS 1.0, and of 1.4.
+/// The bytes in the header of LAS 1.0, and in that of 1.4.
 const HEADER: [usize; 2] = [227, 375];
 /// The least bytes in a point of each format.
 const RECORDS: [usize; 11] = [20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67];

@@ -1,5 +1,5 @@
-//! JSON within limits. The parser holds whole strings and values, and passes over any depth, so its
-//! text is measured on the way in.
+//! JSON parsing with limits on memory and nesting. The parser buffers whole strings and values, and
+//! skips values of any depth, so the text is measured before it gets there.
 
 use std::cell::Cell;
 use std::io::{self, BufReader, Read};
@@ -15,10 +15,11 @@ use crate::{Place, Result};
 
 /// The most bytes from one bracket or brace to the next.
 const MAX_STRETCH: u64 = 4 << 20;
-/// How far the measuring may be ahead of the parser, and so charge a value to the one before it.
+/// How many bytes the measuring may run ahead of the parser. That much of a value may be charged to
+/// the one before it.
 const AHEAD: usize = 512;
-/// The memory that a parsed object, list and further member may take. A position of four numbers
-/// comes to what the builder allows for a point.
+/// Estimates of the memory that a parsed object, a list and each further member take. With them, a
+/// position of four numbers costs what the builder allows for a point.
 const OBJECT_BYTES: u64 = 640;
 const LIST_BYTES: u64 = BYTES_A_MAP_POINT / 2;
 const MEMBER_BYTES: u64 = BYTES_A_MAP_POINT / 8;
@@ -28,7 +29,8 @@ pub type Json<'a, 'b> = serde_json::Deserializer<IoRead<BufReader<&'a mut Measur
 /// Text that fails once it is past a limit.
 pub struct Measured<'a> {
     text: Utf8<'a>,
-    /// The memory for the values that the reader keeps. The reader fills it up as it drops them.
+    /// The memory that is left for the values that the reader keeps. The reader resets it when it
+    /// drops them.
     room: Option<&'a Cell<u64>>,
     depth: u64,
     stretch: u64,

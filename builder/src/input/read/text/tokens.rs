@@ -10,11 +10,11 @@ use crate::input::read::bytes::input::{CUT_SHORT, Input};
 use crate::input::read::bytes::limits::{self, Fault, NOT_FINITE};
 use crate::{Error, Place, Result};
 
-/// What a format adds to words between blanks.
+/// What a format's syntax has besides words separated by blanks.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Syntax {
     Plain,
-    /// Commas also part words, as in Fortran's list-directed input.
+    /// Commas also separate words, as in Fortran's list-directed input.
     Commas,
     /// A backslash at the end of a line joins the next one to it.
     Continuation,

@@ -1,4 +1,5 @@
-//! Text as the JSON and XML parsers need it: valid UTF-8, with no marks between its values.
+//! Text as the JSON and XML parsers need it: valid UTF-8, with no byte-order marks or record
+//! separators between its values.
 
 use std::io::{self, BufRead, Read};
 
@@ -6,7 +7,7 @@ use super::lines::to_text;
 use crate::Error;
 use crate::input::read::bytes::input::Input;
 
-/// It parts the records of a JSON text sequence.
+/// The byte that separates the records of a JSON text sequence (RFC 7464).
 const RECORD_SEPARATOR: u8 = 0x1e;
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 /// The most bytes in a character.

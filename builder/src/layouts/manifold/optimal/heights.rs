@@ -2,11 +2,13 @@
 
 use std::collections::VecDeque;
 
-/// The distance of each of `count` places from a source. `start` lists the ways on from the source
-/// and `ways` those from a place, each with whether it costs 1 rather than 0.
+/// The distance from a source to each of `count` nodes. `start` lists the arcs that leave the
+/// source, and `ways` those that leave a node. An arc is its target, and whether it costs 1 rather
+/// than 0.
 ///
-/// The orientations of a plane map with given out-degrees differ by such a height on its faces, so
-/// the greatest heights lead from any of them to the extreme one in linear time.
+/// Two orientations of a plane map with the same out-degrees differ by a potential, or height, on
+/// its faces. These distances are the greatest such heights, so they lead from any orientation to
+/// the extreme one in linear time.
 pub(super) fn heights<I: IntoIterator<Item = (usize, bool)>>(
     count: usize,
     start: impl IntoIterator<Item = (usize, bool)>,

@@ -1,4 +1,8 @@
-//! The optimal layout: a sphere as the tree that closes into it, cut into pieces.
+//! The optimal layout. A mesh with the topology of a sphere is *opened* into a spanning tree with
+//! *stems*, which are edges cut loose at one end. The tree is cut into pieces and stored. The
+//! reader's *closure* joins the stems up again.
+//!
+//! `docs/internals/optimal-format.md` defines the terms and the bits.
 //!
 //! ```text
 //! half-edges -> shelling -> triangulation or quadrangulation -> tree -> pieces -> write
@@ -90,7 +94,7 @@ fn encode(builder: &Builder, surface: &Surface, cells: usize) -> Result<Encoded>
     })
 }
 
-/// What a pass over the whole blob needs.
+/// Opens the attributes, and a cursor with a cache large enough for a pass over the whole blob.
 fn open_whole(blob: &RawBlob) -> tinpack_core::Result<(Stored<'_>, OptimalCursor<'_>)> {
     let surface = optimal::Surface::open(blob.bytes())?;
     let workspace = vec![0; surface.workspace_words(usize::MAX).min(PASS_WORDS)];

@@ -1,7 +1,8 @@
 //! What each piece's record says: its shape, its holes, and where each of its ports leads.
 //!
-//! The closure is run once over the whole walk, with the ports numbered as the decoder numbers
-//! them.
+//! A *hole* is a leaf of a piece's tree where another piece hangs. A *port* is a point where the
+//! walk or the closure passes from one piece to another. The closure is run once over the whole
+//! walk, with the ports numbered as the decoder numbers them.
 
 use tinpack_core::optimal::Class;
 use tinpack_core::optimal::raw::{Move, Node, pops};
@@ -14,16 +15,16 @@ pub(super) type Port = (u32, u32);
 
 #[derive(Default)]
 pub(super) struct PieceRecord {
-    /// The node of the cells that it hangs from.
+    /// The node of [`SpanningTree::cells`] that its subtree hangs from.
     pub anchor: usize,
     /// Its vertices and its faces, by their numbers in the input.
     pub owned: [Vec<u32>; 2],
-    /// Its decisions: whether each place of its tree has a node.
+    /// Its tree in preorder: `true` for a node and `false` for a leaf.
     pub shape: Vec<bool>,
     /// For each hole, the leaves since the one before.
     pub holes: Vec<u32>,
     leaves: u32,
-    /// Its steps, and a cut for each run.
+    /// The number of its steps in the walk, plus one for the cut that ends each run of them.
     pub steps: usize,
     /// Where each port leads. One that is never used leads to itself.
     pub ports: Vec<Port>,
@@ -38,15 +39,16 @@ impl PieceRecord {
         }
     }
 
-    /// Its sides: each is the number of its ports, and where the first leads. The others lead to
-    /// the ports before that one.
+    /// Its *sides*, which are runs of ports that lead to consecutive ports of one piece, in falling
+    /// order. Each is given as its length and where its first port leads.
     pub fn sides(&self) -> impl Iterator<Item = (usize, Port)> + Clone {
         let sides = self.ports.chunk_by(|a, b| a.0 == b.0 && a.1 == b.1 + 1);
         sides.map(|side| (side.len(), side[0]))
     }
 }
 
-/// The pieces of a tree, and the name of each node of its cells.
+/// The record of each piece, and the id in the blob of each node of the tree's cells. `labels`
+/// gives the piece of each step.
 pub(super) fn describe(
     tree: &SpanningTree,
     labels: &[u32],

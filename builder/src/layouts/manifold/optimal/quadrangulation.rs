@@ -44,8 +44,8 @@ pub(super) fn stems(
     let (diagonal, back) = (2 * root, 2 * root + 1);
     let outside: Vec<_> = quads.around_face(diagonal).chain(quads.around_face(back)).collect();
     outside.iter().for_each(|&half| stems[half] = false);
-    // The wood's root vertex and root face are now favoured once too often, and the two other faces
-    // of the hexagon once too seldom.
+    // At this point the wood's root vertex and root face are each favoured once too often, and the
+    // hexagon's two other faces once too seldom.
     let mut wanting =
         vec![quads.origin(quads.previous(diagonal)), quads.destination(quads.next(back))];
     for start in [diagonal, back] {

@@ -1,4 +1,5 @@
-//! A Schnyder wood of a 3-connected map, by shelling it in Kant's canonical order, in linear time.
+//! A Schnyder wood of a 3-connected map, found in linear time by *shelling*: removing vertices from
+//! the boundary, or *rim*, in Kant's canonical order.
 //!
 //! The wood is given without its colours. Each edge *favours* one of its two ends and two faces:
 //! the one that it does not lead out of, in the wood or in its dual. Away from the root, a vertex
@@ -18,9 +19,9 @@ pub(super) enum Favours {
 struct VertexState {
     /// While it is on the rim, the half-edge that leaves it with the rest of the map on its left.
     rim: Option<u32>,
-    /// Its faces that would be torn or left dangling if it went alone.
+    /// How many of its faces would be split, or left dangling, if it were removed alone.
     blocked_by: u32,
-    /// Whether a neighbour has gone, which gives it its third way out.
+    /// Whether a neighbour has been removed, which gives it its third outgoing edge.
     seen: bool,
 }
 
@@ -54,7 +55,7 @@ struct CanonicalShelling<'a> {
     vertices: Vec<VertexState>,
     faces: Vec<FaceState>,
     favours: Vec<Favours>,
-    /// What may be ready to go. Each is checked when its turn comes.
+    /// What may be ready for removal. Each is checked again when it is popped.
     candidates: Vec<Candidate>,
 }
 
@@ -103,7 +104,7 @@ impl CanonicalShelling<'_> {
         !std::mem::replace(&mut self.vertices[vertex].seen, true)
     }
 
-    /// Settles the rim half-edges into and out of what is going.
+    /// Decides what the two rim edges favour that lead into and out of the vertices being removed.
     fn orient_ends(&mut self, into: usize, out: usize) {
         let map = self.map;
         for (rim, from_end) in [(into, into), (out, map.twin(out))] {
@@ -151,8 +152,9 @@ impl CanonicalShelling<'_> {
     }
 }
 
-/// The wood whose outer face is that of `root`, hung from the root's two ends and the vertex before
-/// them. There is none if the shelling sticks, which it does in no 3-connected map.
+/// The wood whose outer face is that of `root`. Its three roots are the ends of `root` and the
+/// vertex before them. Returns `None` if the shelling gets stuck, which never happens in a
+/// 3-connected map.
 pub(super) fn schnyder_wood(
     map: &Linked,
     face_of: &[u32],

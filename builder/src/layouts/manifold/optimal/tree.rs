@@ -12,13 +12,14 @@ pub(super) struct SpanningTree {
     pub class: Class,
     /// The triangulation or the quadrangulation.
     pub cells: Linked,
-    /// The steps of the walk, the crown's included, and the half-edge of each.
+    /// The steps of the walk round the tree, each with its half-edge. They include the *crown*: the
+    /// fixed steps at the root that every tree of the class has.
     pub steps: Vec<(Move, u32)>,
 }
 
 impl SpanningTree {
-    /// Opens a map at its first half-edge, in linear time, given a Schnyder wood with that root.
-    /// That works for every map of the class.
+    /// Opens a map at half-edge 0, in linear time, given a Schnyder wood with that root. It
+    /// succeeds for every map of the class.
     pub fn open(
         class: Class,
         map: Linked,
@@ -52,12 +53,14 @@ impl SpanningTree {
         spans.then_some(Self { class, cells, steps })
     }
 
-    /// The piece of each step, with at most `most` nodes in a piece, and the fewest pieces. They
-    /// are numbered as the walk first enters them, from the crown on.
+    /// Cuts the tree into the fewest pieces of at most `most` nodes, and returns the piece of each
+    /// step. Pieces are numbered in the order that the walk first enters them, starting with the
+    /// crown's.
     ///
-    /// A tree with two stems a node is cut as the 4-ary tree that its code spells: a node's
-    /// children are the first of each of its three lists, and the next of the list that it is in.
-    /// So even the children of one node can be spread over many pieces.
+    /// In a triangulation's tree, a node's two stems part its children into three lists. It is cut
+    /// as the 4-ary tree that is encoded, in which a node points to the first child of each list
+    /// and to its own next sibling. So even the children of one node can be spread over many
+    /// pieces.
     pub fn cut(&self, most: usize) -> Vec<u32> {
         let crown = crown(self.class);
         let hole = crown.iter().rposition(|&kind| kind == Move::Cut).unwrap_or(0);

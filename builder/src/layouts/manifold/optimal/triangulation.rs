@@ -24,7 +24,8 @@ pub(super) fn stems(map: &Linked, wood: &[Favours], root: usize) -> Vec<bool> {
     stems
 }
 
-/// The orientation with three ways out of each inner vertex that has no clockwise cycle.
+/// The minimal 3-orientation: each inner vertex has three outgoing edges, and no cycle is
+/// clockwise.
 fn minimal_orientation(map: &Linked, wood: &[Favours], root: usize) -> Vec<bool> {
     let leads_out = |half| wood[map.twin(half)] == Favours::Origin;
     // Each half-edge stands for its face. No edge of the outer face leads out of an inner one.

@@ -1,4 +1,5 @@
-//! Writes the pieces' records, zone by zone, with F and the header that describes them.
+//! Writes the pieces' records zone by zone, the directory of zones (F in the papers), and the
+//! header.
 
 use tinpack_core::optimal::Class;
 use tinpack_core::optimal::raw::{
@@ -18,7 +19,7 @@ pub(super) struct Connectivity {
 
 /// Appends the arithmetic code of a shape.
 fn put_shape(out: &mut BitWriter, shape: &[bool], odds: u32) {
-    /// Adds to a number whose lowest digit is last.
+    /// Adds `value` to a big number whose lowest digit is last.
     fn add(digits: &mut [u16], value: u32) {
         let mut carry = u64::from(value);
         for digit in digits.iter_mut().rev() {

@@ -11,7 +11,7 @@ use super::wood::{BLACK, BLUE, RED, Wood};
 use crate::layouts::manifold::half_edges::HalfEdges;
 use crate::layouts::manifold::surface::{Encoded, NONE};
 
-/// What stands for an edge that a root lacks.
+/// The cell for an edge that a root does not have.
 const EMPTY: Cell = Cell(0);
 
 struct Encoder<'a> {
@@ -152,7 +152,7 @@ pub fn face_blocks(header: &TableHeader, faces: impl Iterator<Item = Half>) -> V
     blocks
 }
 
-/// The table of `mesh`, whose first `faces` triangles are no cap's.
+/// Encodes `mesh`. Its first `faces` triangles are the surface's own, and the rest belong to caps.
 pub fn table(mesh: &Closed, faces: u32, variant: Variant, number_faces: bool) -> Encoded {
     let wood = Wood::new(mesh);
     let mut encoder = Encoder::new(mesh, &wood, variant);

@@ -1,7 +1,8 @@
 //! Keeps a pass over a whole table linear, however high its degrees.
 //!
-//! Finding the far end of an edge walks round that end, so asking it of every edge at a vertex
-//! takes time in the square of the degree. For a *hub*, the answers are noted in one walk instead.
+//! Finding the far end of an edge takes a walk round that vertex, so doing it for every edge of a
+//! vertex is quadratic in its degree. For a vertex of high degree, a *hub*, one walk caches all the
+//! answers.
 
 use std::collections::HashMap;
 
@@ -40,7 +41,7 @@ impl<'a> WithHubs<'a> {
     }
 }
 
-/// Methods of one argument that the table answers.
+/// Forwards methods of one argument to the table.
 macro_rules! from_the_table {
     ($($method:ident($argument:ty) -> $answer:ty;)*) => {$(
         fn $method(&mut self, argument: $argument) -> Result<$answer> {

@@ -1,4 +1,5 @@
-//! The Schnyder layouts, as the commands that serve every layout see them.
+//! The Schnyder layouts: tables of four to six references a vertex, which a Schnyder wood makes
+//! enough for navigation. `docs/internals/schnyder-format.md` has the bits.
 //!
 //! ```text
 //! surface -> cap the holes -> minimal wood -> order the rows -> cells
@@ -104,7 +105,8 @@ fn verify(blob: &RawBlob) -> Checked {
             Ok(())
         })
     })?;
-    // Each part has three roots with one edge each, so by Euler's formula this leaves 4 a part.
+    // Each connected part has three roots, with one edge each. So by Euler's formula the difference
+    // below is 4 for each part.
     let (rows, extras) = (u64::from(header.rows.get()), u64::from(header.extras.get()));
     let short = (2 * rows + extras / 6 * 4).checked_sub(table.face_count() + rim);
     let agree = extras % 6 == 0 && short.is_some_and(|short| short > 0 && short % 4 == 0);

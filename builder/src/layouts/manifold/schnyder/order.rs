@@ -1,4 +1,5 @@
-//! The DFUDS order of the red tree: depth first, but with all of a vertex's children together.
+//! The DFUDS (depth-first unary degree sequence) order of the red tree: depth first, but with all
+//! of a vertex's children together.
 
 use super::closed::Closed;
 use super::wood::{BLUE, RED, Wood};

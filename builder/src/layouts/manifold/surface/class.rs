@@ -139,7 +139,8 @@ fn separating_pair(mesh: &Topology) -> Option<[u32; 2]> {
     let mut nodes: Vec<u32> = (0..vertices + mesh.face_count()).collect();
     nodes.sort_by_cached_key(|&node| std::cmp::Reverse(corners(node).count() as u32));
     let mut done = vec![false; nodes.len()];
-    // For each node, where the latest search started, and the corners of its first two paths here.
+    // For each node: the start of the latest search that reached it, and the corners along the
+    // first two paths by which it did.
     let mut paths = vec![(NONE, [None::<[u32; 2]>; 2]); nodes.len()];
     for &start in &nodes {
         done[start as usize] = true;

@@ -1,4 +1,4 @@
-//! What the layouts that are built in memory share: everything but their connectivity.
+//! What the optimal and Schnyder layouts share: everything but the encoding of their connectivity.
 //!
 //! ```text
 //! load -> topology -> the layout's own encoding -> attributes -> blob

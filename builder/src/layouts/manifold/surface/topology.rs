@@ -175,7 +175,8 @@ impl Topology {
         Ok((census, parts))
     }
 
-    /// Finds where each vertex's fan starts, and checks that it is the only one.
+    /// Finds where the fan of faces round each vertex starts, and checks that the vertex has no
+    /// other fan.
     fn find_fans(&mut self) -> Result<(), Violation> {
         let mut corners = vec![0; self.leaving.len()];
         for half in 0..self.half_edge_count() {

@@ -36,7 +36,7 @@ pub fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
     let parsed = json::parse(input, Some(room), remedy, |json| {
         loop {
             Entry(&mut outlet).deserialize(&mut *json)?;
-            // Looking for the end takes only white space, so another object can still be read.
+            // Checking for the end consumes only white space, so another object can still be read.
             match json.end() {
                 Err(error) if error.is_syntax() => {}
                 ended => return ended,
@@ -47,7 +47,7 @@ pub fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
     outlet.sink.begin(&outlet.schema)
 }
 
-/// Where features go, and the error if they were refused there.
+/// The sink for features, and the error if it refused one.
 struct Outlet<'a> {
     sink: &'a mut dyn Sink,
     schema: Schema,

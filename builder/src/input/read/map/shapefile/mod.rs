@@ -1,8 +1,8 @@
 //! An ESRI Shapefile: geometry from the `.shp`, properties from the `.dbf` beside it, and the CRS
 //! from the `.prj`. Records are read in order, so the `.shx` is not needed.
 //!
-//! The `shapefile` crate allocates from a file's counts and gives no offsets, so it only checks this
-//! reader in the tests. A record's rings are not grouped, so they make one polygon, whose holes follow from nesting.
+//! A record does not say which holes belong to which shell. So all its rings make one polygon, and
+//! nesting decides which are holes.
 
 mod table;
 

@@ -12,8 +12,8 @@ use crate::{Place, Result};
 const END_OF_FIELDS: u8 = 0x0d;
 const DELETED: u8 = b'*';
 
-/// The code page of each language driver that is not Western European. Writers set that one
-/// whatever their text is, so there the text is left to tell.
+/// The code page of each dBASE language driver id, except the Western European ones. Programs write
+/// those whatever their text is, so for them the encoding is guessed from the text.
 const DRIVERS: [(u8, u16); 18] = [
     (0x13, 932),
     (0x26, 866),

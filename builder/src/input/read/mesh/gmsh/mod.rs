@@ -19,7 +19,8 @@ const NODES: [u8; 31] = [
     2, 3, 4, 4, 8, 6, 5, 3, 6, 9, 10, 27, 18, 14, 1, 8, 20, 15, 13, 9, 10, 12, 15, 15, 21, 4, 5, 6,
     20, 35, 56,
 ];
-/// The budget for each run of node ids in a block, of which it takes a quarter.
+/// The bytes of the memory budget that are charged for each run of consecutive node ids in a block.
+/// A run really takes a quarter of this.
 const BYTES_A_RUN: u64 = 64;
 const SAVE_AGAIN: &str = "save it from Gmsh in format 4.1 or 2.2";
 
