@@ -12,8 +12,8 @@ pub(super) struct SpanningTree {
     pub class: Class,
     /// The triangulation or the quadrangulation.
     pub cells: Linked,
-    /// The steps of the walk round the tree, each with its half-edge. They include the *crown*: the
-    /// fixed steps at the root that every tree of the class has.
+    /// The steps of the walk round the tree, each with its half-edge. They include those of the
+    /// *crown*: piece 0, at the root, whose steps are the same in every tree of the class.
     pub steps: Vec<(Move, u32)>,
 }
 
