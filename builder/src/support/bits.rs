@@ -80,8 +80,9 @@ mod tests {
     #[test]
     fn the_reader_gets_back_what_was_put() {
         let values = || (0..=43).flat_map(|bits| [(1u64 << bits) - 1, 1 << bits]);
-        let (mut inner, mut outer, mut bytes) =
-            (BitWriter::default(), BitWriter::default(), Vec::new());
+        let mut inner = BitWriter::default();
+        let mut outer = BitWriter::default();
+        let mut bytes = Vec::new();
         for value in values() {
             inner.put(value, width(value));
             inner.put_golomb(value, value as u32 % 5);

@@ -25,7 +25,8 @@ pub fn boxes_meet(a: &Bounds, b: &Bounds) -> bool {
 /// The greatest total weight of boxes that hold one point.
 pub fn stabbing_depth(boxes: &[(Bounds, u32)]) -> u32 {
     // Some deepest point has the x of one box's left side and the y of another's bottom.
-    let (mut deepest, mut column) = (0, Vec::new());
+    let mut deepest = 0;
+    let mut column = Vec::new();
     for ([[x, _], _], _) in boxes {
         column.clear();
         column.extend(boxes.iter().filter(|([min, max], _)| (min[0]..=max[0]).contains(x)));

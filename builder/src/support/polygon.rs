@@ -55,7 +55,9 @@ fn clip_ears(flat: &[Flat]) -> Vec<[usize; 3]> {
     let (mut ring, mut triangles): (Vec<usize>, _) = ((0..flat.len()).collect(), Vec::new());
     // Tries are rationed, so that a tangle in which no ear can be found takes no longer than a
     // spiral.
-    let (mut at, mut misses, mut tries) = (1, 0, 64 * flat.len());
+    let mut at = 1;
+    let mut misses = 0;
+    let mut tries = 64 * flat.len();
     while ring.len() > 3 {
         let [a, b, c] = [ring.len() - 1, 0, 1].map(|by| ring[(at + by) % ring.len()]);
         let blocks = |&other: &usize| {

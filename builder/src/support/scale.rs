@@ -149,7 +149,8 @@ fn reach(spreads: &[Spread]) -> (f64, f64) {
 
 /// Whether a scale that was read from a blob is one that a build could have written.
 pub fn is_sound(scale: &Scale) -> bool {
-    let (per_step, digits) = (scale.per_step.get(), scale.exponent.get().unsigned_abs());
+    let per_step = scale.per_step.get();
+    let digits = scale.exponent.get().unsigned_abs();
     let reach = scale.origin.get().unsigned_abs().saturating_mul(per_step.into());
     let power = format!("1e{digits}").parse().ok().filter(|power: &f64| power.is_finite());
     (1..1 << 31).contains(&per_step) && reach <= 1 << 62 && power == Some(scale.power.get())
@@ -158,7 +159,8 @@ pub fn is_sound(scale: &Scale) -> bool {
 impl Step {
     /// Whether a grid of this step can hold `spreads`.
     pub fn fits(self, spreads: &[Spread]) -> bool {
-        let ((across, far), unit) = (reach(spreads), power_of_ten(self.exponent));
+        let (across, far) = reach(spreads);
+        let unit = power_of_ten(self.exponent);
         // Far from zero, a difference of floats is off by part of a step.
         (across / self.value()).round() <= MAX_STEPS as f64 && far / unit <= MAX_UNITS
     }
@@ -170,7 +172,8 @@ impl Step {
         if step.fits(spreads) {
             return Ok(step);
         }
-        let (step, finest) = (step.value(), inexact[inexact.len() - 1].value());
+        let step = step.value();
+        let finest = inexact[inexact.len() - 1].value();
         Err(crate::Error::Options(format!(
             "a precision of {step:e} needs over 2^40 steps for {what}; use {finest:e} or coarser"
         )))
@@ -222,8 +225,8 @@ impl Quantiser {
         let extra = (1..=9).take_while(usable).last().unwrap_or(0);
         spreads.map(|spread| {
             let scale = |extra: i32, origin_steps: i64| {
-                let (per_step, exponent) =
-                    (step.digits * 10u32.pow(extra as u32), step.exponent - extra);
+                let per_step = step.digits * 10u32.pow(extra as u32);
+                let exponent = step.exponent - extra;
                 Scale {
                     origin: origin_steps.into(),
                     per_step: per_step.into(),

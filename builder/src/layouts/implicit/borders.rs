@@ -96,7 +96,9 @@ pub fn encode(
         a[0].cmp(&b[0]).then_with(|| 0.cmp(&area(a[0], a[1], b[1])))
     });
     let level = |xy: Xy| stub_level(gauge.level(xy[1]));
-    let (mut stubs, mut shapes, mut to_come) = (Vec::<Item>::new(), SHAPES, &items[..]);
+    let mut stubs = Vec::<Item>::new();
+    let mut shapes = SHAPES;
+    let mut to_come = &items[..];
     for &[xy, _] in &members.keys {
         let count = to_come.iter().take_while(|item| item.corners[0] == xy).count();
         let starting = to_come.split_off(..count)?;

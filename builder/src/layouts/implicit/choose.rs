@@ -35,7 +35,8 @@ struct Judge<'a> {
 impl Judge<'_> {
     /// Twice the share that is crossed, plus how far the balance is off. `None` if it gets nowhere.
     fn cost(&self, choice: Choice) -> Option<(f64, Choice)> {
-        let (cut, mut counts) = (choice.cut, [0.0; 2]);
+        let cut = choice.cut;
+        let mut counts = [0.0; 2];
         for item in self.sample {
             let (goes, _) = self.cell.shares(self.kind, &cut, item);
             (0..2).for_each(|side| counts[side] += f64::from(u8::from(goes[side])));

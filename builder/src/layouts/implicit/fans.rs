@@ -126,7 +126,9 @@ pub fn encode(
     if members.keys.is_empty() {
         return Some(());
     }
-    let (mut loose, mut waiting, mut open) = (Vec::new(), Vec::new(), Vec::new());
+    let mut loose = Vec::new();
+    let mut waiting = Vec::new();
+    let mut open = Vec::new();
     for &Item { corners, .. } in items {
         let mut ranks = corners.map(|corner| members.rank(corner));
         if area(corners[0], corners[1], corners[2]) == 0 {
@@ -148,16 +150,19 @@ pub fn encode(
     }
     let ends = [0, u32::MAX].map(|level| Entry { point: None, level, open: 0..0 });
     let mut sweep = Sweep { members, edges: open, front: ends.to_vec() };
-    let (mut fans, mut started, mut waiting) = (Vec::new(), 0, waiting.into_iter().peekable());
+    let mut fans = Vec::new();
+    let mut started = 0;
+    let mut waiting = waiting.into_iter().peekable();
     for point in 0..members.keys.len() {
         if sweep.front.len() > MAX_FRONT {
             return None;
         }
         let level = gauge.level(members.xy(point)[1]);
         let guess = sweep.front.iter().filter(|entry| entry.level < level).count();
-        let (front, xy) = (&sweep.front, members.xy(point));
-        let (lower, at) =
-            (|at: usize| front[at].level < level, |at: usize| Some(members.xy(front[at].point?)));
+        let front = &sweep.front;
+        let xy = members.xy(point);
+        let lower = |at: usize| front[at].level < level;
+        let at = |at: usize| Some(members.xy(front[at].point?));
         let surveyed = careful.then(|| survey(front.len(), xy, &lower, &at));
         let [(first, under), (last, over)] = sweep.run(point);
         let mut own: Vec<_> = std::iter::from_fn(|| waiting.next_if(|it| it[0] == point)).collect();

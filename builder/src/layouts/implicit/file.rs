@@ -134,7 +134,8 @@ impl Order {
         mut each: impl FnMut(u64, Key) -> Result<()>,
     ) -> Result<[u8; DESCRIBED]> {
         let description = contents.description(&self, self.kept_crs(contents).unwrap_or(""));
-        let (used, mut swaps) = (self.swaps.len(), Vec::new());
+        let used = self.swaps.len();
+        let mut swaps = Vec::new();
         self.swaps.finish(&mut swaps);
         let swapped = |pair: u64| {
             if pair < used {
@@ -165,7 +166,8 @@ impl<'a> Writer<'a> {
         contents: &'a Contents,
         description: [u8; DESCRIBED],
     ) -> Result<Self> {
-        let (fields, shift) = (contents.fields(), contents.shift());
+        let fields = contents.fields();
+        let shift = contents.shift();
         let [x, y] = [0, 1].map(|axis| contents.grid[axis].origin - shift[axis]);
         let turns =
             (contents.bounds[1][0] as u64).checked_div(contents.turn).map_or(0, |it| it + 1);

@@ -21,13 +21,16 @@ pub struct Fork<'s> {
 
 impl<'s> Fork<'s> {
     pub fn new(job: &Job<'s>, items: &Items<'_>, cell: &Cell, choice: Choice) -> Result<Self> {
-        let (kind, cut, cells) = (job.kind, choice.cut, cell.halves(choice.cut));
+        let kind = job.kind;
+        let cut = choice.cut;
+        let cells = cell.halves(choice.cut);
         let mut halves =
             [(); 2].map(|()| ItemsWriter::new(job.store, items.count(), job.share / 2));
         // Points on the cut are low. For each vertex and edge there, this has nothing if a low item
         // has it, and otherwise a high item that the low side must take too.
         let mut touched = BTreeMap::<[Xy; 2], Option<Item>>::new();
-        let (mut shared, mut seen) = (Vec::new(), 0u64);
+        let mut shared = Vec::new();
+        let mut seen = 0u64;
         items.list.for_each(|item| {
             seen += 1;
             if seen % (1 << 18) == 0 {
@@ -66,7 +69,8 @@ impl<'s> Fork<'s> {
         }
         shared.sort_unstable();
         shared.dedup();
-        let ([low, high], [low_cell, high_cell]) = (halves.map(ItemsWriter::finish), cells);
+        let [low, high] = halves.map(ItemsWriter::finish);
+        let [low_cell, high_cell] = cells;
         Ok(Self { choice, halves: [(low?, low_cell), (high?, high_cell)], shared })
     }
 }

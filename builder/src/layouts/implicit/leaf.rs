@@ -40,7 +40,8 @@ impl Members {
         (0..)
             .zip(fresh.iter().chain(lent.iter().map(|(_, at)| at)))
             .for_each(|(name, &at)| names[at] = name);
-        let (own, odd) = (fresh.iter().map(|&at| keys[at]).collect(), odd.map(|at| keys[at]));
+        let own = fresh.iter().map(|&at| keys[at]).collect();
+        let odd = odd.map(|at| keys[at]);
         let borrowed = lent.iter().map(|&(place, _)| place).collect();
         (keys.len() <= MAX_LEAF && lent.len() <= MAX_BORROWED).then_some(Self {
             keys,
@@ -86,7 +87,8 @@ impl Members {
     /// The start of the code, in an array of `records`.
     pub fn list_borrowed(&self, records: u32) -> BitWriter {
         let list = |k: u32| {
-            let (mut code, mut next) = (BitWriter::default(), 0);
+            let mut code = BitWriter::default();
+            let mut next = 0;
             code.put_golomb(self.borrowed.len() as u64, 4);
             self.borrowed.first().inspect(|_| code.put(k, 3));
             for &place in &self.borrowed {
@@ -105,7 +107,8 @@ impl Members {
     /// The own records in the order that spells as much of `code` as they can, with the lesser of
     /// each pair first, and the rest of the code.
     pub fn spell(&self, code: BitWriter) -> (Vec<Key>, BitWriter) {
-        let (length, mut bytes) = (code.len() as u32, Vec::new());
+        let length = code.len() as u32;
+        let mut bytes = Vec::new();
         code.finish(&mut bytes);
         bytes.extend([0; 8]);
         let mut bits = Bits::new(&bytes[..], 0);

@@ -41,7 +41,8 @@ fn plain(store: &Store, keys: &[Key], pairs: usize, regions: Vec<u32>) -> Result
     for &[[ax, ay], [bx, by]] in keys {
         placed.push(&[ax, ay, bx, by].map(|at| at as u64))?;
     }
-    let (singles, swaps) = (Vec::new(), BitWriter::default());
+    let singles = Vec::new();
+    let swaps = BitWriter::default();
     Ok(Order { placed: placed.finish()?, singles, pairs: pairs as u64, swaps, regions })
 }
 
@@ -57,8 +58,10 @@ pub fn build(
         table::check_replaceable(path)?;
     }
     let table_file = table_path.as_deref().map(Output::create).transpose()?;
-    let (name, arranged) = (sources[0].name(), arrange(builder, sources)?);
-    let (map, lines) = (&arranged.map, arranged.map.kind == Kind::Lines);
+    let name = sources[0].name();
+    let arranged = arrange(builder, sources)?;
+    let map = &arranged.map;
+    let lines = arranged.map.kind == Kind::Lines;
     let mut items: Vec<Item> =
         map.edges.iter().map(|it| Item::segment(it.ends, it.sides)).collect();
     // A segment that is drawn twice is two records, of which the leaves need one.
@@ -88,7 +91,8 @@ pub fn build(
     };
 
     let unkept = order.findings(&job, &contents)?;
-    let (mut covers, mut array) = (order.regions.clone(), vec![None; records as usize]);
+    let mut covers = order.regions.clone();
+    let mut array = vec![None; records as usize];
     let description = order.for_each(&job, &contents, |index, key| {
         array[index as usize] = Some(key);
         Ok(())

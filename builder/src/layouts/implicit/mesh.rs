@@ -73,7 +73,9 @@ fn check(name: &str, draft: &RawBlob) -> Result<Option<String>> {
 }
 
 fn triangles<'s>(builder: &Builder, store: &'s Store, draft: &RawBlob) -> Result<Items<'s>> {
-    let (mesh, mut cursor, mut resident) = (draft.mesh()?, draft.cursor(64)?, draft.resident());
+    let mesh = draft.mesh()?;
+    let mut cursor = draft.cursor(64)?;
+    let mut resident = draft.resident();
     let mut items = ItemsWriter::new(store, mesh.face_count(), share(builder));
     for (face, done) in mesh.faces().zip(0u64..) {
         if done % 4096 == 0 {
@@ -104,7 +106,8 @@ fn records(
     grids: &[Quantiser],
 ) -> Result<Table> {
     let mut sorter = Sorter::new(job.store, vertices.width, job.share);
-    let (mut row, mut done) = (Vec::new(), 0u64);
+    let mut row = Vec::new();
+    let mut done = 0u64;
     let mut tick = || {
         done += 1;
         if done % (1 << 15) == 0 {
@@ -120,9 +123,10 @@ fn records(
         tick().and_then(|()| sorter.push(&row))
     })?;
     job.store.remove(&vertices.name);
-    let (mut sorted, mut table) =
-        (sorter.finish()?, TableWriter::scratch(job.store, vertices.width - 1));
-    let (mut last, mut twin) = (None, None);
+    let mut sorted = sorter.finish()?;
+    let mut table = TableWriter::scratch(job.store, vertices.width - 1);
+    let mut last = None;
+    let mut twin = None;
     while let Some(found) = sorted.next()? {
         if last.replace([found[0], found[1]]) == last {
             twin = twin.or(Some(SourceKey(found[2])));
@@ -154,15 +158,17 @@ fn write(
     contents: &Contents,
     target: &mut Target,
 ) -> Result<crate::Sizes> {
-    let (mut by_position, mut unused) = (Sorter::new(job.store, 3, job.share), order.placed.rows);
+    let mut by_position = Sorter::new(job.store, 3, job.share);
+    let mut unused = order.placed.rows;
     let description = order.for_each(job, contents, |index, [[x, y], _]| {
         by_position.push(&[x as u64, y as u64, index])
     })?;
-    let (mut placed, mut by_index) =
-        (by_position.finish()?, Sorter::new(job.store, records.width + 1, job.share));
+    let mut placed = by_position.finish()?;
+    let mut by_index = Sorter::new(job.store, records.width + 1, job.share);
     let mut next = || Ok::<_, Error>(placed.next()?.map(|row| ([row[0], row[1]], row[2])));
-    let (mut reader, mut waiting, mut row) =
-        (TableReader::new(job.store, records)?, next()?, Vec::new());
+    let mut reader = TableReader::new(job.store, records)?;
+    let mut waiting = next()?;
+    let mut row = Vec::new();
     for done in 0..records.rows {
         let Some(record) = reader.next()? else { break };
         let found = waiting.filter(|(xy, _)| *xy == record[..2]);
@@ -179,8 +185,8 @@ fn write(
         }
     }
     assert!(waiting.is_none(), "the draft has a vertex that the input lacks");
-    let (mut sorted, mut writer) =
-        (by_index.finish()?, Writer::new(target, contents, description)?);
+    let mut sorted = by_index.finish()?;
+    let mut writer = Writer::new(target, contents, description)?;
     while let Some(row) = sorted.next()? {
         writer.push(&[[row[1] as i64, row[2] as i64]], &row[3..])?;
         if row[0] % (1 << 15) == 0 {
@@ -198,12 +204,14 @@ pub fn build(
 ) -> Result<(Vec<u8>, Report)> {
     let mut target = Target::new(output)?;
     let inputs: Vec<String> = sources.iter().map(|source| source.name()).collect();
-    let (wanted, spreads) = (builder.recipe.columns.as_deref(), vec![Spread::default(); 2]);
+    let wanted = builder.recipe.columns.as_deref();
+    let spreads = vec![Spread::default(); 2];
     let kept = RefCell::new(Kept { store, wanted, table: None, names: Vec::new(), spreads });
     let path = output.map(|_| TempPath::try_from_path(store.folder().with_extension("draft")));
     let path = path.transpose().map_err(Error::io(store.folder(), "use this work folder"))?;
     let (draft, mut report) = draft(builder, &kept, sources, path.as_deref())?;
-    let (name, Kept { table, names, spreads, .. }) = (&inputs[0], kept.into_inner());
+    let name = &inputs[0];
+    let Kept { table, names, spreads, .. } = kept.into_inner();
     let crs = check(name, &draft)?;
     let vertices = table.unwrap_or_else(|| TableWriter::scratch(store, 3)).finish()?;
 

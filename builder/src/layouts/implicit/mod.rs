@@ -159,7 +159,8 @@ impl<'a> Job<'a> {
         let mut goals: Vec<u32> =
             sizes.iter().map(|&size| size.max(self.slot_bits() * 7 / 3)).collect();
         goals.dedup();
-        let (mut missing, mut tangle) = (None::<u64>, [0; 2]);
+        let mut missing = None::<u64>;
+        let mut tangle = [0; 2];
         for &goal in &goals {
             match Planter::run(self, items, spare, goal, Some(&goal) == goals.last())? {
                 Ok(order) => {
@@ -173,11 +174,12 @@ impl<'a> Job<'a> {
                 Err(xy) => tangle = xy,
             }
         }
-        let (noun, [x, y]) =
-            (self.noun(), [0, 1].map(|axis| self.grid[axis].value(tangle[axis] as u64)));
+        let noun = self.noun();
+        let [x, y] = [0, 1].map(|axis| self.grid[axis].value(tangle[axis] as u64));
         Err(match missing {
             Some(bits) => {
-                let (records, unit) = (self.records, if bits == 1 { "bit is" } else { "bits are" });
+                let records = self.records;
+                let unit = if bits == 1 { "bit is" } else { "bits are" };
                 let cause = format!(
                     "the order of {records} {noun} cannot carry their structure: {bits} {unit} missing"
                 );

@@ -43,7 +43,8 @@ pub fn about(array: &Array<'_>) -> Decoded<About> {
     let text =
         |bytes: Vec<u8>| String::from_utf8(bytes).map_err(|_| QueryError::Corrupt(Part::Metadata));
     let mut description = Description::new(array);
-    let (faces, mut columns) = (description.number()?, Vec::new());
+    let faces = description.number()?;
+    let mut columns = Vec::new();
     for _ in 0..array.fields().columns {
         let mut name = Vec::new();
         let scale = description.column(|letter| name.push(letter))?;
@@ -70,8 +71,11 @@ pub fn about(array: &Array<'_>) -> Decoded<About> {
 
 pub fn summary(blob: &RawBlob) -> Result<Summary> {
     let array = blob.implicit()?;
-    let (about, (grid, turn)) = (blob.check(about(&array))?, raw::grid(&array));
-    let (kind, records, fields) = (array.kind(), array.record_count(), array.fields());
+    let about = blob.check(about(&array))?;
+    let (grid, turn) = raw::grid(&array);
+    let kind = array.kind();
+    let records = array.record_count();
+    let fields = array.fields();
     let describe = |(name, scale): (String, Scale)| ColumnSummary {
         name,
         on_faces: false,
@@ -113,7 +117,9 @@ fn ring_edges(tree: &Tree<&[u8]>) -> Vec<Edge> {
 
 /// Every border, or every segment, with each region or segment as a feature. They are sorted.
 pub fn edges(array: &Array<'_>) -> Decoded<Vec<Edge>> {
-    let (tree, workspace, mut edges) = (raw::tree(array), &mut Workspace::new(), Vec::new());
+    let tree = raw::tree(array);
+    let workspace = &mut Workspace::new();
+    let mut edges = Vec::new();
     if array.kind() == Kind::Lines {
         let segment = |index: u32| Edge { ends: tree.records.key(index), sides: [index + 1; 2] };
         edges.extend((0..array.record_count() as u32).map(segment));
@@ -134,7 +140,8 @@ pub fn edges(array: &Array<'_>) -> Decoded<Vec<Edge>> {
 }
 
 fn unpack_map(blob: &RawBlob, array: &Array<'_>, about: About) -> Result<Arrangement> {
-    let (mut edges, (mut grid, turn)) = (blob.check(edges(array))?, raw::grid(array));
+    let mut edges = blob.check(edges(array))?;
+    let (mut grid, turn) = raw::grid(array);
     let [least, most] = scan(array, || ());
     let near = (0..2).all(|axis| most[axis].abs_diff(least[axis]) >> 42 == 0);
     let named = |edge: &Edge| edge.sides.iter().all(|&cover| u64::from(cover) <= about.faces);
@@ -150,8 +157,12 @@ fn unpack_map(blob: &RawBlob, array: &Array<'_>, about: About) -> Result<Arrange
     grid.iter_mut()
         .zip(least)
         .for_each(|(scale, by)| scale.origin = scale.origin.get().wrapping_add(by).into());
-    let (kind, crs, features) = (array.kind(), about.crs, about.faces as u32);
-    let (overlaps, labels, source_ids) = (Vec::new(), None, None);
+    let kind = array.kind();
+    let crs = about.crs;
+    let features = about.faces as u32;
+    let overlaps = Vec::new();
+    let labels = None;
+    let source_ids = None;
     let mut map =
         Arrangement { kind, grid, turn, crs, edges, features, overlaps, labels, source_ids };
     if let Some(table) = super::id_table(blob)? {
@@ -162,7 +173,8 @@ fn unpack_map(blob: &RawBlob, array: &Array<'_>, about: About) -> Result<Arrange
 
 pub fn unpack(blob: &RawBlob, out: &mut dyn Unpacked) -> Result<()> {
     let array = blob.implicit()?;
-    let (about, tree) = (blob.check(about(&array))?, raw::tree(&array));
+    let about = blob.check(about(&array))?;
+    let tree = raw::tree(&array);
     if array.kind() != Kind::HeightField {
         return out.map(&unpack_map(blob, &array, about)?);
     }
@@ -181,7 +193,8 @@ pub fn unpack(blob: &RawBlob, out: &mut dyn Unpacked) -> Result<()> {
         values.extend((0..array.fields().columns).map(|it| tree.records.value(index, it) as u64));
         out.vertex(tree.records.xy(index), &values)?;
     }
-    let (workspace, mut faces) = (&mut Workspace::new(), Vec::new());
+    let workspace = &mut Workspace::new();
+    let mut faces = Vec::new();
     for number in 0..tree.leaves {
         let mut leaf =
             blob.check(tree.leaf(number, workspace, &|_| true).and_then(|it| it.ok_or(DAMAGED)))?;

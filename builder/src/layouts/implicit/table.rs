@@ -104,7 +104,10 @@ struct Rows {
 impl Rows {
     /// The fields of the next row. There are none if it is longer than any that is written.
     fn next(&mut self) -> io::Result<Option<Vec<String>>> {
-        let (mut row, mut field, mut buffer, mut length) = (Vec::new(), Vec::new(), [0; 256], 0);
+        let mut row = Vec::new();
+        let mut field = Vec::new();
+        let mut buffer = [0; 256];
+        let mut length = 0;
         while length <= MAX_ROW {
             let (result, read, written) =
                 self.parser.read_field(self.file.fill_buf()?, &mut buffer);
@@ -196,7 +199,8 @@ pub fn id_table(blob: &RawBlob) -> Result<Option<IdTable>> {
     let header = next()?.unwrap_or_default();
     let [_, _, names @ .., _] = &header[..] else { return Err(fault(1)) };
     let mut table = IdTable { names: names.to_vec(), ids: Vec::new() };
-    let (faces, mut number) = (blob.summary()?.faces, 2);
+    let faces = blob.summary()?.faces;
+    let mut number = 2;
     while let Some(row) = next()? {
         table.add(&row, checksum, faces).ok_or_else(|| fault(number))?;
         number += 1;

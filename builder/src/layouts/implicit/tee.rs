@@ -42,7 +42,8 @@ impl Source for Tee<'_, '_> {
     }
 
     fn stream(&mut self, sink: &mut dyn Sink) -> Result<()> {
-        let (input, kept) = (self.input, &mut *self.kept.borrow_mut());
+        let input = self.input;
+        let kept = &mut *self.kept.borrow_mut();
         self.source.stream(&mut Tap { sink, input, kept, picks: Picks::default(), row: Vec::new() })
     }
 }
@@ -50,7 +51,8 @@ impl Source for Tee<'_, '_> {
 impl Sink for Tap<'_, '_> {
     fn begin(&mut self, schema: &Schema) -> Result<()> {
         self.sink.begin(schema)?;
-        let (kept, given) = (&mut *self.kept, &schema.vertex_columns);
+        let kept = &mut *self.kept;
+        let given = &schema.vertex_columns;
         if self.input == 0 {
             kept.names = kept_on_vertices(kept.wanted, given, false);
         }

@@ -93,7 +93,8 @@ impl<'a> Planter<'a> {
     }
 
     fn grow(&mut self, Fork { choice, halves, shared }: Fork<'a>) -> Result<()> {
-        let (node, first) = (self.nodes.len(), self.slots.len());
+        let node = self.nodes.len();
+        let first = self.slots.len();
         self.nodes.push((choice, 0));
         // The cut's own records are never let go, as their places are written last.
         for key in shared.iter().chain(choice.points.iter().map(|(key, _)| key)) {
@@ -126,7 +127,8 @@ impl<'a> Planter<'a> {
         if self.tangle.is_some() || (leaves < 2.0 && self.leaf(items, cell)?) {
             return Ok(None);
         }
-        let (sample, leaves) = (items.sample()?, leaves.max(2.0));
+        let sample = items.sample()?;
+        let leaves = leaves.max(2.0);
         self.allowance = self.allowance.saturating_sub(items.count());
         if job.records > FEW
             && cell.depth < MAX_DEPTH
@@ -147,7 +149,8 @@ impl<'a> Planter<'a> {
         if items.count() > MAX_ITEMS {
             return Ok(false);
         }
-        let (all, odd_place) = (items.all()?, records.wrapping_sub(1 + self.singles.len() as u32));
+        let all = items.all()?;
+        let odd_place = records.wrapping_sub(1 + self.singles.len() as u32);
         let keys = all.iter().flat_map(|item| item.records(kind)).chain(self.spare.iter().copied());
         let Some(members) = Members::new(keys.collect(), |key| self.shared.get(key)?.1, odd_place)
         else {
@@ -167,8 +170,10 @@ impl<'a> Planter<'a> {
         if coded.is_none() {
             return Ok(false);
         }
-        let (start, (order, rest)) = (self.placed.rows() as u32, members.spell(code));
-        let (overflow, reach) = (self.overflow.len(), members.reach());
+        let start = self.placed.rows() as u32;
+        let (order, rest) = members.spell(code);
+        let overflow = self.overflow.len();
+        let reach = members.reach();
         self.slots.push(Slot { first_pair: start / 2, first_id, overflow, reach });
         self.overflow.append(&rest);
         self.homes += items.homes;
@@ -186,7 +191,8 @@ impl<'a> Planter<'a> {
 
     fn finish(self) -> Result<Order> {
         let Job { kind, records, .. } = *self.job;
-        let (mut swaps, lines) = (BitWriter::default(), kind == Kind::Lines);
+        let mut swaps = BitWriter::default();
+        let lines = kind == Kind::Lines;
         if records > FEW {
             let widths = Widths::new(records, lines, self.slots.len() as u32);
             let end =
@@ -219,7 +225,8 @@ impl<'a> Planter<'a> {
             swaps.put(false, 1);
         }
         swaps.append(&self.overflow);
-        let (placed, regions) = (self.placed.finish()?, self.regions.covers);
+        let placed = self.placed.finish()?;
+        let regions = self.regions.covers;
         Ok(Order { pairs: placed.rows / 2, placed, singles: self.singles, swaps, regions })
     }
 }

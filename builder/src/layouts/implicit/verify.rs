@@ -30,20 +30,23 @@ pub fn checksum(blob: &RawBlob) -> Result<()> {
 }
 
 pub fn structure(blob: &RawBlob) -> Checked {
-    let (array, mut resident) = (Array::open(blob.bytes())?, blob.resident());
-    let (about, tree) = (about(&array)?, raw::tree(&array));
+    let array = Array::open(blob.bytes())?;
+    let mut resident = blob.resident();
+    let about = about(&array)?;
+    let tree = raw::tree(&array);
     numbers(&array, &about, scan(&array, || resident.touch()))?;
     let described = header(blob).ok_or(DAMAGED)?.description;
     let spare = described.get(about.bytes as usize..).unwrap_or_default();
     require(spare.iter().all(|&byte| byte == 0), "the header's spare bytes are not zero")?;
-    let (count, kind) = (array.record_count() as u32, array.kind());
+    let count = array.record_count() as u32;
+    let kind = array.kind();
     if kind == Kind::Polygons && raw::is_ring(&tree.records) {
         require(about.faces == u64::from(count > 0), "a ring is not one region")?;
         return ring(tree);
     }
 
-    let (workspace, mut totals) =
-        (&mut Workspace::new(), Totals { overflow: tree.end, ids: 0, singles: count });
+    let workspace = &mut Workspace::new();
+    let mut totals = Totals { overflow: tree.end, ids: 0, singles: count };
     if kind == Kind::Lines && count <= FEW {
         let key = |place: u32| tree.records.key(tree.index(place));
         require((1..count).all(|at| key(at - 1) <= key(at)), "the segments are out of order")?;
@@ -91,7 +94,8 @@ fn numbers(array: &Array<'_>, about: &About, bounds @ [min, max]: [Xy; 2]) -> Ch
     let near = |at: &i64| at.unsigned_abs() <= 4 * MAX_STEPS;
     require(min.iter().chain(&max).all(near), "a point lies off the grid")?;
     require(about.bounds == bounds, "the bounds are not those of the records")?;
-    let (records, lines) = (raw::tree(array).records, array.kind() == Kind::Lines);
+    let records = raw::tree(array).records;
+    let lines = array.kind() == Kind::Lines;
     let forwards = |index: u32| records.key(index)[0] < records.key(index)[1];
     require(!lines || (0..array.record_count() as u32).all(forwards), "a segment runs backwards")
 }
@@ -132,8 +136,10 @@ fn leaf(
     workspace: &mut Workspace,
     Totals { overflow, ids, singles }: &mut Totals,
 ) -> Checked {
-    let (tree, kind) = (raw::tree(array), array.kind());
-    let (entry, first_id) = (tree.entry(number)?, tree.first_id(number));
+    let tree = raw::tree(array);
+    let kind = array.kind();
+    let entry = tree.entry(number)?;
+    let first_id = tree.first_id(number);
     require(entry.overflow == *overflow, "its overflow does not follow the one before")?;
     require(u64::from(first_id) == *ids, "its ids do not follow those before")?;
     require(number > 0 || entry.start == 0, "it does not start the array")?;

@@ -38,7 +38,8 @@ pub(crate) fn for_each_triangle(
     blob: &RawBlob,
     mut each: impl FnMut(Spot, [Xy; 3], [u16; 3]) -> Result<()>,
 ) -> Result<()> {
-    let (mut cursor, mut resident) = (blob.cursor(0)?, blob.resident());
+    let mut cursor = blob.cursor(0)?;
+    let mut resident = blob.resident();
     let mut reader = reader(&mut cursor);
     let tables = reader.tables;
     for number in 0..tables.zone_count {
@@ -80,7 +81,8 @@ fn describe_index(mesh: &Mesh<&[u8]>, summary: &mut Summary) -> tinpack_core::Re
 }
 
 fn summary(mesh: &Mesh<&[u8]>) -> tinpack_core::Result<Summary> {
-    let (tables, header) = (tables(mesh), tables(mesh).header());
+    let tables = tables(mesh);
+    let header = tables.header();
     let describe = |(name, column): (String, Column)| ColumnSummary {
         name,
         on_faces: column.on_faces(),
@@ -115,8 +117,10 @@ fn summary(mesh: &Mesh<&[u8]>) -> tinpack_core::Result<Summary> {
 }
 
 fn unpack(blob: &RawBlob, out: &mut dyn Unpacked) -> Result<()> {
-    let (mesh, mut cursor) = (blob.mesh()?, blob.cursor(CACHED_PIECES)?);
-    let (tables, mut columns) = (tables(&mesh), blob.check(named_columns(&mesh))?);
+    let mesh = blob.mesh()?;
+    let mut cursor = blob.cursor(CACHED_PIECES)?;
+    let tables = tables(&mesh);
+    let mut columns = blob.check(named_columns(&mesh))?;
     columns.extend(blob.check(tables.source_column())?.map(|ids| ("source_face".to_owned(), ids)));
     let vertex_ids = blob.check(tables.source_vertex_column())?;
     columns.extend(vertex_ids.map(|ids| ("source_vertex".to_owned(), ids)));

@@ -34,7 +34,8 @@ pub fn sorted_face([a, b, c]: [u64; 3]) -> [u64; 3] {
 /// The ranks of a sorted face, wound as the source has them.
 #[inline]
 pub fn wound_corners(row: &[u64]) -> [u64; 3] {
-    let (middle, low) = (row[1], row[2] >> 1);
+    let middle = row[1];
+    let low = row[2] >> 1;
     if row[2] & 1 == 0 { [row[0], middle, low] } else { [row[0], low, middle] }
 }
 

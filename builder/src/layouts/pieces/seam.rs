@@ -22,14 +22,16 @@ pub struct Repeats {
 impl Repeats {
     /// Finds them all.
     pub fn of(blob: &RawBlob) -> Result<Self> {
-        let (mesh, mut cursor, mut repeats) =
-            (blob.mesh()?, blob.cursor(CACHED_PIECES)?, Self::default());
+        let mesh = blob.mesh()?;
+        let mut cursor = blob.cursor(CACHED_PIECES)?;
+        let mut repeats = Self::default();
         let turn = tables(&mesh).turn() as i64;
         let beyond = (tables(&mesh).header().extent[0].get() as i64).wrapping_sub(turn);
         if turn == 0 || beyond < 0 {
             return Ok(repeats);
         }
-        let (mut numbers, mut id) = (HashMap::new(), 0);
+        let mut numbers = HashMap::new();
+        let mut id = 0;
         for_each_triangle(blob, |_, corners, _| {
             for (corner, at) in
                 corners.into_iter().enumerate().filter(|(_, [x, _])| *x <= beyond || *x >= turn)

@@ -64,7 +64,9 @@ fn best_cut(sample: &[Item], cell: &Bounds) -> Option<(usize, i64)> {
 
 impl Tree<'_, '_> {
     fn cell(&mut self, list: Items<'_>, cell: Bounds, depth: u32) -> Result<Node> {
-        let (count, mut thin, mut sample) = (list.len(), 0, Sample::new());
+        let count = list.len();
+        let mut thin = 0;
+        let mut sample = Sample::new();
         list.for_each(|item| {
             thin += item.marks;
             sample.offer(*item);

@@ -26,7 +26,8 @@ impl Run {
     pub fn write(store: &Store, name: &str, width: usize, mut sorted: Sorted<'_>) -> Result<Self> {
         let mut rows = TableWriter::new(store, name, width);
         let mut blocks = FlatWriter::new(store, &format!("{name}.blocks"), 2);
-        let (mut sample, mut stride) = (Vec::new(), 1);
+        let mut sample = Vec::new();
+        let mut stride = 1;
         while let Some(row) = sorted.next()? {
             if let Some(offset) = rows.block_start() {
                 blocks.push(&[row[0], offset])?;
@@ -73,7 +74,8 @@ impl<'s> Pile<'s> {
         let mut samples: Vec<(u64, u64)> = samples.collect();
         samples.sort_unstable();
         let each = samples.iter().map(|sample| sample.1).sum::<u64>().div_ceil(buckets);
-        let (mut cuts, mut rows) = (Vec::new(), 0);
+        let mut cuts = Vec::new();
+        let mut rows = 0;
         for (word, stride) in samples {
             cuts.extend((rows >= each * (cuts.len() as u64 + 1)).then_some(word));
             rows += stride;
@@ -114,8 +116,8 @@ impl<'s> Pile<'s> {
             }
             Self::Runs { store, runs, cuts } => (*store, runs, cuts),
         };
-        let (first, end) =
-            (bucket.checked_sub(1).map_or(0, |at| cuts[at]), cuts.get(bucket).copied());
+        let first = bucket.checked_sub(1).map_or(0, |at| cuts[at]);
+        let end = cuts.get(bucket).copied();
         let opened = runs.iter().map(|run| run.from(store, first)).collect::<Result<Vec<_>>>()?;
         let (readers, skipped): (Vec<_>, Vec<u64>) = opened.into_iter().unzip();
         let mut merge = Merge::of(store, readers, Vec::new(), end.filter(|_| bounded))?;

@@ -65,7 +65,8 @@ impl<'s> Sorter<'s> {
             (least, bits_of(most.saturating_sub(least)))
         };
         let second = 1.min(self.width - 1);
-        let ((least_a, bits_a), (least_b, bits_b)) = (range(0), range(second));
+        let (least_a, bits_a) = range(0);
+        let (least_b, bits_b) = range(second);
         let excess = (bits_a + bits_b).saturating_sub(64 - index_bits);
         let keyed = rows().zip(0..).map(|(row, index): (_, u64)| {
             let prefix = u128::from(row[0] - least_a) << bits_b | u128::from(row[second] - least_b);
@@ -130,14 +131,16 @@ fn sorted_words(words: impl Iterator<Item = u64> + Clone, count: usize, bits: u3
     const HEAP: usize = 1 << 10;
     let top_bits = bits_of((count / HEAP) as u64).clamp(1, 11);
     let heap = |word: u64| (word >> bits.saturating_sub(top_bits)) as usize;
-    let (mut next, mut sorted) = (vec![0; 1 << top_bits], vec![0; count]);
+    let mut next = vec![0; 1 << top_bits];
+    let mut sorted = vec![0; count];
     words.clone().for_each(|word| next[heap(word)] += 1);
     next.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
     for word in words {
         sorted[next[heap(word)]] = word;
         next[heap(word)] += 1;
     }
-    let (mut rest, mut heaps) = (&mut sorted[..], Vec::new());
+    let mut rest = &mut sorted[..];
+    let mut heaps = Vec::new();
     for end in next {
         heaps.extend(rest.split_off_mut(..end + rest.len() - count));
     }
@@ -236,7 +239,8 @@ impl<'s> Merge<'s> {
         names: Vec<String>,
         end: Option<u64>,
     ) -> Result<Self> {
-        let (count, readers) = (runs.len(), runs.into_iter().map(Some).collect());
+        let count = runs.len();
+        let readers = runs.into_iter().map(Some).collect();
         let mut merge =
             Self { store, names, end, readers, nodes: vec![(0, 0); count], started: false };
         let mut winners = vec![(0, 0); 2 * count];
@@ -325,7 +329,8 @@ mod tests {
             let store = Store::open(dir, allowance).unwrap();
             let mut sorter = Sorter::new(&store, 3, memory);
             rows.iter().for_each(|row| sorter.push(row).unwrap());
-            let (mut sorted, mut found) = (sorter.finish().unwrap(), Vec::new());
+            let mut sorted = sorter.finish().unwrap();
+            let mut found = Vec::new();
             while let Some(row) = sorted.next().unwrap() {
                 found.push(<[u64; 3]>::try_from(row).unwrap());
             }

@@ -107,7 +107,8 @@ impl Store {
 
     /// Opens a store that another process leads, if its fingerprint starts with this one.
     pub fn follow(dir: WorkDir) -> Option<Self> {
-        let (wanted, store) = (dir.fingerprint.clone()?, Self::share(dir));
+        let wanted = dir.fingerprint.clone()?;
+        let store = Self::share(dir);
         let mut found = vec![0; wanted.len()];
         File::open(store.path(JOB_FILE)).ok()?.read_exact(&mut found).ok()?;
         store.keep.store(true, Relaxed);
@@ -201,7 +202,8 @@ impl Store {
 
     /// Writes a file that holds one postcard value.
     pub fn write_record<T: Serialize>(&self, name: &str, record: &T) -> Result<()> {
-        let (mut writer, bytes) = (self.create(name), to_postcard(record));
+        let mut writer = self.create(name);
+        let bytes = to_postcard(record);
         writer.write(&(bytes.len() as u64).to_le_bytes())?;
         writer.write(&bytes)?;
         writer.finish()
@@ -209,7 +211,8 @@ impl Store {
 
     /// Reads what [`write_record`](Self::write_record) wrote.
     pub fn read_record<T: DeserializeOwned>(&self, name: &str) -> Result<T> {
-        let (mut reader, mut len) = (self.file(name), [0; 8]);
+        let mut reader = self.file(name);
+        let mut len = [0; 8];
         reader.read_at(0, &mut len)?;
         let mut bytes = vec![0; u64::from_le_bytes(len) as usize];
         reader.read_at(8, &mut bytes)?;
@@ -244,7 +247,8 @@ impl Store {
         mut each: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
         const PART: u64 = 1 << 18;
-        let (mut reader, mut part) = (self.read(name)?, Vec::new());
+        let mut reader = self.read(name)?;
+        let mut part = Vec::new();
         for start in (0..len).step_by(PART as usize) {
             part.resize((len - start).min(PART) as usize, 0);
             reader.read_at(start, &mut part)?;

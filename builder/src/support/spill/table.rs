@@ -36,7 +36,8 @@ impl Table {
 
     /// One or more flat tables as one.
     pub fn concatenate(store: &Store, name: &str, parts: &[Self]) -> Result<Self> {
-        let (width, rows) = (parts[0].width, parts.iter().map(|part| part.rows).sum());
+        let width = parts[0].width;
+        let rows = parts.iter().map(|part| part.rows).sum();
         let files = parts.iter().map(|part| (part.name.clone(), 8 * width as u64 * part.rows));
         Ok(Self { name: store.concatenate(name, files.collect())?, width, rows })
     }
@@ -274,14 +275,16 @@ impl TableReader {
         if self.one_of_many {
             self.file.rest();
         }
-        let (width, rows) = (self.table.width, self.table.rows.min(self.table.block_rows() as u64));
+        let width = self.table.width;
+        let rows = self.table.rows.min(self.table.block_rows() as u64);
         self.table.rows -= rows;
         self.block.resize(rows as usize * width, 0);
         self.end = 0;
         let word = |at: usize| bytemuck::pod_read_unaligned::<u64>(&bytes[at..at + 8]).to_le();
         let mut at = 9 * width;
         for column in 0..width {
-            let (least, size) = (word(9 * column), usize::from(bytes[9 * column + 8]));
+            let least = word(9 * column);
+            let size = usize::from(bytes[9 * column + 8]);
             let mask = u64::MAX.unbounded_shr(64 - 8 * size as u32);
             for row in self.block.chunks_exact_mut(width) {
                 row[column] = least + (word(at) & mask);

@@ -70,7 +70,8 @@ fn accumulate(counts: &mut [u32], first: u32) -> u32 {
 impl Bins {
     /// Sorts the points whose y is in `band`, less those that are clearly off the mesh.
     pub fn new(mesh: &Mesh<&[u8]>, points: &[[f64; 2]], band: Range<f64>) -> Result<Self> {
-        let ([origin, far], step) = (mesh.bounds()?, mesh.step());
+        let [origin, far] = mesh.bounds()?;
+        let step = mesh.step();
         // A query is rounded to the grid's unit, and floats of this size to their last place.
         let largest =
             [origin, far].as_flattened().iter().fold(0.0, |most: f64, at| most.max(at.abs()));
@@ -90,7 +91,8 @@ impl Bins {
         let (min, max) =
             ([min[0].max(left), min[1].max(bottom)], [max[0].min(right), max[1].min(top)]);
         let unit = [0, 1].map(|axis| (max[axis] - min[axis]).max(slack) / FULL_SCALE);
-        let (scale, side) = (unit.map(f64::recip), (points.len() / PER_BIN).isqrt().max(1));
+        let scale = unit.map(f64::recip);
+        let side = (points.len() / PER_BIN).isqrt().max(1);
         // Adding 2^52 leaves the nearest whole number in a float's low bits.
         let fixed = |point: &[f64; 2], axis: usize| {
             ((point[axis] - min[axis]) * scale[axis] + (1u64 << 52) as f64).to_bits() as u32
@@ -110,7 +112,9 @@ impl Bins {
             prefetch_line(entries.as_ptr().wrapping_add(*next as usize + 8));
             *next += 1;
         }
-        let (mut starts, mut row, mut first) = (vec![0; side * side + 1], Vec::new(), 0);
+        let mut starts = vec![0; side * side + 1];
+        let mut row = Vec::new();
+        let mut first = 0;
         for (ends, &end) in starts[1..].chunks_exact_mut(side).zip(&rows) {
             row.clear();
             row.extend_from_slice(&entries[first as usize..end as usize]);
@@ -141,9 +145,12 @@ impl Bins {
     /// Copies the unsettled entries in `window`. Returns how many it looked at.
     #[inline]
     pub fn gather(&self, [low, high]: [[u32; 2]; 2], gathered: &mut Gathered) -> usize {
-        let ([left, bottom], [right, top]) =
-            (low.map(|at| bin(at, self.side)), high.map(|at| bin(at, self.side)));
-        let (mut kept, mut looked_at, across, up) = (0, 0, high[0] - low[0], high[1] - low[1]);
+        let [left, bottom] = low.map(|at| bin(at, self.side));
+        let [right, top] = high.map(|at| bin(at, self.side));
+        let mut kept = 0;
+        let mut looked_at = 0;
+        let across = high[0] - low[0];
+        let up = high[1] - low[1];
         for row in bottom..top + 1 {
             let (start, end) =
                 (self.starts[row * self.side + left], self.starts[row * self.side + right + 1]);

@@ -81,7 +81,9 @@ fn lines_of(corners: &Corners, first: u32, margin: f32, lines: &mut Lines) {
     let (xs, ys) = (*std::hint::black_box(&xs), *std::hint::black_box(&ys));
     for edge in 0..3 {
         for lane in 0..LANES {
-            let (x, y, to) = (xs[edge][lane], ys[edge][lane], (edge + 1) % 3);
+            let x = xs[edge][lane];
+            let y = ys[edge][lane];
+            let to = (edge + 1) % 3;
             // The differences are taken exactly, so even a tiny edge keeps its direction.
             let (a, b) = (y.wrapping_sub(ys[to][lane]) as f32, xs[to][lane].wrapping_sub(x) as f32);
             let length = a.abs() + b.abs();
@@ -135,7 +137,9 @@ impl Lanes {
         self.scores.resize(groups.len(), [Score(0); LANES]);
         for (scores, group) in self.scores.iter_mut().zip(groups) {
             let local = |at: u32, axis: usize| (f64::from(at) * unit[axis] + corner[axis]) as f32;
-            let (mut points, mut bottom, mut top) = ([[0.0; LANES]; 2], u32::MAX, 0);
+            let mut points = [[0.0; LANES]; 2];
+            let mut bottom = u32::MAX;
+            let mut top = 0;
             for (lane, &[x, y, ..]) in group.iter().enumerate() {
                 (points[0][lane], points[1][lane]) = (local(x, 0), local(y, 1));
                 (bottom, top) = (bottom.min(y), top.max(y));
@@ -238,8 +242,8 @@ mod tests {
                 let depth = |face: usize| {
                     left(face, 0).min(left(face, 1)).min(left(face, 2)) + f64::from(MARGIN)
                 };
-                let (deepest, found) =
-                    ((0..11).map(depth).fold(f64::MIN, f64::max), f32::from_bits(score.0 as u32));
+                let deepest = (0..11).map(depth).fold(f64::MIN, f64::max);
+                let found = f32::from_bits(score.0 as u32);
                 let allowed = f64::from(rounding(SIZE as f32)) + deepest.max(0.0) / 8192.0;
                 if found < 0.0 {
                     assert!(deepest <= allowed, "{widest} bits");

@@ -184,7 +184,8 @@ fn locate_part<A: Answer>(
         _ => sample.get(band * sample.len() / threads).copied().unwrap_or(f64::INFINITY),
     };
     let band = |band: usize| {
-        let (bins, mut hits) = (Bins::new(mesh, placed, edge(band)..edge(band + 1))?, Vec::new());
+        let bins = Bins::new(mesh, placed, edge(band)..edge(band + 1))?;
+        let mut hits = Vec::new();
         locate_bins(mesh, points, bins, &mut hits).map(|()| hits)
     };
     std::thread::scope(|scope| {

@@ -7,7 +7,8 @@ fn enlarge<T>(_buffer: &mut Vec<T>) {
     {
         const HUGE_PAGE: usize = 2 << 20;
         let room = _buffer.spare_capacity_mut();
-        let (start, bytes) = (room.as_mut_ptr().cast::<u8>(), size_of_val(room));
+        let start = room.as_mut_ptr().cast::<u8>();
+        let bytes = size_of_val(room);
         let before = start.align_offset(HUGE_PAGE);
         let whole = bytes.saturating_sub(before) / HUGE_PAGE * HUGE_PAGE;
         if whole > 0 {

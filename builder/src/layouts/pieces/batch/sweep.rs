@@ -50,7 +50,8 @@ impl Sweep<'_> {
         (piece, triangles): (&Piece<'_>, &[[u16; 3]]),
         found: &mut impl Answers<A>,
     ) -> Result<()> {
-        let (bins, head) = (&mut *self.bins, &piece.head);
+        let bins = &mut *self.bins;
+        let head = &piece.head;
         // Everything is measured in the piece's coarse steps, from its origin.
         let shrink = 1.0 / f64::from(1u32.wrapping_shl(head.fine_bits.into()));
         let unit = bins.unit.map(|steps| steps * shrink);
@@ -66,7 +67,8 @@ impl Sweep<'_> {
         // Hits are listed first, without a branch, as it could not be predicted.
         let entries = self.gathered.entries();
         self.hits.resize(self.hits.len().max(entries.len()), [0; 3]);
-        let (hits, mut count) = (&mut self.hits[..entries.len()], 0);
+        let hits = &mut self.hits[..entries.len()];
+        let mut count = 0;
         let doubt = Score::at(if wide_and_thin { -0.0 } else { 0.0 })..=Score::at(2.0 * margin);
         for (&[.., number, place], &score) in entries.iter().zip(self.lanes.scores.as_flattened()) {
             hits[count] = [place, number, score.face()];
@@ -123,7 +125,8 @@ pub fn run<A: Answer>(
     let mut allowance = 128 * bins.entries.len();
     let (gathered, hits, doubtful) = Default::default();
     let mut sweep = Sweep { mesh, points, bins, gathered, lanes: Lanes::default(), hits, doubtful };
-    let (mut reader, mut whole) = (reader(cursor), Whole::default());
+    let mut reader = reader(cursor);
+    let mut whole = Whole::default();
     for number in zones {
         let zone = tables(&mesh).zone(number)?;
         for piece in 0..zone.pieces() {

@@ -68,7 +68,8 @@ fn centres(mesh: &Mesh, shaped: &Shaped, rise: f64) -> Vec<Placed> {
 fn straighten(mesh: &Mesh, cells: &mut [u32], sizes: &mut [u32], most: usize) {
     for face in (0..SWEEPS).flat_map(|_| 0..mesh.faces()) {
         let cell = |edge: u32| cells.get(mesh.twin(edge) as usize / 3).copied().unwrap_or(NONE);
-        let ([a, b, c], own) = (super::edges_of(face).map(cell), cells[face as usize]);
+        let [a, b, c] = super::edges_of(face).map(cell);
+        let own = cells[face as usize];
         if u8::from(a == own) + u8::from(b == own) + u8::from(c == own) >= 2 {
             continue;
         }
@@ -121,7 +122,10 @@ impl Pieces {
             if pieces.of_face[seed as usize] != NONE {
                 continue;
             }
-            let (piece, mut face, mut last, mut size) = (pieces.lists.len() as u32, seed, seed, 1);
+            let piece = pieces.lists.len() as u32;
+            let mut face = seed;
+            let mut last = seed;
+            let mut size = 1;
             pieces.of_face[seed as usize] = piece;
             while face != NONE {
                 for other in mesh.neighbours(face) {
@@ -189,7 +193,8 @@ pub fn cut(mesh: &Mesh, shaped: &Shaped, rise: f64, sizing: Sizing) -> (Pieces, 
         return (Pieces::connected(mesh, &[]), Vec::new());
     }
     let placed = centres(mesh, shaped, rise);
-    let (mut cells, mut sizes) = (vec![0; placed.len()], Vec::new());
+    let mut cells = vec![0; placed.len()];
+    let mut sizes = Vec::new();
     median_split(&mut placed.clone(), placed.len().div_ceil(sizing.target), &mut |cell| {
         cell.iter().for_each(|face| cells[face.number as usize] = sizes.len() as u32);
         sizes.push(cell.len() as u32);
@@ -210,7 +215,8 @@ pub fn cut(mesh: &Mesh, shaped: &Shaped, rise: f64, sizing: Sizing) -> (Pieces, 
     };
     let mut all: Vec<Placed> =
         (0..pieces.numbers() as u32).filter(|&piece| pieces.size(piece) > 0).map(centre).collect();
-    let (count, mut zones) = (all.len().div_ceil(sizing.zone_pieces), Vec::new());
+    let count = all.len().div_ceil(sizing.zone_pieces);
+    let mut zones = Vec::new();
     median_split(&mut all, count, &mut |zone| {
         // The format wants them by their left sides. That also keeps the pieces that one borrows
         // vertices from to one side of it, which makes for few runs.

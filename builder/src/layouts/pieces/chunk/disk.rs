@@ -36,8 +36,8 @@ pub struct Peeled {
 impl Peeler {
     /// For the pieces of `mesh`, which has `vertices`.
     pub fn new(mesh: &Mesh, vertices: usize) -> Self {
-        let (in_tree, reached) =
-            (vec![false; mesh.starts.len()], vec![false; mesh.faces() as usize]);
+        let in_tree = vec![false; mesh.starts.len()];
+        let reached = vec![false; mesh.faces() as usize];
         Self {
             in_tree,
             reached,
@@ -53,7 +53,8 @@ impl Peeler {
         self.queue.clear();
         self.queue.push(seed);
         self.reached[seed as usize] = true;
-        let (mut done, mut start) = (0, NONE);
+        let mut done = 0;
+        let mut start = NONE;
         while let Some(&face) = self.queue.get(done) {
             done += 1;
             for edge in edges_of(face) {
@@ -67,7 +68,9 @@ impl Peeler {
                 start = select_unpredictable(self.in_tree[edge as usize], start, edge);
             }
         }
-        let (mut boundary, mut edge, mut zipped) = (Vec::new(), start, [start; 2]);
+        let mut boundary = Vec::new();
+        let mut edge = start;
+        let mut zipped = [start; 2];
         loop {
             match boundary.pop_if(|last| *last == mesh.twin(edge)) {
                 Some(last) => zipped = [last, edge],
@@ -108,7 +111,8 @@ impl Peeler {
             interior: Vec::new(),
         };
         while peeled.moves.len() < MAX_PIECE_MOVES {
-            let (ahead, back) = (next(gate), previous(gate));
+            let ahead = next(gate);
+            let back = previous(gate);
             let apex = mesh.start(back);
             let (action, following) = if rim.back() == Some(&back) {
                 rim.pop_back();

@@ -67,7 +67,8 @@ pub struct Seams {
 fn renumber(corners: &[u64]) -> (Vec<u64>, Vec<[u32; 3]>) {
     let end = corners.iter().max().map_or(0, |&top| top + 1);
     let near = end.saturating_sub(corners.len() as u64);
-    let (mut numbers, mut ranks) = (vec![NONE; (end - near) as usize], Vec::new());
+    let mut numbers = vec![NONE; (end - near) as usize];
+    let mut ranks = Vec::new();
     for &rank in corners {
         match rank.checked_sub(near) {
             Some(at) => numbers[at as usize] = 0,
@@ -92,9 +93,10 @@ fn renumber(corners: &[u64]) -> (Vec<u64>, Vec<[u32; 3]>) {
 impl Loaded {
     /// Reads `chunk`, and its rows of the table of `vertices`.
     pub fn new(store: &Store, chunk: &Chunk, vertices: &Table) -> Result<Self> {
-        let (count, width) = (chunk.faces.rows as usize, chunk.faces.width - 3);
-        let (mut corners, mut faces) =
-            (Vec::with_capacity(3 * count), Vec::with_capacity(width * count));
+        let count = chunk.faces.rows as usize;
+        let width = chunk.faces.width - 3;
+        let mut corners = Vec::with_capacity(3 * count);
+        let mut faces = Vec::with_capacity(width * count);
         chunk.faces.for_each(store, |row| {
             corners.extend(rows::wound_corners(row));
             append(&mut faces, &row[3..]);
@@ -102,20 +104,21 @@ impl Loaded {
         })?;
         let (ranks, triangles) = renumber(&corners);
         drop(corners);
-        let (mut reader, mut words) =
-            (FlatReader::new(store, vertices)?, Vec::with_capacity(ranks.len() * vertices.width));
+        let mut reader = FlatReader::new(store, vertices)?;
+        let mut words = Vec::with_capacity(ranks.len() * vertices.width);
         for &rank in &ranks {
             append(&mut words, reader.get(rank)?);
         }
         let foreign = ranks.partition_point(|&rank| rank < chunk.home.start) as u32;
-        let (faces, vertices) =
-            (Rows { words: faces, width }, Rows { words, width: vertices.width });
+        let faces = Rows { words: faces, width };
+        let vertices = Rows { words, width: vertices.width };
         Ok(Self { triangles, faces, ranks, vertices, foreign })
     }
 
     /// Adds a vertex with the rank and the row of `vertex`, and returns its number.
     pub fn copy_vertex(&mut self, vertex: u32) -> u32 {
-        let (at, Rows { words, width }) = (vertex as usize, &mut self.vertices);
+        let at = vertex as usize;
+        let Rows { words, width } = &mut self.vertices;
         words.extend_from_within(at * *width..(at + 1) * *width);
         self.ranks.push(self.ranks[at]);
         self.ranks.len() as u32 - 1
@@ -151,7 +154,8 @@ impl Loaded {
             let [a, b, c] = triangle.map(|vertex| points[vertex as usize]);
             let [p, q, r] =
                 triangle.map(|vertex| self.position(vertex)).map(|[x, y]| robust::Coord { x, y });
-            let (before, after) = (robust::orient2d(p, q, r), tinpack_core::raw::area(a, b, c));
+            let before = robust::orient2d(p, q, r);
+            let after = tinpack_core::raw::area(a, b, c);
             (before > 0.0 && after <= 0) || (before < 0.0 && after >= 0)
         };
         (0..)
@@ -170,11 +174,13 @@ impl Loaded {
     ) -> Result<Seams> {
         let shared = self.vertex_numbers().map(|vertex| vertex < self.foreign).collect();
         let mut found = Seams { vertices: shared, edges: Vec::new(), unused: Count::default() };
-        let (mut reader, mut source) =
-            (FlatReader::new(store, seams)?, FlatReader::new(store, vertices)?);
-        let (mut row, mut vertex) = (reader.lower_bound(chunk.home.start)?, self.foreign);
+        let mut reader = FlatReader::new(store, seams)?;
+        let mut source = FlatReader::new(store, vertices)?;
+        let mut row = reader.lower_bound(chunk.home.start)?;
+        let mut vertex = self.foreign;
         for rank in chunk.home.clone() {
-            let (first, used_here) = (row, self.ranks.get(vertex as usize) == Some(&rank));
+            let first = row;
+            let used_here = self.ranks.get(vertex as usize) == Some(&rank);
             while row < seams.rows
                 && let &[high, low] = reader.get(row)?
                 && high == rank

@@ -140,7 +140,8 @@ impl Mesh {
         });
         // Each half-edge is paired with the last one between its vertices, and parted again later
         // if that makes three, or if the edge is a seam.
-        let (mut latest, mut parted) = (vec![[NONE; 2]; loaded.ranks.len()], Vec::new());
+        let mut latest = vec![[NONE; 2]; loaded.ranks.len()];
+        let mut parted = Vec::new();
         for &[high, low, edge] in &listed[foreign..] {
             let [last_high, last] = std::mem::replace(&mut latest[low as usize], [high, edge]);
             let twin = select_unpredictable(last_high == high, last, edge);
@@ -159,7 +160,8 @@ impl Mesh {
     /// Finds the connected parts and winds each consistently: counter-clockwise over most of its
     /// area in a height field, and as most of its triangles were in a surface.
     fn wind(&mut self, loaded: &Loaded, shaped: &Shaped, tally: &mut Tally) {
-        let (mut flips, mut queue) = (vec![false; self.faces() as usize], Vec::new());
+        let mut flips = vec![false; self.faces() as usize];
+        let mut queue = Vec::new();
         self.parts = vec![NONE; flips.len()];
         for seed in 0..self.faces() {
             if self.parts[seed as usize] != NONE || repeats_a_vertex(self.triangle(seed)) {
@@ -205,10 +207,8 @@ impl Mesh {
                 if twin == NONE {
                     continue;
                 }
-                let (other, flip) = (
-                    twin as usize / 3,
-                    flips[face as usize] ^ (self.start(edge) == self.start(twin)),
-                );
+                let other = twin as usize / 3;
+                let flip = flips[face as usize] ^ (self.start(edge) == self.start(twin));
                 let new = std::mem::replace(&mut self.parts[other], part) == NONE;
                 flips[other] |= new & flip;
                 push_if(new, queue, other as u32);
@@ -222,15 +222,17 @@ impl Mesh {
 
     /// Opens one edge of each closed fan whose vertex has other triangles, here or elsewhere.
     fn open_shared_fans(&mut self, seams: &Seams) {
-        let (mut degrees, mut leaving) =
-            (vec![0u32; seams.vertices.len()], vec![NONE; seams.vertices.len()]);
+        let mut degrees = vec![0u32; seams.vertices.len()];
+        let mut leaving = vec![NONE; seams.vertices.len()];
         for (edge, &vertex) in (0..).zip(&self.starts) {
             degrees[vertex as usize] += 1;
             leaving[vertex as usize] = edge;
         }
         // Most vertices have one fan and nothing else, which one walk shows.
         let alone = |vertex: usize| {
-            let (first, mut edge, mut count) = (leaving[vertex], leaving[vertex], 0);
+            let first = leaving[vertex];
+            let mut edge = leaving[vertex];
+            let mut count = 0;
             while edge != NONE && (count == 0 || edge != first) {
                 (edge, count) = (self.twin(previous(edge)), count + 1);
             }
@@ -242,7 +244,8 @@ impl Mesh {
             if alone[self.start(first) as usize] {
                 continue;
             }
-            let (mut edge, mut count) = (first, 0);
+            let mut edge = first;
+            let mut count = 0;
             while edge != NONE && !std::mem::replace(&mut seen[edge as usize], true) {
                 (edge, count) = (self.twin(previous(edge)), count + 1);
             }

@@ -54,7 +54,8 @@ impl<'a> Cut<'a> {
             (0..).zip(members).for_each(|(number, &piece)| places[piece as usize] = (zone, number));
         }
         let vertices = shaped.points.len();
-        let (stored, unlinked) = (vec![(NONE, 0); vertices], vec![None; mesh.starts.len()]);
+        let stored = vec![(NONE, 0); vertices];
+        let unlinked = vec![None; mesh.starts.len()];
         Self {
             mesh,
             shaped,
@@ -74,8 +75,8 @@ impl<'a> Cut<'a> {
 
     /// Lays out a zone, once. `None` if one of its pieces takes too many moves to peel.
     pub fn zone(&mut self, zone: u32) -> Option<Zone> {
-        let (mut laid, mut open) =
-            (Zone { pieces: Vec::new(), faces: Vec::new(), fans: Vec::new() }, Vec::new());
+        let mut laid = Zone { pieces: Vec::new(), faces: Vec::new(), fans: Vec::new() };
+        let mut open = Vec::new();
         for piece in std::mem::take(&mut self.zones[zone as usize]) {
             let (piece, faces) = self.piece(piece, &mut open)?;
             laid.pieces.push(piece);
@@ -112,14 +113,15 @@ impl<'a> Cut<'a> {
     }
 
     fn piece(&mut self, piece: u32, open: &mut Vec<(u32, u16)>) -> Option<(Piece, Vec<u32>)> {
-        let (mesh, (zone, number)) = (self.mesh, self.places[piece as usize]);
+        let mesh = self.mesh;
+        let (zone, number) = self.places[piece as usize];
         let mut boundary =
             self.peeler.boundary(mesh, &self.pieces.of_face, self.pieces.faces(piece).next()?);
         self.choose_start(&mut boundary, zone);
         let peeled = self.peeler.peel(mesh, piece, &boundary)?;
         let mut owned = Vec::with_capacity(boundary.len() + peeled.interior.len());
-        let (mut keys, mut across) =
-            (Vec::with_capacity(boundary.len()), Vec::with_capacity(boundary.len()));
+        let mut keys = Vec::with_capacity(boundary.len());
+        let mut across = Vec::with_capacity(boundary.len());
         for (position, &edge) in (0..).zip(&boundary) {
             let stored = &mut self.stored[mesh.start(edge) as usize];
             if stored.0 != zone {

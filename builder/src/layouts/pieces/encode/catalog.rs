@@ -44,7 +44,8 @@ impl Shape {
 
     /// The corner table, as the reader decodes it; `None` if the moves describe no disk.
     pub fn corners(&self) -> Option<Vec<u32>> {
-        let (mut queue, mut outside) = (vec![0; self.queue()], vec![0; self.queue()]);
+        let mut queue = vec![0; self.queue()];
+        let mut outside = vec![0; self.queue()];
         let mut corners = vec![0; 3 * self.faces()];
         let sizes = (self.boundary + self.count(moves::NEW), self.boundary);
         let actions = self.moves.iter().map(|&action| action.into());
@@ -90,7 +91,8 @@ impl Phrases {
 
     /// How many phrases the sample takes, and how often each phrase is followed by each move.
     fn survey(&self, sample: &[&Shape]) -> (u64, Vec<[u32; 4]>) {
-        let (mut used, mut followed) = (0, vec![[0; 4]; self.stored.len()]);
+        let mut used = 0;
+        let mut followed = vec![[0; 4]; self.stored.len()];
         for shape in sample {
             self.parse(&shape.moves, |phrase, next| {
                 used += 1;
@@ -126,7 +128,8 @@ impl Phrases {
     /// The tree that codes the mesh in the fewest bits, its own included. The mesh is `scale` times
     /// the sample.
     fn fit(sample: &[&Shape], scale: f64, most_bits: u32) -> Self {
-        let (mut tree, mut best) = (Self::new(), (f64::INFINITY, Self::new()));
+        let mut tree = Self::new();
+        let mut best = (f64::INFINITY, Self::new());
         loop {
             let (used, followed) = tree.survey(sample);
             let size = tree.stored.len();
@@ -242,7 +245,8 @@ impl Catalog {
     pub fn shape_bytes(&self) -> Vec<u8> {
         let mut shapes: Vec<(&Shape, &u32)> = self.shapes.iter().collect();
         shapes.sort_unstable_by_key(|&(_, number)| number);
-        let (mut offsets, mut tables) = (Vec::new(), Vec::new());
+        let mut offsets = Vec::new();
+        let mut tables = Vec::new();
         for (shape, _) in &shapes {
             offsets.extend(((4 * shapes.len() + tables.len()) as u32).to_le_bytes());
             let corners = shape.corners().expect("the encoder's moves peel a disk");

@@ -20,7 +20,8 @@ pub fn write(zone: &mut Vec<u8>, columns: impl ExactSizeIterator<Item = Vec<Vec<
 
 fn write_block(zone: &mut Vec<u8>, pieces: &[Vec<u64>]) {
     let base = pieces.iter().flatten().copied().min().unwrap_or(0);
-    let (mut values, mut lines) = (BitWriter::default(), Vec::new());
+    let mut values = BitWriter::default();
+    let mut lines = Vec::new();
     for piece in pieces {
         let least = piece.iter().copied().min().unwrap_or(base);
         let bits = width(piece.iter().fold(0, |all, value| all | (value - least)));

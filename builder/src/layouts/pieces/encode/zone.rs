@@ -78,7 +78,8 @@ struct Run {
 }
 
 fn runs(piece: &Piece, number: usize) -> Vec<Run> {
-    let (mut runs, mut next_own) = (Vec::<Run>::new(), tinpack_core::raw::key(number as u32, 0));
+    let mut runs = Vec::<Run>::new();
+    let mut next_own = tinpack_core::raw::key(number as u32, 0);
     let mut left = piece.owned_boundary;
     for &key in &piece.keys {
         let own = key == next_own && left > 0;
@@ -150,7 +151,8 @@ impl Draft<'_> {
     }
 
     fn put_vertices(&mut self, bits: &mut BitWriter, number: usize) {
-        let (piece, (frame, origin)) = (&self.pieces[number], self.frame_of(number));
+        let piece = &self.pieces[number];
+        let (frame, origin) = self.frame_of(number);
         let stored =
             if self.style.predicted { &piece.owned[..piece.owned_boundary] } else { &piece.owned };
         for &vertex in stored.iter().rev() {
@@ -164,7 +166,8 @@ impl Draft<'_> {
 
     /// The records, and the offset of each among them, with their end.
     fn records(&mut self) -> (BitWriter, Vec<u64>) {
-        let (pieces, catalog) = (self.pieces, self.style.catalog);
+        let pieces = self.pieces;
+        let catalog = self.style.catalog;
         let all_runs: Vec<Vec<Run>> =
             pieces.iter().enumerate().map(|(number, piece)| runs(piece, number)).collect();
         let shapes: Vec<Coded> = pieces.iter().map(|piece| catalog.code(&piece.shape)).collect();
@@ -182,7 +185,8 @@ impl Draft<'_> {
         [header.run_bits, header.start_bits, header.count_bits, header.side_order] =
             [run_bits, start_bits, count_bits, side_order].map(|bits| bits as u8);
         let piece_bits = width(pieces.len() as u64 - 1);
-        let (mut bits, mut offsets) = (BitWriter::default(), Vec::new());
+        let mut bits = BitWriter::default();
+        let mut offsets = Vec::new();
         for (number, piece) in pieces.iter().enumerate() {
             self.put_vertices(&mut bits, number);
             offsets.push(bits.len());
@@ -226,7 +230,8 @@ impl Draft<'_> {
         });
         let totals: Vec<(u64, u64)> = [(0, 0)].into_iter().chain(totals).collect();
         (self.summary.faces, self.summary.vertices) = totals[self.pieces.len()];
-        let (face_bits, vertex_bits) = (width(self.summary.faces), width(self.summary.vertices));
+        let face_bits = width(self.summary.faces);
+        let vertex_bits = width(self.summary.vertices);
         let before = 8 * (size_of::<ZoneHeader>() + 4 * self.pieces.len()) as u64;
         let start = |offset_bits: u32| {
             before + totals.len() as u64 * u64::from(offset_bits + face_bits + vertex_bits)

@@ -26,7 +26,8 @@ pub struct Grid<'a> {
 impl<'a> Grid<'a> {
     /// The finest grid that is in proportion to the mesh.
     pub fn new(tables: &Tables<&'a [u8]>) -> Self {
-        let (mesh, tree) = (tables.header(), tables.split_tree());
+        let mesh = tables.header();
+        let tree = tables.split_tree();
         let most =
             (CELLS_A_ZONE * tables.zone_count).min(mesh.faces.get()).clamp(1, u32::MAX.into());
         let size = |shift: u8| mesh.extent.map(|steps| (steps.get() >> shift) + 1);
@@ -53,7 +54,9 @@ impl<'a> Grid<'a> {
 
     /// The kind and the value of the cell over `square`.
     fn cell(&self, square: Bounds) -> Result<(u32, u64)> {
-        let (mut deepest, mut only, mut open) = (self.tree.root, None, vec![self.tree.root]);
+        let mut deepest = self.tree.root;
+        let mut only = None;
+        let mut open = vec![self.tree.root];
         let mut visits = 0;
         while let Some(node) = open.pop() {
             let (children, zones) = self.tree.branches(node, square)?;
@@ -82,7 +85,8 @@ impl<'a> Grid<'a> {
         let CellsHeader { size, shift, value_bits, .. } = self.header;
         let [columns, rows] = size.map(|count| u64::from(count.get()));
         (0..(columns * rows).div_ceil(PART)).map(move |part| {
-            let (mut bits, mut bytes) = (BitWriter::default(), Vec::new());
+            let mut bits = BitWriter::default();
+            let mut bytes = Vec::new();
             for number in part * PART..(columns * rows).min((part + 1) * PART) {
                 let min = [number % columns, number / columns].map(|at| (at << shift) as i64);
                 let (kind, value) = self.cell([min, min.map(|at| at + (1 << shift) - 1)])?;

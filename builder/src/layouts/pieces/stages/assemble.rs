@@ -75,7 +75,8 @@ fn mesh_header(job: &Job<'_>, Parts { plan, encoded, linked }: &Parts<'_>) -> Me
 
 /// The Columns and Metadata sections.
 fn describe_columns(plan: &Plan, recipe: &Recipe) -> (Vec<ColumnEntry>, Vec<u8>) {
-    let (mut entries, mut text) = (Vec::new(), Vec::new());
+    let mut entries = Vec::new();
+    let mut text = Vec::new();
     for column in &plan.columns {
         entries.push(ColumnEntry {
             scale: column.quantiser().coarse,
@@ -130,7 +131,8 @@ impl Assembly<'_> {
 
     /// Writes the zones, and returns their bits of coordinates, index and columns.
     fn zones(&mut self) -> Result<[u64; 3]> {
-        let (mut bits, mut faces) = ([0; 3], 0);
+        let mut bits = [0; 3];
+        let mut faces = 0;
         for number in 0..self.parts.encoded.chunks {
             self.job.report("writing", faces, Some(self.parts.linked.faces))?;
             let files = Files::of(self.job.store, number)?;
@@ -155,11 +157,12 @@ impl Assembly<'_> {
     /// Writes each level of boxes from the one below. A row of either table starts with its box.
     fn boxes(&mut self) -> Result<()> {
         const FANOUT: u64 = 1 << BOX_FANOUT_BITS;
-        let (store, mut below) = (self.job.store, self.parts.linked.directory.clone());
+        let store = self.job.store;
+        let mut below = self.parts.linked.directory.clone();
         self.append(Section::Boxes, &[])?;
         while below.rows > FANOUT && !self.parts.plan.surface {
-            let (mut reader, mut level) =
-                (FlatReader::new(store, &below)?, FlatWriter::new(store, &store.scratch_name(), 4));
+            let mut reader = FlatReader::new(store, &below)?;
+            let mut level = FlatWriter::new(store, &store.scratch_name(), 4);
             for first in (0..below.rows).step_by(FANOUT as usize) {
                 let children = (first..below.rows.min(first + FANOUT))
                     .map(|row| reader.get(row).map(census::box_in));

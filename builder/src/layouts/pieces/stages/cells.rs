@@ -26,9 +26,11 @@ pub struct Cells {
 
 /// Locates the points of the sample.
 fn queries(job: &Job<'_>, sample: &QuerySample, blob: &RawBlob) -> Result<Vec<Query>> {
-    let (mesh, mut cursor, mut resident) = (blob.mesh()?, blob.cursor(0)?, blob.resident());
-    let ([min, max], mut queries) =
-        (blob.check(mesh.bounds())?, Vec::with_capacity(sample.points.len()));
+    let mesh = blob.mesh()?;
+    let mut cursor = blob.cursor(0)?;
+    let mut resident = blob.resident();
+    let [min, max] = blob.check(mesh.bounds())?;
+    let mut queries = Vec::with_capacity(sample.points.len());
     let mut meter = job.meter("locating the sample", Some(sample.points.len() as u64));
     let turn = tables(&mesh).turn() as f64;
     for &[x, y] in &sample.points {
@@ -58,9 +60,11 @@ fn queries(job: &Job<'_>, sample: &QuerySample, blob: &RawBlob) -> Result<Vec<Qu
 
 /// Builds the section.
 pub fn run(job: &Job<'_>, blob: &RawBlob) -> Result<Cells> {
-    let (mesh, name, mut header) =
-        (blob.mesh()?, job.store.scratch_name(), CellsHeader::new_zeroed());
-    let (mut file, mut resident) = (job.store.create(&name), blob.resident());
+    let mesh = blob.mesh()?;
+    let name = job.store.scratch_name();
+    let mut header = CellsHeader::new_zeroed();
+    let mut file = job.store.create(&name);
+    let mut resident = blob.resident();
     if job.recipe.index == Index::Grid {
         let grid = Grid::new(tables(&mesh));
         for part in grid.parts() {
@@ -70,10 +74,12 @@ pub fn run(job: &Job<'_>, blob: &RawBlob) -> Result<Cells> {
         }
         header = grid.header;
     }
-    let (complete, sample) = (job.recipe.index == Index::Comparisons, job.recipe.sample.as_deref());
+    let complete = job.recipe.index == Index::Comparisons;
+    let sample = job.recipe.sample.as_deref();
     if complete || sample.is_some() {
         let mut queries = sample.map_or(Ok(Vec::new()), |sample| queries(job, sample, blob))?;
-        let (mut triangles, total) = (ListWriter::new(Some(job.store)), Some(mesh.face_count()));
+        let mut triangles = ListWriter::new(Some(job.store));
+        let total = Some(mesh.face_count());
         let mut meter = job.meter("listing triangles", total);
         for_each_triangle(blob, |spot, corners, keys| {
             meter.tick()?;

@@ -101,9 +101,11 @@ impl Labels for SealedZones<'_> {
 
 /// Builds the tree.
 pub fn tree(job: &Job<'_>, parts: &Parts<'_>, blob: &RawBlob) -> Result<Tree> {
-    let (name, count) = (job.store.scratch_name(), parts.linked.directory.rows);
+    let name = job.store.scratch_name();
+    let count = parts.linked.directory.rows;
     let directory = FlatReader::new(job.store, &parts.linked.directory)?;
-    let (costs, cursor) = (FlatReader::new(job.store, &parts.linked.costs)?, blob.cursor(0)?);
+    let costs = FlatReader::new(job.store, &parts.linked.costs)?;
+    let cursor = blob.cursor(0)?;
     let mut zones =
         SealedZones { job, blob, count, directory, costs, cursor, resident: blob.resident() };
     let mut file = job.store.create(&name);
@@ -160,7 +162,8 @@ impl Region for Beside {
 
 /// The source key of the triangle that has an id.
 fn source_key(job: &Job<'_>, mut id: u64) -> Result<u64> {
-    let (mut number, mut key) = (0, 0);
+    let mut number = 0;
+    let mut key = 0;
     let mut keys = Files::of(job.store, number)?.face_keys;
     while id >= keys.rows {
         (id, number) = (id - keys.rows, number + 1);
@@ -175,12 +178,14 @@ fn source_key(job: &Job<'_>, mut id: u64) -> Result<u64> {
 
 /// Finds the overlaps, in time that is at most in proportion to the mesh.
 pub fn overlaps(job: &Job<'_>, parts: &Parts<'_>, blob: &RawBlob) -> Result<Overlaps> {
-    let (borders, mut cursor, mut resident) =
-        (&parts.linked.borders, blob.cursor(64)?, blob.resident());
+    let borders = &parts.linked.borders;
+    let mut cursor = blob.cursor(64)?;
+    let mut resident = blob.resident();
     let mut meter =
         job.meter("checking overlaps", Some(borders.iter().map(|part| part.rows).sum()));
-    let (mut ids, mut unsure, mut allowance) =
-        (job.sorter(1), false, (1 << 23) + 16 * parts.linked.faces);
+    let mut ids = job.sorter(1);
+    let mut unsure = false;
+    let mut allowance = (1 << 23) + 16 * parts.linked.faces;
     let mut check = |row: &[u64]| {
         if allowance == 0 {
             return Ok(());
@@ -202,8 +207,9 @@ pub fn overlaps(job: &Job<'_>, parts: &Parts<'_>, blob: &RawBlob) -> Result<Over
         meter.tick()
     };
     borders.iter().try_for_each(|part| part.for_each(job.store, &mut check))?;
-    let (mut ids, mut found, mut last) =
-        (ids.finish()?, Count { approximate: allowance == 0, ..Count::default() }, None);
+    let mut ids = ids.finish()?;
+    let mut found = Count { approximate: allowance == 0, ..Count::default() };
+    let mut last = None;
     while let Some(&[id]) = ids.next()? {
         (last.replace(id) != last).then(|| found.add(id));
     }

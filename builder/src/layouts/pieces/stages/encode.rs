@@ -146,8 +146,11 @@ impl Prepared {
     }
 
     fn fan(&self, zone: u64, fan: &FanEnd) -> Fan {
-        let (mesh, (outgoing, incoming)) = (&self.mesh, (fan.outgoing.0, fan.incoming.0));
-        let (vertex, part) = (mesh.start(outgoing), mesh.parts[outgoing as usize / 3]);
+        let mesh = &self.mesh;
+        let outgoing = fan.outgoing.0;
+        let incoming = fan.incoming.0;
+        let vertex = mesh.start(outgoing);
+        let part = mesh.parts[outgoing as usize / 3];
         let end =
             |vertex: u32| if part == NONE { 0 } else { self.loaded.ranks[vertex as usize] + 1 };
         let point = |vertex: u32| self.shaped.points[vertex as usize];
@@ -174,10 +177,13 @@ impl Prepared {
         let table = |name: &str, width: usize| {
             TableWriter::new(job.store, &format!("{name}.{number}"), width)
         };
-        let (mut fans, mut parts) = (table("fans", Fan::WIDTH), table("parts", 1));
-        let (mut face_keys, mut vertex_keys) = (table("face-keys", 1), table("vertex-keys", 2));
+        let mut fans = table("fans", Fan::WIDTH);
+        let mut parts = table("parts", 1);
+        let mut face_keys = table("face-keys", 1);
+        let mut vertex_keys = table("vertex-keys", 2);
         let name = format!("zones.{number}");
-        let (mut bytes, mut summaries) = (job.store.create(&name), Vec::new());
+        let mut bytes = job.store.create(&name);
+        let mut summaries = Vec::new();
         let coordinate_bits = (!plan.surface).then(|| plan.coordinate_bits());
         let style = Style {
             catalog: &plan.catalog,
@@ -206,7 +212,8 @@ impl Prepared {
                 .flatten()
                 .try_for_each(|&face| face_keys.push(&self.loaded.faces.row(face)[..1]))?;
             for (piece, at) in zone.pieces.iter().zip(0..) {
-                let (shape, interior) = (&piece.shape, piece.owned.len() - piece.owned_boundary);
+                let shape = &piece.shape;
+                let interior = piece.owned.len() - piece.owned_boundary;
                 let sizes = [
                     piece.triangles.len(),
                     shape.boundary + interior,
@@ -228,8 +235,10 @@ impl Prepared {
         }
         self.mesh.part_names.iter().try_for_each(|&name| parts.push(&[name]))?;
         bytes.finish()?;
-        let (fans, parts, face_keys, vertex_keys) =
-            (fans.finish()?, parts.finish()?, face_keys.finish()?, vertex_keys.finish()?);
+        let fans = fans.finish()?;
+        let parts = parts.finish()?;
+        let face_keys = face_keys.finish()?;
+        let vertex_keys = vertex_keys.finish()?;
         let files = Files { bytes: name, zones: summaries, fans, face_keys, vertex_keys, parts };
         job.store.write_record(&format!("encoded.{number}"), &files).map(|()| encoded)
     }

@@ -29,7 +29,8 @@ pub fn run(
     if sizes.bytes <= limit {
         return Ok(packed);
     }
-    let (over, mut precision) = (8 * (sizes.bytes - limit), None);
+    let over = 8 * (sizes.bytes - limit);
+    let mut precision = None;
     if over < sizes.coordinates {
         // Zones store some vertices twice, so a digit may save more than this first guess has it.
         let digits = (0.8 * over as f64 / (BITS_A_DIGIT * packed.linked.vertices as f64)) as usize;

@@ -53,14 +53,16 @@ pub fn write(
         *id += 1;
         meter.tick()
     };
-    let (mut face, mut vertex, mut first_zone) = (0, 0, 0);
+    let mut face = 0;
+    let mut vertex = 0;
+    let mut first_zone = 0;
     for number in 0..encoded.chunks {
         Files::of(job.store, number)?
             .face_keys
             .for_each(job.store, |row| line("face", &mut face, row[0]))?;
     }
-    let (directory, file) =
-        (FlatReader::new(job.store, &linked.directory)?, job.store.read(&linked.links.0)?);
+    let directory = FlatReader::new(job.store, &linked.directory)?;
+    let file = job.store.read(&linked.links.0)?;
     let mut records =
         Records { directory, file, zones: linked.directory.rows, bytes: linked.links.1 };
     let mut record = (u64::MAX, Vec::new());

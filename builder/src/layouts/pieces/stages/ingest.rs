@@ -137,7 +137,8 @@ impl<'a> Intake<'a> {
         about.vertex_columns =
             kept_on_vertices(asked, on_vertices, !planar).into_iter().map(column).collect();
         about.face_columns = kept_on_faces(asked, on_faces).into_iter().map(column).collect();
-        let (store, face_values) = (self.job.store, about.face_columns.len());
+        let store = self.job.store;
+        let face_values = about.face_columns.len();
         let widths = [
             VERTEX_FIXED + about.vertex_columns.len(),
             FACE_FIXED + face_values,
@@ -228,7 +229,8 @@ impl Sink for Intake<'_> {
         self.about.weld.push(schema.weld);
         self.about.crs.note(self.input, schema.crs.as_deref());
         // With several inputs, those still to come are taken to be like this one.
-        let (done, to_come) = (self.meter.done, (self.job.inputs.len() - self.input) as u64);
+        let done = self.meter.done;
+        let to_come = (self.job.inputs.len() - self.input) as u64;
         self.meter.total = schema.announced.map(|(vertices, faces)| {
             vertices.saturating_add(faces).saturating_mul(to_come).saturating_add(done)
         });
@@ -300,8 +302,11 @@ fn read_part(
     sources: &mut [&mut dyn Source],
     inputs: Range<usize>,
 ) -> Result<(Part, About)> {
-    let (meter, about) = (job.meter("reading", None), About { planar: true, ..About::default() });
-    let (first_input, picks, row) = (inputs.start, Default::default(), Vec::new());
+    let meter = job.meter("reading", None);
+    let about = About { planar: true, ..About::default() };
+    let first_input = inputs.start;
+    let picks = Default::default();
+    let row = Vec::new();
     let mut intake = Intake { job, meter, about, tables: None, first_input, input: 0, picks, row };
     if first_input > 0 && sources[0].stands_alone()? {
         let mut first = Declared(Schema::default());

@@ -50,7 +50,8 @@ impl Joined {
 
     /// Up to `most` chunks, evenly spread: how many, and the number of each.
     pub fn sampled_chunks(&self, most: u64) -> (u64, impl Fn(u64) -> u64 + Sync + use<>) {
-        let (chunks, count) = (u128::from(self.chunks), self.chunks.min(most));
+        let chunks = u128::from(self.chunks);
+        let count = self.chunks.min(most);
         (count, move |nth| ((2 * u128::from(nth) + 1) * chunks / u128::from(2 * count)) as u64)
     }
 
@@ -109,11 +110,13 @@ impl Resolver<'_, '_> {
         let key = |row: &[u64], corner: usize| {
             SourceKey::new(SourceKey(row[FACE_KEY]).input(), 0).0.wrapping_add(row[corner] >> 1)
         };
-        let (first, count) = (self.keys.first().copied().unwrap_or(0), self.keys.len() as u64);
+        let first = self.keys.first().copied().unwrap_or(0);
+        let count = self.keys.len() as u64;
         let dense = self.keys.last().is_some_and(|last| last - first + 1 == count);
         for row in rows.chunks_exact_mut(self.queue.width) {
             for corner in 0..3 {
-                let (key, unknown) = (key(row, corner), row[corner] & 1 == 0);
+                let key = key(row, corner);
+                let unknown = row[corner] & 1 == 0;
                 if dense {
                     // With no branch to guess, one lookup need not wait for the one before.
                     let here = unknown & (key.wrapping_sub(first) < count);
@@ -146,7 +149,8 @@ impl Resolver<'_, '_> {
     }
 
     fn resolve_table(&mut self, table: &Table, fresh: bool) -> Result<()> {
-        let (mut batch, mut passed) = (Vec::new(), 0u64);
+        let mut batch = Vec::new();
+        let mut passed = 0u64;
         table.for_each(self.job.store, |row| {
             append(&mut batch, row);
             let corners = batch.len() - row.len()..batch.len() - row.len() + 3;
@@ -173,8 +177,10 @@ fn resolve<'s>(
     ranks: &Table,
     sorter: &mut Sorter<'s>,
 ) -> Result<()> {
-    let (slice, width) = ((job.share as u64 / 8).clamp(1, ranks.rows.max(1)), faces[0].width);
-    let (mut starts, mut row_number) = (Vec::new(), 0u64);
+    let slice = (job.share as u64 / 8).clamp(1, ranks.rows.max(1));
+    let width = faces[0].width;
+    let mut starts = Vec::new();
+    let mut row_number = 0u64;
     if slice < ranks.rows {
         ranks.for_each(job.store, |row| {
             starts.extend((row_number > 0 && row_number.is_multiple_of(slice)).then_some(row[0]));
@@ -248,7 +254,8 @@ impl Cutting {
         let Onwards { rows: mut sorted, before: mut passed, end } = bucket;
         let earlier =
             if first { 0 } else { count_while(self.chunks, |it| self.start(it) <= passed) };
-        let (mut foreign, mut home) = (Vec::new(), 0..0);
+        let mut foreign = Vec::new();
+        let mut home = 0..0;
         let mut meter = job.meter("sorting faces", Some(self.faces));
         for number in earlier..self.chunks {
             while passed < self.start(number)
@@ -283,7 +290,8 @@ impl Cutting {
 }
 
 fn list_seams(job: &Job<'_>, bucket: usize, mut sorted: Sorted<'_>) -> Result<Table> {
-    let (mut seams, mut last) = (FlatWriter::new(job.store, &format!("seams.{bucket}"), 2), None);
+    let mut seams = FlatWriter::new(job.store, &format!("seams.{bucket}"), 2);
+    let mut last = None;
     while let Some(row) = sorted.next()? {
         if last.replace([row[0], row[1]]) != last {
             seams.push(row)?;

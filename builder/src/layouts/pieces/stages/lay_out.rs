@@ -74,11 +74,11 @@ pub fn lay_out<T>(
     if let Some((prepared, zones)) = job.kept.take(number) {
         return Ok((take(&prepared, &mut zones.into_iter().map(Ok))?, prepared));
     }
-    let (prepared, mut sizing) =
-        (prepare(job, plan, joined, number)?, job.recipe.sizing(joined.faces));
+    let prepared = prepare(job, plan, joined, number)?;
+    let mut sizing = job.recipe.sizing(joined.faces);
     loop {
-        let (mut cut, mut failed) =
-            (Cut::new(&prepared.mesh, &prepared.shaped, plan.rise(), sizing), false);
+        let mut cut = Cut::new(&prepared.mesh, &prepared.shaped, plan.rise(), sizing);
+        let mut failed = false;
         let mut zones = (0..cut.zone_count()).map(|zone| {
             cut.zone(zone).ok_or_else(|| {
                 failed = true;

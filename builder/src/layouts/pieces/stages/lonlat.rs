@@ -93,12 +93,13 @@ impl Circle {
             let [least, greatest] = &mut sectors[(west * SECTORS as i64 / turn) as usize];
             (*least, *greatest) = (west.min(*least), east.max(*greatest));
         };
-        let (empty, used) =
-            ([[i64::MAX, i64::MIN]; SECTORS], |[west, east]: &[i64; 2]| west <= east);
+        let empty = [[i64::MAX, i64::MIN]; SECTORS];
+        let used = |[west, east]: &[i64; 2]| west <= east;
         let survey = |number: u64| {
             let loaded =
                 Loaded::new(job.store, &joined.chunk(job.store, number)?, &joined.vertices)?;
-            let (points, mut sectors) = (loaded.snapped(&grid), empty);
+            let points = loaded.snapped(&grid);
+            let mut sectors = empty;
             for &face in &loaded.triangles {
                 widen(&mut sectors, ends(from_zero.face(&loaded, &points, face)));
             }
@@ -127,7 +128,8 @@ impl Circle {
 
     /// The blob's x for each corner of a face, whose vertices are at `points` in the source.
     fn face(&self, loaded: &Loaded, points: &[Xy], face: [u32; 3]) -> [i64; 3] {
-        let (turn, given) = (self.turn, face.map(|vertex| points[vertex as usize][0] - self.start));
+        let turn = self.turn;
+        let given = face.map(|vertex| points[vertex as usize][0] - self.start);
         let eastwards = |west: i64| given.map(|x| west + (x - west).rem_euclid(turn));
         let narrow = |xs: &[i64; 3]| 2 * (ends(*xs)[1] - ends(*xs)[0]) <= turn;
         // An edge from one rim of a map of the world to the other is meant as it is.
@@ -149,8 +151,9 @@ impl Circle {
 
     /// Moves a chunk's `points` to where the blob has them, and adds the copies that this takes.
     pub fn lay_out(&self, loaded: &mut Loaded, points: &mut Vec<Xy>, seams: &mut Seams) {
-        let (given, mut placed, mut copies) =
-            (points.clone(), vec![false; points.len()], HashMap::new());
+        let given = points.clone();
+        let mut placed = vec![false; points.len()];
+        let mut copies = HashMap::new();
         for number in 0..loaded.triangles.len() {
             let mut face = loaded.triangles[number];
             for (x, vertex) in self.face(loaded, &given, face).into_iter().zip(&mut face) {

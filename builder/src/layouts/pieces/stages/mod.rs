@@ -78,7 +78,8 @@ impl<'a> Job<'a> {
             return run();
         }
         let finished = self.store.manifest(name);
-        let (fresh, working) = (finished.is_none(), matches!(self.role, Role::Worker(_)));
+        let fresh = finished.is_none();
+        let working = matches!(self.role, Role::Worker(_));
         self.resumed.fetch_add((!fresh).into(), Relaxed);
         let manifest = finished.map_or_else(|| self.finish(name, run), Ok)?;
         if fresh || !working {
@@ -217,8 +218,9 @@ fn run_in(
 ) -> Staged<(Vec<u8>, Report)> {
     let target = Target::new(output)?;
     let ids_out = builder.ids_out.as_deref().filter(|_| !matches!(role, Role::Worker(_)));
-    let (ids_out, store, share) =
-        (ids_out.map(Output::create).transpose()?, open()?, share(builder));
+    let ids_out = ids_out.map(Output::create).transpose()?;
+    let store = open()?;
+    let share = share(builder);
     let inputs = &sources.iter().map(|source| source.name()).collect::<Vec<_>>();
     let job = Job {
         builder,

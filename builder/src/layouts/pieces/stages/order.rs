@@ -43,7 +43,9 @@ fn curve(about: &About) -> impl Fn([u64; 2]) -> u64 {
 /// Gives `sorter` each vertex as: place on the curve, x, y, z if it is a coordinate, source key, and
 /// the other values.
 fn sort(job: &Job<'_>, about: &About, part: &Part, sorter: &mut Sorter<'_>) -> Result<()> {
-    let (place, heights, mut keyed) = (curve(about), usize::from(about.in_space()), Vec::new());
+    let place = curve(about);
+    let heights = usize::from(about.in_space());
+    let mut keyed = Vec::new();
     let mut meter = job.meter("sorting vertices", Some(part.vertices.rows));
     part.vertices.for_each(job.store, |row| {
         keyed.clear();
@@ -66,9 +68,11 @@ fn rank(
 ) -> Result<Ranked> {
     let mut vertices =
         FlatWriter::new(job.store, &format!("ranked.{bucket}"), parts[0].vertices.width);
-    let (heights, mut duplicates, mut welded) =
-        (usize::from(about.in_space()), ByKind::default(), 0);
-    let (mut row, mut last) = (Vec::new(), None::<([u64; 3], usize)>);
+    let heights = usize::from(about.in_space());
+    let mut duplicates = ByKind::default();
+    let mut welded = 0;
+    let mut row = Vec::new();
+    let mut last = None::<([u64; 3], usize)>;
     let mut meter =
         job.meter("ranking vertices", Some(parts.iter().map(|it| it.vertices.rows).sum()));
     while let Some(keyed) = sorted.next()? {
@@ -101,7 +105,8 @@ fn list_ranks(
     starts: &[u64],
 ) -> Result<(Table, Count)> {
     let mut ranks = TableWriter::new(job.store, &format!("ranks.{}", part.first_input), 2);
-    let (mut gaps, mut last) = (Count::default(), None::<SourceKey>);
+    let mut gaps = Count::default();
+    let mut last = None::<SourceKey>;
     let mut meter = job.meter("listing ranks", Some(part.vertices.rows));
     while let Some(&[key, rank]) = by_key.next()? {
         let before =
@@ -133,8 +138,10 @@ pub fn run(job: &Job<'_>, input @ Ingested { parts, about }: &Ingested) -> Stage
         job.sorting_round("rank", (along.buckets(), 2), |bucket, by_key| {
             rank(job, input, (bucket, along.take(bucket)?), by_key)
         })?;
-    let (mut tables, mut starts, mut welded, mut duplicates) =
-        (Vec::new(), vec![0], 0, ByKind::default());
+    let mut tables = Vec::new();
+    let mut starts = vec![0];
+    let mut welded = 0;
+    let mut duplicates = ByKind::default();
     for (table, more_welded, more_duplicates) in ranked {
         starts.push(starts[tables.len()] + table.rows);
         tables.push(table);
@@ -147,9 +154,7 @@ pub fn run(job: &Job<'_>, input @ Ingested { parts, about }: &Ingested) -> Stage
     })?;
     let mut gaps = Count::default();
     listed.iter().for_each(|(_, more)| gaps.merge(more));
-    let (vertices, ranks) = (
-        Table::concatenate(job.store, "ranked", &tables)?,
-        listed.into_iter().map(|it| it.0).collect(),
-    );
+    let vertices = Table::concatenate(job.store, "ranked", &tables)?;
+    let ranks = listed.into_iter().map(|it| it.0).collect();
     Ok(Ordered { vertices, ranks, welded, duplicates, gaps })
 }

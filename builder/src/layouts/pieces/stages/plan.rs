@@ -160,7 +160,8 @@ fn grid<const N: usize>(
     spreads: [Spread; N],
     asked: Option<f64>,
 ) -> Result<Grid<[Spread; N]>> {
-    let (exact, step) = (Step::exact(&spreads), Step::choose(what, &spreads, asked)?);
+    let exact = Step::exact(&spreads);
+    let step = Step::choose(what, &spreads, asked)?;
     Ok(Grid { spreads, step, degrees: false, exact: Some(step) == exact })
 }
 
@@ -218,7 +219,8 @@ fn layered(loaded: &Loaded, points: &[Xy], tolerance: f64) -> [u64; 2] {
     let boxes: Vec<_> = loaded.triangles.iter().map(|&face| bounds_of(corners(face))).collect();
     let blocks: Vec<_> =
         boxes.chunks(64).map(|block| bounds_of(block.as_flattened().iter().copied())).collect();
-    let (count, mut found) = (boxes.len() as u64, [0; 2]);
+    let count = boxes.len() as u64;
+    let mut found = [0; 2];
     for draw in 0..count.min(SAMPLED_FACES) {
         let face = loaded.triangles
             [if count <= SAMPLED_FACES { draw } else { scramble(draw) % count } as usize];
@@ -253,7 +255,8 @@ fn is_surface(
         return Ok(false);
     };
     let tolerance = 1e-9 * z.max.max(-z.min);
-    let (mut covered, mut seen) = (0, 0);
+    let mut covered = 0;
+    let mut seen = 0;
     job.for_each_chunk(
         ("sampling", "sample"),
         joined.sampled_chunks(SAMPLED_CHUNKS),
@@ -281,7 +284,8 @@ fn refine(job: &Job<'_>, joined: &Joined, grid: Grid<[Spread; 2]>) -> Staged<Gri
             Ok(loaded.damaged_at(&loaded.snapped(&grid.quantisers())).count() as u64)
         };
         let damaged = job.stage_within(&name, || {
-            let (stage, mut damaged) = (("choosing the grid", &name[..]), 0);
+            let stage = ("choosing the grid", &name[..]);
+            let mut damaged = 0;
             job.for_each_chunk(stage, joined.all_chunks(), damage, |count| damaged += count)?;
             Ok(damaged)
         })?;
@@ -301,12 +305,13 @@ fn catalog(job: &Job<'_>, joined: &Joined, plan: &Plan) -> Staged<Catalog> {
     } else {
         (joined.chunks / 8).clamp(1, SAMPLED_CHUNKS)
     });
-    let (scale, mut counts) =
-        (joined.chunks as f64 / chunks.0 as f64, HashMap::<Shape, u64>::new());
+    let scale = joined.chunks as f64 / chunks.0 as f64;
+    let mut counts = HashMap::<Shape, u64>::new();
     let keep = !every_shape && job.can_keep(chunks.0);
     let shapes = |number: u64| {
         let ((shapes, zones), chunk) = lay_out(job, plan, joined, number, |_, zones| {
-            let (mut shapes, mut kept) = (Vec::new(), Vec::new());
+            let mut shapes = Vec::new();
+            let mut kept = Vec::new();
             while let Some(zone) = zones.next().transpose()? {
                 shapes.extend(zone.pieces.iter().map(|piece| piece.shape.clone()));
                 kept.extend(keep.then_some(zone));

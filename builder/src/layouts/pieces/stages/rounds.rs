@@ -100,8 +100,8 @@ impl<'a> Job<'a> {
                 self.report("running tasks", 0, Some(pending.len() as u64))?;
                 scheduler(pending)?;
                 let missing = |name: &String| {
-                    let (folder, cause) =
-                        (self.store.folder().display(), format!("{name} left no result"));
+                    let folder = self.store.folder().display();
+                    let cause = format!("{name} left no result");
                     Error::input(folder.to_string(), Place::Whole, cause, SHARE_THE_FOLDER)
                 };
                 names
@@ -136,7 +136,8 @@ impl<'a> Job<'a> {
             return Ok((results, Pile::Here(Some(sorter.finish()?))));
         }
         let results = self.round(name, count, |number| {
-            let (mut sorter, file) = (self.sorter(width), format!("{RUNS}{name}.{number}"));
+            let mut sorter = self.sorter(width);
+            let file = format!("{RUNS}{name}.{number}");
             let result = task(number, &mut sorter)?;
             Ok((result, Run::write(self.store, &file, width, sorter.finish()?)?))
         })?;
@@ -157,7 +158,8 @@ impl<'a> Job<'a> {
         if let Role::Alone = self.role {
             return Ok(self.on_threads(stage, 0..count, work, gather)?);
         }
-        let (shares, file) = (self.shares(count), |nth: u64| format!("result.{name}.{nth}"));
+        let shares = self.shares(count);
+        let file = |nth: u64| format!("result.{name}.{nth}");
         self.round(name, shares.len(), |task| {
             let keep = |nth: u64| self.store.write_record(&file(nth), &work(nth)?);
             self.on_threads(stage, shares[task].clone(), keep, drop)
@@ -184,10 +186,11 @@ impl<'a> Job<'a> {
         work: impl Fn(u64) -> Result<T> + Sync,
         mut gather: impl FnMut(T),
     ) -> Result<()> {
-        let (room, threads) = (self.room(), rayon::current_num_threads() as u64);
+        let room = self.room();
+        let threads = rayon::current_num_threads() as u64;
         // With memory for every thread, a longer batch evens out the chunks' times.
-        let (batch, per_chunk) =
-            (if room >= threads { 4 * threads } else { room }, self.recipe.chunk_faces as u64);
+        let batch = if room >= threads { 4 * threads } else { room };
+        let per_chunk = self.recipe.chunk_faces as u64;
         for first in chunks.clone().step_by(batch as usize) {
             self.report(stage, first * per_chunk, Some(chunks.end * per_chunk))?;
             let numbers = Vec::from_iter(first..chunks.end.min(first + batch));

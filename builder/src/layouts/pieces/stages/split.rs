@@ -32,14 +32,17 @@ pub fn missing_vertex(job: &Job<'_>, face: u64, vertex: u64) -> Error {
 fn place_corners<'a>(job: &Job<'a>, about: &About, input: &Part) -> Result<Sorted<'a>> {
     let mut meter =
         job.meter("splitting polygons", Some(input.vertices.rows + 2 * input.corners.rows));
-    let (mut vertices, mut corners, mut placed) = (job.sorter(4), job.sorter(3), job.sorter(5));
+    let mut vertices = job.sorter(4);
+    let mut corners = job.sorter(3);
+    let mut placed = job.sorter(5);
     input.vertices.for_each(job.store, |row| {
         let z = if about.in_space() { row[VERTEX_FIXED] } else { 0 };
         meter.tick().and_then(|()| vertices.push(&[row[VERTEX_KEY], row[0], row[1], z]))
     })?;
     let mut vertices = vertices.finish()?;
     input.corners.for_each(job.store, |row| meter.tick().and_then(|()| corners.push(row)))?;
-    let (mut corners, mut vertex) = (corners.finish()?, None::<[u64; 4]>);
+    let mut corners = corners.finish()?;
+    let mut vertex = None::<[u64; 4]>;
     while let Some(&[key, place, face]) = corners.next()? {
         while vertex.is_none_or(|found| found[0] < key)
             && let Some(&[key, x, y, z]) = vertices.next()?
@@ -60,7 +63,9 @@ fn split_part(job: &Job<'_>, about: &About, input: &Part) -> Result<(Table, ByKi
     let mut crossed = ByKind::default();
     if input.polygons.rows > 0 {
         let mut placed = place_corners(job, about, input)?;
-        let (mut ids, mut points, mut row) = (Vec::new(), Vec::new(), Vec::new());
+        let mut ids = Vec::new();
+        let mut points = Vec::new();
+        let mut row = Vec::new();
         let mut meter = job.meter("splitting polygons", Some(input.polygons.rows));
         input.polygons.for_each(job.store, |face| {
             ids.clear();

@@ -27,7 +27,8 @@ pub(super) fn check_grid(subject: &Subject<'_>) -> Checked {
     };
     let header = subject.cells.header();
     if header.size[0] != 0 {
-        let (grid, mut resident) = (Grid::new(&subject.tables), subject.blob.resident());
+        let grid = Grid::new(&subject.tables);
+        let mut resident = subject.blob.resident();
         let shape = |header: CellsHeader| (header.size, header.shift, header.value_bits);
         require(shape(header) == shape(grid.header), "its grid does not suit the mesh")?;
         for part in grid.parts() {
@@ -54,8 +55,10 @@ fn enter<'a>(subject: &Subject<'a>, offset: u64) -> (Block<&'a [u8]>, u32) {
 /// Checks that every walk through the decision tree ends, within the depth that its header gives.
 pub(super) fn check_tree(subject: &Subject<'_>) -> Checked {
     let Some(root) = subject.cells.root() else { return Ok(()) };
-    let (most, mut resident) = (subject.cells.header().depth, subject.blob.resident());
-    let (mut open, mut visits) = (vec![(enter(subject, root), 0, 1)], 0);
+    let most = subject.cells.header().depth;
+    let mut resident = subject.blob.resident();
+    let mut open = vec![(enter(subject, root), 0, 1)];
+    let mut visits = 0;
     while let Some(((block, child), depth, steps)) = open.pop() {
         visits += 1;
         let ends = visits <= 8 * subject.cells_bytes && steps <= MAX_DEPTH;

@@ -30,7 +30,8 @@ fn block_bytes(zone: &Zone<&[u8]>, block: &[u8], on_faces: bool) -> Checked<u64>
     let mut end = u64::from(first + zone.pieces() * line);
     for piece in 0..zone.pieces() {
         let mut bits = Bits::new(block, first + piece * line);
-        let (width, offset) = (bits.take(VALUE_WIDTH_BITS), bits.take_wide(offset_bits));
+        let width = bits.take(VALUE_WIDTH_BITS);
+        let offset = bits.take_wide(offset_bits);
         require(offset == end, "the values of a piece do not follow those before")?;
         let [from, to] = [piece, piece + 1]
             .map(|at| zone.entry(at))

@@ -22,7 +22,8 @@ pub(super) fn check(subject: &Subject<'_>) -> Checked {
     require((x.per_step, x.exponent) == (y.per_step, y.exponent), "x and y differ in their step")?;
     require(extent.iter().all(|steps| steps.get() < TOO_MANY_STEPS), "the grid is too large")?;
     if subject.mesh.is_lonlat() {
-        let (turn, len) = (subject.tables.turn(), subject.section(Section::Mesh)?.len());
+        let turn = subject.tables.turn();
+        let len = subject.section(Section::Mesh)?.len();
         let units = u32::try_from(-x.exponent.get())
             .ok()
             .and_then(|digits| 10u64.checked_pow(digits)?.checked_mul(360));
@@ -45,7 +46,8 @@ pub(super) fn check(subject: &Subject<'_>) -> Checked {
 
 /// Checks the columns' records and names, and returns the columns that are on vertices.
 pub(super) fn columns(subject: &Subject<'_>) -> Checked<Vec<Column>> {
-    let (mesh, records) = (&subject.mesh, subject.section(Section::Columns)?);
+    let mesh = &subject.mesh;
+    let records = subject.section(Section::Columns)?;
     let count = records.len() / size_of::<ColumnEntry>();
     let entries = records
         .chunks(size_of::<ColumnEntry>())

@@ -15,10 +15,13 @@ use crate::BlobCursor;
 /// Checks that each box of the hierarchy holds those below it.
 pub(super) fn check_hierarchy(subject: &Subject<'_>) -> Checked {
     const BOX_BYTES: u64 = size_of::<GridBox>() as u64;
-    let (boxes, mut resident) = (subject.section(Section::Boxes)?, subject.blob.resident());
+    let boxes = subject.section(Section::Boxes)?;
+    let mut resident = subject.blob.resident();
     let nth = |number: u64| boxes.tail(number * BOX_BYTES).load::<GridBox>(0).corners();
     // The lowest level is the directory, which has no place among the boxes.
-    let (mut children, mut first_child, mut first_parent) = (subject.tables.zone_count, None, 0);
+    let mut children = subject.tables.zone_count;
+    let mut first_child = None;
+    let mut first_parent = 0;
     while children > 1 << BOX_FANOUT_BITS && subject.mesh.kind() == Kind::HeightField {
         for child in 0..children {
             if child.is_multiple_of(1024) {
@@ -47,7 +50,9 @@ pub(super) fn check_tree(
     labels: u64,
 ) -> Checked {
     let everywhere = [[0; 2], [2 * TOO_MANY_STEPS as i64; 2]];
-    let (mut open, mut nodes, mut resident) = (vec![(tree.root, 1)], 0, subject.blob.resident());
+    let mut open = vec![(tree.root, 1)];
+    let mut nodes = 0;
+    let mut resident = subject.blob.resident();
     while let Some((at, depth)) = open.pop() {
         nodes += 1;
         require(nodes <= bytes && depth <= MAX_DEPTH, "its split tree is no tree")?;
@@ -76,7 +81,8 @@ fn point_at(subject: &Subject<'_>, thirds: Xy) -> Point {
 
 /// The work that a query does until it comes to the piece of `spot`, if it ever does.
 fn work_to_reach(subject: &Subject<'_>, probe: &Probe, spot: Spot) -> Checked<Option<Work>> {
-    let (tables, mut work) = (&subject.tables, Work::default());
+    let tables = &subject.tables;
+    let mut work = Work::default();
     for number in ZoneOrder::new(tables, probe, &mut work)?.into_iter().flatten() {
         let zone = tables.zone(number)?;
         for piece in PieceOrder::new(tables, &zone, probe, &mut work)? {

@@ -54,9 +54,12 @@ pub(super) fn check_triangle(
 
 /// Checks each vertex's id, values and ring.
 pub(super) fn check_vertices(subject: &Subject<'_>) -> Checked {
-    let (mesh, mut resident) = (&subject.mesh, subject.blob.resident());
+    let mesh = &subject.mesh;
+    let mut resident = subject.blob.resident();
     let mut cursor = subject.cursor()?;
-    let (mut count, mut corners, all_corners) = (0, 0u64, 3 * mesh.face_count());
+    let mut count = 0;
+    let mut corners = 0u64;
+    let all_corners = 3 * mesh.face_count();
     for vertex in mesh.vertices() {
         let mut check = || {
             let vertex = vertex?;

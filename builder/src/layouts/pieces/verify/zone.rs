@@ -63,7 +63,8 @@ pub(super) fn check_all(subject: &Subject<'_>) -> Checked<Totals> {
 impl<'a> Pass<'a, '_> {
     /// Checks a zone's record in the directory, and returns the zone's length.
     fn entry(&self, number: u64) -> Checked<u64> {
-        let (subject, tables) = (self.subject, &self.subject.tables);
+        let subject = self.subject;
+        let tables = &self.subject.tables;
         let entry = tables.entry(number);
         let [zones, links] = [subject.section(Section::Zones)?, subject.section(Section::Links)?];
         let (end, links_end) = if number + 1 < tables.zone_count {
@@ -88,19 +89,21 @@ impl<'a> Pass<'a, '_> {
     }
 
     fn zone(&mut self, number: u64) -> Checked {
-        let (len, zone) = (self.entry(number)?, self.subject.tables.zone(number)?);
+        let len = self.entry(number)?;
+        let zone = self.subject.tables.zone(number)?;
         let most = self.subject.header.parameters.limits.pieces.get();
         require(zone.pieces() <= most.into(), "it has more pieces than the header allows")?;
         let in_order = (0..zone.pieces()).map(|piece| zone.piece_box(piece)[0]).is_sorted();
         require(in_order, "its pieces are out of order")?;
         let listed = if self.subject.tables.has(flag::LISTED) { LISTED_BYTES } else { 0 };
         let tree = zone.records_end() + listed * u64::from(zone.entry(zone.pieces()).first_face);
-        let (root, columns) = (u64::from(zone.header.tree), u64::from(zone.header.columns));
+        let root = u64::from(zone.header.tree);
+        let columns = u64::from(zone.header.columns);
         let tree_fits = if root == 0 { tree == columns } else { (tree..columns).contains(&root) };
         require(tree_fits && columns <= len, "its parts overlap or leave a gap")?;
         if root != 0 {
-            let (coordinate_bits, label_bits) =
-                (self.subject.tables.parameters.coordinate_bits, zone.piece_bits);
+            let coordinate_bits = self.subject.tables.parameters.coordinate_bits;
+            let label_bits = zone.piece_bits;
             let split = SplitTree { bytes: zone.bytes, root, coordinate_bits, label_bits };
             index::check_tree(self.subject, &split, columns - tree, zone.pieces().into())?;
         }
@@ -124,7 +127,8 @@ impl<'a> Pass<'a, '_> {
 
     /// Checks a piece by itself, and leaves its triangles in `self.triangles`.
     fn piece(&mut self, zone: &Zone<&'a [u8]>, number: u32) -> Checked {
-        let (subject, tables) = (self.subject, &self.subject.tables);
+        let subject = self.subject;
+        let tables = &self.subject.tables;
         let mut reader = reader(&mut self.cursor);
         let slot = reader.piece(zone, number)?;
         let piece = slot.piece;
@@ -171,7 +175,8 @@ fn check_vertices(
     number: u32,
     piece: &Piece<'_>,
 ) -> Checked {
-    let (head, limits) = (&piece.head, subject.header.parameters.limits);
+    let head = &piece.head;
+    let limits = subject.header.parameters.limits;
     require(
         head.vertices <= limits.vertices.get() && head.boundary <= limits.boundary.get(),
         "it is larger than the header allows",
@@ -204,7 +209,8 @@ fn check_listed(
     keys: [u16; 3],
     corners: [Xy; 3],
 ) -> Checked {
-    let (listing, origin) = (Listing::new(zone, number), zone.piece_bounds(number)[0]);
+    let listing = Listing::new(zone, number);
+    let origin = zone.piece_bounds(number)[0];
     let bounds = bounds_of(corners).map(|at| zone.frame(number).top_bits(minus(at, origin)));
     let same = listing.keys(face) == keys && listing.bounds(face) == bounds.as_flattened();
     require(same, "its listing differs from its record")
@@ -217,7 +223,8 @@ fn coordinate_bits(
     number: u32,
     piece: &Piece<'_>,
 ) -> u64 {
-    let (head, stride) = (&piece.head, u64::from(zone.frame(number).stride()));
+    let head = &piece.head;
+    let stride = u64::from(zone.frame(number).stride());
     let interior = head.vertices - head.boundary;
     if !subject.tables.has(flag::PREDICTED) || interior == 0 {
         return u64::from(head.owned_boundary + interior) * stride;

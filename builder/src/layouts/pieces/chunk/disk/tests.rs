@@ -55,8 +55,10 @@ impl Partial {
         let mut next = self.clone();
         next.shape.moves.push(action as u8);
         let mut gate = next.rim.pop_back()?;
-        let (a, c, before, after) =
-            (gate.from, next.rim[0].from, next.rim.back()?.from, next.rim.get(1)?.from);
+        let a = gate.from;
+        let c = next.rim[0].from;
+        let before = next.rim.back()?.from;
+        let after = next.rim.get(1)?.from;
         let open = |from: usize| Edge { from, apexes: u16::MAX };
         let allows = |edge: Edge, apex: usize| (edge.apexes >> apex & 1 == 1).then_some(());
         let (apex, new_edge) = match action {

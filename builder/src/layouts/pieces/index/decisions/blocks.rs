@@ -135,7 +135,8 @@ impl Draft {
     }
 
     fn bytes(mut self) -> Vec<u8> {
-        let (lines, points) = (self.lines(), &self.points.values);
+        let lines = self.lines();
+        let points = &self.points.values;
         let [min, max] = if points.is_empty() {
             [[0; 2]; 2]
         } else {
@@ -159,8 +160,8 @@ impl Draft {
             piece_bits: widest(&self.pieces.values),
             link_bits: widest(&self.links.values),
         };
-        let ([point_bits, child_bits, piece_bits], [links, triangles, nodes, _]) =
-            (head.number_bits(), head.children());
+        let [point_bits, child_bits, piece_bits] = head.number_bits();
+        let [links, triangles, nodes, _] = head.children();
         let put_place = |bits: &mut BitWriter, [piece, index]: Place| {
             bits.put(piece, piece_bits);
             bits.put(index, head.index_bits.into());
@@ -206,8 +207,8 @@ impl<'a> BlockWriter<'a> {
     fn write(&mut self, subtree: &Subtree) -> Result<Written> {
         let mut draft = Draft::default();
         let (_, depth) = draft.add(subtree);
-        let (written, bytes) =
-            (Written { root: self.end, depth, undecided: draft.undecided }, draft.bytes());
+        let written = Written { root: self.end, depth, undecided: draft.undecided };
+        let bytes = draft.bytes();
         self.end += bytes.len() as u64;
         (self.emit)(&bytes).map(|()| written)
     }

@@ -24,7 +24,8 @@ impl Corner {
     fn new([from, to]: Line, other: Line) -> Self {
         let along = minus(other[1], other[0]);
         let cross = |vector: Xy| area([0; 2], vector, along);
-        let (w, share) = (cross(minus(to, from)), cross(minus(other[0], from)));
+        let w = cross(minus(to, from));
+        let share = cross(minus(other[0], from));
         let [x, y] = [0, 1]
             .map(|axis| i128::from(from[axis]) * w + i128::from(to[axis] - from[axis]) * share);
         let exact = [x, y, w].map(|part| part * w.signum());
@@ -34,8 +35,10 @@ impl Corner {
     /// 1 if it is left of a line through two points of the mesh, -1 if right, and 0 if on it.
     #[inline]
     fn side(&self, [from, to]: Line) -> i8 {
-        let ([dx, dy], [x, y, w]) = (minus(to, from), self.rounded);
-        let (left, bottom) = (from[0] as f64 * w, from[1] as f64 * w);
+        let [dx, dy] = minus(to, from);
+        let [x, y, w] = self.rounded;
+        let left = from[0] as f64 * w;
+        let bottom = from[1] as f64 * w;
         let rounded = dx as f64 * (y - bottom) - dy as f64 * (x - left);
         let size =
             dx.abs() as f64 * (y.abs() + bottom.abs()) + dy.abs() as f64 * (x.abs() + left.abs());

@@ -48,7 +48,8 @@ fn lg(value: f64) -> f64 {
 
 /// The lines along each axis through the median of `points`, the one across their length first.
 fn medians(mut points: Vec<Xy>) -> impl Iterator<Item = Line> {
-    let ([min, max], middle) = (bounds_of(points.iter().copied()), points.len() / 2);
+    let [min, max] = bounds_of(points.iter().copied());
+    let middle = points.len() / 2;
     let longer = usize::from(middle > 0 && max[1] - min[1] > max[0] - min[0]);
     [longer, 1 - longer].into_iter().filter(move |_| middle > 0).map(move |axis| {
         let at = *points.select_nth_unstable_by_key(middle, |at| (at[axis], at[1 - axis])).1;
@@ -69,7 +70,9 @@ fn some_of(lines: impl Iterator<Item = Line>, most: usize) -> impl Iterator<Item
 
 /// Scores a line by the edges that it leaves on either side, and mostly by the fuller one.
 fn by_triangles(shards: &Shards, line: Line) -> f64 {
-    let (ruler, mut left, mut whole) = (shards.ruler(line), [1, 1], 1);
+    let ruler = shards.ruler(line);
+    let mut left = [1, 1];
+    let mut whole = 1;
     for parted in shards.parted(&ruler) {
         (left, whole) = ([left[0] + parted.edges[0], left[1] + parted.edges[1]], whole + 3);
     }

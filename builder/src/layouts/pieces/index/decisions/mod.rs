@@ -87,7 +87,8 @@ struct Grower<'a> {
 
 impl<'a> Grower<'a> {
     fn divide(&self, task: Task<'a>, done: u64) -> Result<Outcome<'a>> {
-        let (count, asked) = (task.triangles.len(), task.queries.len() as f64);
+        let count = task.triangles.len();
+        let asked = task.queries.len() as f64;
         let unwanted = !self.complete && task.queries.is_empty() && count > UNASKED;
         if count == 0 {
             return Ok(Outcome::Leaf(Subtree::Outside));
@@ -137,7 +138,9 @@ impl<'a> Grower<'a> {
         })?;
         let growth =
             task.growth * (on_left.len() + on_right.len()) as f64 / task.triangles.len() as f64;
-        let (queries, depth, mut middle) = (task.queries, task.depth + 1, 0);
+        let queries = task.queries;
+        let depth = task.depth + 1;
+        let mut middle = 0;
         for at in 0..queries.len() {
             if queries[at].is_left_of(line) {
                 queries.swap(at, middle);

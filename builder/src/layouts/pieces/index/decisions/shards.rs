@@ -59,9 +59,10 @@ impl Shards {
     pub fn new(cell: &Cell, triangles: impl Iterator<Item = [Xy; 3]> + Clone) -> Self {
         let origin = triangles.clone().next().map_or([0; 2], |corners| corners[0]);
         let offsets = triangles.clone().flatten().flat_map(|corner| minus(corner, origin));
-        let (reach, count) =
-            (offsets.map(i64::abs).max().unwrap_or(0) as f64, triangles.size_hint().0);
-        let (tips, all) = (Vec::with_capacity(4 * count), Vec::with_capacity(count));
+        let reach = offsets.map(i64::abs).max().unwrap_or(0) as f64;
+        let count = triangles.size_hint().0;
+        let tips = Vec::with_capacity(4 * count);
+        let all = Vec::with_capacity(count);
         let mut shards = Self { origin, reach, tips, triangles: all };
         let sides: Vec<Ruler> = cell.sides().map(|side| shards.ruler(side)).collect();
         let mut before = Vec::new();

@@ -40,20 +40,23 @@ fn write_zones(
     let name = |table: &str| format!("{table}.{}", chunks.start);
     const TABLES: [LinkTable; 4] =
         [LinkTable::Edges, LinkTable::Copies, LinkTable::FirstFan, LinkTable::NextFan];
-    let (mut directory, mut costs) = (
-        FlatWriter::new(job.store, &name("directory"), ENTRY_WORDS),
-        FlatWriter::new(job.store, &name("costs"), 3),
-    );
-    let (mut file, mut records) = (job.store.create(&name("links")), Vec::new());
+    let mut directory = FlatWriter::new(job.store, &name("directory"), ENTRY_WORDS);
+    let mut costs = FlatWriter::new(job.store, &name("costs"), 3);
+    let mut file = job.store.create(&name("links"));
+    let mut records = Vec::new();
     let mut next_link = || Ok::<_, crate::Error>(links.next()?.map(|row| [row[0], row[1]]));
-    let (mut link, mut offset, mut faces, mut vertices) =
-        (next_link()?, before.bytes, before.faces, 0);
+    let mut link = next_link()?;
+    let mut offset = before.bytes;
+    let mut faces = before.faces;
+    let mut vertices = 0;
     for number in chunks.clone() {
         job.report("writing links", number, Some(chunks.end))?;
         for summary in Files::of(job.store, number)?.zones {
-            let (zone, mut record) = (before.zones + directory.rows(), ZoneLinks::default());
+            let zone = before.zones + directory.rows();
+            let mut record = ZoneLinks::default();
             while let Some([from, to]) = link.filter(|[from, _]| from >> ZONE_SHIFT == zone) {
-                let (last, table) = (link, TABLES[(from >> 16 & 3) as usize]);
+                let last = link;
+                let table = TABLES[(from >> 16 & 3) as usize];
                 record.add(table, from as u16, Spot(to >> 1), to & 1 == 1);
                 // A vertex with two fans in a zone has said twice that it is a copy.
                 while link == last {
@@ -85,7 +88,8 @@ fn write_zones(
 
 /// The directory of the last of `parts`, counting on from the others.
 fn count_on(job: &Job<'_>, parts: &[Written]) -> Result<Table> {
-    let (earlier, table) = (&parts[..parts.len() - 1], &parts[parts.len() - 1].directory);
+    let earlier = &parts[..parts.len() - 1];
+    let table = &parts[parts.len() - 1].directory;
     let (vertices, links) =
         earlier.iter().fold((0, 0), |sum, it| (sum.0 + it.vertices, sum.1 + it.links.1));
     let mut moved = FlatWriter::new(job.store, &format!("{}.moved", table.name), ENTRY_WORDS);

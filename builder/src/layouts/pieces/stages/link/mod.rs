@@ -70,7 +70,9 @@ struct Totals {
 
 impl Totals {
     fn of(files: &Files) -> Self {
-        let (zones, parts, fans) = (files.zones.len() as u64, files.parts.rows, files.fans.rows);
+        let zones = files.zones.len() as u64;
+        let parts = files.parts.rows;
+        let fans = files.fans.rows;
         let (bytes, faces) =
             files.zones.iter().fold((0, 0), |sum, it| (sum.0 + it.bytes, sum.1 + it.faces));
         Self { zones, parts, fans, bytes, faces }
@@ -113,7 +115,8 @@ fn link_vertices(
     (mut fans, count): (Sorted<'_>, u64),
     linker: &mut Linker<'_, '_>,
 ) -> Result<()> {
-    let (mut meter, mut group) = (job.meter("linking", Some(count)), Vec::<Fan>::new());
+    let mut meter = job.meter("linking", Some(count));
+    let mut group = Vec::<Fan>::new();
     let most = (job.builder.memory / 1024) as usize;
     while let Some(fan) = fans.next()?.map(Fan::read) {
         if group.first().is_some_and(|first| first.rank != fan.rank) {
@@ -160,8 +163,9 @@ impl Found {
 
 /// The dirt of all the buckets, named by source key.
 fn count_dirt(job: &Job<'_>, surface: bool, joined: &Joined, buckets: &[Found]) -> Result<Tally> {
-    let (mut tally, mut loops, mut parts) =
-        (Tally::default(), Loops::new(surface), Parts::default());
+    let mut tally = Tally::default();
+    let mut loops = Loops::new(surface);
+    let mut parts = Parts::default();
     for bucket in buckets {
         tally.merge(&bucket.dirt);
         let (paths, joins): (Vec<_>, Vec<_>) = job.store.read_record(&bucket.unfinished)?;
@@ -174,7 +178,8 @@ fn count_dirt(job: &Job<'_>, surface: bool, joined: &Joined, buckets: &[Found]) 
         let by_rank = std::mem::take(tally.of(dirt));
         *tally.of(dirt) = by_rank.renamed(|rank| vertices.get(rank).map(|row| row[VERTEX_KEY]))?;
     }
-    let (islands, mut part) = (tally.of(Dirt::Island), 0);
+    let islands = tally.of(Dirt::Island);
+    let mut part = 0;
     islands.approximate |= parts.gave_up;
     for number in 0..joined.chunks {
         Files::of(job.store, number)?.parts.for_each(job.store, |row| {

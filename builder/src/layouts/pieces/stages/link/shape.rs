@@ -38,9 +38,10 @@ impl Loops {
         let mut take = |edge: u64| {
             self.paths.remove(&edge).unwrap_or(Path { other_end: edge, area: 0, least_rank: rank })
         };
-        let (from_a, from_b) = (take(a.0), take(b.0));
-        let (area, least_rank) =
-            (from_a.area + a.1 + b.1, from_a.least_rank.min(from_b.least_rank).min(rank));
+        let from_a = take(a.0);
+        let from_b = take(b.0);
+        let area = from_a.area + a.1 + b.1;
+        let least_rank = from_a.least_rank.min(from_b.least_rank).min(rank);
         if from_a.other_end == b.0 {
             (self.surface || area < 0).then(|| self.holes.add(least_rank));
         } else if self.paths.len() >= MAX_ENTRIES {

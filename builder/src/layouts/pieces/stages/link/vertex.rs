@@ -47,8 +47,12 @@ pub struct Linker<'a, 's> {
 impl<'a, 's> Linker<'a, 's> {
     /// A linker that writes to `links` and `borders`.
     pub fn new(links: &'a mut Sorter<'s>, borders: TableWriter<'s>, surface: bool) -> Self {
-        let (found, loops, parts) = (Tally::default(), Loops::new(surface), Parts::default());
-        let (ends, mates, seen) = (Vec::new(), Vec::new(), Vec::new());
+        let found = Tally::default();
+        let loops = Loops::new(surface);
+        let parts = Parts::default();
+        let ends = Vec::new();
+        let mates = Vec::new();
+        let seen = Vec::new();
         Self {
             links,
             borders,
@@ -131,7 +135,9 @@ impl<'a, 's> Linker<'a, 's> {
     fn chain_fans(&mut self, fans: &[Fan], original: Spot) -> Result<()> {
         self.seen.clear();
         self.seen.resize(fans.len(), false);
-        let (mut whole, mut proper, mut last) = (0, 0, original);
+        let mut whole = 0;
+        let mut proper = 0;
+        let mut last = original;
         for (first, fan) in fans.iter().enumerate() {
             if std::mem::replace(&mut self.seen[first], true) {
                 continue;
