@@ -96,8 +96,12 @@ impl Output {
         folder
     }
 
-    /// Renames or removes the draft, which is then no longer this output's to remove.
-    fn settle(&mut self, with: impl FnOnce(&Path, &Path) -> io::Result<()>) -> io::Result<()> {
+    /// Renames or removes the draft by calling `with`. It is then no longer this output's to
+    /// remove.
+    fn dispose_of_draft(
+        &mut self,
+        with: impl FnOnce(&Path, &Path) -> io::Result<()>,
+    ) -> io::Result<()> {
         let Some(draft) = &self.draft else { return Ok(()) };
         let mut drafts = drafts();
         with(draft, &self.target)?;
@@ -122,7 +126,7 @@ impl Output {
     /// Syncs the file and gives it its final name.
     pub(crate) fn commit(mut self) -> Result<()> {
         self.sync()?;
-        self.settle(|draft, target| fs::rename(draft, target))
+        self.dispose_of_draft(|draft, target| fs::rename(draft, target))
             .map_err(|error| self.failed(error))?;
         // Not every system can sync a folder; the file itself is safe either way.
         let folder = self.target.parent().filter(|parent| !parent.as_os_str().is_empty());
@@ -133,6 +137,6 @@ impl Output {
 
 impl Drop for Output {
     fn drop(&mut self) {
-        let _ = self.settle(|draft, _| fs::remove_file(draft).or(Ok(())));
+        let _ = self.dispose_of_draft(|draft, _| fs::remove_file(draft).or(Ok(())));
     }
 }

@@ -66,8 +66,8 @@ pub fn best_order(values: impl Iterator<Item = u64> + Clone) -> (u32, u64) {
     orders.map(|k| (k, cost(k))).min_by_key(|&(_, bits)| bits).unwrap_or_default()
 }
 
-/// The width of a field whose values come from `start` on and go `span` beyond it, where `start`
-/// itself grows with the width: an offset past the table that holds the offsets.
+/// The bits that an offset needs, in a table of offsets to `span` bits of data that follow it.
+/// `start` gives where the data starts for each width, as a wider field makes the table longer.
 pub fn offset_width(start: impl Fn(u32) -> u64, span: u64) -> u32 {
     (0..64).find(|&bits| width(start(bits) + span) <= bits).unwrap_or(64)
 }

@@ -8,7 +8,7 @@ use robust::{Coord, orient2d};
 type Flat = Coord<f64>;
 
 /// A split polygon.
-pub struct Split {
+pub struct Triangulated {
     /// The triangles, as places in the list of corners, wound as the polygon is.
     pub triangles: Vec<[usize; 3]>,
     /// Its edges cross when seen from above.
@@ -53,8 +53,8 @@ fn clip_ears(flat: &[Flat]) -> Vec<[usize; 3]> {
     let winding = if fan_areas(flat).sum::<f64>() < 0.0 { -1 } else { 1 };
     let left_of = |a: usize, b: usize, c: usize| turn(flat[a], flat[b], flat[c]) * winding;
     let (mut ring, mut triangles): (Vec<usize>, _) = ((0..flat.len()).collect(), Vec::new());
-    // Tries are rationed, so that a tangle in which no ear can be found takes no longer than a
-    // spiral.
+    // Ear tests have a budget, so that a polygon in which no ear can be found takes no longer than
+    // a spiral.
     let mut at = 1;
     let mut misses = 0;
     let mut tries = 64 * flat.len();
@@ -86,7 +86,7 @@ fn clip_ears(flat: &[Flat]) -> Vec<[usize; 3]> {
 }
 
 /// Splits the polygon whose corners have these vertex ids and positions.
-pub fn split(ids: &[u64], points: &[[f64; 3]]) -> Split {
+pub fn split(ids: &[u64], points: &[[f64; 3]]) -> Triangulated {
     // Some formats write a triangle as a quad with one corner twice.
     let mut ring: Vec<usize> =
         (0..ids.len()).filter(|&at| ids[at] != ids[(at + 1) % ids.len()]).collect();
@@ -105,7 +105,7 @@ pub fn split(ids: &[u64], points: &[[f64; 3]]) -> Split {
     }
     let triangles =
         clip_ears(&flat).into_iter().map(|triangle| triangle.map(|at| ring[at])).collect();
-    Split { triangles, crossed_in_plan, crossed_in_space }
+    Triangulated { triangles, crossed_in_plan, crossed_in_space }
 }
 
 #[cfg(test)]

@@ -71,7 +71,7 @@ impl Step {
     }
 }
 
-/// What has been seen of a stream of numbers.
+/// The range of a stream of numbers, and the finest decimal digit in them.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Spread {
     /// The least.
@@ -215,7 +215,8 @@ impl Quantiser {
         Self::reaching(spreads, step, 0.0)
     }
 
-    /// The same, with units that a float also tells apart as `far` from zero as this.
+    /// As [`for_each`](Self::for_each), with units that a float can still resolve at `far` from
+    /// zero.
     pub fn reaching<const N: usize>(spreads: &[Spread; N], step: Step, far: f64) -> [Self; N] {
         let far = far.max(reach(spreads).1);
         let usable = |&extra: &i32| {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use tinpack_core::implicit::raw::*;
 use tinpack_core::raw::{Xy, area, width, zigzag};
 
-use super::cell::Cell;
+use super::cell::ClippedBox;
 use super::items::Item;
 use super::leaf::{Members, put_unary};
 use crate::support::bits::BitWriter;
@@ -78,12 +78,12 @@ pub fn cover_beside(anchor: Xy, items: &[Item]) -> Option<u32> {
     last.map(|(_, left)| left)
 }
 
-/// Appends the code of `items`, or returns `None`, with `regions` as they were, if a limit of the
-/// decoder forbids.
+/// Appends the code of `items`, or returns `None`, with `regions` unchanged, if it would pass a
+/// limit of the decoder.
 pub fn encode(
     members: &Members,
     gauge: Gauge,
-    cell: &Cell,
+    cell: &ClippedBox,
     items: &[Item],
     regions: &mut RegionIds,
     out: &mut BitWriter,

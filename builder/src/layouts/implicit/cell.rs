@@ -1,6 +1,7 @@
 //! The convex cells of a tree, and which items go to which side of a cut.
 //!
-//! A cell keeps an item over each of its points that has one. It may keep some that miss it.
+//! If any item holds a point of a cell, one that the cell lists does. A cell may also list items
+//! that miss it.
 
 use std::cmp::Ordering;
 
@@ -22,15 +23,15 @@ pub fn side(cut: &Cut, xy: Xy) -> Ordering {
 
 /// A closed box, less what some slanted cuts take off it.
 #[derive(Clone)]
-pub struct Cell {
+pub struct ClippedBox {
     pub bounds: Bounds,
-    /// Each with the side that the cell is on.
+    /// Each slanted cut, with the side that the cell is on.
     slanted: Vec<(Cut, Ordering)>,
     pub depth: usize,
 }
 
-impl Cell {
-    /// The one round every grid.
+impl ClippedBox {
+    /// The root cell, which holds every possible grid.
     pub fn whole() -> Self {
         Self { bounds: [-8, 8].map(|by| [by * MAX_STEPS as i64; 2]), slanted: Vec::new(), depth: 0 }
     }
@@ -49,7 +50,7 @@ impl Cell {
         })
     }
 
-    /// Whether a vertex is inside it and not on its rim.
+    /// Whether a vertex is inside it and not on its boundary.
     pub fn surrounds(&self, xy: Xy) -> bool {
         (0..2).all(|axis| self.bounds[0][axis] < xy[axis] && xy[axis] < self.bounds[1][axis])
             && self.slanted.iter().all(|(cut, kept)| side(cut, xy) == *kept)
@@ -69,7 +70,7 @@ impl Cell {
     }
 
     /// Whether an item goes to the low side of a cut and to the high side, and where its corners
-    /// are. That leaves out what only touches the cut from above.
+    /// are. An item that only touches the cut from the high side does not go to the low side.
     #[inline]
     pub fn shares(&self, kind: Kind, cut: &Cut, item: &Item) -> ([bool; 2], [Ordering; 3]) {
         let sides = item.corners.map(|corner| side(cut, corner));
@@ -87,7 +88,8 @@ impl Cell {
     ) -> [bool; 2] {
         let [a, b] = item.ends();
         let &Cut::Along(from, to) = cut else {
-            // A ray never crosses an upright cut, so one on it must find there all that it touches.
+            // A ray never crosses a vertical cut. One that runs along the cut searches the low
+            // side, which must have every segment that touches the cut.
             return [goes[0] || (matches!(cut, Cut::Across(0, _)) && sides[0].is_eq()), goes[1]];
         };
         let within = from[0] <= a[0].max(self.bounds[0][0]) && b[0].min(self.bounds[1][0]) <= to[0];

@@ -1,39 +1,41 @@
-//! Choosing a cut from a sample: one that crosses few items and parts the rest as asked.
+//! Choosing a cut from a sample: one that crosses few items and divides the rest in a given ratio.
 
 use tinpack_core::implicit::raw::{Cut, Key};
 use tinpack_core::raw::minus;
 
-use super::cell::Cell;
+use super::cell::ClippedBox;
 use super::items::Item;
 use crate::Kind;
 use crate::support::geometry::edges;
 
-/// How many items offer an edge to cut along.
+/// How many edges are tried as slanted cuts.
 const SLANTED_TRIES: usize = 48;
-/// Cuts along edges are tried if the best other costs more than this.
+/// Cuts along edges are tried if every axis-parallel cut costs more than this.
 const POOR: f64 = 0.2;
 /// Costs below this are mostly noise.
 const NEGLIGIBLE: f64 = 0.03;
-/// What it costs that a ray may have to go on across a cut.
-const LEAKY: f64 = 0.3;
+/// The penalty for a cut that a vertical ray may cross, and so read a second leaf.
+const RAY_PENALTY: f64 = 0.3;
 
-/// A cut, and the records that its two points are in, each with which end of it.
+/// A cut, and the two points that define it. Each is a record, and whether it is the second end of
+/// that segment.
 #[derive(Clone, Copy)]
 pub struct Choice {
     pub cut: Cut,
     pub points: [(Key, bool); 2],
 }
 
-struct Judge<'a> {
+struct CutScorer<'a> {
     kind: Kind,
-    cell: &'a Cell,
+    cell: &'a ClippedBox,
     sample: &'a [Item],
     /// The share that should go to the low side.
     share: f64,
 }
 
-impl Judge<'_> {
-    /// Twice the share that is crossed, plus how far the balance is off. `None` if it gets nowhere.
+impl CutScorer<'_> {
+    /// Twice the fraction of items that the cut crosses, plus its error in balance. `None` if it
+    /// leaves nearly all on one side, or leaves a half of a polygon map without a vertex.
     fn cost(&self, choice: Choice) -> Option<(f64, Choice)> {
         let cut = choice.cut;
         let mut counts = [0.0; 2];
@@ -42,8 +44,9 @@ impl Judge<'_> {
             (0..2).for_each(|side| counts[side] += f64::from(u8::from(goes[side])));
         }
         let [low, high] = counts.map(|count| count / self.sample.len() as f64);
-        let anchored =
-            |half: &Cell| self.sample.iter().flat_map(Item::ends).any(|end| half.surrounds(end));
+        let anchored = |half: &ClippedBox| {
+            self.sample.iter().flat_map(Item::ends).any(|end| half.surrounds(end))
+        };
         if low.max(high) > 0.95
             || (self.kind == Kind::Polygons && !self.cell.halves(cut).iter().all(anchored))
         {
@@ -61,14 +64,15 @@ impl Judge<'_> {
             }
         };
         let cost = 2.0 * (low + high - 1.0) + (low / (low + high) - self.share).abs();
-        Some((cost + if tight { 0.0 } else { LEAKY }, choice))
+        Some((cost + if tight { 0.0 } else { RAY_PENALTY }, choice))
     }
 
     fn point(&self, item: &Item, corner: usize) -> (Key, bool) {
         (item.record(self.kind, corner), self.kind == Kind::Lines && corner > 0)
     }
 
-    /// The cut across an axis, and how many items of a usual size fit along the middle half.
+    /// The cut perpendicular to an axis, and how many items of mean size would fit side by side in
+    /// the interquartile range along that axis.
     fn across(&self, axis: usize) -> (Choice, f64) {
         let middle = |(at, item): (usize, &Item)| {
             let mut corners = [0, 1, 2].map(|corner| (item.corners[corner][axis], corner));
@@ -100,18 +104,18 @@ impl Judge<'_> {
 }
 
 /// The best cut of `cell` that leaves about `share` of the items on its low side, if any helps.
-pub fn choose(kind: Kind, cell: &Cell, sample: &[Item], share: f64) -> Option<Choice> {
+pub fn choose(kind: Kind, cell: &ClippedBox, sample: &[Item], share: f64) -> Option<Choice> {
     sample.first()?;
-    let judge = Judge { kind, cell, sample, share };
-    let mut across = [0, 1].map(|axis| judge.across(axis));
+    let scorer = CutScorer { kind, cell, sample, share };
+    let mut across = [0, 1].map(|axis| scorer.across(axis));
     across.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let mut tried: Vec<_> = across.into_iter().filter_map(|(it, _)| judge.cost(it)).collect();
+    let mut tried: Vec<_> = across.into_iter().filter_map(|(it, _)| scorer.cost(it)).collect();
     if tried.iter().all(|&(cost, _)| cost > POOR) {
         let parts = sample.chunks(sample.len().div_ceil(SLANTED_TRIES));
         let longest = |part: &[Item]| {
-            part.iter().filter_map(|item| judge.along(item)).max_by_key(|&(length, _)| length)
+            part.iter().filter_map(|item| scorer.along(item)).max_by_key(|&(length, _)| length)
         };
-        tried.extend(parts.filter_map(|part| judge.cost(longest(part)?.1)));
+        tried.extend(parts.filter_map(|part| scorer.cost(longest(part)?.1)));
     }
     let best = tried.into_iter().min_by(|a, b| a.0.max(NEGLIGIBLE).total_cmp(&b.0.max(NEGLIGIBLE)));
     best.map(|(_, choice)| choice)

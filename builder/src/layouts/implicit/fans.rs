@@ -1,15 +1,20 @@
 //! Coding a leaf's triangles as the fans of a sweep.
 //!
-//! The sweep keeps each open edge with the entry of the front that it starts at, which says what run
-//! a point must join. A triangle that the decoder would not get from that is listed as loose, so
-//! any set of triangles can be coded, and one that lies flat in the plane is coded well.
+//! The sweep takes the points in sorted order. Its *front* lists, from the bottom up, the points
+//! that may still get triangles. Each new point joins a run of the front with a fan of triangles.
+//! An edge is *open* from its first end until the sweep reaches its second, and the open edges say
+//! which run that is.
+//!
+//! A triangle that no fan gives is listed apart as *loose*, and one that a fan gives but the mesh
+//! lacks is marked *void*. So any set of triangles can be coded, and a planar triangulation is
+//! coded well.
 
 use std::ops::Range;
 
 use tinpack_core::implicit::raw::*;
 use tinpack_core::raw::{area, zigzag};
 
-use super::cell::Cell;
+use super::cell::ClippedBox;
 use super::items::Item;
 use super::leaf::Members;
 use crate::support::bits::BitWriter;
@@ -17,7 +22,7 @@ use crate::support::geometry::edges;
 
 /// An entry of the front.
 #[derive(Clone)]
-struct Entry {
+struct FrontEntry {
     /// The point's rank. The two ends of the front have none.
     point: Option<usize>,
     level: u32,
@@ -26,17 +31,18 @@ struct Entry {
 }
 
 /// One point's step.
-struct Fan {
+struct FanStep {
     /// Where its run starts.
     first: usize,
-    /// The quick guess, and the careful one with its code, if that was made.
+    /// The decoder's predictions of `first`: the quick one from the point's level, and the careful
+    /// one with its Huffman code, if that was made.
     guesses: (usize, Option<(usize, usize)>),
     triangles: usize,
-    /// Those that must not count, in order.
+    /// The void ones among those triangles, in order.
     voids: Vec<usize>,
 }
 
-impl Fan {
+impl FanStep {
     fn put(&self, out: &mut BitWriter, code: usize) {
         let (guess, mut code) =
             self.guesses.1.filter(|_| code == QUICK).unwrap_or((self.guesses.0, code));
@@ -73,14 +79,14 @@ impl Fan {
     }
 }
 
-struct Sweep<'a> {
+struct FanSweep<'a> {
     members: &'a Members,
     /// Each edge's two ends, by the first and then from the bottom up.
     edges: Vec<[usize; 2]>,
-    front: Vec<Entry>,
+    front: Vec<FrontEntry>,
 }
 
-impl Sweep<'_> {
+impl FanSweep<'_> {
     /// The run that a point joins, and the open edges that its first and its last entry keep.
     fn run(&self, point: usize) -> [(usize, Range<usize>); 2] {
         let entries = self.front.iter().enumerate();
@@ -102,7 +108,7 @@ impl Sweep<'_> {
             let top = self.front.len() - 1;
             open().find(above).map_or([whole(top - 1), whole(top)], |it| [under(it), over(it)])
         };
-        // An entry with nothing left to come is taken into the run, which removes it.
+        // An entry with no open edge is taken into the run, which removes it.
         while first.1.is_empty() && first.0 > 0 {
             first = whole(first.0 - 1);
         }
@@ -113,12 +119,12 @@ impl Sweep<'_> {
     }
 }
 
-/// Appends the code of `items`, or returns `None` if a limit of the decoder forbids. The
+/// Appends the code of `items`, or returns `None` if it would pass a limit of the decoder. The
 /// careful codes are used only if they are allowed.
 pub fn encode(
     members: &Members,
     gauge: Gauge,
-    cell: &Cell,
+    cell: &ClippedBox,
     items: &[Item],
     careful: bool,
     out: &mut BitWriter,
@@ -148,8 +154,8 @@ pub fn encode(
     for star in open.chunk_by_mut(|a, b| a[0] == b[0]) {
         star.sort_by(|a, b| 0.cmp(&turn([a[0], a[1], b[1]])));
     }
-    let ends = [0, u32::MAX].map(|level| Entry { point: None, level, open: 0..0 });
-    let mut sweep = Sweep { members, edges: open, front: ends.to_vec() };
+    let ends = [0, u32::MAX].map(|level| FrontEntry { point: None, level, open: 0..0 });
+    let mut sweep = FanSweep { members, edges: open, front: ends.to_vec() };
     let mut fans = Vec::new();
     let mut started = 0;
     let mut waiting = waiting.into_iter().peekable();
@@ -177,13 +183,13 @@ pub fn encode(
             }
         }
         loose.append(&mut own);
-        fans.push(Fan { first, guesses: (guess, surveyed), triangles: last - first, voids });
+        fans.push(FanStep { first, guesses: (guess, surveyed), triangles: last - first, voids });
         let start = started;
         started += sweep.edges[start..].iter().take_while(|edge| edge[0] == point).count();
         let joined = [
-            Entry { open: under, ..sweep.front[first] },
-            Entry { point: Some(point), level, open: start..started },
-            Entry { open: over, ..sweep.front[last] },
+            FrontEntry { open: under, ..sweep.front[first] },
+            FrontEntry { point: Some(point), level, open: start..started },
+            FrontEntry { open: over, ..sweep.front[last] },
         ];
         sweep.front.splice(first..=last, joined);
     }

@@ -10,13 +10,13 @@ use tinpack_core::implicit::raw::{
 use tinpack_core::raw::{LAYOUT_IMPLICIT, MAGIC, Scale, VERSION, Xy, zigzag};
 use zerocopy::IntoBytes;
 
-use super::{Job, Order};
+use super::{Order, OrderJob};
 use crate::model::report::Tally;
 use crate::model::target::Target;
 use crate::support::geometry::Bounds;
 use crate::{Dirt, Finding, Kind, Result};
 
-/// The numbers of a wide record stay below this, so that a bare array's queries cannot overflow.
+/// The numbers of a 64-bit record stay below this, so that a bare array's queries cannot overflow.
 const FAR: i64 = 1 << 41;
 
 /// What a file says besides its records.
@@ -94,14 +94,14 @@ impl Contents {
         out
     }
 
-    /// The pairs that the description takes without the CRS, which is kept only if there is room.
+    /// The pairs that the description needs without the CRS. The CRS is kept only if there is room.
     pub fn least_bits(&self, order: &Order) -> u64 {
         bits_beyond_header(&self.description(order, ""))
     }
 }
 
 /// A file whose records are still to come, in the order of their indices.
-pub struct Writer<'a> {
+pub struct RecordWriter<'a> {
     target: &'a mut Target,
     contents: &'a Contents,
     fields: Fields,
@@ -118,7 +118,7 @@ impl Order {
     }
 
     /// The warning for a CRS that does not fit, which a strict build makes an error.
-    pub fn findings(&self, job: &Job<'_>, contents: &Contents) -> Result<Vec<Finding>> {
+    pub fn findings(&self, job: &OrderJob<'_>, contents: &Contents) -> Result<Vec<Finding>> {
         let mut tally = Tally::default();
         if contents.crs.is_some() && self.kept_crs(contents).is_none() {
             tally.of(Dirt::UnkeptCrs).add(0);
@@ -126,10 +126,11 @@ impl Order {
         tally.accepted(&[job.name.to_owned()], job.builder.strict)
     }
 
-    /// Shows `each` the index and the key of each record that the order names.
+    /// Passes `each` the final index and the key of every record in the order. Returns the part of
+    /// the description that goes in the header.
     pub fn for_each(
         self,
-        Job { store, records, .. }: &Job<'_>,
+        OrderJob { store, records, .. }: &OrderJob<'_>,
         contents: &Contents,
         mut each: impl FnMut(u64, Key) -> Result<()>,
     ) -> Result<[u8; DESCRIBED]> {
@@ -159,7 +160,7 @@ impl Order {
     }
 }
 
-impl<'a> Writer<'a> {
+impl<'a> RecordWriter<'a> {
     /// Writes the header, which has the start of the description.
     pub fn new(
         target: &'a mut Target,

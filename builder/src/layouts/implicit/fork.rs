@@ -1,12 +1,12 @@
-//! Dealing a cell's items to the two sides of a cut. One that crosses the cut goes to both.
+//! Dividing a cell's items between the two sides of a cut. One that crosses the cut goes to both.
 
 use std::collections::BTreeMap;
 
 use tinpack_core::implicit::raw::Key;
 use tinpack_core::raw::{Xy, area};
 
-use super::Job;
-use super::cell::{Cell, home_is_high};
+use super::OrderJob;
+use super::cell::{ClippedBox, home_is_high};
 use super::choose::Choice;
 use super::items::{Item, Items, ItemsWriter};
 use crate::{Kind, Result};
@@ -14,20 +14,26 @@ use crate::{Kind, Result};
 /// A cell that has been cut.
 pub struct Fork<'s> {
     pub choice: Choice,
-    pub halves: [(Items<'s>, Cell); 2],
+    pub halves: [(Items<'s>, ClippedBox); 2],
     /// The records that both halves may have.
     pub shared: Vec<Key>,
 }
 
 impl<'s> Fork<'s> {
-    pub fn new(job: &Job<'s>, items: &Items<'_>, cell: &Cell, choice: Choice) -> Result<Self> {
+    pub fn new(
+        job: &OrderJob<'s>,
+        items: &Items<'_>,
+        cell: &ClippedBox,
+        choice: Choice,
+    ) -> Result<Self> {
         let kind = job.kind;
         let cut = choice.cut;
         let cells = cell.halves(choice.cut);
         let mut halves =
             [(); 2].map(|()| ItemsWriter::new(job.store, items.count(), job.share / 2));
-        // Points on the cut are low. For each vertex and edge there, this has nothing if a low item
-        // has it, and otherwise a high item that the low side must take too.
+        // A query on the cut goes to the low side, so that side needs an item for every vertex and
+        // edge on the cut. Each maps to `None` if a low item has it, and otherwise to a high item
+        // that must be copied to the low side.
         let mut touched = BTreeMap::<[Xy; 2], Option<Item>>::new();
         let mut shared = Vec::new();
         let mut seen = 0u64;

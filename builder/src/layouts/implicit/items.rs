@@ -17,7 +17,7 @@ pub struct Item {
     pub corners: [Xy; 3],
     /// For a border, what covers its left and its right.
     pub sides: [u32; 2],
-    /// Whether its centroid is in the cell at hand.
+    /// Whether the current cell is its *home*: the one cell that holds its centroid.
     pub home: bool,
 }
 

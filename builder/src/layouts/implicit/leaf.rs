@@ -1,4 +1,4 @@
-//! What the codes of all leaves share: who the members are, the list of the borrowed ones, and
+//! What the codes of all leaves share: the member records, the list of the borrowed ones, and
 //! turning a code into an order.
 
 use tinpack_core::implicit::raw::{ANYWHERE, FAR_GAP, Gauge, Key, MAX_BORROWED, MAX_LEAF, choices};
@@ -11,18 +11,20 @@ use crate::support::geometry::bounds_of;
 pub struct Members {
     /// All of them, sorted.
     pub keys: Vec<Key>,
-    /// What a code calls each.
+    /// The number by which the leaf's code refers to each.
     names: Vec<u32>,
     /// Those that it will own, sorted. They are an even number.
     pub own: Vec<Key>,
-    /// The one without a place that was left over. It is borrowed from the end of the array.
+    /// The record left over if an odd number were new. It is put at the end of the array, and
+    /// borrowed from there.
     pub odd: Option<Key>,
     /// The places of those that it borrows, sorted.
     borrowed: Vec<u32>,
 }
 
 impl Members {
-    /// `None` if they are too many. The odd one is to go to `odd_place`.
+    /// `place` gives the place of a record that an earlier leaf owns, and the odd record is to go
+    /// to `odd_place`. Returns `None` if the records are too many for a leaf.
     pub fn new(
         mut keys: Vec<Key>,
         place: impl Fn(&Key) -> Option<u32>,
@@ -70,7 +72,8 @@ impl Members {
         (!self.own.is_empty()).then(|| bounds_of(self.own.iter().map(|key| key[0])))
     }
 
-    /// The leaf's gauge, in an array whose numbers are `shift` more than the steps.
+    /// The scale that turns y into the leaf's levels, in an array whose numbers are `shift` more
+    /// than the steps.
     pub fn gauge(&self, shift: Xy) -> Gauge {
         Gauge::new(self.own_bounds().unwrap_or([shift.map(|by| -by); 2]))
     }
@@ -84,7 +87,7 @@ impl Members {
         })
     }
 
-    /// The start of the code, in an array of `records`.
+    /// The list of borrowed places that starts the code, in an array of `records`.
     pub fn list_borrowed(&self, records: u32) -> BitWriter {
         let list = |k: u32| {
             let mut code = BitWriter::default();
@@ -104,9 +107,9 @@ impl Members {
         (0..8).map(list).min_by_key(BitWriter::len).unwrap_or_default()
     }
 
-    /// The own records in the order that spells as much of `code` as they can, with the lesser of
-    /// each pair first, and the rest of the code.
-    pub fn spell(&self, code: BitWriter) -> (Vec<Key>, BitWriter) {
+    /// Encodes as much of `code` as fits in the order of the leaf's own records. Returns that
+    /// order, with the lesser of each pair first, and the bits that did not fit.
+    pub fn encode_as_order(&self, code: BitWriter) -> (Vec<Key>, BitWriter) {
         let length = code.len() as u32;
         let mut bytes = Vec::new();
         code.finish(&mut bytes);

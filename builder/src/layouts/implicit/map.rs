@@ -6,9 +6,9 @@ use std::path::Path;
 use tinpack_core::implicit::raw::{FEW, Key};
 use tinpack_core::raw::Xy;
 
-use super::file::{Contents, Writer};
+use super::file::{Contents, RecordWriter};
 use super::items::{Item, Items};
-use super::{Job, Order, count_records, table};
+use super::{Order, OrderJob, count_records, table};
 use crate::layouts::map::arrange;
 use crate::model::arrangement::{Arrangement, Edge};
 use crate::model::target::Target;
@@ -80,7 +80,7 @@ pub fn build(
         columns: Vec::new(),
         crs: map.crs.clone(),
     };
-    let job = Job::new(builder, store, &name, &contents, keys.len() as u32);
+    let job = OrderJob::new(builder, store, &name, &contents, keys.len() as u32);
     let order = if records <= FEW && (lines || records == 0) {
         let all: Vec<Key> = map.edges.iter().map(|edge| edge.ends).collect();
         plain(store, &all, if all.len() == keys.len() { all.len() / 2 } else { 0 }, Vec::new())?
@@ -97,12 +97,13 @@ pub fn build(
         array[index as usize] = Some(key);
         Ok(())
     })?;
-    let mut writer = Writer::new(&mut target, &contents, description)?;
+    let mut writer = RecordWriter::new(&mut target, &contents, description)?;
     let mut repeats =
         map.edges.windows(2).filter(|two| two[0].ends == two[1].ends).map(|two| two[1]);
     let mut last = None;
     for key in array {
-        // A repeat is either not in the order, or in a plain one just after what it repeats.
+        // A repeated segment is either missing from the order or, in an order without a code, comes
+        // just after its first copy.
         let fresh = key.filter(|_| std::mem::replace(&mut last, key) != key);
         let first = |key: Key| map.edges[map.edges.partition_point(|edge| edge.ends < key)];
         match fresh {

@@ -1,6 +1,6 @@
 //! Packing a triangulation, in bounded memory.
 //!
-//! A draft in the default layout checks the mesh, splits its faces and settles its grids. From
+//! A draft in the default layout checks the mesh, splits its faces and chooses its grids. From
 //! there on a vertex is known by its position, and its values join it just before it is written.
 
 use std::cell::RefCell;
@@ -10,22 +10,22 @@ use tempfile::TempPath;
 use tinpack_core::implicit::raw::FEW;
 use tinpack_core::raw::reader;
 
-use super::file::{Contents, Writer};
+use super::file::{Contents, RecordWriter};
 use super::items::{Item, Items, ItemsWriter};
-use super::tee::{Kept, Tee};
-use super::{DEFAULT_LAYOUT, Job, Order, count_records, share};
+use super::tee::{KeptVertices, Tee};
+use super::{DEFAULT_LAYOUT, Order, OrderJob, count_records, share};
 use crate::model::blob::RawBlob;
 use crate::model::source::SourceKey;
 use crate::model::target::Target;
 use crate::support::geometry::counter_clockwise;
 use crate::support::scale::{Quantiser, Spread, Step};
-use crate::support::spill::{Sorter, Store, Table, TableReader, TableWriter};
+use crate::support::spill::{RowTable, Sorter, Store, TableReader, TableWriter};
 use crate::{Builder, Dirt, Error, Kind, Layout, Place, Report, Result, Rounding, Source};
 
 /// Builds the draft, and keeps the vertices.
 fn draft(
     builder: &Builder,
-    kept: &RefCell<Kept<'_>>,
+    kept: &RefCell<KeptVertices<'_>>,
     sources: &mut [&mut dyn Source],
     path: Option<&Path>,
 ) -> Result<(RawBlob, Report)> {
@@ -98,13 +98,14 @@ fn quantisers<const N: usize>(spreads: [Spread; N], rounding: &Rounding) -> [Qua
     Quantiser::for_each(&spreads, Step::new(rounding.step).expect("the draft has this step"))
 }
 
-/// The records, sorted: x, y and values, in steps. Fails if two that were not welded share a place.
+/// The records, sorted: x, y and values, in steps. Fails if two that were not welded share a
+/// position.
 fn records(
-    job: &Job<'_>,
+    job: &OrderJob<'_>,
     inputs: &[String],
-    vertices: &Table,
+    vertices: &RowTable,
     grids: &[Quantiser],
-) -> Result<Table> {
+) -> Result<RowTable> {
     let mut sorter = Sorter::new(job.store, vertices.width, job.share);
     let mut row = Vec::new();
     let mut done = 0u64;
@@ -152,9 +153,9 @@ fn records(
 
 /// Joins the order to the sorted records, and writes them.
 fn write(
-    job: &Job<'_>,
+    job: &OrderJob<'_>,
     order: Order,
-    records: &Table,
+    records: &RowTable,
     contents: &Contents,
     target: &mut Target,
 ) -> Result<crate::Sizes> {
@@ -186,7 +187,7 @@ fn write(
     }
     assert!(waiting.is_none(), "the draft has a vertex that the input lacks");
     let mut sorted = by_index.finish()?;
-    let mut writer = Writer::new(target, contents, description)?;
+    let mut writer = RecordWriter::new(target, contents, description)?;
     while let Some(row) = sorted.next()? {
         writer.push(&[[row[1] as i64, row[2] as i64]], &row[3..])?;
         if row[0] % (1 << 15) == 0 {
@@ -206,12 +207,13 @@ pub fn build(
     let inputs: Vec<String> = sources.iter().map(|source| source.name()).collect();
     let wanted = builder.recipe.columns.as_deref();
     let spreads = vec![Spread::default(); 2];
-    let kept = RefCell::new(Kept { store, wanted, table: None, names: Vec::new(), spreads });
+    let kept =
+        RefCell::new(KeptVertices { store, wanted, table: None, names: Vec::new(), spreads });
     let path = output.map(|_| TempPath::try_from_path(store.folder().with_extension("draft")));
     let path = path.transpose().map_err(Error::io(store.folder(), "use this work folder"))?;
     let (draft, mut report) = draft(builder, &kept, sources, path.as_deref())?;
     let name = &inputs[0];
-    let Kept { table, names, spreads, .. } = kept.into_inner();
+    let KeptVertices { table, names, spreads, .. } = kept.into_inner();
     let crs = check(name, &draft)?;
     let vertices = table.unwrap_or_else(|| TableWriter::scratch(store, 3)).finish()?;
 
@@ -237,7 +239,7 @@ pub fn build(
             .collect(),
         crs,
     };
-    let job = Job::new(builder, store, name, &contents, report.vertices as u32);
+    let job = OrderJob::new(builder, store, name, &contents, report.vertices as u32);
     let records = records(&job, &inputs, &vertices, &grids)?;
     let items = triangles(builder, store, &draft)?;
     drop((draft, path));

@@ -1,5 +1,9 @@
 //! The implicit layout: a header, and the input's records in an order that is their index.
 //!
+//! A *record* is a point or a segment. Records 2t and 2t + 1 are a *pair*, which stores one bit by
+//! whether the two are swapped. Those bits hold a tree of cuts, and the order of the pairs within a
+//! leaf holds that leaf's code. `docs/internals/implicit-format.md` has the format and its terms.
+//!
 //! ```text
 //! mesh or map -> items -> tree of cuts -> a code for each leaf -> an order -> file
 //! ```
@@ -30,10 +34,10 @@ pub use self::table::{IdTable, id_table};
 
 use self::file::Contents;
 use self::items::Items;
-use self::tree::Planter;
+use self::tree::TreeBuilder;
 use crate::model::codec::Codec;
 use crate::support::bits::BitWriter;
-use crate::support::spill::{Store, Table, WorkDir};
+use crate::support::spill::{RowTable, Store, WorkDir};
 use crate::{Builder, Error, Kind, Place, Profile, Report, Result, Source};
 
 pub(crate) const CODEC: Codec = Codec {
@@ -77,12 +81,12 @@ fn build(
     (if map { map::build } else { mesh::build })(builder, &store, sources, output)
 }
 
-/// One of so many parts of the memory budget.
+/// The memory budget divided by `parts`.
 fn memory(builder: &Builder, parts: u64) -> usize {
     usize::try_from(builder.memory / parts).unwrap_or(usize::MAX / 8)
 }
 
-/// What one large buffer may take.
+/// The bytes that one large buffer may take.
 fn share(builder: &Builder) -> usize {
     builder.working_memory.unwrap_or(memory(builder, 5))
 }
@@ -97,14 +101,14 @@ fn count_records(name: &str, records: u64) -> Result<u32> {
 
 /// What ordering one input needs.
 #[derive(Clone, Copy)]
-struct Job<'a> {
+struct OrderJob<'a> {
     builder: &'a Builder,
     store: &'a Store,
     /// The first input's name.
     name: &'a str,
     kind: Kind,
     grid: [Scale; 2],
-    /// The records, and how many of them some item has.
+    /// The number of records, and of those that belong to some item.
     records: u32,
     used: u32,
     /// What is added to steps to make the records' numbers.
@@ -115,17 +119,17 @@ struct Job<'a> {
 /// Where the records go. Those that are not named here lie between the two lists.
 struct Order {
     /// The keys of the first records, before any pair is swapped.
-    placed: Table,
-    /// The keys of the last records, backwards.
+    placed: RowTable,
+    /// The odd record left over from each leaf that has one. They fill the array from its end.
     singles: Vec<Key>,
-    /// How many pairs can be swapped, and the bits of the first ones.
+    /// The number of pairs, and the bits that the first ones store.
     pairs: u64,
     swaps: BitWriter,
-    /// Each region's cover.
+    /// For each region id, its *cover*: the arrangement's number for the features over it.
     regions: Vec<u32>,
 }
 
-impl<'a> Job<'a> {
+impl<'a> OrderJob<'a> {
     fn new(
         builder: &'a Builder,
         store: &'a Store,
@@ -147,7 +151,7 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// Finds an order that spells the items and the part of `contents` that must be kept. Larger
+    /// Finds an order that encodes the items and the part of `contents` that must be kept. Larger
     /// leaves are slower to query but carry more bits a record, so they are tried in turn.
     fn order(&self, items: &Items<'_>, spare: &[Key], contents: &Contents) -> Result<Order> {
         let sizes: &[u32] = match self.kind {
@@ -155,14 +159,14 @@ impl<'a> Job<'a> {
             Kind::Lines => &[200, 400, 640],
             _ => &[280, 380, 480, 620, 780],
         };
-        // A leaf's own pairs must about pay for its slot.
+        // A leaf needs about enough pairs of its own to store its slot in the tree.
         let mut goals: Vec<u32> =
             sizes.iter().map(|&size| size.max(self.slot_bits() * 7 / 3)).collect();
         goals.dedup();
         let mut missing = None::<u64>;
-        let mut tangle = [0; 2];
+        let mut failed_at = [0; 2];
         for &goal in &goals {
-            match Planter::run(self, items, spare, goal, Some(&goal) == goals.last())? {
+            match TreeBuilder::run(self, items, spare, goal, Some(&goal) == goals.last())? {
                 Ok(order) => {
                     let needed = order.swaps.len() + contents.least_bits(&order);
                     if needed <= order.pairs {
@@ -171,11 +175,11 @@ impl<'a> Job<'a> {
                     self.store.remove(&order.placed.name);
                     missing = Some(missing.unwrap_or(u64::MAX).min(needed - order.pairs));
                 }
-                Err(xy) => tangle = xy,
+                Err(xy) => failed_at = xy,
             }
         }
         let noun = self.noun();
-        let [x, y] = [0, 1].map(|axis| self.grid[axis].value(tangle[axis] as u64));
+        let [x, y] = [0, 1].map(|axis| self.grid[axis].value(failed_at[axis] as u64));
         Err(match missing {
             Some(bits) => {
                 let records = self.records;

@@ -18,7 +18,7 @@ pub type Array<'a> = Implicit<&'a [u8]>;
 pub const DAMAGED: QueryError = QueryError::Corrupt(Part::Geometry);
 
 /// A file's description.
-pub struct About {
+pub struct Described {
     pub faces: u64,
     pub columns: Vec<(String, Scale)>,
     pub crs: Option<String>,
@@ -39,7 +39,7 @@ pub fn scan(array: &Array<'_>, mut touch: impl FnMut()) -> Bounds {
     }
 }
 
-pub fn about(array: &Array<'_>) -> Decoded<About> {
+pub fn about(array: &Array<'_>) -> Decoded<Described> {
     let text =
         |bytes: Vec<u8>| String::from_utf8(bytes).map_err(|_| QueryError::Corrupt(Part::Metadata));
     let mut description = Description::new(array);
@@ -60,7 +60,7 @@ pub fn about(array: &Array<'_>) -> Decoded<About> {
             *at = unzigzag(description.number()?);
         }
     }
-    Ok(About {
+    Ok(Described {
         faces,
         columns,
         crs: Some(crs).filter(|it| !it.is_empty()),
@@ -139,7 +139,7 @@ pub fn edges(array: &Array<'_>) -> Decoded<Vec<Edge>> {
     Ok(edges)
 }
 
-fn unpack_map(blob: &RawBlob, array: &Array<'_>, about: About) -> Result<Arrangement> {
+fn unpack_map(blob: &RawBlob, array: &Array<'_>, about: Described) -> Result<Arrangement> {
     let mut edges = blob.check(edges(array))?;
     let (mut grid, turn) = raw::grid(array);
     let [least, most] = scan(array, || ());

@@ -96,12 +96,12 @@ pub fn write(
 }
 
 /// The rows of a table, one at a time.
-struct Rows {
+struct CsvRows {
     file: BufReader<File>,
     parser: csv_core::Reader,
 }
 
-impl Rows {
+impl CsvRows {
     /// The fields of the next row. There are none if it is longer than any that is written.
     fn next(&mut self) -> io::Result<Option<Vec<String>>> {
         let mut row = Vec::new();
@@ -139,7 +139,7 @@ pub struct IdTable {
 }
 
 impl IdTable {
-    /// Takes in a row, unless it is not of the blob with this checksum and so many ids.
+    /// Takes in a row, unless it is not of the blob with this checksum and this number of ids.
     fn add(&mut self, row: &[String], checksum: u32, ids: u64) -> Option<()> {
         let [id, feature, texts @ .., sum] = row else { return None };
         let id = id.parse().ok().filter(|&id: &usize| (id as u64) < ids)?;
@@ -194,7 +194,7 @@ pub fn id_table(blob: &RawBlob) -> Result<Option<IdTable>> {
     };
     let checksum = Header::read_from_prefix(blob.bytes()).map_or(0, |it| it.0.checksum.get());
     let file = BufReader::new(File::open(&path).map_err(Error::io(&path, "open"))?);
-    let mut rows = Rows { file, parser: csv_core::Reader::new() };
+    let mut rows = CsvRows { file, parser: csv_core::Reader::new() };
     let mut next = || rows.next().map_err(Error::io(&path, "read"));
     let header = next()?.unwrap_or_default();
     let [_, _, names @ .., _] = &header[..] else { return Err(fault(1)) };

@@ -9,7 +9,7 @@ use crate::support::spill::{Store, TableWriter};
 use crate::{Feature, Result, Schema, Sink, Source};
 
 /// The vertices so far.
-pub struct Kept<'a> {
+pub struct KeptVertices<'a> {
     pub store: &'a Store,
     /// The columns that were asked for, or `None` for all.
     pub wanted: Option<&'a [String]>,
@@ -24,14 +24,14 @@ pub struct Kept<'a> {
 pub struct Tee<'a, 'k> {
     pub source: &'a mut dyn Source,
     pub input: usize,
-    pub kept: &'a RefCell<Kept<'k>>,
+    pub kept: &'a RefCell<KeptVertices<'k>>,
 }
 
-/// The sink that is behind it checks everything first.
+/// The sink of a [`Tee`]. It passes each record on to `sink`, which checks it, before keeping it.
 struct Tap<'a, 'k> {
     sink: &'a mut dyn Sink,
     input: usize,
-    kept: &'a mut Kept<'k>,
+    kept: &'a mut KeptVertices<'k>,
     picks: Picks,
     row: Vec<u64>,
 }

@@ -1,7 +1,7 @@
 //! Cutting the items into leaves, from the low side to the high one.
 //!
 //! A record goes to the first leaf that needs it, so a leaf borrows only what already has a place.
-//! Only the records along the cuts above the leaf at hand are remembered, which bounds the memory.
+//! Only the records along the cuts above the current leaf are remembered, which bounds the memory.
 
 use std::collections::HashMap;
 
@@ -11,13 +11,13 @@ use tinpack_core::implicit::raw::{
 use tinpack_core::raw::Xy;
 
 use super::borders::{self, RegionIds};
-use super::cell::Cell;
+use super::cell::ClippedBox;
 use super::choose::{Choice, choose};
 use super::fans;
 use super::fork::Fork;
 use super::items::Items;
 use super::leaf::Members;
-use super::{Job, Order};
+use super::{Order, OrderJob};
 use crate::support::bits::BitWriter;
 use crate::support::spill::TableWriter;
 use crate::{Kind, Result};
@@ -34,18 +34,20 @@ struct Slot {
     reach: u32,
 }
 
-/// One try at a tree.
-pub struct Planter<'a> {
-    job: &'a Job<'a>,
-    /// The items at home that a leaf should have.
+/// One attempt at a tree, with one size of leaf.
+pub struct TreeBuilder<'a> {
+    job: &'a OrderJob<'a>,
+    /// How many items a leaf should be home to.
     goal: f64,
-    /// No other try will follow, so this one spares no effort and counts every missing bit.
+    /// This is the last attempt, so it may use the slower, shorter codes, and counts every
+    /// missing bit.
     last: bool,
     /// Records that the only leaf of a small array owns besides those of its items.
     spare: &'a [Key],
     placed: TableWriter<'a>,
     singles: Vec<Key>,
-    /// For each record that several branches have: how many cuts want it, and its place.
+    /// For each record that several branches have: how many cuts still need it, and its place in
+    /// the array once it has one.
     shared: HashMap<Key, (u32, Option<u32>)>,
     nodes: Vec<(Choice, usize)>,
     slots: Vec<Slot>,
@@ -54,21 +56,22 @@ pub struct Planter<'a> {
     homes: u64,
     /// How many more items may be handled.
     allowance: u64,
-    /// A place where no leaf could be made, or any place once an early try has run out of bits.
-    tangle: Option<Xy>,
+    /// Set when the attempt has failed: a point where no leaf could be made, or any point if an
+    /// early attempt has run out of bits.
+    failed_at: Option<Xy>,
 }
 
-impl<'a> Planter<'a> {
+impl<'a> TreeBuilder<'a> {
     /// Makes leaves that own about `goal` records each. Fails with a point if the items there are
-    /// too entangled for any cut to part them.
+    /// too crowded for any cut to separate them.
     pub fn run(
-        job: &'a Job<'a>,
+        job: &'a OrderJob<'a>,
         items: &Items<'_>,
         spare: &'a [Key],
         goal: u32,
         last: bool,
     ) -> Result<Result<Order, Xy>> {
-        let mut planter = Self {
+        let mut attempt = Self {
             job,
             goal: f64::from(goal) * items.count() as f64 / f64::from(job.used.max(1)),
             last,
@@ -82,13 +85,13 @@ impl<'a> Planter<'a> {
             regions: RegionIds::default(),
             homes: 0,
             allowance: MAX_PASSES * (items.count() + MAX_ITEMS),
-            tangle: None,
+            failed_at: None,
         };
-        if let Some(fork) = planter.leaf_or_fork(items, &Cell::whole())? {
-            planter.grow(fork)?;
+        if let Some(fork) = attempt.leaf_or_fork(items, &ClippedBox::whole())? {
+            attempt.grow(fork)?;
         }
-        let Some(xy) = planter.tangle else { return planter.finish().map(Ok) };
-        job.store.remove(&planter.placed.finish()?.name);
+        let Some(xy) = attempt.failed_at else { return attempt.finish().map(Ok) };
+        job.store.remove(&attempt.placed.finish()?.name);
         Ok(Err(xy))
     }
 
@@ -96,7 +99,7 @@ impl<'a> Planter<'a> {
         let node = self.nodes.len();
         let first = self.slots.len();
         self.nodes.push((choice, 0));
-        // The cut's own records are never let go, as their places are written last.
+        // The cut's own records stay in the map, as their places are written last.
         for key in shared.iter().chain(choice.points.iter().map(|(key, _)| key)) {
             self.shared.entry(*key).or_default().0 += 1;
         }
@@ -115,16 +118,16 @@ impl<'a> Planter<'a> {
         Ok(())
     }
 
-    fn leaf_or_fork(&mut self, items: &Items<'_>, cell: &Cell) -> Result<Option<Fork<'a>>> {
+    fn leaf_or_fork(&mut self, items: &Items<'_>, cell: &ClippedBox) -> Result<Option<Fork<'a>>> {
         let job = self.job;
         job.builder.report("ordering", self.placed.rows(), Some(job.used.into()))?;
         let leaves =
             if job.records <= FEW { 1.0 } else { (items.homes as f64 / self.goal).round() };
         let spent = self.overflow.len() + self.slots.len() as u64 * u64::from(job.slot_bits());
         if !self.last && spent > u64::from(job.records / 2) {
-            self.tangle = Some([0; 2]);
+            self.failed_at = Some([0; 2]);
         }
-        if self.tangle.is_some() || (leaves < 2.0 && self.leaf(items, cell)?) {
+        if self.failed_at.is_some() || (leaves < 2.0 && self.leaf(items, cell)?) {
             return Ok(None);
         }
         let sample = items.sample()?;
@@ -138,14 +141,14 @@ impl<'a> Planter<'a> {
             return Fork::new(job, items, cell, choice).map(Some);
         }
         if !self.leaf(items, cell)? {
-            self.tangle = Some(sample.first().map_or([0; 2], |item| item.corners[0]));
+            self.failed_at = Some(sample.first().map_or([0; 2], |item| item.corners[0]));
         }
         Ok(None)
     }
 
     /// Makes a leaf of the items, if they fit one.
-    fn leaf(&mut self, items: &Items<'_>, cell: &Cell) -> Result<bool> {
-        let Job { kind, records, shift, .. } = *self.job;
+    fn leaf(&mut self, items: &Items<'_>, cell: &ClippedBox) -> Result<bool> {
+        let OrderJob { kind, records, shift, .. } = *self.job;
         if items.count() > MAX_ITEMS {
             return Ok(false);
         }
@@ -171,7 +174,7 @@ impl<'a> Planter<'a> {
             return Ok(false);
         }
         let start = self.placed.rows() as u32;
-        let (order, rest) = members.spell(code);
+        let (order, rest) = members.encode_as_order(code);
         let overflow = self.overflow.len();
         let reach = members.reach();
         self.slots.push(Slot { first_pair: start / 2, first_id, overflow, reach });
@@ -190,14 +193,15 @@ impl<'a> Planter<'a> {
     }
 
     fn finish(self) -> Result<Order> {
-        let Job { kind, records, .. } = *self.job;
+        let OrderJob { kind, records, .. } = *self.job;
         let mut swaps = BitWriter::default();
         let lines = kind == Kind::Lines;
         if records > FEW {
             let widths = Widths::new(records, lines, self.slots.len() as u32);
             let end =
                 u64::from(widths.slot(0)) + u64::from(widths.slot_bits()) * self.slots.len() as u64;
-            // A number too large for its field comes only in a tree that is too large for the array.
+            // A number overflows its field only if the tree does not fit the array. The caller then
+            // discards this order.
             let mut put = |value: u64, bits: u32| swaps.put(value % (1 << bits), bits);
             put(self.slots.len() as u64, widths.pair);
             put(self.placed.rows() / 2, widths.pair);

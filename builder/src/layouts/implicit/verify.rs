@@ -1,5 +1,5 @@
-//! Checking a file. Most orders of the same records spell something, so this relies on every bit
-//! that the builder has no use for being zero, and on the leaves agreeing with each other.
+//! Checking a file. Most orders of the same records decode to something, so this relies on every
+//! bit that the builder has no use for being zero, and on the leaves agreeing with each other.
 
 use tinpack_core::implicit::Workspace;
 use tinpack_core::implicit::raw::{
@@ -9,9 +9,9 @@ use tinpack_core::raw::{MAX_STEPS, Scale, Xy, area, width};
 use zerocopy::FromBytes;
 
 use super::borders::cover_beside;
-use super::cell::{Cell, home_is_high};
+use super::cell::{ClippedBox, home_is_high};
 use super::items::Item;
-use super::read::{About, Array, DAMAGED, about, edges, scan};
+use super::read::{Array, DAMAGED, Described, about, edges, scan};
 use crate::model::arrangement::Edge;
 use crate::model::blob::RawBlob;
 use crate::model::verify::{Checked, Flaw, require};
@@ -46,7 +46,7 @@ pub fn structure(blob: &RawBlob) -> Checked {
     }
 
     let workspace = &mut Workspace::new();
-    let mut totals = Totals { overflow: tree.end, ids: 0, singles: count };
+    let mut totals = LeafTotals { overflow: tree.end, ids: 0, singles: count };
     if kind == Kind::Lines && count <= FEW {
         let key = |place: u32| tree.records.key(tree.index(place));
         require((1..count).all(|at| key(at - 1) <= key(at)), "the segments are out of order")?;
@@ -65,10 +65,10 @@ pub fn structure(blob: &RawBlob) -> Checked {
             keys.sort_unstable();
             keys.dedup();
             let all = keys.into_iter().map(|ends| Item::segment(ends, [0; 2])).collect();
-            segments(tree, tree.root(), &Cell::whole(), all, workspace)?;
+            segments(tree, tree.root(), &ClippedBox::whole(), all, workspace)?;
         }
     }
-    let Totals { overflow, ids, .. } = totals;
+    let LeafTotals { overflow, ids, .. } = totals;
     let description = 8 * about.bytes.saturating_sub(DESCRIBED as u32);
     let idle = tree.pairs.checked_sub(description).filter(|&end| overflow <= end).ok_or(DAMAGED)?;
     let zero = |pair: u32| {
@@ -82,7 +82,7 @@ pub fn structure(blob: &RawBlob) -> Checked {
 }
 
 /// Bounds every number, so that what follows cannot overflow.
-fn numbers(array: &Array<'_>, about: &About, bounds @ [min, max]: [Xy; 2]) -> Checked {
+fn numbers(array: &Array<'_>, about: &Described, bounds @ [min, max]: [Xy; 2]) -> Checked {
     let (grid, _) = raw::grid(array);
     let sound = |scale: &Scale| {
         let power = format!("1e{}", scale.exponent.get().unsigned_abs()).parse().unwrap_or(0f64);
@@ -122,7 +122,7 @@ fn nodes(tree: &Tree<Bytes<'_>>, branch: Branch, depth: usize) -> Checked {
 }
 
 /// What the leaves so far add up to.
-struct Totals {
+struct LeafTotals {
     /// The pair where the next overflow starts.
     overflow: u32,
     ids: u64,
@@ -134,7 +134,7 @@ fn leaf(
     array: &Array<'_>,
     number: u32,
     workspace: &mut Workspace,
-    Totals { overflow, ids, singles }: &mut Totals,
+    LeafTotals { overflow, ids, singles }: &mut LeafTotals,
 ) -> Checked {
     let tree = raw::tree(array);
     let kind = array.kind();
@@ -182,11 +182,11 @@ fn leaf(
     Ok(())
 }
 
-/// Deals the segments of a cell down the tree, and checks that each leaf has what it is dealt.
+/// Sends the segments of a cell down the tree, and checks that each leaf has those that reach it.
 fn segments(
     tree: &Tree<Bytes<'_>>,
     branch: Branch,
-    cell: &Cell,
+    cell: &ClippedBox,
     items: Vec<Item>,
     workspace: &mut Workspace,
 ) -> Checked {

@@ -44,7 +44,7 @@ pub fn seam_edge(word: u64) -> Option<u64> {
     word.checked_sub(1)
 }
 
-/// The triangles of one zone round a vertex, between two edges that are left to F.
+/// The triangles of one zone round a vertex, between two edges that are left to the Links section.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Fan {

@@ -10,12 +10,13 @@ use crate::support::geometry::{Bounds, bounds_of, boxes_meet, stabbing_depth};
 use crate::support::sample::Sample;
 use crate::support::spill::{ListWriter, Store};
 
-/// A cell with more labels than this is cut without asking how crowded it is.
+/// A cell with more labels than this is cut without counting how many a query would search.
 const MANY: u64 = 64;
 
-/// Builds the tree over `labels`, from `start`: where in the blob its offsets count from, and its
-/// first byte's offset. Long lists go to `store`
-/// if there is one. Returns the root's offset and the worst cost of a point.
+/// Builds the tree over `labels`. Returns the root's offset and the worst-case cost of a query.
+///
+/// `start` has the place in the blob that offsets count from, and the offset of the tree's first
+/// byte. Long lists spill to `store` if there is one.
 pub fn build<'a>(
     labels: &'a mut dyn Labels,
     store: Option<&Store>,
@@ -25,19 +26,21 @@ pub fn build<'a>(
 ) -> Result<(u64, Cost)> {
     let mut list = ListWriter::new(store);
     for label in 0..labels.count() {
-        let ([min, max], thin) = labels.outline(label)?;
+        let ([min, max], thin) = labels.bounding_box(label)?;
         list.push(Item { label, marks: thin.into(), corners: [min, max, max] })?;
     }
-    let mut tree = Tree { store, writer: NodeWriter::new(emit, labels, coordinate_bits, start) };
+    let mut tree =
+        BoxSplitter { store, writer: NodeWriter::new(emit, labels, coordinate_bits, start) };
     let root = tree.cell(list.finish()?, [[0; 2], [(1 << coordinate_bits) - 1; 2]], 0)?;
     tree.writer.finish(root)
 }
 
-struct Tree<'a, 'w> {
+struct BoxSplitter<'a, 'w> {
     store: Option<&'a Store>,
     writer: NodeWriter<'w>,
 }
 
+/// Whether a box reaches below `at` on `axis`, and whether it reaches `at` or above.
 fn sides(item: &Item, axis: usize, at: i64) -> [bool; 2] {
     [item.corners[0][axis] < at, item.corners[1][axis] >= at]
 }
@@ -53,8 +56,7 @@ fn best_cut(sample: &[Item], cell: &Bounds) -> Option<(usize, i64)> {
                 |side: usize| sample.iter().filter(|item| sides(item, axis, at)[side]).count();
             let (low, high) = (count(0), count(1));
             let spread = bounds_of(sample.iter().map(|item| item.corners[0]));
-            // A sample crosses few boxes either way, so the longer axis gets the benefit of the
-            // doubt.
+            // A small sample scores both axes about alike, so the shorter axis is penalised.
             let shorter =
                 spread[1][axis] - spread[0][axis] < spread[1][1 - axis] - spread[0][1 - axis];
             2 * low.max(high) + low + high + usize::from(shorter) * sample.len() / 8
@@ -62,7 +64,7 @@ fn best_cut(sample: &[Item], cell: &Bounds) -> Option<(usize, i64)> {
     )
 }
 
-impl Tree<'_, '_> {
+impl BoxSplitter<'_, '_> {
     fn cell(&mut self, list: Items<'_>, cell: Bounds, depth: u32) -> Result<Node> {
         let count = list.len();
         let mut thin = 0;
@@ -72,20 +74,20 @@ impl Tree<'_, '_> {
             sample.offer(*item);
             Ok(())
         })?;
-        let (crowd, easy) = if count <= MANY {
-            self.writer.labels.crowd(&labels_of(&list)?)
+        let (candidates, acceptable) = if count <= MANY {
+            self.writer.labels.candidates(&labels_of(&list)?)
         } else {
             (u32::MAX, 1)
         };
         // Each thin label whose box holds a point is likely to be searched in vain.
-        let piled = thin >= 3 && crowd >= 3;
-        if (crowd > easy || piled)
+        let piled = thin >= 3 && candidates >= 3;
+        if (candidates > acceptable || piled)
             && let Some((axis, at)) = best_cut(&sample.kept, &cell)
         {
             let [low, high] = list.split(|item| Ok(sides(item, axis, at)))?;
             let crossed = low.len() + high.len() - count;
             let allowed = if 2 * thin > count { count / 8 } else { count / 2 + 3 };
-            // Near the root of a small tree, even parting one label is worth a node.
+            // Near the root of a small tree, even separating one label is worth a node.
             let fuller = low.len().max(high.len());
             if (6 * fuller <= 5 * count || (depth < 4 && count <= 16 && fuller < count))
                 && crossed <= allowed
@@ -99,12 +101,18 @@ impl Tree<'_, '_> {
             }
         }
         let boxes = sample.kept.iter().map(|item| ([item.corners[0], item.corners[1]], 1));
-        if crowd <= 4 * easy && !piled && stabbing_depth(&boxes.collect::<Vec<_>>()) <= 2 * easy {
+        if candidates <= 4 * acceptable
+            && !piled
+            && stabbing_depth(&boxes.collect::<Vec<_>>()) <= 2 * acceptable
+        {
             return self.writer.leaf(labels_of(&list)?, depth);
         }
         let mut triangles = ListWriter::new(self.store);
-        list.for_each(|outline| {
-            let items = triangle_items(outline.label, self.writer.labels.triangles(outline.label)?);
+        list.for_each(|bounding_box| {
+            let items = triangle_items(
+                bounding_box.label,
+                self.writer.labels.triangles(bounding_box.label)?,
+            );
             items
                 .filter(|item| boxes_meet(&bounds_of(item.corners), &cell))
                 .try_for_each(|item| triangles.push(item))

@@ -12,8 +12,8 @@ use crate::support::spill::List;
 pub struct Item {
     /// The zone or piece.
     pub label: u64,
-    /// For a triangle, bit `i` says that the edge from corner `i` is on the rim of its label. For
-    /// a box, bit 0 says that the label is thin.
+    /// For a triangle, bit `i` says that the edge from corner `i` is on the boundary of its label.
+    /// For a box, bit 0 says that the label is thin.
     pub marks: u64,
     /// The corners, counter-clockwise for a triangle.
     pub corners: [Xy; 3],

@@ -17,7 +17,7 @@ pub use nodes::{Cut, Emit, Node, NodeWriter};
 use crate::Result;
 use crate::support::geometry::Bounds;
 
-/// The most work that a point costs.
+/// The worst-case work of locating one point.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Cost {
     /// Split-tree nodes.
@@ -26,23 +26,25 @@ pub struct Cost {
     pub pieces: u32,
 }
 
-/// What the leaves of a tree list.
+/// The *labels* that the leaves of a tree list: numbers from 0 that stand for parts of a blob.
 pub trait Leaves {
     /// How many there are.
     fn count(&self) -> u64;
 
-    /// The most that a point costs after a leaf with these labels.
+    /// The worst-case work that is left when a query reaches a leaf with these labels.
     fn cost(&mut self, labels: &[u64]) -> Result<Cost>;
 }
 
 /// Labels that stand for triangles: the zones of a blob, or the pieces of a zone.
 pub trait Labels: Leaves {
-    /// A label's box, and whether its triangles are so long and thin that the box says little.
-    fn outline(&mut self, label: u64) -> Result<(Bounds, bool)>;
+    /// A label's bounding box, and whether it is *thin*: its triangles are so long and narrow that
+    /// the box is mostly empty.
+    fn bounding_box(&mut self, label: u64) -> Result<(Bounds, bool)>;
 
     /// A label's triangles.
     fn triangles(&mut self, label: u64) -> Result<Vec<[Xy; 3]>>;
 
-    /// How many of these labels a query would have to consider, and how many it may well.
-    fn crowd(&mut self, labels: &[u64]) -> (u32, u32);
+    /// Two counts: how many of these labels a query may have to search, and the most that are
+    /// acceptable in one leaf.
+    fn candidates(&mut self, labels: &[u64]) -> (u32, u32);
 }

@@ -14,7 +14,7 @@ const PAGE: u64 = 4096;
 /// A tree over more labels than this pads its blocks to keep each within a page.
 const PAGED_LABELS: u64 = 1024;
 
-/// A node's question.
+/// The test that a node makes of the query point.
 #[derive(Clone, Copy)]
 pub enum Cut {
     /// Is the point below `at` on `axis`?
@@ -29,9 +29,9 @@ pub enum Cut {
 pub enum Node {
     /// It is written, and its root is at this offset.
     Written(u64),
-    /// A leaf that waits for its block.
+    /// A leaf that is not written yet.
     Leaf(Vec<u64>),
-    /// A node that waits for its block, and about how many bytes wait with it.
+    /// A node that is not written yet, and about how many unwritten bytes its subtree has.
     Inner(Cut, Box<[Node; 2]>, u64),
 }
 

@@ -15,7 +15,7 @@ use crate::Result;
 use crate::support::geometry::{counter_clockwise, edges, sides_reached};
 use crate::support::sample::Sample;
 
-/// A cell with this many labels or fewer is cut only where one edge parts them.
+/// A cell with this many labels or fewer is cut only where one edge separates them.
 const FEW: usize = 3;
 
 /// The items for the triangles of one label. Those without area hold no point and are left out.
@@ -24,8 +24,8 @@ pub fn triangle_items(label: u64, triangles: Vec<[Xy; 3]>) -> impl Iterator<Item
     let mut all: Vec<[Xy; 2]> = triangles.iter().copied().flat_map(edges).collect();
     all.sort_unstable();
     triangles.into_iter().map(move |corners| {
-        let on_rim = |[from, to]: [Xy; 2]| u64::from(all.binary_search(&[to, from]).is_err());
-        let [a, b, c] = edges(corners).map(on_rim);
+        let on_boundary = |[from, to]: [Xy; 2]| u64::from(all.binary_search(&[to, from]).is_err());
+        let [a, b, c] = edges(corners).map(on_boundary);
         Item { label, marks: a | b << 1 | c << 2, corners }
     })
 }
@@ -46,7 +46,7 @@ fn edge_sides(item: &Item, [from, to]: [Xy; 2]) -> [bool; 2] {
     let sides = sides_reached([from, to], item.corners);
     if sides == [true; 2] {
         // The line crosses the triangle. If the edge itself does not, one of the triangle's own
-        // edges parts them, and says which is above.
+        // edges separates them, and says which is above.
         let parts = |&[a, b]: &[Xy; 2]| area(a, b, from) <= 0 && area(a, b, to) <= 0;
         if let Some([a, b]) = edges(item.corners).into_iter().find(parts) {
             let left = (a < b) == (from < to);
@@ -64,7 +64,8 @@ fn vertex_sides(item: &Item, at: Xy) -> [bool; 2] {
 struct Survey {
     labels: usize,
     triangles: Sample<Item>,
-    /// Spanning edges within a label, and on the rim of one. Each has its triangle on its left.
+    /// Spanning edges within a label, and on the boundary of one. Each has its triangle on its
+    /// left.
     spanning: [Sample<[Xy; 2]>; 2],
     vertices: Sample<(Xy, u64)>,
 }
@@ -91,8 +92,9 @@ impl Survey {
         Ok(survey)
     }
 
-    /// The spanning edge that divides the sample most evenly, with a preference for rims.
-    fn best_edge(&self, rims_only: bool) -> Option<[Xy; 2]> {
+    /// The spanning edge that divides the sample most evenly, with a preference for the boundaries
+    /// of labels.
+    fn best_edge(&self, boundaries_only: bool) -> Option<[Xy; 2]> {
         let sample = &self.triangles.kept;
         let fuller = |edge: [Xy; 2]| {
             let counts = sample.iter().map(|item| edge_sides(item, edge).map(usize::from));
@@ -101,7 +103,7 @@ impl Survey {
                 .into_iter()
                 .max()
         };
-        let inner = self.spanning[0].kept.iter().take(if rims_only { 0 } else { 8 });
+        let inner = self.spanning[0].kept.iter().take(if boundaries_only { 0 } else { 8 });
         let all = inner
             .map(|&edge| (edge, sample.len() / 4))
             .chain(self.spanning[1].kept.iter().map(|&edge| (edge, 0)));
@@ -110,8 +112,10 @@ impl Survey {
     }
 }
 
-/// `allowance` is how many more times the cell's items may be gone through. Overlapping triangles
-/// cannot be parted, and it stops them from being copied without end.
+/// Builds the subtree of one cell.
+///
+/// `allowance` is how many more passes may be made over the cell's items. No cut separates
+/// overlapping triangles, and the allowance stops them from being copied without end.
 fn cell(
     writer: &mut NodeWriter<'_>,
     list: Items<'_>,

@@ -2,7 +2,7 @@
 
 use bytemuck::Pod;
 
-use super::{Store, Table, TableWriter};
+use super::{RowTable, Store, TableWriter};
 use crate::Result;
 
 /// A list of unknown length holds at most this many items in memory.
@@ -37,7 +37,7 @@ impl<T: Pod> Row for T {
 pub struct List<'s, T> {
     store: Option<&'s Store>,
     memory: Vec<T>,
-    stored: Option<Table>,
+    stored: Option<RowTable>,
 }
 
 impl<T> From<Vec<T>> for List<'_, T> {

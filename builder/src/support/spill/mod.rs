@@ -1,18 +1,18 @@
 //! Data that may not fit in memory: named files, tables and lists in them, and sorting.
 
+mod buckets;
 mod list;
-mod pile;
 mod reader;
 mod sort;
 mod store;
 mod table;
 
+pub use buckets::{Buckets, RowsFromBucket, Run};
 pub use list::{List, ListWriter, Row};
-pub use pile::{Onwards, Pile, Run};
 pub use reader::Reader;
 pub use sort::{Sorted, Sorter};
 pub use store::{Store, WorkDir};
-pub use table::{FlatReader, FlatWriter, Table, TableReader, TableWriter};
+pub use table::{FlatReader, FlatWriter, RowTable, TableReader, TableWriter};
 
 /// Appends a row to `words`. Most rows are so short that a call to copy them would cost the most.
 #[inline(always)]

@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 use rayon::prelude::*;
 use tinpack_core::raw::width as bits_of;
 
-use super::{Store, Table, TableReader, TableWriter, append};
+use super::{RowTable, Store, TableReader, TableWriter, append};
 use crate::Result;
 
 /// The most runs that are merged at once, each with a block in memory and a file open.
@@ -20,7 +20,7 @@ pub struct Sorter<'s> {
     capacity: usize,
     words: Vec<u64>,
     /// Sorted runs, each with the number of merges that made it.
-    runs: Vec<(u32, Table)>,
+    runs: Vec<(u32, RowTable)>,
 }
 
 impl<'s> Sorter<'s> {
@@ -114,54 +114,54 @@ impl<'s> Sorter<'s> {
     /// The rows, in order.
     pub fn finish(mut self) -> Result<Sorted<'s>> {
         if self.runs.is_empty() {
-            return Ok(Sorted(Rows::Memory(InMemory::new(&mut self))));
+            return Ok(Sorted(SortedRows::Memory(InMemory::new(&mut self))));
         }
         self.write_run()?;
         self.words = Vec::new();
         while self.runs.len() > FAN_IN {
             self.merge_from((self.runs.len() - FAN_IN).max(FAN_IN - 1))?;
         }
-        Ok(Sorted(Rows::Runs(Merge::new(self.store, self.runs)?)))
+        Ok(Sorted(SortedRows::Runs(Merge::new(self.store, self.runs)?)))
     }
 }
 
-/// `count` words of `bits` bits, in order. They are dealt out by their top bits, into heaps that
-/// mostly fit the processor's nearest cache.
+/// `count` words of `bits` bits, in order. One radix pass on their top bits makes buckets that
+/// mostly fit the L1 cache, and each is then sorted.
 fn sorted_words(words: impl Iterator<Item = u64> + Clone, count: usize, bits: u32) -> Vec<u64> {
-    const HEAP: usize = 1 << 10;
-    let top_bits = bits_of((count / HEAP) as u64).clamp(1, 11);
-    let heap = |word: u64| (word >> bits.saturating_sub(top_bits)) as usize;
+    const BUCKET: usize = 1 << 10;
+    let top_bits = bits_of((count / BUCKET) as u64).clamp(1, 11);
+    let bucket = |word: u64| (word >> bits.saturating_sub(top_bits)) as usize;
     let mut next = vec![0; 1 << top_bits];
     let mut sorted = vec![0; count];
-    words.clone().for_each(|word| next[heap(word)] += 1);
+    words.clone().for_each(|word| next[bucket(word)] += 1);
     next.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
     for word in words {
-        sorted[next[heap(word)]] = word;
-        next[heap(word)] += 1;
+        sorted[next[bucket(word)]] = word;
+        next[bucket(word)] += 1;
     }
     let mut rest = &mut sorted[..];
-    let mut heaps = Vec::new();
+    let mut buckets = Vec::new();
     for end in next {
-        heaps.extend(rest.split_off_mut(..end + rest.len() - count));
+        buckets.extend(rest.split_off_mut(..end + rest.len() - count));
     }
-    heaps.into_par_iter().for_each(|heap| match heap.len() > count / 8 {
-        true => heap.par_sort_unstable(),
-        false => heap.sort_unstable(),
+    buckets.into_par_iter().for_each(|bucket| match bucket.len() > count / 8 {
+        true => bucket.par_sort_unstable(),
+        false => bucket.sort_unstable(),
     });
     sorted
 }
 
 /// Sorted rows, read once.
-pub struct Sorted<'s>(Rows<'s>);
+pub struct Sorted<'s>(SortedRows<'s>);
 
-enum Rows<'s> {
+enum SortedRows<'s> {
     Memory(InMemory),
     Runs(Merge<'s>),
 }
 
 impl<'s> From<Merge<'s>> for Sorted<'s> {
     fn from(merge: Merge<'s>) -> Self {
-        Self(Rows::Runs(merge))
+        Self(SortedRows::Runs(merge))
     }
 }
 
@@ -170,8 +170,8 @@ impl Sorted<'_> {
     #[inline]
     pub fn next(&mut self) -> Result<Option<&[u64]>> {
         match &mut self.0 {
-            Rows::Memory(rows) => Ok(rows.next()),
-            Rows::Runs(merge) => merge.next(),
+            SortedRows::Memory(rows) => Ok(rows.next()),
+            SortedRows::Runs(merge) => merge.next(),
         }
     }
 }
@@ -212,7 +212,7 @@ impl InMemory {
     }
 }
 
-/// A tournament over sorted runs. Each inner node keeps the loser of its match.
+/// A k-way merge of sorted runs by a tournament tree. Each inner node keeps the loser of its match.
 pub(super) struct Merge<'s> {
     store: &'s Store,
     /// The files to delete as their runs end, if any.
@@ -227,7 +227,7 @@ pub(super) struct Merge<'s> {
 }
 
 impl<'s> Merge<'s> {
-    fn new(store: &'s Store, runs: Vec<(u32, Table)>) -> Result<Self> {
+    fn new(store: &'s Store, runs: Vec<(u32, RowTable)>) -> Result<Self> {
         let readers =
             runs.iter().map(|(_, run)| TableReader::new(store, run)).collect::<Result<_>>()?;
         Self::of(store, readers, runs.into_iter().map(|(_, run)| run.name).collect(), None)

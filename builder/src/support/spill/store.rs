@@ -21,9 +21,9 @@ use crate::{Error, Result};
 
 /// Holds the job's fingerprint, and is locked while a build uses the folder.
 const JOB_FILE: &str = "job";
-/// Starts the names of files that no manifest mentions.
+/// The prefix of files that no manifest mentions.
 const SCRATCH: &str = "scratch.";
-/// Ends the name of a list of files that are read as one.
+/// The suffix of a list of files that are read as one.
 const PARTS: &str = ".parts";
 
 fn to_postcard<T: Serialize>(value: &T) -> Vec<u8> {
@@ -41,7 +41,8 @@ pub struct WorkDir {
 /// The files of one build.
 pub struct Store {
     dir: WorkDir,
-    /// Nothing tells a later build whether the system has gone down, so files must reach the disk.
+    /// The system gives no boot id by which a later build could detect a crash, so files must be
+    /// synced.
     must_sync: bool,
     /// If it is shared, what sets this process's scratch files apart.
     shared: Option<u64>,
@@ -67,8 +68,8 @@ struct State {
 impl Store {
     /// Opens the store, taking over the work folder if an interrupted build left one.
     pub fn open(mut dir: WorkDir, allowance: usize) -> Result<Self> {
-        // Syncing every file would take a third of a build. Unsynced ones are sound for as long as
-        // the system stays up, so where it can say that, a restart makes it another job.
+        // Syncing every file would take a third of a build. Unsynced files are sound until the
+        // system restarts, so the boot id joins the fingerprint where there is one.
         let boot = fs::read("/proc/sys/kernel/random/boot_id").ok();
         let must_sync = dir.fingerprint.is_some() && boot.is_none();
         dir.fingerprint.iter_mut().for_each(|job| job.extend(boot.iter().flatten()));

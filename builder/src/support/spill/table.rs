@@ -20,7 +20,7 @@ const BLOCK_WORDS: usize = 4096;
 
 /// A finished table.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Table {
+pub struct RowTable {
     /// Its file.
     pub name: String,
     /// The words in a row.
@@ -29,7 +29,7 @@ pub struct Table {
     pub rows: u64,
 }
 
-impl Table {
+impl RowTable {
     fn block_rows(&self) -> usize {
         (BLOCK_WORDS / self.width).max(1)
     }
@@ -59,14 +59,14 @@ impl Table {
 /// Writes a flat table.
 pub struct FlatWriter<'s> {
     file: Writer<'s>,
-    table: Table,
+    table: RowTable,
     block: Vec<u64>,
 }
 
 impl<'s> FlatWriter<'s> {
     /// Starts the table `name`.
     pub fn new(store: &'s Store, name: &str, width: usize) -> Self {
-        let table = Table { name: name.to_owned(), width, rows: 0 };
+        let table = RowTable { name: name.to_owned(), width, rows: 0 };
         Self { file: store.create(name), table, block: Vec::new() }
     }
 
@@ -97,7 +97,7 @@ impl<'s> FlatWriter<'s> {
     }
 
     /// Ends the table.
-    pub fn finish(mut self) -> Result<Table> {
+    pub fn finish(mut self) -> Result<RowTable> {
         self.flush()?;
         self.file.finish().map(|()| self.table)
     }
@@ -106,14 +106,14 @@ impl<'s> FlatWriter<'s> {
 /// Reads a flat table through a window of one block.
 pub struct FlatReader {
     file: Reader,
-    table: Table,
+    table: RowTable,
     first: u64,
     window: Vec<u64>,
 }
 
 impl FlatReader {
     /// Opens `table`.
-    pub fn new(store: &Store, table: &Table) -> Result<Self> {
+    pub fn new(store: &Store, table: &RowTable) -> Result<Self> {
         Ok(Self {
             file: store.read(&table.name)?,
             table: table.clone(),
@@ -204,7 +204,7 @@ impl<'s> TableWriter<'s> {
     }
 
     /// Ends the table.
-    pub fn finish(mut self) -> Result<Table> {
+    pub fn finish(mut self) -> Result<RowTable> {
         self.flush()?;
         self.0.finish()
     }
@@ -214,17 +214,18 @@ impl<'s> TableWriter<'s> {
 pub struct TableReader {
     file: Reader,
     /// Its `rows` are those not yet unpacked.
-    table: Table,
+    table: RowTable,
     offset: u64,
     block: Vec<u64>,
     end: usize,
-    /// It is one of more than may be open at once.
+    /// There may be more readers than the limit on open files, so it closes its file after each
+    /// block.
     one_of_many: bool,
 }
 
 impl TableReader {
     /// Opens `table`.
-    pub fn new(store: &Store, table: &Table) -> Result<Self> {
+    pub fn new(store: &Store, table: &RowTable) -> Result<Self> {
         Ok(Self {
             file: store.read(&table.name)?,
             table: table.clone(),
@@ -238,12 +239,12 @@ impl TableReader {
     /// Opens `table` at a block that starts at `offset`. Also returns the rows before it.
     pub fn from_block(
         store: &Store,
-        table: &Table,
+        table: &RowTable,
         block: u64,
         offset: u64,
     ) -> Result<(Self, u64)> {
         let before = block * table.block_rows() as u64;
-        let rest = Table { rows: table.rows - before, ..table.clone() };
+        let rest = RowTable { rows: table.rows - before, ..table.clone() };
         Ok((Self { offset, one_of_many: true, ..Self::new(store, &rest)? }, before))
     }
 

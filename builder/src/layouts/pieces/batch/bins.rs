@@ -9,8 +9,8 @@ use super::lanes::LANES;
 
 /// The points in a bin, on average.
 const PER_BIN: usize = 4;
-/// The x of a point that needs no more looking at. It lies in no box.
-const SETTLED: u32 = u32::MAX;
+/// The x that marks a resolved point. It lies in no box.
+const RESOLVED: u32 = u32::MAX;
 /// The greatest coordinate of any other point.
 const FULL_SCALE: f64 = (u32::MAX - 2) as f64;
 
@@ -142,7 +142,7 @@ impl Bins {
         meets.then(|| [low.map(|at| at as u32), high.map(|at| at.min(FULL_SCALE) as u32)])
     }
 
-    /// Copies the unsettled entries in `window`. Returns how many it looked at.
+    /// Copies the unresolved entries in `window`. Returns how many it looked at.
     #[inline]
     pub fn gather(&self, [low, high]: [[u32; 2]; 2], gathered: &mut Gathered) -> usize {
         let [left, bottom] = low.map(|at| bin(at, self.side));
@@ -173,14 +173,14 @@ impl Bins {
         looked_at
     }
 
-    /// Takes an entry out of later gatherings.
+    /// Takes an entry out of what [`gather`](Self::gather) finds.
     #[inline]
-    pub fn settle(&mut self, place: u32) {
-        self.entries[place as usize].at[0] = SETTLED;
+    pub fn resolve(&mut self, place: u32) {
+        self.entries[place as usize].at[0] = RESOLVED;
     }
 
-    /// The numbers of the points that are not settled, in spatial order.
-    pub fn unsettled(&self) -> impl Iterator<Item = u32> {
-        self.entries.iter().filter(|entry| entry.at[0] != SETTLED).map(|entry| entry.number)
+    /// The numbers of the points that are not resolved, in spatial order.
+    pub fn unresolved(&self) -> impl Iterator<Item = u32> {
+        self.entries.iter().filter(|entry| entry.at[0] != RESOLVED).map(|entry| entry.number)
     }
 }

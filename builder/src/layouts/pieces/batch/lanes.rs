@@ -25,9 +25,9 @@ type Points = [[f32; LANES]; 2];
 type Lines = [[f32; LANES]; 12];
 
 /// The triangle that a point is deepest in, and how deep. It is a float's bits, which order as the
-/// float does unless it is negative, and whole numbers are quicker to compare.
-/// The depth includes the margin, and is good to one part in 2^13. Of a point that is further than
-/// that from every triangle it only says so, by being negative.
+/// float does unless it is negative, and whole numbers are quicker to compare. The depth includes
+/// the margin, and is good to one part in 2^13. A point that is outside every triangle by more than
+/// the margin has a negative score, which says nothing else.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub struct Score(i32);
 

@@ -1,9 +1,9 @@
 //! Locating many points at once.
 //!
 //! The points are sorted into bins. Each piece is then decoded once, and all its triangles are
-//! tested against all the points in its box, many at a time in floating point. That settles a point
-//! only when it is further from every edge than rounding could explain; the rest go to the exact
-//! cursor. So the answers are those of [`Cursor::locate`], on any processor.
+//! tested against all the points in its box, many at a time in floating point. That resolves a
+//! point only when it is further from every edge than rounding could explain; the rest go to the
+//! exact cursor. So the answers are those of [`Cursor::locate`], on any processor.
 
 mod bins;
 mod lanes;
@@ -102,15 +102,15 @@ impl Answer for FaceId {
 
 /// Takes the answers, by their points' numbers.
 trait Answers<A> {
-    /// Hears that a point may soon get its answer.
-    fn expect(&self, _number: u32) {}
+    /// Prefetches the place of a point's answer.
+    fn prefetch(&self, _number: u32) {}
 
     fn put(&mut self, number: u32, answer: A);
 }
 
 impl<A> Answers<A> for &mut [Option<A>] {
     #[inline]
-    fn expect(&self, number: u32) {
+    fn prefetch(&self, number: u32) {
         prefetch_line(&self[number as usize]);
     }
 
@@ -120,13 +120,13 @@ impl<A> Answers<A> for &mut [Option<A>] {
     }
 }
 
-/// One more than each id, or zero. Answers come in no order, and a quarter of the bytes spares
-/// the processor most of its searches for their pages.
+/// One more than each id, or zero. Answers are written in random order, so a list of a quarter the
+/// size avoids most TLB misses.
 struct ShortIds(Vec<u32>);
 
 impl Answers<FaceId> for ShortIds {
     #[inline]
-    fn expect(&self, number: u32) {
+    fn prefetch(&self, number: u32) {
         prefetch_line(&self.0[number as usize]);
     }
 
@@ -160,7 +160,8 @@ fn locate_bins<A: Answer>(
     Ok(())
 }
 
-/// `placed` has each of `points` where the sweep is to look for it.
+/// Locates up to [`MAX_PART`] points. `placed` has each of `points` where the sweep is to look for
+/// it.
 fn locate_part<A: Answer>(
     mesh: &Mesh<&[u8]>,
     [points, placed]: [&[[f64; 2]]; 2],

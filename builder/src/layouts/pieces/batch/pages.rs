@@ -1,8 +1,8 @@
 //! Large buffers that are read or written in no order.
 
-/// Asks for the spare room of `buffer` in huge pages, which Linux may give only on request. Otherwise
-/// the processor spends longer finding the pages than the data.
-fn enlarge<T>(_buffer: &mut Vec<T>) {
+/// Asks for the spare room of `buffer` in huge pages, which Linux may give only on request.
+/// Otherwise TLB misses cost more than fetching the data.
+fn ask_for_huge_pages<T>(_buffer: &mut Vec<T>) {
     #[cfg(target_os = "linux")]
     {
         const HUGE_PAGE: usize = 2 << 20;
@@ -24,7 +24,7 @@ fn enlarge<T>(_buffer: &mut Vec<T>) {
 /// `len` copies of `value`, in such pages.
 pub fn filled<T: Clone>(value: T, len: usize) -> Vec<T> {
     let mut buffer = Vec::with_capacity(len);
-    enlarge(&mut buffer);
+    ask_for_huge_pages(&mut buffer);
     buffer.resize(len, value);
     buffer
 }

@@ -1,4 +1,4 @@
-//! Going through the pieces once, and settling the points that lie clearly inside a triangle.
+//! Going through the pieces once, and resolving the points that lie clearly inside a triangle.
 
 use tinpack_core::raw::{
     MAX_PIECES, Piece, Spot, Tables, Whole, Xy, flag, key, prefetch_line, reader, tables,
@@ -21,7 +21,7 @@ struct Sweep<'a> {
     lanes: Lanes,
     /// The entries that lie clearly inside: their places, their numbers and their triangles.
     hits: Vec<[u32; 3]>,
-    /// The points that are too near an edge to be settled here.
+    /// The points that are too near an edge to be resolved here.
     doubtful: Vec<u32>,
 }
 
@@ -43,7 +43,7 @@ impl Sweep<'_> {
     }
 
     /// Tests the gathered points against a piece, whose box is `bounds`.
-    fn settle<A: Answer>(
+    fn resolve<A: Answer>(
         &mut self,
         spot: Spot,
         bounds: [Xy; 2],
@@ -74,12 +74,12 @@ impl Sweep<'_> {
             hits[count] = [place, number, score.face()];
             count += usize::from(score > *doubt.end());
             if score.within(&doubt) {
-                bins.settle(place);
+                bins.resolve(place);
                 self.doubtful.push(number);
             }
         }
         for &[place, number, face] in &hits[..count] {
-            bins.settle(place);
+            bins.resolve(place);
             let point = &self.points[if A::WEIGHS { number as usize } else { 0 }];
             let vertices = triangles.get(face as usize).ok_or(DAMAGED)?;
             let hit = Hit { mesh: &self.mesh, piece, face: spot.with_index(face), vertices, point };
@@ -109,7 +109,7 @@ fn zones_to_sweep(tables: &Tables<&[u8]>, bins: &Bins) -> Option<Vec<u64>> {
         .then_some(zones)
 }
 
-/// Passes the points that it can settle to `found`, and returns the numbers of those that are left
+/// Passes the points that it can resolve to `found`, and returns the numbers of those that are left
 /// to the cursor. Any others are outside.
 pub fn run<A: Answer>(
     cursor: &mut BlobCursor<'_>,
@@ -119,9 +119,9 @@ pub fn run<A: Answer>(
 ) -> Result<Vec<u32>> {
     let mesh = *cursor.mesh();
     let Some(zones) = zones_to_sweep(tables(&mesh), bins) else {
-        return Ok(bins.unsettled().collect());
+        return Ok(bins.unresolved().collect());
     };
-    // Tight clusters of points and piles of thin pieces defeat boxes, so the work is rationed.
+    // Tight clusters of points and piles of thin pieces defeat boxes, so the work has a budget.
     let mut allowance = 128 * bins.entries.len();
     let (gathered, hits, doubtful) = Default::default();
     let mut sweep = Sweep { mesh, points, bins, gathered, lanes: Lanes::default(), hits, doubtful };
@@ -135,19 +135,19 @@ pub fn run<A: Answer>(
             let work = sweep.bins.gather(window, &mut sweep.gathered)
                 + 16 * sweep.gathered.entries().len();
             let Some(left) = allowance.checked_sub(work) else {
-                sweep.doubtful.extend(sweep.bins.unsettled());
+                sweep.doubtful.extend(sweep.bins.unresolved());
                 return Ok(sweep.doubtful);
             };
             allowance = left;
             if !sweep.gathered.entries().is_empty() {
                 // The caller's lists are in no spatial order, and decoding hides the wait for them.
                 for &[_, _, number, _] in sweep.gathered.entries() {
-                    found.expect(number);
+                    found.prefetch(number);
                     A::WEIGHS.then(|| prefetch_line(&points[number as usize]));
                 }
                 let (decoded, triangles) = whole.decode(&mut reader, &zone, piece)?;
                 sweep.load_triangles(&decoded, triangles)?;
-                sweep.settle(
+                sweep.resolve(
                     Spot::new(number, key(piece, 0)),
                     bounds,
                     (&decoded, triangles),

@@ -5,13 +5,13 @@
 
 use std::hint::select_unpredictable;
 
-use super::{Mesh, NONE, Shaped};
+use super::{GridGeometry, Mesh, NONE};
 use crate::model::options::Sizing;
 use crate::support::geometry::bounds_of;
 
 const SWEEPS: usize = 2;
 
-/// Something with a place: a triangle or a piece.
+/// A triangle or a piece, with its centre.
 #[derive(Clone, Copy)]
 struct Placed {
     centre: [u32; 3],
@@ -42,7 +42,7 @@ fn median_split(items: &mut [Placed], cells: usize, found: &mut impl FnMut(&[Pla
 
 /// The centre of each triangle's box. Unlike centroids, these keep a strip of long triangles in a
 /// row. Heights are stretched by `rise`, the ratio of their step to that of x and y.
-fn centres(mesh: &Mesh, shaped: &Shaped, rise: f64) -> Vec<Placed> {
+fn centres(mesh: &Mesh, shaped: &GridGeometry, rise: f64) -> Vec<Placed> {
     let height =
         |vertex: u32| shaped.heights.as_ref().map_or(0, |heights| heights[vertex as usize]);
     let [min, max] = bounds_of(shaped.points.iter().copied());
@@ -188,7 +188,12 @@ impl Pieces {
 }
 
 /// Cuts `mesh`, and returns its pieces and each zone's list of them.
-pub fn cut(mesh: &Mesh, shaped: &Shaped, rise: f64, sizing: Sizing) -> (Pieces, Vec<Vec<u32>>) {
+pub fn cut(
+    mesh: &Mesh,
+    shaped: &GridGeometry,
+    rise: f64,
+    sizing: Sizing,
+) -> (Pieces, Vec<Vec<u32>>) {
     if mesh.faces() == 0 {
         return (Pieces::connected(mesh, &[]), Vec::new());
     }

@@ -1,4 +1,5 @@
-//! Making a disk of a piece, and finding the moves that peel it.
+//! Making a disk of a piece, and finding the moves that *peel* it: that remove its triangles one at
+//! a time, each through an edge of the boundary called the *gate*.
 //!
 //! The disk is that of section 8.3.1 of "Compact representation of triangulations" (Castelli
 //! Aleardi, Devillers, Schaeffer): cut the piece along every edge that a spanning tree of its

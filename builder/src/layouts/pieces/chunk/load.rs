@@ -12,13 +12,13 @@ use crate::Result;
 use crate::layouts::pieces::rows::{self, VERTEX_FIXED};
 use crate::model::report::Count;
 use crate::support::scale::Quantiser;
-use crate::support::spill::{FlatReader, Store, Table, append};
+use crate::support::spill::{FlatReader, RowTable, Store, append};
 
 /// A chunk's manifest.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Chunk {
     /// Its triangles, as [`rows::sorted_face`]s.
-    pub faces: Table,
+    pub faces: RowTable,
     /// The ranks that it is home to.
     pub home: std::ops::Range<u64>,
 }
@@ -92,7 +92,7 @@ fn renumber(corners: &[u64]) -> (Vec<u64>, Vec<[u32; 3]>) {
 
 impl Loaded {
     /// Reads `chunk`, and its rows of the table of `vertices`.
-    pub fn new(store: &Store, chunk: &Chunk, vertices: &Table) -> Result<Self> {
+    pub fn new(store: &Store, chunk: &Chunk, vertices: &RowTable) -> Result<Self> {
         let count = chunk.faces.rows as usize;
         let width = chunk.faces.width - 3;
         let mut corners = Vec::with_capacity(3 * count);
@@ -169,8 +169,8 @@ impl Loaded {
         &self,
         store: &Store,
         chunk: &Chunk,
-        vertices: &Table,
-        seams: &Table,
+        vertices: &RowTable,
+        seams: &RowTable,
     ) -> Result<Seams> {
         let shared = self.vertex_numbers().map(|vertex| vertex < self.foreign).collect();
         let mut found = Seams { vertices: shared, edges: Vec::new(), unused: Count::default() };

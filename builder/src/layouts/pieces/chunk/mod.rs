@@ -12,8 +12,8 @@ mod topology;
 mod zones;
 
 pub use load::{Chunk, Loaded, Seams};
-pub use topology::{Mesh, Shaped};
-pub use zones::{Cut, FanEnd, Zone};
+pub use topology::{GridGeometry, Mesh};
+pub use zones::{CutChunk, FanEnd, Zone};
 
 /// No half-edge, vertex or piece.
 pub const NONE: u32 = u32::MAX;

@@ -27,14 +27,14 @@ pub struct Mesh {
 }
 
 /// A chunk's geometry on the grid.
-pub struct Shaped {
+pub struct GridGeometry {
     /// x and y.
     pub points: Vec<Xy>,
     /// z, if the mesh is a surface.
     pub heights: Option<Vec<i64>>,
 }
 
-impl Shaped {
+impl GridGeometry {
     fn area(&self, triangle: [u32; 3]) -> i128 {
         let point = |corner: usize| self.points[triangle[corner] as usize];
         area(point(0), point(1), point(2))
@@ -69,7 +69,7 @@ fn each_edge(loaded: &Loaded, mut visit: impl FnMut(u32, u32, u32)) {
 
 impl Mesh {
     /// Joins the triangles of `loaded`, and counts what is wrong with them.
-    pub fn new(loaded: &Loaded, shaped: &Shaped, seams: &Seams, tally: &mut Tally) -> Self {
+    pub fn new(loaded: &Loaded, shaped: &GridGeometry, seams: &Seams, tally: &mut Tally) -> Self {
         let starts = loaded.triangles.as_flattened().to_vec();
         let twins = vec![NONE; starts.len()];
         let mut mesh =
@@ -159,7 +159,7 @@ impl Mesh {
 
     /// Finds the connected parts and winds each consistently: counter-clockwise over most of its
     /// area in a height field, and as most of its triangles were in a surface.
-    fn wind(&mut self, loaded: &Loaded, shaped: &Shaped, tally: &mut Tally) {
+    fn wind(&mut self, loaded: &Loaded, shaped: &GridGeometry, tally: &mut Tally) {
         let mut flips = vec![false; self.faces() as usize];
         let mut queue = Vec::new();
         self.parts = vec![NONE; flips.len()];

@@ -1,11 +1,11 @@
 //! Laying out a chunk's zones: which piece owns each vertex, what lies across each boundary edge,
-//! and which fans end at an edge that is left to F.
+//! and which fans end at an edge that is left to the Links section.
 
 use tinpack_core::raw::key;
 
 use super::cut::{Pieces, cut};
 use super::disk::Peeler;
-use super::{Mesh, NONE, Shaped, next, previous};
+use super::{GridGeometry, Mesh, NONE, next, previous};
 use crate::layouts::pieces::encode::catalog::Shape;
 use crate::layouts::pieces::encode::zone::Piece;
 use crate::model::options::Sizing;
@@ -16,7 +16,7 @@ pub struct Zone {
     pub pieces: Vec<Piece>,
     /// The chunk's number for each triangle of each piece.
     pub faces: Vec<Vec<u32>>,
-    /// Its fans that end at edges which G does not link.
+    /// Its fans that end at edges which the zone does not link itself.
     pub fans: Vec<FanEnd>,
 }
 
@@ -31,9 +31,9 @@ pub struct FanEnd {
 }
 
 /// A chunk that is cut, and gives its zones one at a time.
-pub struct Cut<'a> {
+pub struct CutChunk<'a> {
     mesh: &'a Mesh,
-    shaped: &'a Shaped,
+    shaped: &'a GridGeometry,
     pieces: Pieces,
     zones: Vec<Vec<u32>>,
     peeler: Peeler,
@@ -41,13 +41,13 @@ pub struct Cut<'a> {
     places: Vec<(u32, u8)>,
     /// The last zone that stored each vertex, and the key there.
     stored: Vec<(u32, u16)>,
-    /// The key of each half-edge that is left to F.
+    /// The key of each half-edge that is left to the Links section.
     unlinked: Vec<Option<u16>>,
 }
 
-impl<'a> Cut<'a> {
+impl<'a> CutChunk<'a> {
     /// Cuts `mesh`. `rise` is the ratio of a step of z to a step of x and y.
-    pub fn new(mesh: &'a Mesh, shaped: &'a Shaped, rise: f64, sizing: Sizing) -> Self {
+    pub fn new(mesh: &'a Mesh, shaped: &'a GridGeometry, rise: f64, sizing: Sizing) -> Self {
         let (pieces, zones) = cut(mesh, shaped, rise, sizing);
         let mut places = vec![(NONE, 0); pieces.numbers()];
         for (zone, members) in (0..).zip(&zones) {

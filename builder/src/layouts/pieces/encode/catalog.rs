@@ -1,7 +1,8 @@
 //! Choosing the catalog from a sample of the pieces, and coding shapes with it.
 //!
-//! The phrases form a tree in which every prefix of a phrase is a phrase, so taking the longest
-//! match always ends exactly on the last move. The tree grows where the sample goes most often.
+//! A *phrase* is a string of moves, as in a Tunstall code. The phrases form a trie in which every
+//! prefix of a phrase is a phrase, so taking the longest match always ends exactly on the last
+//! move. The trie grows where the sample goes most often.
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
@@ -163,7 +164,7 @@ pub enum Coded {
     /// Its number in the catalog.
     Stored(u32),
     /// Its phrases.
-    Spelled(Vec<u16>),
+    Phrases(Vec<u16>),
 }
 
 impl Catalog {
@@ -177,7 +178,7 @@ impl Catalog {
     ) -> Self {
         let mut counted: Vec<(Shape, u64)> = sample.into_iter().collect();
         counted.sort_unstable_by(|a, b| (b.1, &a.0).cmp(&(a.1, &b.0)));
-        // The table of phrases is read on every query, so it stays small unless size is all.
+        // The table of phrases is read on every query, so it stays small unless size matters most.
         let most_bits = if long_pieces { MAX_PHRASE_BITS } else { 10 };
         let fit = |counted: &[(Shape, u64)]| {
             let total: usize =
@@ -190,9 +191,9 @@ impl Catalog {
         };
         let mut phrases = if every_shape { Phrases::new() } else { fit(&counted) };
         let pays = |shape: &Shape, count: u64| {
-            let mut spelled = 0;
-            phrases.parse(&shape.moves, |_, _| spelled += phrases.bits());
-            let saved = f64::from(spelled) - f64::from(width(counted.len() as u64));
+            let mut phrase_bits = 0;
+            phrases.parse(&shape.moves, |_, _| phrase_bits += phrases.bits());
+            let saved = f64::from(phrase_bits) - f64::from(width(counted.len() as u64));
             count > 2 && count as f64 * scale * saved > (48 * shape.faces() + 32) as f64
         };
         let stored = counted
@@ -229,7 +230,7 @@ impl Catalog {
         }
         let mut phrases = Vec::with_capacity(shape.moves.len() / 2);
         self.phrases.parse(&shape.moves, |phrase, _| phrases.push(phrase));
-        Coded::Spelled(phrases)
+        Coded::Phrases(phrases)
     }
 
     /// The Phrases section.

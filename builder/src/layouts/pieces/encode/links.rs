@@ -1,4 +1,4 @@
-//! Writing a zone's record in F.
+//! Writing a zone's record in the Links section.
 
 use tinpack_core::raw::{PIECE_BITS, Spot, TABLE_WIDTHS, Table, unkey, width, zigzag};
 

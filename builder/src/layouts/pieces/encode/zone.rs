@@ -30,7 +30,8 @@ pub struct Piece {
     pub owned_boundary: usize,
     /// Where the zone stores each boundary vertex.
     pub keys: Vec<u16>,
-    /// The piece across each boundary edge; its own number if the edge is left to F.
+    /// The piece across each boundary edge; its own number if the edge is left to the Links
+    /// section.
     pub across: Vec<u8>,
 }
 
@@ -71,26 +72,26 @@ pub struct Summary {
     pub wide: bool,
 }
 
-struct Run {
+struct VertexRun {
     len: u32,
     /// The key of the first vertex, if the run is borrowed.
     borrowed: Option<u16>,
 }
 
-fn runs(piece: &Piece, number: usize) -> Vec<Run> {
-    let mut runs = Vec::<Run>::new();
+fn runs(piece: &Piece, number: usize) -> Vec<VertexRun> {
+    let mut runs = Vec::<VertexRun>::new();
     let mut next_own = tinpack_core::raw::key(number as u32, 0);
     let mut left = piece.owned_boundary;
     for &key in &piece.keys {
         let own = key == next_own && left > 0;
         (next_own, left) = (next_own.wrapping_add(own.into()), left - usize::from(own));
-        let continues = |last: &&mut Run| match last.borrowed {
+        let continues = |last: &&mut VertexRun| match last.borrowed {
             None => own,
             Some(first) => !own && unkey(first) == (unkey(key).0, unkey(key).1 + last.len),
         };
         match runs.last_mut().filter(continues) {
             Some(last) => last.len += 1,
-            None => runs.push(Run { len: 1, borrowed: (!own).then_some(key) }),
+            None => runs.push(VertexRun { len: 1, borrowed: (!own).then_some(key) }),
         }
     }
     runs
@@ -100,7 +101,8 @@ fn sides(piece: &Piece) -> impl Iterator<Item = (u64, u8)> + Clone {
     piece.across.chunk_by(|a, b| a == b).map(|side| (side.len() as u64 - 1, side[0]))
 }
 
-/// Writes the corrections of a piece's interior vertices, with the lean that makes them least.
+/// Writes a piece's interior vertices, as differences from their predictions. The predictor's
+/// parameter, the *lean*, is chosen to make them least.
 fn put_corrections(bits: &mut BitWriter, piece: &Piece, points: &[Xy]) {
     let mut interior = piece.owned[piece.owned_boundary..].iter().peekable();
     let firsts =
@@ -118,7 +120,7 @@ fn put_corrections(bits: &mut BitWriter, piece: &Piece, points: &[Xy]) {
 }
 
 /// A zone being written.
-struct Draft<'a> {
+struct ZoneDraft<'a> {
     pieces: &'a [Piece],
     points: &'a [Xy],
     style: &'a Style<'a>,
@@ -127,7 +129,7 @@ struct Draft<'a> {
     boxes: Vec<[u8; 4]>,
 }
 
-impl Draft<'_> {
+impl ZoneDraft<'_> {
     /// Fixes the zone's box and the pieces' boxes in it.
     fn frame(&mut self) {
         let vertices = |piece: &Piece| {
@@ -168,13 +170,13 @@ impl Draft<'_> {
     fn records(&mut self) -> (BitWriter, Vec<u64>) {
         let pieces = self.pieces;
         let catalog = self.style.catalog;
-        let all_runs: Vec<Vec<Run>> =
+        let all_runs: Vec<Vec<VertexRun>> =
             pieces.iter().enumerate().map(|(number, piece)| runs(piece, number)).collect();
         let shapes: Vec<Coded> = pieces.iter().map(|piece| catalog.code(&piece.shape)).collect();
         let widest =
             |values: &mut dyn Iterator<Item = u32>| width(values.max().unwrap_or(0).into());
         let phrases = |shape: &Coded| {
-            if let Coded::Spelled(phrases) = shape { phrases.len() as u32 } else { 0 }
+            if let Coded::Phrases(phrases) = shape { phrases.len() as u32 } else { 0 }
         };
         let run_bits = widest(&mut all_runs.iter().flatten().map(|run| run.len - 1));
         let start_bits =
@@ -202,7 +204,7 @@ impl Draft<'_> {
             bits.put(phrases(&shapes[number]), count_bits);
             match &shapes[number] {
                 Coded::Stored(shape) => bits.put(*shape, catalog.shape_bits()),
-                Coded::Spelled(phrases) => {
+                Coded::Phrases(phrases) => {
                     phrases.iter().for_each(|&phrase| bits.put(phrase, catalog.phrase_bits()))
                 }
             }
@@ -269,7 +271,7 @@ impl Draft<'_> {
         if self.summary.cost.pieces > CROWDED {
             let thin = all
                 .iter()
-                .filter(|&&piece| self.outline(piece).is_ok_and(|(_, thin)| thin))
+                .filter(|&&piece| self.bounding_box(piece).is_ok_and(|(_, thin)| thin))
                 .count();
             let start = out.len() as u64;
             let mut emit = |bytes: &[u8]| {
@@ -286,7 +288,7 @@ impl Draft<'_> {
     }
 }
 
-impl Leaves for Draft<'_> {
+impl Leaves for ZoneDraft<'_> {
     fn count(&self) -> u64 {
         self.pieces.len() as u64
     }
@@ -296,8 +298,8 @@ impl Leaves for Draft<'_> {
     }
 }
 
-impl Labels for Draft<'_> {
-    fn outline(&mut self, piece: u64) -> Result<(Bounds, bool)> {
+impl Labels for ZoneDraft<'_> {
+    fn bounding_box(&mut self, piece: u64) -> Result<(Bounds, bool)> {
         let size =
             |[min, max]: Bounds| minus(max, min).iter().map(|&steps| steps as f64).product::<f64>();
         let boxes: f64 = self.corners(piece).map(|corners| size(bounds_of(corners))).sum();
@@ -309,7 +311,7 @@ impl Labels for Draft<'_> {
         Ok(self.corners(piece).collect())
     }
 
-    fn crowd(&mut self, pieces: &[u64]) -> (u32, u32) {
+    fn candidates(&mut self, pieces: &[u64]) -> (u32, u32) {
         (self.depth(pieces), CROWDED)
     }
 }
@@ -323,7 +325,7 @@ pub fn write(
 ) -> Result<(Vec<u8>, Summary)> {
     let header = ZoneHeader { pieces: pieces.len() as u8, ..zerocopy::FromZeros::new_zeroed() };
     let mut draft =
-        Draft { pieces, points, style, header, summary: Summary::default(), boxes: Vec::new() };
+        ZoneDraft { pieces, points, style, header, summary: Summary::default(), boxes: Vec::new() };
     draft.frame();
     let mut out = vec![0; size_of::<ZoneHeader>()];
     out.extend(draft.boxes.as_flattened());

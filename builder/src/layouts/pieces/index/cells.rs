@@ -16,14 +16,14 @@ const VISITS: usize = 32;
 const PART: u64 = 1 << 12;
 
 /// The grid of a mesh whose split tree is finished.
-pub struct Grid<'a> {
+pub struct CellGrid<'a> {
     tables: Tables<&'a [u8]>,
     tree: SplitTree<&'a [u8]>,
     /// The section's header, as far as it is about the grid.
     pub header: CellsHeader,
 }
 
-impl<'a> Grid<'a> {
+impl<'a> CellGrid<'a> {
     /// The finest grid that is in proportion to the mesh.
     pub fn new(tables: &Tables<&'a [u8]>) -> Self {
         let mesh = tables.header();

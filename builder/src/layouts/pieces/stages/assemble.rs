@@ -14,7 +14,7 @@ use zerocopy::{FromZeros, IntoBytes};
 use super::encode::{Encoded, Files};
 use super::link::Linked;
 use super::plan::Plan;
-use super::{Job, cells, census};
+use super::{Job, cells, read_back};
 use crate::layouts::pieces::CODEC;
 use crate::model::options::Recipe;
 use crate::model::report::Tally;
@@ -165,7 +165,7 @@ impl Assembly<'_> {
             let mut level = FlatWriter::new(store, &store.scratch_name(), 4);
             for first in (0..below.rows).step_by(FANOUT as usize) {
                 let children = (first..below.rows.min(first + FANOUT))
-                    .map(|row| reader.get(row).map(census::box_in));
+                    .map(|row| reader.get(row).map(read_back::box_in));
                 let all = GridBox::new(bounds_of(children.collect::<Result<Vec<_>>>()?.concat()));
                 level.push(&bytemuck::pod_read_unaligned::<[u64; 4]>(all.as_bytes()))?;
                 self.append(Section::Boxes, all.as_bytes())?;
@@ -236,7 +236,7 @@ pub fn run(
     if !plan.surface {
         blob.seal()?;
         let (tree, overlaps) = blob.target.read(&CODEC, |sealed| {
-            Ok((census::tree(job, parts, sealed)?, census::overlaps(job, parts, sealed)?))
+            Ok((read_back::tree(job, parts, sealed)?, read_back::overlaps(job, parts, sealed)?))
         })?;
         blob.copy(Section::Tree, &tree.name, tree.bytes)?;
         let may_overlap = overlaps.unsure

@@ -6,7 +6,7 @@ use zerocopy::FromZeros;
 
 use super::Job;
 use crate::layouts::pieces::for_each_triangle;
-use crate::layouts::pieces::index::cells::Grid;
+use crate::layouts::pieces::index::cells::CellGrid;
 use crate::layouts::pieces::index::decisions::{self, Query, Triangle};
 use crate::model::blob::RawBlob;
 use crate::model::options::QuerySample;
@@ -66,7 +66,7 @@ pub fn run(job: &Job<'_>, blob: &RawBlob) -> Result<Cells> {
     let mut file = job.store.create(&name);
     let mut resident = blob.resident();
     if job.recipe.index == Index::Grid {
-        let grid = Grid::new(tables(&mesh));
+        let grid = CellGrid::new(tables(&mesh));
         for part in grid.parts() {
             job.report("indexing", 0, None)?;
             resident.touch();

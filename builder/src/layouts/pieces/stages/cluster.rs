@@ -4,7 +4,7 @@
 use std::path::Path;
 
 use super::rounds::{Halt, Role, SHARE_THE_FOLDER, Scheduler};
-use super::{Crew, run_in, work_dir_of};
+use super::{Participant, run_in, work_dir_of};
 use crate::support::spill::{Store, WorkDir};
 use crate::{Builder, Error, Layout, Place, Report, Result, Source};
 
@@ -40,8 +40,9 @@ impl Builder {
                 "a cluster cannot fit a size; choose a profile instead"
             } else if let Some(inputs) = &mut folder.fingerprint {
                 inputs.splice(0..0, self.agreement(sources.len(), tasks));
-                let crew = Crew { role: Role::Driver(scheduler), tasks };
-                let built = run_in(self, sources, Some(output), || Store::lead(folder), crew);
+                let participant = Participant { role: Role::Driver(scheduler), tasks };
+                let built =
+                    run_in(self, sources, Some(output), || Store::lead(folder), participant);
                 return Ok(built.map_err(Halt::into_error)?.1);
             } else {
                 sources.iter_mut().try_for_each(|source| source.is_map().map(drop))?;
@@ -78,7 +79,7 @@ impl Builder {
             &mut sources,
             None,
             || Ok(store),
-            Crew { role: Role::Worker(task), tasks },
+            Participant { role: Role::Worker(task), tasks },
         ) {
             Ok(_) | Err(Halt::TaskDone) => Ok(()),
             Err(Halt::Failed(error)) => Err(error),

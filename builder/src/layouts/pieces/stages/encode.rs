@@ -15,7 +15,7 @@ use crate::layouts::pieces::rows::{Fan, VERTEX_KEY};
 use crate::model::report::Tally;
 use crate::model::source::SourceKey;
 use crate::support::scale::Quantiser;
-use crate::support::spill::{Store, Table, TableWriter};
+use crate::support::spill::{RowTable, Store, TableWriter};
 use crate::{Profile, Result};
 
 /// What an encoded chunk adds to the whole. Its files are named after its number.
@@ -61,14 +61,14 @@ pub struct Files {
     /// Its zones.
     pub zones: Vec<Summary>,
     /// [`Fan`] rows.
-    pub fans: Table,
+    pub fans: RowTable,
     /// The source key of each triangle, in blob order.
-    pub face_keys: Table,
+    pub face_keys: RowTable,
     /// Each stored vertex in blob order, as a `Spot` with the zone counted from the chunk's first,
     /// and its source key.
-    pub vertex_keys: Table,
+    pub vertex_keys: RowTable,
     /// The least source key in each connected part.
-    pub parts: Table,
+    pub parts: RowTable,
 }
 
 impl Files {

@@ -12,7 +12,7 @@ use crate::model::source::SourceKey;
 use crate::support::atomic_file::Output;
 use crate::support::spill::FlatReader;
 
-/// Reads zones' records in F.
+/// Reads zones' records in the Links section.
 struct Records {
     directory: FlatReader,
     file: crate::support::spill::Reader,

@@ -14,12 +14,12 @@ use crate::layouts::pieces::rows::{FACE_FIXED, VERTEX_FIXED};
 use crate::model::report::Count;
 use crate::model::source::SourceKey;
 use crate::support::scale::Spread;
-use crate::support::spill::{Table, TableWriter};
+use crate::support::spill::{RowTable, TableWriter};
 use crate::{Error, Place, Result, Schema, Sink, Source};
 
 /// A column that is carried through the build.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Column {
+pub struct InputColumn {
     /// Its name in the blob.
     pub name: String,
     /// Its values.
@@ -34,7 +34,7 @@ pub struct Ingested {
     /// The sources, in order. A face and its vertices are in the same part.
     pub parts: Vec<Part>,
     /// What else is known of the input.
-    pub about: About,
+    pub about: InputStats,
 }
 
 /// The tables of some sources that follow each other.
@@ -43,25 +43,25 @@ pub struct Part {
     /// The number of the first.
     pub first_input: usize,
     /// Vertex rows.
-    pub vertices: Table,
+    pub vertices: RowTable,
     /// Face rows.
-    pub triangles: Table,
+    pub triangles: RowTable,
     /// For each face of more corners: their number, its source key, and its values.
-    pub polygons: Table,
+    pub polygons: RowTable,
     /// For each of those corners: the vertex's source key, the corner's place in this table, and
     /// the face's source key.
-    pub corners: Table,
+    pub corners: RowTable,
 }
 
 /// What the sources hold.
 #[derive(Debug, Default, Serialize, Deserialize)]
-pub struct About {
+pub struct InputStats {
     /// x and y.
     pub positions: [Spread; 2],
     /// The vertex columns. If there is a `z`, it is the first.
-    pub vertex_columns: Vec<Column>,
+    pub vertex_columns: Vec<InputColumn>,
     /// The face columns.
-    pub face_columns: Vec<Column>,
+    pub face_columns: Vec<InputColumn>,
     /// Every source is of a format for plane meshes.
     pub planar: bool,
     /// For each source, whether its equal points are one vertex.
@@ -74,7 +74,7 @@ pub struct About {
     pub repeated: Count,
 }
 
-impl About {
+impl InputStats {
     /// Takes in the sources that follow.
     fn merge(&mut self, other: Self) {
         let ours = self.vertex_columns.iter_mut().chain(&mut self.face_columns);
@@ -98,7 +98,7 @@ impl About {
 struct Intake<'a> {
     job: &'a Job<'a>,
     meter: Meter<'a>,
-    about: About,
+    about: InputStats,
     /// Vertices, triangles, polygons and corners, once the first source has begun.
     tables: Option<[TableWriter<'a>; 4]>,
     /// The part's first source, and the one that is being read.
@@ -128,7 +128,7 @@ impl<'a> Intake<'a> {
         let recipe = self.job.recipe;
         self.current().check_asked(recipe, names)?;
         let asked = recipe.columns.as_deref();
-        let column = |name: String| Column {
+        let column = |name: String| InputColumn {
             wanted: is_asked(asked, &name),
             name,
             spread: Spread::default(),
@@ -155,7 +155,7 @@ impl<'a> Intake<'a> {
     /// the estimate.
     fn check_space(&self, vertices: u64, faces: u64, written: u64) -> Result<()> {
         let values =
-            |count: u64, columns: &[Column]| count.saturating_mul(24 * columns.len() as u64);
+            |count: u64, columns: &[InputColumn]| count.saturating_mul(24 * columns.len() as u64);
         let needed = (faces.saturating_mul(50).saturating_add(vertices.saturating_mul(60)))
             .saturating_add(values(vertices, &self.about.vertex_columns))
             .saturating_add(values(faces, &self.about.face_columns));
@@ -301,9 +301,9 @@ fn read_part(
     job: &Job<'_>,
     sources: &mut [&mut dyn Source],
     inputs: Range<usize>,
-) -> Result<(Part, About)> {
+) -> Result<(Part, InputStats)> {
     let meter = job.meter("reading", None);
-    let about = About { planar: true, ..About::default() };
+    let about = InputStats { planar: true, ..InputStats::default() };
     let first_input = inputs.start;
     let picks = Default::default();
     let row = Vec::new();
@@ -351,7 +351,7 @@ pub fn run(job: &Job<'_>, sources: &mut [&mut dyn Source]) -> Staged<Ingested> {
     let read = job.round("read", shares.len(), |task| {
         read_part(job, sources, shares[task].start as usize..shares[task].end as usize)
     })?;
-    let (parts, abouts): (Vec<Part>, Vec<About>) = read.into_iter().unzip();
+    let (parts, abouts): (Vec<Part>, Vec<InputStats>) = read.into_iter().unzip();
     let about = abouts.into_iter().reduce(|mut all, next| {
         all.merge(next);
         all

@@ -21,7 +21,7 @@ use crate::layouts::pieces::chunk::Chunk;
 use crate::layouts::pieces::rows::{FACE_KEY, sorted_face, wound_corners};
 use crate::model::source::SourceKey;
 use crate::support::spill::{
-    FlatWriter, Onwards, Sorted, Sorter, Store, Table, TableReader, TableWriter, append,
+    FlatWriter, RowTable, RowsFromBucket, Sorted, Sorter, Store, TableReader, TableWriter, append,
 };
 
 /// Each level of the queue tells this many bits of a slice's number apart.
@@ -33,9 +33,9 @@ const BATCH: usize = 64;
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Joined {
     /// Vertex rows by rank.
-    pub vertices: Table,
+    pub vertices: RowTable,
     /// Seam rows, sorted, in a flat table.
-    pub seams: Table,
+    pub seams: RowTable,
     /// The number of chunks. Each has a manifest of its own.
     pub chunks: u64,
     /// The number of triangles.
@@ -55,7 +55,7 @@ impl Joined {
         (count, move |nth| ((2 * u128::from(nth) + 1) * chunks / u128::from(2 * count)) as u64)
     }
 
-    /// All of them, likewise.
+    /// Every chunk, in the form that [`sampled_chunks`](Self::sampled_chunks) gives.
     pub fn all_chunks(&self) -> (u64, impl Fn(u64) -> u64 + Sync + use<>) {
         self.sampled_chunks(u64::MAX)
     }
@@ -85,14 +85,15 @@ impl Queue<'_> {
     }
 
     /// Moves on to the next slice. Returns the faces that wait for it, or must be filed anew.
-    fn advance(&mut self) -> Result<Option<Table>> {
+    fn advance(&mut self) -> Result<Option<RowTable>> {
         let bin = self.bin(self.current + 1);
         self.current += 1;
         self.bins.get_mut(bin).and_then(Option::take).map(TableWriter::finish).transpose()
     }
 }
 
-/// A face on its way has each corner as `id << 1`, or as `rank << 1 | 1` once that is known.
+/// Replaces vertex ids by ranks. Meanwhile a face has each corner as `id << 1`, or as
+/// `rank << 1 | 1` once the rank is known.
 struct Resolver<'a, 's> {
     job: &'a Job<'s>,
     meter: Meter<'a>,
@@ -118,7 +119,7 @@ impl Resolver<'_, '_> {
                 let key = key(row, corner);
                 let unknown = row[corner] & 1 == 0;
                 if dense {
-                    // With no branch to guess, one lookup need not wait for the one before.
+                    // With no branch to mispredict, one lookup need not wait for the one before.
                     let here = unknown & (key.wrapping_sub(first) < count);
                     let rank =
                         self.ranks[select_unpredictable(here, key.wrapping_sub(first), 0) as usize];
@@ -148,7 +149,7 @@ impl Resolver<'_, '_> {
         Ok(())
     }
 
-    fn resolve_table(&mut self, table: &Table, fresh: bool) -> Result<()> {
+    fn resolve_table(&mut self, table: &RowTable, fresh: bool) -> Result<()> {
         let mut batch = Vec::new();
         let mut passed = 0u64;
         table.for_each(self.job.store, |row| {
@@ -159,7 +160,7 @@ impl Resolver<'_, '_> {
                 self.resolve(&mut batch)?;
                 batch.clear();
                 passed += 1;
-                // Early slices finish few faces, and the watcher must still hear from them.
+                // Early slices finish few faces, but must still report progress.
                 if passed.is_multiple_of(1024) {
                     self.job.report(self.meter.stage, self.meter.done, self.meter.total)?;
                 }
@@ -173,8 +174,8 @@ impl Resolver<'_, '_> {
 /// Gives `sorter` the faces of one part, with ranks for ids.
 fn resolve<'s>(
     job: &Job<'s>,
-    faces: &[&Table],
-    ranks: &Table,
+    faces: &[&RowTable],
+    ranks: &RowTable,
     sorter: &mut Sorter<'s>,
 ) -> Result<()> {
     let slice = (job.share as u64 / 8).clamp(1, ranks.rows.max(1));
@@ -229,7 +230,7 @@ fn note_foreign(row: &[u64], home: u64, seams: &mut Vec<[u64; 2]>) {
     }
 }
 
-/// How the sorted faces are cut.
+/// How the sorted faces are cut into chunks.
 struct Cutting {
     faces: u64,
     chunks: u64,
@@ -243,15 +244,16 @@ impl Cutting {
         chunk * (self.faces / self.chunks) + chunk.min(self.faces % self.chunks)
     }
 
-    /// Writes each chunk that follows a face of the bucket, and the first chunk with the first bucket.
+    /// Writes the chunks that belong to one bucket: those whose preceding face is in it. The first
+    /// bucket also writes chunk 0.
     fn write(
         &self,
         job: &Job<'_>,
         first: bool,
-        bucket: Onwards<'_>,
+        bucket: RowsFromBucket<'_>,
         seams: &mut Sorter<'_>,
     ) -> Result<()> {
-        let Onwards { rows: mut sorted, before: mut passed, end } = bucket;
+        let RowsFromBucket { rows: mut sorted, before: mut passed, end } = bucket;
         let earlier =
             if first { 0 } else { count_while(self.chunks, |it| self.start(it) <= passed) };
         let mut foreign = Vec::new();
@@ -289,7 +291,7 @@ impl Cutting {
     }
 }
 
-fn list_seams(job: &Job<'_>, bucket: usize, mut sorted: Sorted<'_>) -> Result<Table> {
+fn list_seams(job: &Job<'_>, bucket: usize, mut sorted: Sorted<'_>) -> Result<RowTable> {
     let mut seams = FlatWriter::new(job.store, &format!("seams.{bucket}"), 2);
     let mut last = None;
     while let Some(row) = sorted.next()? {
@@ -329,6 +331,6 @@ pub fn run(
     })?;
     let seams =
         job.round("seams", seams.buckets(), |bucket| list_seams(job, bucket, seams.take(bucket)?))?;
-    let seams = Table::concatenate(job.store, "seams", &seams)?;
+    let seams = RowTable::concatenate(job.store, "seams", &seams)?;
     Ok(Joined { vertices: order.vertices.clone(), seams, chunks: cutting.chunks, faces })
 }

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use super::Job;
 use super::join::Joined;
 use super::plan::{Column, Plan};
-use crate::layouts::pieces::chunk::{Cut, Loaded, Mesh, Shaped, Zone};
+use crate::layouts::pieces::chunk::{CutChunk, GridGeometry, Loaded, Mesh, Zone};
 use crate::model::options::Sizing;
 use crate::model::report::Tally;
 use crate::{Dirt, Error, Result};
@@ -13,7 +13,7 @@ use crate::{Dirt, Error, Result};
 /// A chunk with its topology and its geometry.
 pub struct Prepared {
     pub loaded: Loaded,
-    pub shaped: Shaped,
+    pub shaped: GridGeometry,
     pub mesh: Mesh,
     /// The dirt in it.
     pub tally: Tally,
@@ -21,9 +21,9 @@ pub struct Prepared {
 
 /// The chunks that the plan has cut, by their numbers, where there is room to keep them.
 #[derive(Default)]
-pub struct Kept(Mutex<Vec<(u64, Prepared, Vec<Zone>)>>);
+pub struct ChunkCache(Mutex<Vec<(u64, Prepared, Vec<Zone>)>>);
 
-impl Kept {
+impl ChunkCache {
     pub fn put(&self, number: u64, chunk: Prepared, zones: Vec<Zone>) {
         self.0.lock().expect("no thread has panicked").push((number, chunk, zones));
     }
@@ -48,7 +48,7 @@ fn prepare(job: &Job<'_>, plan: &Plan, joined: &Joined, number: u64) -> Result<P
     let heights = heights.map(|grid| {
         loaded.vertex_numbers().map(|vertex| grid.snap(loaded.value(vertex, 0)) as i64).collect()
     });
-    let mut shaped = Shaped { points: loaded.snapped(&plan.grid.quantisers()), heights };
+    let mut shaped = GridGeometry { points: loaded.snapped(&plan.grid.quantisers()), heights };
     if !(plan.grid.exact || plan.surface) {
         loaded
             .damaged_at(&shaped.points)
@@ -77,7 +77,7 @@ pub fn lay_out<T>(
     let prepared = prepare(job, plan, joined, number)?;
     let mut sizing = job.recipe.sizing(joined.faces);
     loop {
-        let mut cut = Cut::new(&prepared.mesh, &prepared.shaped, plan.rise(), sizing);
+        let mut cut = CutChunk::new(&prepared.mesh, &prepared.shaped, plan.rise(), sizing);
         let mut failed = false;
         let mut zones = (0..cut.zone_count()).map(|zone| {
             cut.zone(zone).ok_or_else(|| {

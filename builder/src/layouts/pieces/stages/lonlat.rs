@@ -2,7 +2,8 @@
 //!
 //! Each face goes the short way round, and is moved by whole turns until its west end is within one
 //! turn of the mesh's start. So a query is found at its x modulo a turn, or one turn further on. A
-//! vertex that faces want at two places is stored at both, and F makes one vertex of the two.
+//! vertex that faces want at two places is stored at both, and the Links section makes one vertex
+//! of the two.
 
 use std::collections::HashMap;
 
@@ -19,9 +20,9 @@ use crate::{Error, Result};
 
 /// The farthest from zero that a latitude may be, with room for one that was rounded on its way from radians.
 const MAX_LATITUDE: f64 = 90.001;
-/// A gap between faces is looked for to within a turn divided by this.
+/// A turn is divided into this many sectors in the search for a gap between faces.
 const SECTORS: usize = 360;
-/// A face that the short way round makes this narrow was hardly meant to go the long way.
+/// A face that spans fewer degrees than this the short way round is taken to cross the seam.
 const NARROW: f64 = 45.0;
 
 fn within([x, y]: &[Spread; 2], longitude: f64) -> bool {
@@ -132,7 +133,7 @@ impl Circle {
         let given = face.map(|vertex| points[vertex as usize][0] - self.start);
         let eastwards = |west: i64| given.map(|x| west + (x - west).rem_euclid(turn));
         let narrow = |xs: &[i64; 3]| 2 * (ends(*xs)[1] - ends(*xs)[0]) <= turn;
-        // An edge from one rim of a map of the world to the other is meant as it is.
+        // An edge from one side of a map of the world to the other is meant as it is.
         let short = |&[a, b]: &[i64; 2]| 2 * (a - b).abs() <= turn || (a - b).abs() == turn;
         let xs = if edges(given).iter().all(short) {
             given

@@ -11,7 +11,6 @@
 
 mod assemble;
 mod cells;
-mod census;
 mod cluster;
 mod encode;
 mod fit;
@@ -23,6 +22,7 @@ mod link;
 mod lonlat;
 mod order;
 mod plan;
+mod read_back;
 mod rounds;
 mod split;
 
@@ -38,7 +38,7 @@ use crate::model::options::Recipe;
 use crate::model::report::Tally;
 use crate::model::target::Target;
 use crate::support::atomic_file::{Output, hidden_beside};
-use crate::support::spill::{Sorter, Store, Table, WorkDir};
+use crate::support::spill::{RowTable, Sorter, Store, WorkDir};
 use crate::{Builder, Dirt, Error, Place, Profile, Report, Result, Sizes, Source};
 
 /// What the stages of one build share.
@@ -49,19 +49,21 @@ pub struct Job<'a> {
     store: &'a Store,
     /// The names of the sources.
     inputs: &'a [String],
-    /// What one large buffer may take. At most three are alive at once, beside the store's.
+    /// The bytes that one large buffer may take. At most three are alive at once, beside the
+    /// store's.
     share: usize,
     resumed: &'a AtomicU64,
-    kept: &'a lay_out::Kept,
-    /// This is one of several tries, so its stages leave no manifest and use nothing up.
+    kept: &'a lay_out::ChunkCache,
+    /// This is one of several attempts to fit a size, so its stages leave no manifest and delete no
+    /// input.
     trial: bool,
     role: Role<'a>,
     /// How many tasks a round should have.
     tasks: u64,
 }
 
-/// Who builds.
-struct Crew<'a> {
+/// This process's role in a build, and how many tasks a round should have.
+struct Participant<'a> {
     role: Role<'a>,
     tasks: u64,
 }
@@ -169,7 +171,7 @@ fn work_dir_of(builder: &Builder, output: &Path) -> PathBuf {
     }
 }
 
-/// The work folder, and what says that it is this build's.
+/// The work folder, and the fingerprint of the build that may resume from it.
 pub fn work_dir(builder: &Builder, sources: &[&mut dyn Source], output: Option<&Path>) -> WorkDir {
     static UNNAMED: AtomicU64 = AtomicU64::new(0);
     let Some(output) = output else {
@@ -199,12 +201,14 @@ pub fn run(
     output: Option<&Path>,
 ) -> Result<(Vec<u8>, Report)> {
     let folder = work_dir(builder, sources, output);
-    let crew = Crew { role: Role::Alone, tasks: 1 };
-    run_in(builder, sources, output, || Store::open(folder, share(builder)), crew)
+    let participant = Participant { role: Role::Alone, tasks: 1 };
+    run_in(builder, sources, output, || Store::open(folder, share(builder)), participant)
         .map_err(Halt::into_error)
 }
 
-/// A fifth is kept back for the program, its blocks of rows and what the allocator holds on to.
+/// The bytes for one large buffer: a fifth of the budget. Three buffers and the store take four
+/// fifths, and the last is left for the program, its blocks of rows and what the allocator holds on
+/// to.
 fn share(builder: &Builder) -> usize {
     builder.working_memory.unwrap_or(usize::try_from(builder.memory / 5).unwrap_or(usize::MAX / 8))
 }
@@ -214,7 +218,7 @@ fn run_in(
     sources: &mut [&mut dyn Source],
     output: Option<&Path>,
     open: impl FnOnce() -> Result<Store>,
-    Crew { role, tasks }: Crew<'_>,
+    Participant { role, tasks }: Participant<'_>,
 ) -> Staged<(Vec<u8>, Report)> {
     let target = Target::new(output)?;
     let ids_out = builder.ids_out.as_deref().filter(|_| !matches!(role, Role::Worker(_)));
@@ -289,7 +293,7 @@ fn stages(
     if job.recipe.lonlat {
         lonlat::check(&input.about.positions)?;
     }
-    fn names<'t>(tables: impl IntoIterator<Item = &'t Table>) -> Vec<&'t str> {
+    fn names<'t>(tables: impl IntoIterator<Item = &'t RowTable>) -> Vec<&'t str> {
         tables.into_iter().map(|table| table.name.as_str()).collect()
     }
     let parts = || input.parts.iter();

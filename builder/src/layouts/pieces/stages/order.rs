@@ -4,25 +4,26 @@
 use serde::{Deserialize, Serialize};
 
 use super::Job;
-use super::ingest::{About, Ingested, Part};
+use super::ingest::{Ingested, InputStats, Part};
 use super::rounds::Staged;
 use crate::layouts::pieces::rows::{VERTEX_FIXED, VERTEX_KEY};
 use crate::model::report::{ByKind, Count};
 use crate::model::source::SourceKey;
-use crate::support::spill::{FlatWriter, Sorted, Sorter, Table, TableWriter, append};
+use crate::support::spill::{FlatWriter, RowTable, Sorted, Sorter, TableWriter, append};
 use crate::{Place, Result};
 
-/// Until the buckets have been counted, a rank is one within its bucket, in so many bits.
+/// Until the buckets have been counted, a rank is one within its bucket, in this many bits, with
+/// the bucket above them.
 const BUCKET_SHIFT: u32 = 44;
 
 /// The stage's manifest.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Ordered {
     /// Vertex rows by rank, in a flat table.
-    pub vertices: Table,
+    pub vertices: RowTable,
     /// For each part of the input, each source key with its rank, sorted.
-    pub ranks: Vec<Table>,
-    /// The vertices that were made one with an earlier one.
+    pub ranks: Vec<RowTable>,
+    /// The vertices that were welded to an earlier one.
     pub welded: u64,
     /// The vertices that stay apart from an earlier one at the same place.
     pub duplicates: ByKind,
@@ -31,7 +32,7 @@ pub struct Ordered {
 }
 
 /// A point's place along the curve through the square that holds the mesh.
-fn curve(about: &About) -> impl Fn([u64; 2]) -> u64 {
+fn curve(about: &InputStats) -> impl Fn([u64; 2]) -> u64 {
     let [x, y] = about.positions;
     let scale = f64::from(u32::MAX) / (x.max - x.min).max(y.max - y.min);
     move |position| {
@@ -42,7 +43,7 @@ fn curve(about: &About) -> impl Fn([u64; 2]) -> u64 {
 
 /// Gives `sorter` each vertex as: place on the curve, x, y, z if it is a coordinate, source key, and
 /// the other values.
-fn sort(job: &Job<'_>, about: &About, part: &Part, sorter: &mut Sorter<'_>) -> Result<()> {
+fn sort(job: &Job<'_>, about: &InputStats, part: &Part, sorter: &mut Sorter<'_>) -> Result<()> {
     let place = curve(about);
     let heights = usize::from(about.in_space());
     let mut keyed = Vec::new();
@@ -57,7 +58,7 @@ fn sort(job: &Job<'_>, about: &About, part: &Part, sorter: &mut Sorter<'_>) -> R
 }
 
 /// A bucket's vertex rows, and how many were welded and are duplicates.
-type Ranked = (Table, u64, ByKind);
+type Ranked = (RowTable, u64, ByKind);
 
 /// Writes a bucket's vertices, and gives `by_key` each source key with its rank.
 fn rank(
@@ -103,7 +104,7 @@ fn list_ranks(
     part: &Part,
     mut by_key: Sorted<'_>,
     starts: &[u64],
-) -> Result<(Table, Count)> {
+) -> Result<(RowTable, Count)> {
     let mut ranks = TableWriter::new(job.store, &format!("ranks.{}", part.first_input), 2);
     let mut gaps = Count::default();
     let mut last = None::<SourceKey>;
@@ -154,7 +155,7 @@ pub fn run(job: &Job<'_>, input @ Ingested { parts, about }: &Ingested) -> Stage
     })?;
     let mut gaps = Count::default();
     listed.iter().for_each(|(_, more)| gaps.merge(more));
-    let vertices = Table::concatenate(job.store, "ranked", &tables)?;
+    let vertices = RowTable::concatenate(job.store, "ranked", &tables)?;
     let ranks = listed.into_iter().map(|it| it.0).collect();
     Ok(Ordered { vertices, ranks, welded, duplicates, gaps })
 }

@@ -1,4 +1,4 @@
-//! Stage 5: settle what all chunks must agree on: whether the mesh is a height field or a surface,
+//! Stage 5: decide what all chunks must agree on: whether the mesh is a height field or a surface,
 //! the grids, and the catalog.
 
 use std::collections::HashMap;
@@ -8,7 +8,7 @@ use tinpack_core::Kind;
 use tinpack_core::raw::{Scale, Xy, area, width};
 
 use super::Job;
-use super::ingest::{About, Ingested};
+use super::ingest::{Ingested, InputStats};
 use super::join::Joined;
 use super::lay_out::lay_out;
 use super::lonlat::Circle;
@@ -166,7 +166,7 @@ fn grid<const N: usize>(
 }
 
 /// The grid of x and y. That of degrees has a whole number of steps in a turn.
-fn grid_of_positions(job: &Job<'_>, about: &About) -> Result<Grid<[Spread; 2]>> {
+fn grid_of_positions(job: &Job<'_>, about: &InputStats) -> Result<Grid<[Spread; 2]>> {
     let found = grid("x and y", about.positions, job.recipe.precision)?;
     if !job.recipe.lonlat {
         return Ok(found);
@@ -183,7 +183,7 @@ fn grid_of_positions(job: &Job<'_>, about: &About) -> Result<Grid<[Spread; 2]>> 
     Ok(Grid { step, degrees: true, exact, ..found })
 }
 
-fn columns(job: &Job<'_>, about: &About, surface: bool) -> Result<Vec<Column>> {
+fn columns(job: &Job<'_>, about: &InputStats, surface: bool) -> Result<Vec<Column>> {
     let on_vertices =
         about.vertex_columns.iter().enumerate().map(|(slot, column)| (column, slot, false));
     let all = on_vertices
@@ -212,8 +212,8 @@ fn height_at(loaded: &Loaded, points: &[Xy], face: [u32; 3], thirds: Xy) -> Opti
     covers.then(|| weighted.sum::<f64>() / shares.iter().sum::<f64>())
 }
 
-/// Of some triangles of a chunk, how many have the mesh above or below them too, and how many were
-/// looked at. Upright triangles say nothing, unless there are no others.
+/// Samples the triangles of a chunk. Returns how many have another part of the mesh above or below
+/// them, and how many were tested. Vertical triangles are skipped.
 fn layered(loaded: &Loaded, points: &[Xy], tolerance: f64) -> [u64; 2] {
     let corners = |face: [u32; 3]| face.map(|vertex| points[vertex as usize]);
     let boxes: Vec<_> = loaded.triangles.iter().map(|&face| bounds_of(corners(face))).collect();
@@ -239,10 +239,10 @@ fn layered(loaded: &Loaded, points: &[Xy], tolerance: f64) -> [u64; 2] {
     found
 }
 
-/// A mesh is a surface if most of it lies over or under some other part of it, or stands upright.
+/// A mesh is a surface if most of it lies over or under some other part of it, or is vertical.
 fn is_surface(
     job: &Job<'_>,
-    about: &About,
+    about: &InputStats,
     joined: &Joined,
     grid: &Grid<[Spread; 2]>,
 ) -> Staged<bool> {

@@ -1,9 +1,10 @@
 //! Rounds of tasks, which is how a stage's work is shared among processes.
 //!
 //! A stage is one program whoever runs it. Alone, a round has one task, which is simply called. A
-//! *driver* hands a round's tasks to its scheduler and collects their manifests. A *worker* is given
-//! one task: it goes through the program again, taking every earlier result from its manifest, until
-//! it comes to that task. So what lies between two rounds must be cheap, and change nothing.
+//! *driver* hands a round's tasks to its scheduler and collects their manifests. A *worker* is
+//! given one task: it goes through the program again, taking every earlier result from its
+//! manifest, until it has run that task, and then leaves with [`Halt::TaskDone`]. So what lies
+//! between two rounds must be cheap, and change nothing.
 //!
 //! A task's files appear whole or not at all, and have the same bytes whenever it runs. So it may be
 //! killed and run again, or run twice at once.
@@ -16,10 +17,10 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::Job;
-use crate::support::spill::{Pile, Run, Sorter};
+use crate::support::spill::{Buckets, Run, Sorter};
 use crate::{Error, Place, Result};
 
-/// Starts the names of the runs, which no later stage needs.
+/// The prefix of the files of sorted runs, which no later stage needs.
 pub const RUNS: &str = "run.";
 /// The most memory that one chunk takes, which is when no two triangles share a vertex.
 const CHUNK_BYTES: u64 = 44 << 20;
@@ -129,11 +130,11 @@ impl<'a> Job<'a> {
         name: &str,
         (count, width): (usize, usize),
         mut task: impl FnMut(usize, &mut Sorter<'a>) -> Result<M>,
-    ) -> Staged<(Vec<M>, Pile<'a>)> {
+    ) -> Staged<(Vec<M>, Buckets<'a>)> {
         if let Role::Alone = self.role {
             let mut sorter = self.sorter(width);
             let results = self.round(name, count, |number| task(number, &mut sorter))?;
-            return Ok((results, Pile::Here(Some(sorter.finish()?))));
+            return Ok((results, Buckets::Here(Some(sorter.finish()?))));
         }
         let results = self.round(name, count, |number| {
             let mut sorter = self.sorter(width);
@@ -142,7 +143,7 @@ impl<'a> Job<'a> {
             Ok((result, Run::write(self.store, &file, width, sorter.finish()?)?))
         })?;
         let (results, runs) = results.into_iter().unzip();
-        Ok((results, Pile::of_runs(self.store, runs, self.most_tasks())))
+        Ok((results, Buckets::of_runs(self.store, runs, self.most_tasks())))
     }
 
     /// Has `work` run on the chunks, and gives `gather` the results in order. `name` tells this

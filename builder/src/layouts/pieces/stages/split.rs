@@ -4,20 +4,20 @@
 use serde::{Deserialize, Serialize};
 
 use super::Job;
-use super::ingest::{About, Ingested, Part};
+use super::ingest::{Ingested, InputStats, Part};
 use super::rounds::Staged;
 use crate::layouts::pieces::rows::{VERTEX_FIXED, VERTEX_KEY};
 use crate::model::report::ByKind;
 use crate::model::source::SourceKey;
 use crate::support::polygon;
-use crate::support::spill::{Sorted, Table, TableWriter};
+use crate::support::spill::{RowTable, Sorted, TableWriter};
 use crate::{Error, Place, Result};
 
 /// The stage's manifest.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Split {
     /// Face rows for each part, or for none if there are no polygons.
-    pub triangles: Vec<Table>,
+    pub triangles: Vec<RowTable>,
     /// The faces whose edges cross.
     pub crossed: ByKind,
 }
@@ -29,7 +29,7 @@ pub fn missing_vertex(job: &Job<'_>, face: u64, vertex: u64) -> Error {
 }
 
 /// The corners in their own order: each one's place, its vertex's id, and x, y and z.
-fn place_corners<'a>(job: &Job<'a>, about: &About, input: &Part) -> Result<Sorted<'a>> {
+fn place_corners<'a>(job: &Job<'a>, about: &InputStats, input: &Part) -> Result<Sorted<'a>> {
     let mut meter =
         job.meter("splitting polygons", Some(input.vertices.rows + 2 * input.corners.rows));
     let mut vertices = job.sorter(4);
@@ -57,7 +57,7 @@ fn place_corners<'a>(job: &Job<'a>, about: &About, input: &Part) -> Result<Sorte
     placed.finish()
 }
 
-fn split_part(job: &Job<'_>, about: &About, input: &Part) -> Result<(Table, ByKind)> {
+fn split_part(job: &Job<'_>, about: &InputStats, input: &Part) -> Result<(RowTable, ByKind)> {
     let name = format!("split.{}", input.first_input);
     let mut triangles = TableWriter::new(job.store, &name, input.triangles.width);
     let mut crossed = ByKind::default();

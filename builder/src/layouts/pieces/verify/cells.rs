@@ -7,8 +7,8 @@ use tinpack_core::raw::{Block, Cells, CellsHeader, Child, MAX_DEPTH, Section, fl
 use super::header::TOO_MANY_STEPS;
 use super::zone::Stored;
 use super::{Checked, Subject, require};
-use crate::layouts::pieces::index::cells::Grid;
-use crate::layouts::pieces::index::decisions::Cell;
+use crate::layouts::pieces::index::cells::CellGrid;
+use crate::layouts::pieces::index::decisions::ConvexCell;
 use crate::support::geometry::{counter_clockwise, edges};
 
 /// The Cells section and its length, which is 0 if the blob does not use one.
@@ -27,7 +27,7 @@ pub(super) fn check_grid(subject: &Subject<'_>) -> Checked {
     };
     let header = subject.cells.header();
     if header.size[0] != 0 {
-        let grid = Grid::new(&subject.tables);
+        let grid = CellGrid::new(&subject.tables);
         let mut resident = subject.blob.resident();
         let shape = |header: CellsHeader| (header.size, header.shift, header.value_bits);
         require(shape(header) == shape(grid.header), "its grid does not suit the mesh")?;
@@ -90,7 +90,7 @@ pub(super) fn check_triangle(subject: &Subject<'_>, stored: &Stored) -> Checked 
     let Some((root, corners)) = subject.cells.root().zip(counter_clockwise(stored.corners)) else {
         return Ok(());
     };
-    let mut open = vec![(Cell::new(&edges(corners)), enter(subject, root))];
+    let mut open = vec![(ConvexCell::new(&edges(corners)), enter(subject, root))];
     while let Some((mut part, (mut block, mut child))) = open.pop() {
         loop {
             match block.child(child) {

@@ -14,7 +14,7 @@ use crate::support::scale::is_sound;
 /// No coordinate or value is this many steps from its origin, even after rounding.
 pub(super) const TOO_MANY_STEPS: u64 = 2 * MAX_STEPS;
 
-/// Checks the parts of the Mesh section that the zones have no say in.
+/// Checks the parts of the Mesh section that do not depend on the zones.
 pub(super) fn check(subject: &Subject<'_>) -> Checked {
     let MeshHeader { grid: [x, y], extent, parameters, shapes, .. } = subject.header;
     require(subject.section(Section::Mesh)?.len() >= size_of::<MeshHeader>(), "it is too short")?;

@@ -20,7 +20,7 @@ const CACHED_PIECES: usize = 256;
 /// The blob that is being checked.
 struct Subject<'a> {
     blob: &'a RawBlob,
-    /// The mesh as a chip sees it, without its Cells.
+    /// The mesh as a microcontroller reads it, without its Cells section.
     mesh: Mesh<&'a [u8]>,
     cells: Cells<&'a [u8]>,
     cells_bytes: usize,

@@ -1,5 +1,5 @@
-//! Checks that navigation tells one story: dense ids, mutual neighbours, one position and one set
-//! of values for each vertex, and rings that take in every corner.
+//! Checks that navigation is consistent: dense ids, mutual neighbours, one position and one set of
+//! values for each vertex, and rings that take in every corner.
 
 use tinpack_core::raw::{minus, reader};
 use tinpack_core::{Face, Vertex, VertexId};

@@ -37,7 +37,8 @@ pub enum Subtree {
     Triangle(Triangle),
     /// It is written.
     Written(Written),
-    /// A line with its left and its right child, and how many nodes wait for their block with it.
+    /// A line with its left and its right child, and how many nodes of its subtree are not written
+    /// yet.
     Node(Line, Box<[Subtree; 2]>, usize),
 }
 
@@ -76,13 +77,13 @@ impl<T: Copy + Eq + Hash> Numbered<T> {
 
 /// One of a block's pieces, and a number within it.
 type Place = [u32; 2];
-/// A child: its table, among the two plain leaves, the links, the triangles and the nodes, and its
-/// number there.
+/// A child: which table it is in, and its number there. Table 0 has the outside and the undecided
+/// leaf, 1 the links to other blocks, 2 the triangles and 3 the nodes.
 type Child = (usize, u32);
 
 /// The tables of one block. Equal subtrees become one.
 #[derive(Default)]
-struct Draft {
+struct BlockDraft {
     nodes: Numbered<(Line, [Child; 2])>,
     points: Numbered<(Xy, Place)>,
     triangles: Numbered<([u32; 3], Place)>,
@@ -91,7 +92,7 @@ struct Draft {
     undecided: u64,
 }
 
-impl Draft {
+impl BlockDraft {
     fn place(&mut self, spot: Spot) -> Place {
         [self.pieces.number(spot.0 >> INDEX_BITS), spot.index()]
     }
@@ -205,7 +206,7 @@ impl<'a> BlockWriter<'a> {
     }
 
     fn write(&mut self, subtree: &Subtree) -> Result<Written> {
-        let mut draft = Draft::default();
+        let mut draft = BlockDraft::default();
         let (_, depth) = draft.add(subtree);
         let written = Written { root: self.end, depth, undecided: draft.undecided };
         let bytes = draft.bytes();

@@ -55,9 +55,9 @@ impl Corner {
 }
 
 /// An open convex polygon: each side counter-clockwise, with the corner that it starts at.
-pub struct Cell(Vec<(Line, Corner)>);
+pub struct ConvexCell(Vec<(Line, Corner)>);
 
-impl Cell {
+impl ConvexCell {
     /// The cell that holds every query.
     pub fn plane() -> Self {
         let far = BEYOND_QUERIES;

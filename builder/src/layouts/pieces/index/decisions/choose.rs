@@ -6,14 +6,14 @@
 
 use tinpack_core::raw::Xy;
 
-use super::cell::{Cell, Line};
-use super::shards::Shards;
+use super::cell::{ConvexCell, Line};
+use super::clipped::ClippedTriangles;
 use crate::support::geometry::{bounds_of, edges, scramble};
 
 /// The most triangles that a line is chosen from.
-pub const JUDGED: u64 = 1024;
+pub const SAMPLED_TRIANGLES: u64 = 1024;
 /// The most queries that it is chosen from.
-const JUDGED_QUERIES: usize = 512;
+const SAMPLED_QUERIES: usize = 512;
 /// Lines along the axes are tried among more triangles than this.
 const AXES_ABOVE: u64 = 48;
 /// Edges are tried among this many triangles, and among more if no axis gets a fair score.
@@ -46,7 +46,8 @@ fn lg(value: f64) -> f64 {
     ((bits >> 52) as f64 - 1023.0) + fraction * (1.0 + 0.3466 * (1.0 - fraction))
 }
 
-/// The lines along each axis through the median of `points`, the one across their length first.
+/// The lines along each axis through the median of `points`, starting with the one across the
+/// longer side of their box.
 fn medians(mut points: Vec<Xy>) -> impl Iterator<Item = Line> {
     let [min, max] = bounds_of(points.iter().copied());
     let middle = points.len() / 2;
@@ -69,47 +70,49 @@ fn some_of(lines: impl Iterator<Item = Line>, most: usize) -> impl Iterator<Item
 }
 
 /// Scores a line by the edges that it leaves on either side, and mostly by the fuller one.
-fn by_triangles(shards: &Shards, line: Line) -> f64 {
-    let ruler = shards.ruler(line);
+fn by_triangles(clipped: &ClippedTriangles, line: Line) -> f64 {
+    let float_line = clipped.float_line(line);
     let mut left = [1, 1];
     let mut whole = 1;
-    for parted in shards.parted(&ruler) {
-        (left, whole) = ([left[0] + parted.edges[0], left[1] + parted.edges[1]], whole + 3);
+    for classified in clipped.classified(&float_line) {
+        (left, whole) = ([left[0] + classified.edges[0], left[1] + classified.edges[1]], whole + 3);
     }
     let [a, b] = left.map(|part| f64::from(part) / f64::from(whole)).map(|share| share * share);
     lg((a * a + b * b) / 2.0) / 4.0
 }
 
-/// Scores a line by what it leaves of the queries, whose triangles are `shards`.
-fn by_queries(queries: &[Query], shards: &Shards, line: Line) -> f64 {
+/// Scores a line by what it leaves of the queries, whose triangles are `clipped`.
+fn by_queries(queries: &[Query], clipped: &ClippedTriangles, line: Line) -> f64 {
     let count = queries.len() as f64;
     let left = queries.iter().filter(|query| query.is_left_of(line)).count() as f64;
     let gained = |part: f64| if part > 0.0 { part * lg(count / part) } else { 0.0 };
     // A triangle that is cut must be told apart twice, and each of its edges must be tested once.
-    let ruler = shards.ruler(line);
-    let spent = shards
-        .parted(&ruler)
-        .map(|parted| 0.7 * f64::from(parted.sides == 3) - 0.5 * f64::from(parted.along));
+    let float_line = clipped.float_line(line);
+    let spent = clipped.classified(&float_line).map(|classified| {
+        0.7 * f64::from(classified.sides == 3) - 0.5 * f64::from(classified.along)
+    });
     (spent.sum::<f64>() - gained(left) - gained(count - left)) / count
 }
 
-/// A line that cuts `cell`, unless the cell is within each of `triangles`, which are some of the
-/// `count` that meet it. `heed` is from 0 to 1, and says how much `queries` weigh against them.
+/// A line that cuts `cell`, unless the cell is within each of `triangles`, which are a sample of
+/// the `count` that meet it. `query_share` is from 0 to 1, and says how much `queries` weigh
+/// against them.
 pub fn line(
-    cell: &Cell,
+    cell: &ConvexCell,
     triangles: impl Iterator<Item = [Xy; 3]> + Clone,
     count: u64,
-    (queries, heed): (&[Query], f64),
+    (queries, query_share): (&[Query], f64),
 ) -> Option<Line> {
-    let shards = Shards::new(cell, triangles.clone());
-    let stride = queries.len().div_ceil(JUDGED_QUERIES).max(1);
+    let clipped = ClippedTriangles::new(cell, triangles.clone());
+    let stride = queries.len().div_ceil(SAMPLED_QUERIES).max(1);
     let queries: Vec<Query> = queries.iter().step_by(stride).copied().collect();
     let asked = (!queries.is_empty())
-        .then(|| Shards::new(cell, queries.iter().filter_map(|query| query.triangle)));
+        .then(|| ClippedTriangles::new(cell, queries.iter().filter_map(|query| query.triangle)));
     let mut best = (f64::INFINITY, None);
     let mut offer = |line: Line, handicap: f64| {
         let weighted = asked.as_ref().map_or(0.0, |asked| by_queries(&queries, asked, line));
-        let score = heed * weighted + (1.0 - heed) * by_triangles(&shards, line) + handicap;
+        let score =
+            query_share * weighted + (1.0 - query_share) * by_triangles(&clipped, line) + handicap;
         if score < best.0 && cell.is_cut_by(line) {
             best = (score, Some(line));
         }
@@ -117,18 +120,19 @@ pub fn line(
     };
     let mut least = f64::INFINITY;
     if count > AXES_ABOVE {
-        // A sample crosses few triangles either way, so squarer cells get the benefit of the doubt.
+        // A sample scores both axes about alike, so the cut that leaves a longer, thinner cell is
+        // penalised.
         let on_grid = |query: &Query| query.at.map(|steps| steps.clamp(0.0, 1e12) as i64);
-        for points in [shards.middles().collect(), queries.iter().map(on_grid).collect()] {
+        for points in [clipped.middles().collect(), queries.iter().map(on_grid).collect()] {
             for (line, handicap) in
-                medians(points).zip([0.0, if count > JUDGED { 0.1 } else { 0.0 }])
+                medians(points).zip([0.0, if count > SAMPLED_TRIANGLES { 0.1 } else { 0.0 }])
             {
                 least = offer(line, handicap);
             }
         }
     }
     if count <= EDGES_UP_TO || least > FAIR {
-        some_of(shards.edges(), EDGES_TRIED).for_each(|line| _ = offer(line, 0.0));
+        some_of(clipped.edges(), EDGES_TRIED).for_each(|line| _ = offer(line, 0.0));
     }
     if let Some(asked) = asked.as_ref().filter(|_| count > EDGES_UP_TO) {
         let mut edges: Vec<Line> = asked.edges().collect();

@@ -7,14 +7,14 @@
 mod blocks;
 mod cell;
 mod choose;
-mod shards;
+mod clipped;
 
 use bytemuck::{Pod, Zeroable};
 use tinpack_core::raw::{Spot, Xy, area, width};
 
 pub use blocks::Written;
 use blocks::{BlockWriter, Subtree};
-pub use cell::{Cell, Line};
+pub use cell::{ConvexCell, Line};
 pub use choose::Query;
 
 use crate::Result;
@@ -33,7 +33,7 @@ const UNASKED: u64 = 64;
 const MAX_GROWTH: f64 = 64.0;
 /// The queries weigh this many times as much as all the triangles.
 const QUERY_WEIGHT: f64 = 16.0;
-/// So few queries in a cell are as likely to be chance.
+/// A smoothing term: this few queries in a cell may be mere chance, and get little weight.
 const FEW_QUERIES: f64 = 4.0;
 
 /// A triangle that has an area.
@@ -62,7 +62,7 @@ impl Triangle {
 
 /// A cell that is still to be dealt with.
 struct Task<'a> {
-    cell: Cell,
+    cell: ConvexCell,
     triangles: List<'a, Triangle>,
     queries: &'a mut [Query],
     depth: u32,
@@ -76,16 +76,16 @@ enum Outcome<'a> {
 }
 
 /// What all cells of a tree share.
-struct Grower<'a> {
+struct DecisionBuilder<'a> {
     report: &'a (dyn Fn(u64) -> Result<()> + Sync),
     complete: bool,
-    /// The bits that number a triangle.
+    /// About log2 of the number of triangles.
     log: u32,
     /// How many queries a triangle weighs as much as.
     triangle_weight: f64,
 }
 
-impl<'a> Grower<'a> {
+impl<'a> DecisionBuilder<'a> {
     fn divide(&self, task: Task<'a>, done: u64) -> Result<Outcome<'a>> {
         let count = task.triangles.len();
         let asked = task.queries.len() as f64;
@@ -95,18 +95,19 @@ impl<'a> Grower<'a> {
         } else if unwanted || task.depth >= 2 * self.log + 16 || task.growth > MAX_GROWTH {
             return Ok(Outcome::Leaf(Subtree::Undecided));
         }
-        let mut sample = Sample::with_room(choose::JUDGED);
+        let mut sample = Sample::with_room(choose::SAMPLED_TRIANGLES);
         let mut tick = self.ticker(done);
         task.triangles.for_each(|triangle| tick().map(|()| sample.offer(*triangle)))?;
-        let judged = sample.kept.iter().map(Triangle::counter_clockwise);
-        // Near the limit of the depth, what is left of it goes to the triangles.
-        let heed = match task.depth + width(count) <= 2 * self.log {
+        let sampled = sample.kept.iter().map(Triangle::counter_clockwise);
+        // Near the depth limit the queries are ignored, so that the remaining levels suffice for
+        // the triangles.
+        let query_share = match task.depth + width(count) <= 2 * self.log {
             true => asked / (asked + count as f64 * self.triangle_weight + FEW_QUERIES),
             false => 0.0,
         };
-        let line = match judged.clone().any(|corners| task.cell.is_within(corners)) {
+        let line = match sampled.clone().any(|corners| task.cell.is_within(corners)) {
             true => None,
-            false => choose::line(&task.cell, judged, count, (task.queries, heed)),
+            false => choose::line(&task.cell, sampled, count, (task.queries, query_share)),
         };
         match line {
             Some(line) => Ok(Outcome::Cut(line, self.halves(task, line, done)?)),
@@ -191,9 +192,9 @@ impl<'a> Grower<'a> {
     }
 }
 
-/// Builds the tree over `triangles`, weighted by `queries`, whose first byte has the offset `start`.
-/// Unless it is to be `complete`, it covers only the cells near a query. `report` hears how many
-/// triangles are done.
+/// Builds the tree over `triangles`, weighted by `queries`, whose first byte has the offset
+/// `start`. Unless it is to be `complete`, it covers only the cells near a query. `report` is told
+/// how many triangles are done.
 pub fn build<'a>(
     triangles: List<'a, Triangle>,
     queries: &'a mut [Query],
@@ -202,9 +203,10 @@ pub fn build<'a>(
     report: &'a (dyn Fn(u64) -> Result<()> + Sync),
 ) -> Result<Written> {
     let triangle_weight = queries.len() as f64 / (QUERY_WEIGHT * triangles.len().max(1) as f64);
-    let grower = Grower { report, complete, log: width(triangles.len()), triangle_weight };
-    let task = Task { cell: Cell::plane(), triangles, queries, depth: 0, growth: 1.0 };
+    let builder =
+        DecisionBuilder { report, complete, log: width(triangles.len()), triangle_weight };
+    let task = Task { cell: ConvexCell::plane(), triangles, queries, depth: 0, growth: 1.0 };
     let mut writer = BlockWriter::new(start, emit);
-    let top = grower.streamed(task, &mut writer, &mut 0.0)?;
+    let top = builder.streamed(task, &mut writer, &mut 0.0)?;
     writer.finish(top)
 }

@@ -1,4 +1,4 @@
-//! Writing F and the directory of zones, from the links in order.
+//! Writing the Links section and the directory of zones, from the links in order.
 
 use std::ops::Range;
 
@@ -6,23 +6,23 @@ use serde::{Deserialize, Serialize};
 use tinpack_core::raw::{GridBox, Spot, Table as LinkTable, ZoneEntry};
 use zerocopy::{FromBytes, IntoBytes};
 
-use super::{Totals, ZONE_SHIFT};
+use super::{ChunkTotals, ZONE_SHIFT};
 use crate::Result;
 use crate::layouts::pieces::encode::links::ZoneLinks;
 use crate::layouts::pieces::stages::Job;
 use crate::layouts::pieces::stages::encode::Files;
 use crate::layouts::pieces::stages::rounds::Staged;
-use crate::support::spill::{FlatReader, FlatWriter, Pile, Sorted, Table};
+use crate::support::spill::{Buckets, FlatReader, FlatWriter, RowTable, Sorted};
 
 /// The words of a [`ZoneEntry`].
 const ENTRY_WORDS: usize = size_of::<ZoneEntry>() / 8;
 
 /// The tables of some zones, as in [`Linked`](super::Linked).
 #[derive(Serialize, Deserialize)]
-pub struct Written {
+pub struct ZoneTables {
     pub links: (String, u64),
-    pub directory: Table,
-    pub costs: Table,
+    pub directory: RowTable,
+    pub costs: RowTable,
     pub vertices: u64,
 }
 
@@ -30,13 +30,14 @@ fn row_of(entry: &ZoneEntry) -> [u64; ENTRY_WORDS] {
     bytemuck::pod_read_unaligned(entry.as_bytes())
 }
 
-/// Writes the zones of some chunks. Their vertices and their offsets in F count from 0.
+/// Writes the zones of some chunks. Their vertices and their offsets in the Links section count
+/// from 0.
 fn write_zones(
     job: &Job<'_>,
     chunks: Range<u64>,
-    before: Totals,
+    before: ChunkTotals,
     mut links: Sorted<'_>,
-) -> Result<Written> {
+) -> Result<ZoneTables> {
     let name = |table: &str| format!("{table}.{}", chunks.start);
     const TABLES: [LinkTable; 4] =
         [LinkTable::Edges, LinkTable::Copies, LinkTable::FirstFan, LinkTable::NextFan];
@@ -58,7 +59,7 @@ fn write_zones(
                 let last = link;
                 let table = TABLES[(from >> 16 & 3) as usize];
                 record.add(table, from as u16, Spot(to >> 1), to & 1 == 1);
-                // A vertex with two fans in a zone has said twice that it is a copy.
+                // A vertex with two fans in a zone is listed twice as a copy.
                 while link == last {
                     link = next_link()?;
                 }
@@ -83,11 +84,12 @@ fn write_zones(
     }
     let links = (name("links"), file.len());
     file.finish()?;
-    Ok(Written { links, directory: directory.finish()?, costs: costs.finish()?, vertices })
+    Ok(ZoneTables { links, directory: directory.finish()?, costs: costs.finish()?, vertices })
 }
 
-/// The directory of the last of `parts`, counting on from the others.
-fn count_on(job: &Job<'_>, parts: &[Written]) -> Result<Table> {
+/// The directory of the last of `parts`, with the vertices and link bytes of the others added to
+/// its offsets.
+fn offset_directory(job: &Job<'_>, parts: &[ZoneTables]) -> Result<RowTable> {
     let earlier = &parts[..parts.len() - 1];
     let table = &parts[parts.len() - 1].directory;
     let (vertices, links) =
@@ -108,22 +110,22 @@ fn count_on(job: &Job<'_>, parts: &[Written]) -> Result<Table> {
 pub fn write(
     job: &Job<'_>,
     shares: &[Range<u64>],
-    before: &[Totals],
-    mut links: Pile<'_>,
-) -> Staged<Written> {
+    before: &[ChunkTotals],
+    mut links: Buckets<'_>,
+) -> Staged<ZoneTables> {
     let parts = job.round("zones", shares.len(), |at| {
         write_zones(job, shares[at].clone(), before[at], links.take(at)?)
     })?;
     let mut directories =
-        job.round("directory", parts.len() - 1, |at| count_on(job, &parts[..at + 2]))?;
+        job.round("directory", parts.len() - 1, |at| offset_directory(job, &parts[..at + 2]))?;
     directories.insert(0, parts[0].directory.clone());
     let (files, costs): (Vec<_>, Vec<_>) =
         parts.iter().map(|it| (it.links.clone(), it.costs.clone())).unzip();
     let bytes = files.iter().map(|file| file.1).sum();
-    Ok(Written {
+    Ok(ZoneTables {
         links: (job.store.concatenate("links", files)?, bytes),
-        directory: Table::concatenate(job.store, "directory", &directories)?,
-        costs: Table::concatenate(job.store, "costs", &costs)?,
+        directory: RowTable::concatenate(job.store, "directory", &directories)?,
+        costs: RowTable::concatenate(job.store, "costs", &costs)?,
         vertices: parts.iter().map(|part| part.vertices).sum(),
     })
 }

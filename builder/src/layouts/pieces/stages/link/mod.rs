@@ -1,6 +1,6 @@
 //! Stage 7: link the zones. Every fan that ends at an unlinked edge is sorted to its vertex, where
 //! edges find their other halves and copies their original. The links are then sorted back to their
-//! zones and written as F, beside the directory of zones.
+//! zones and written as the Links section, beside the directory of zones.
 
 mod directory;
 mod shape;
@@ -18,9 +18,9 @@ use super::plan::Plan;
 use super::rounds::Staged;
 use crate::layouts::pieces::rows::{Fan, VERTEX_KEY};
 use crate::model::report::Tally;
-use crate::support::spill::{FlatReader, Sorted, Sorter, Table, TableWriter};
+use crate::support::spill::{FlatReader, RowTable, Sorted, Sorter, TableWriter};
 use crate::{Dirt, Place, Result};
-use shape::{Loops, Parts};
+use shape::{Components, Loops};
 use vertex::Linker;
 
 /// Where a link row has its zone.
@@ -32,12 +32,12 @@ pub struct Linked {
     /// The file of the Links section, and its length.
     pub links: (String, u64),
     /// Each zone's [`ZoneEntry`], in a flat table.
-    pub directory: Table,
+    pub directory: RowTable,
     /// The most comparisons and pieces that a point costs in each zone, and whether the zone is
     /// thin, in a flat table.
-    pub costs: Table,
+    pub costs: RowTable,
     /// The `Spot` of each boundary edge of the mesh.
-    pub borders: Vec<Table>,
+    pub borders: Vec<RowTable>,
     /// The number of triangles.
     pub faces: u64,
     /// The number of vertices.
@@ -50,7 +50,8 @@ pub struct Linked {
     pub tally: Tally,
 }
 
-/// One link, in the order that F stores them: zone, table and key, then the target and its twist.
+/// One link, in the order that the Links section stores them: zone, table and key, then the target
+/// and its twist.
 fn link_row(table: LinkTable, from: Spot, to: Spot, twisted: bool) -> [u64; 2] {
     [
         from.zone() << ZONE_SHIFT | (table as u64) << 16 | u64::from(from.key()),
@@ -58,9 +59,9 @@ fn link_row(table: LinkTable, from: Spot, to: Spot, twisted: bool) -> [u64; 2] {
     ]
 }
 
-/// What some chunks have, or all those before them.
+/// Counts summed over a range of chunks.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
-struct Totals {
+struct ChunkTotals {
     zones: u64,
     parts: u64,
     fans: u64,
@@ -68,7 +69,7 @@ struct Totals {
     faces: u64,
 }
 
-impl Totals {
+impl ChunkTotals {
     fn of(files: &Files) -> Self {
         let zones = files.zones.len() as u64;
         let parts = files.parts.rows;
@@ -93,7 +94,7 @@ impl Totals {
 fn sort_fans(
     job: &Job<'_>,
     chunks: Range<u64>,
-    mut before: Totals,
+    mut before: ChunkTotals,
     sorter: &mut Sorter<'_>,
 ) -> Result<()> {
     for number in chunks.clone() {
@@ -104,7 +105,7 @@ fn sort_fans(
             let vertex = fan.vertex + Spot::new(before.zones, 0).0;
             sorter.push(Fan { vertex, part: fan.part + before.parts, ..fan }.row())
         })?;
-        before = before.plus(Totals::of(&files));
+        before = before.plus(ChunkTotals::of(&files));
     }
     Ok(())
 }
@@ -141,7 +142,7 @@ fn link_vertices(
 /// What linking a bucket of vertices found.
 #[derive(Serialize, Deserialize)]
 struct Found {
-    borders: Table,
+    borders: RowTable,
     /// Named by rank.
     dirt: Tally,
     /// The record of the loops and the parts that go on in other buckets.
@@ -165,7 +166,7 @@ impl Found {
 fn count_dirt(job: &Job<'_>, surface: bool, joined: &Joined, buckets: &[Found]) -> Result<Tally> {
     let mut tally = Tally::default();
     let mut loops = Loops::new(surface);
-    let mut parts = Parts::default();
+    let mut parts = Components::default();
     for bucket in buckets {
         tally.merge(&bucket.dirt);
         let (paths, joins): (Vec<_>, Vec<_>) = job.store.read_record(&bucket.unfinished)?;
@@ -194,10 +195,12 @@ fn count_dirt(job: &Job<'_>, surface: bool, joined: &Joined, buckets: &[Found]) 
 /// Runs the stage.
 pub fn run(job: &Job<'_>, plan: &Plan, joined: &Joined, encoded: &Encoded) -> Staged<Linked> {
     let shares = job.shares(joined.chunks);
-    let add = |sum: Totals, number| Ok(sum.plus(Totals::of(&Files::of(job.store, number)?)));
-    let totals =
-        job.round("count", shares.len(), |at| shares[at].clone().try_fold(Totals::default(), add))?;
-    let mut before = vec![Totals::default()];
+    let add =
+        |sum: ChunkTotals, number| Ok(sum.plus(ChunkTotals::of(&Files::of(job.store, number)?)));
+    let totals = job.round("count", shares.len(), |at| {
+        shares[at].clone().try_fold(ChunkTotals::default(), add)
+    })?;
+    let mut before = vec![ChunkTotals::default()];
     totals.into_iter().for_each(|more| before.push(before[before.len() - 1].plus(more)));
     let all = before.pop().unwrap_or_default();
 
@@ -211,7 +214,7 @@ pub fn run(job: &Job<'_>, plan: &Plan, joined: &Joined, encoded: &Encoded) -> St
         Found::new(job, bucket, linker)
     })?;
     links.cut_at(before[1..].iter().map(|before| before.zones << ZONE_SHIFT));
-    let directory::Written { links, directory, costs, vertices } =
+    let directory::ZoneTables { links, directory, costs, vertices } =
         directory::write(job, &shares, &before, links)?;
     Ok(Linked {
         links,

@@ -65,16 +65,16 @@ impl Loops {
     }
 }
 
-/// The chunks' connected parts, joined across seams.
+/// A union-find over the chunks' connected parts, which joins them across seams.
 #[derive(Default)]
-pub struct Parts {
-    /// An earlier part of the same whole, for each part that has one.
+pub struct Components {
+    /// An earlier part of the same component, for each part that has one.
     earlier: HashMap<u64, u64>,
     /// Some joins were not recorded.
     pub gave_up: bool,
 }
 
-impl Parts {
+impl Components {
     fn first(&mut self, part: u64) -> u64 {
         let first = std::iter::successors(Some(part), |part| self.earlier.get(part).copied())
             .last()
@@ -97,14 +97,14 @@ impl Parts {
         }
     }
 
-    /// Pairs of parts that would make the same wholes.
+    /// Pairs of parts that would make the same components.
     pub fn joins(&self) -> Vec<(u64, u64)> {
         let mut all = Vec::from_iter(self.earlier.iter().map(|(&part, &earlier)| (part, earlier)));
         all.sort_unstable();
         all
     }
 
-    /// Whether `part` is the first of its whole.
+    /// Whether `part` is the first of its component.
     pub fn is_first(&self, part: u64) -> bool {
         !self.earlier.contains_key(&part)
     }

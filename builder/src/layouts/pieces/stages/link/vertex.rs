@@ -3,7 +3,7 @@
 use tinpack_core::raw::{Spot, Table};
 
 use super::link_row;
-use super::shape::{Loops, Parts};
+use super::shape::{Components, Loops};
 use crate::layouts::pieces::rows::Fan;
 use crate::model::report::Tally;
 use crate::support::spill::{Sorter, TableWriter};
@@ -33,7 +33,7 @@ pub struct Linker<'a, 's> {
     /// The boundary loops.
     pub loops: Loops,
     /// The connected parts.
-    pub parts: Parts,
+    pub parts: Components,
     /// Some vertex has several fans.
     pub pinched: bool,
     /// Some neighbours wind opposite ways.
@@ -49,7 +49,7 @@ impl<'a, 's> Linker<'a, 's> {
     pub fn new(links: &'a mut Sorter<'s>, borders: TableWriter<'s>, surface: bool) -> Self {
         let found = Tally::default();
         let loops = Loops::new(surface);
-        let parts = Parts::default();
+        let parts = Components::default();
         let ends = Vec::new();
         let mates = Vec::new();
         let seen = Vec::new();

@@ -22,14 +22,14 @@ pub fn box_in(row: &[u64]) -> Bounds {
 }
 
 /// The Tree section.
-pub struct Tree {
+pub struct TreeSection {
     /// Its file.
     pub name: String,
     /// Its length.
     pub bytes: u64,
     /// Its root's offset.
     pub root: u64,
-    /// The most that a point costs.
+    /// The worst-case cost of a query.
     pub cost: Cost,
 }
 
@@ -47,9 +47,9 @@ struct SealedZones<'a> {
 }
 
 /// Collects every triangle that it is shown.
-struct Everything(Vec<[Xy; 3]>);
+struct AllTriangles(Vec<[Xy; 3]>);
 
-impl Region for Everything {
+impl Region for AllTriangles {
     fn gap(&self, _: Bounds) -> Option<u64> {
         Some(0)
     }
@@ -83,24 +83,24 @@ impl Leaves for SealedZones<'_> {
 }
 
 impl Labels for SealedZones<'_> {
-    fn outline(&mut self, zone: u64) -> Result<(Bounds, bool)> {
+    fn bounding_box(&mut self, zone: u64) -> Result<(Bounds, bool)> {
         Ok((box_in(self.directory.get(zone)?), self.costs.get(zone)?[2] != 0))
     }
 
-    fn crowd(&mut self, zones: &[u64]) -> (u32, u32) {
+    fn candidates(&mut self, zones: &[u64]) -> (u32, u32) {
         (zones.len() as u32, FEW_ZONES)
     }
 
     fn triangles(&mut self, zone: u64) -> Result<Vec<[Xy; 3]>> {
         self.job.report("indexing", zone, Some(self.count))?;
         self.resident.touch();
-        let mut all = Everything(Vec::new());
+        let mut all = AllTriangles(Vec::new());
         self.blob.check(reader(&mut self.cursor).walk_zone(zone, &mut all)).map(|_| all.0)
     }
 }
 
 /// Builds the tree.
-pub fn tree(job: &Job<'_>, parts: &Parts<'_>, blob: &RawBlob) -> Result<Tree> {
+pub fn tree(job: &Job<'_>, parts: &Parts<'_>, blob: &RawBlob) -> Result<TreeSection> {
     let name = job.store.scratch_name();
     let count = parts.linked.directory.rows;
     let directory = FlatReader::new(job.store, &parts.linked.directory)?;
@@ -118,7 +118,7 @@ pub fn tree(job: &Job<'_>, parts: &Parts<'_>, blob: &RawBlob) -> Result<Tree> {
         &mut emit,
     )?;
     let bytes = file.len();
-    file.finish().map(|()| Tree { name, bytes, root, cost })
+    file.finish().map(|()| TreeSection { name, bytes, root, cost })
 }
 
 /// The boundary triangles that overlap another.
@@ -133,7 +133,7 @@ pub struct Overlaps {
 }
 
 /// Looks near one boundary edge for a triangle that overlaps the edge's own.
-struct Beside {
+struct OverlapProbe {
     face: Spot,
     corners: [Xy; 3],
     edge: Bounds,
@@ -142,7 +142,7 @@ struct Beside {
     overlaps: bool,
 }
 
-impl Region for Beside {
+impl Region for OverlapProbe {
     fn gap(&self, bounds: Bounds) -> Option<u64> {
         boxes_meet(&bounds, &self.edge).then_some(0)
     }
@@ -197,11 +197,11 @@ pub fn overlaps(job: &Job<'_>, parts: &Parts<'_>, blob: &RawBlob) -> Result<Over
             unsure = true;
             return Ok(());
         };
-        let mut beside =
-            Beside { face, corners, edge: bounds_of([from, to]), allowance, overlaps: false };
-        blob.check(reader(&mut cursor).walk(&mut beside))?;
-        allowance = beside.allowance;
-        if beside.overlaps {
+        let mut probe =
+            OverlapProbe { face, corners, edge: bounds_of([from, to]), allowance, overlaps: false };
+        blob.check(reader(&mut cursor).walk(&mut probe))?;
+        allowance = probe.allowance;
+        if probe.overlaps {
             ids.push(&[blob.check(tinpack_core::raw::tables(&blob.mesh()?).face_id(face))?])?;
         }
         meter.tick()

@@ -4,7 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::sort::Merge;
-use super::{FlatReader, FlatWriter, Sorted, Store, Table, TableReader, TableWriter};
+use super::{FlatReader, FlatWriter, RowTable, Sorted, Store, TableReader, TableWriter};
 use crate::Result;
 
 /// A run's sample has between this many first words and twice as many, if it has the rows.
@@ -13,9 +13,9 @@ const SAMPLE: usize = 32;
 /// Sorted rows in a file.
 #[derive(Serialize, Deserialize)]
 pub struct Run {
-    rows: Table,
+    rows: RowTable,
     /// The first word and the offset of each block, in a flat table.
-    blocks: Table,
+    blocks: RowTable,
     /// The first word of every `stride`th row.
     sample: Vec<u64>,
     stride: u64,
@@ -51,15 +51,15 @@ impl Run {
 }
 
 /// All the rows that a round sorted.
-pub enum Pile<'s> {
+pub enum Buckets<'s> {
     /// They were sorted in this process, and are one bucket.
     Here(Option<Sorted<'s>>),
     /// They are in runs. A bucket ends before each of the cuts.
     Runs { store: &'s Store, runs: Vec<Run>, cuts: Vec<u64> },
 }
 
-/// The rows from the start of a bucket to the end of the pile.
-pub struct Onwards<'s> {
+/// The rows from the start of a bucket to the end of the last one.
+pub struct RowsFromBucket<'s> {
     pub rows: Sorted<'s>,
     /// The rows in earlier buckets.
     pub before: u64,
@@ -67,7 +67,7 @@ pub struct Onwards<'s> {
     pub end: Option<u64>,
 }
 
-impl<'s> Pile<'s> {
+impl<'s> Buckets<'s> {
     /// The runs, in up to `buckets` of about equal size.
     pub fn of_runs(store: &'s Store, runs: Vec<Run>, buckets: u64) -> Self {
         let samples = runs.iter().flat_map(|run| run.sample.iter().map(|&word| (word, run.stride)));
@@ -104,15 +104,15 @@ impl<'s> Pile<'s> {
     }
 
     /// As [`take`](Self::take), for a task that reads a little past its bucket.
-    pub fn onwards(&mut self, bucket: usize) -> Result<Onwards<'s>> {
+    pub fn onwards(&mut self, bucket: usize) -> Result<RowsFromBucket<'s>> {
         self.open(bucket, false)
     }
 
-    fn open(&mut self, bucket: usize, bounded: bool) -> Result<Onwards<'s>> {
+    fn open(&mut self, bucket: usize, bounded: bool) -> Result<RowsFromBucket<'s>> {
         let (store, runs, cuts) = match self {
             Self::Here(rows) => {
                 let rows = rows.take().expect("a bucket is taken once");
-                return Ok(Onwards { rows, before: 0, end: None });
+                return Ok(RowsFromBucket { rows, before: 0, end: None });
             }
             Self::Runs { store, runs, cuts } => (*store, runs, cuts),
         };
@@ -122,6 +122,6 @@ impl<'s> Pile<'s> {
         let (readers, skipped): (Vec<_>, Vec<u64>) = opened.into_iter().unzip();
         let mut merge = Merge::of(store, readers, Vec::new(), end.filter(|_| bounded))?;
         let before = skipped.iter().sum::<u64>() + merge.skip_below(first)?;
-        Ok(Onwards { rows: merge.into(), before, end })
+        Ok(RowsFromBucket { rows: merge.into(), before, end })
     }
 }
