@@ -311,8 +311,8 @@ impl<'s> Merge<'s> {
 
 #[cfg(test)]
 mod tests {
-    use super::WorkDir;
     use super::*;
+    use crate::support::spill::WorkDir;
 
     #[test]
     fn sorts_as_the_standard_library_does_in_any_memory() {
