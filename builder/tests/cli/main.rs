@@ -5,6 +5,7 @@ mod device;
 mod draw;
 #[cfg(unix)]
 mod failures;
+mod help;
 mod implicit;
 mod index;
 mod inspect;
@@ -13,5 +14,6 @@ mod map_files;
 mod maps;
 mod mixed;
 mod optimal;
+mod released;
 mod schnyder;
 mod support;

@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use tinpack::{Builder, Error, Layout, Profile, Report, Rounding};
 
+use crate::help::{self, CONTENT, PACKING, READING, RESOURCES};
 use crate::index::IndexArgs;
 use crate::inputs::InputArgs;
 use crate::progress::Bar;
@@ -26,58 +27,58 @@ pub struct Args {
     /// The blob to write. It appears whole or not at all
     #[arg(short, long, value_name = "BLOB")]
     output: PathBuf,
-    /// pieces, implicit, optimal, schnyder-6n, schnyder-5n, schnyder-4n or schnyder-6n-target
-    #[arg(long, default_value = "pieces")]
-    layout: Layout,
-    /// Store the text of this property with each feature of a map
-    #[arg(long, value_name = "FIELD")]
-    label: Option<String>,
-    /// Take x for a longitude: modulo 360, with edges that go the short way across the seam
-    #[arg(long)]
-    lonlat: bool,
-    #[command(flatten)]
-    index: IndexArgs,
-    /// The trade between quick queries and a small blob: fast, balanced or small
-    #[arg(long, default_value = "balanced")]
-    profile: Profile,
-    /// Use the fastest profile whose blob fits SIZE, such as 200K, or say what would make it fit
-    #[arg(long, value_name = "SIZE", value_parser = byte_count, conflicts_with_all = ["profile", "piece_size"])]
-    max_size: Option<u64>,
-    /// The most triangles, edges or segments in a piece, from 1 to 1022 [default: the profile's]
-    #[arg(long, value_name = "N")]
-    piece_size: Option<usize>,
-    /// Round x and y to multiples of STEP [default: keep them exactly where they fit]
-    #[arg(long, value_name = "STEP", allow_negative_numbers = true)]
-    precision: Option<f64>,
-    /// Keep only these columns; a file's height or depth is z [default: all]
-    #[arg(long, value_name = "A,B", value_delimiter = ',')]
-    columns: Option<Vec<String>>,
-    /// Keep no columns. A surface still keeps z
-    #[arg(long, conflicts_with = "columns")]
-    no_columns: bool,
-    /// Round a column to multiples of STEP; may be repeated
-    #[arg(long, value_name = "NAME=STEP", value_parser = named_step)]
-    column_precision: Vec<(String, f64)>,
-    /// Store each face's id in the source, which locate prints as source_face
-    #[arg(long)]
-    keep_ids: bool,
-    /// Store each vertex's id in the source, for the library and for export
-    #[arg(long)]
-    keep_vertex_ids: bool,
     /// Also write a CSV file of the source id behind each triangle and vertex
     #[arg(long, value_name = "FILE")]
     ids_out: Option<PathBuf>,
     /// Fail on anything that would be a warning
     #[arg(long)]
     strict: bool,
+    /// Take x for a longitude: modulo 360, with edges that go the short way across the seam
+    #[arg(long, help_heading = READING)]
+    lonlat: bool,
+    /// Round x and y to multiples of STEP [default: keep them exactly where they fit]
+    #[arg(long, value_name = "STEP", allow_negative_numbers = true, help_heading = CONTENT)]
+    precision: Option<f64>,
+    /// Keep only these columns; a file's height or depth is z [default: all]
+    #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = CONTENT)]
+    columns: Option<Vec<String>>,
+    /// Keep no columns. A surface still keeps z
+    #[arg(long, conflicts_with = "columns", help_heading = CONTENT)]
+    no_columns: bool,
+    /// Round a column to multiples of STEP; may be repeated
+    #[arg(long, value_name = "NAME=STEP", value_parser = named_step, help_heading = CONTENT)]
+    column_precision: Vec<(String, f64)>,
+    /// Store the text of this property with each feature of a map
+    #[arg(long, value_name = "FIELD", help_heading = CONTENT)]
+    label: Option<String>,
+    /// Store each face's id in the source, which locate prints as source_face
+    #[arg(long, help_heading = CONTENT)]
+    keep_ids: bool,
+    /// Store each vertex's id in the source, for the library and for export
+    #[arg(long, help_heading = CONTENT)]
+    keep_vertex_ids: bool,
+    /// How the blob is laid out; pieces takes any input and has every query
+    #[arg(long, default_value = "pieces", value_parser = help::layout(), help_heading = PACKING)]
+    layout: Layout,
+    /// The trade between quick queries and a small blob
+    #[arg(long, default_value = "balanced", value_parser = help::profile(), help_heading = PACKING)]
+    profile: Profile,
+    /// Use the fastest profile whose blob fits SIZE, such as 200K, or say what would make it fit
+    #[arg(long, value_name = "SIZE", value_parser = byte_count, conflicts_with_all = ["profile", "piece_size"], help_heading = PACKING)]
+    max_size: Option<u64>,
+    /// The most triangles, edges or segments in a piece, from 1 to 1022 [default: the profile's]
+    #[arg(long, value_name = "N", help_heading = PACKING)]
+    piece_size: Option<usize>,
+    #[command(flatten)]
+    index: IndexArgs,
     /// The memory budget, such as 256M or 1.5GiB; at least 64M
-    #[arg(long, value_name = "SIZE", default_value = "1G", value_parser = byte_count)]
+    #[arg(long, value_name = "SIZE", default_value = "1G", value_parser = byte_count, help_heading = RESOURCES)]
     memory: u64,
     /// Where temporary files go [default: beside the output]
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", help_heading = RESOURCES)]
     temp_dir: Option<PathBuf>,
     /// The most threads to use [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=1024))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=1024), help_heading = RESOURCES)]
     threads: Option<u16>,
 }
 

@@ -57,9 +57,9 @@ fn write_text(blob: &Summary, out: &mut dyn Write) -> io::Result<()> {
     blob.settings.iter().try_for_each(|(name, value)| line(name, value))?;
     blob.counts.iter().try_for_each(|(name, count)| line(name, &text::grouped(*count)))?;
     if let Some(work) = blob.worst_case {
-        let comparisons = text::counted(work.comparisons.into(), "comparison", "comparisons");
+        let nodes = text::counted(work.comparisons.into(), "tree node", "tree nodes");
         let pieces = text::counted(work.pieces.into(), "piece", "pieces");
-        line("worst locate", &format!("{comparisons} and {pieces}"))?;
+        line("worst locate", &format!("{nodes} and {pieces}"))?;
     }
     match workspace_bytes(blob).map(text::grouped) {
         [least, navigating] if least == navigating => line("workspace", &format!("{least} bytes"))?,

@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use tinpack::read::{Format, InputFile};
 
+use crate::help::{self, READING};
+
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct InputArgs {
@@ -12,22 +14,21 @@ pub struct InputArgs {
     /// input. Several make one blob
     #[arg(required = true, value_name = "INPUT")]
     pub paths: Vec<PathBuf>,
-    /// Read the inputs as ply, obj, off, stl, adcirc, 2dm, gmsh, landxml, tinshift, las, xyz,
-    /// geotiff, geojson or shapefile [default: told from their content]
-    #[arg(long)]
+    /// Read the inputs as this format [default: told from their content]
+    #[arg(long, value_parser = help::format(), help_heading = READING)]
     format: Option<Format>,
     /// Which of a LandXML file's surfaces to read
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", help_heading = READING)]
     surface: Option<String>,
     /// Thin points or a raster to a mesh that is within this height of every sample
-    #[arg(long, value_name = "HEIGHT", allow_negative_numbers = true)]
+    #[arg(long, value_name = "HEIGHT", allow_negative_numbers = true, help_heading = READING)]
     max_error: Option<f64>,
     /// Keep only the LiDAR points of these classes; ground is 2 [default: all]
-    #[arg(long, alias = "class", value_name = "A,B", value_delimiter = ',', value_parser = class)]
+    #[arg(long, alias = "class", value_name = "A,B", value_delimiter = ',', value_parser = class, help_heading = READING)]
     classes: Option<Vec<u8>>,
     /// The columns of a table of points: names, or numbers from 1 if it has no header [default:
     /// told from the header, or the first three]
-    #[arg(long, value_name = "X,Y,Z", value_parser = three_names)]
+    #[arg(long, value_name = "X,Y,Z", value_parser = three_names, help_heading = READING)]
     xyz: Option<Box<[String; 3]>>,
 }
 

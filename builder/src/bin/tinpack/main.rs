@@ -7,6 +7,7 @@ mod demo;
 mod draw;
 mod emit;
 mod export;
+mod help;
 mod index;
 mod info;
 mod inputs;

@@ -1,0 +1,64 @@
+//! What `build --help` and the completions show: the headings, and the values of each option that
+//! has a fixed set.
+
+use std::ffi::OsStr;
+use std::str::FromStr;
+
+use clap::builder::{PossibleValue, TypedValueParser};
+use tinpack::read::Format;
+use tinpack::{Error, Index, Layout, Profile};
+
+pub const READING: &str = "Reading the input";
+pub const CONTENT: &str = "What the blob keeps";
+pub const PACKING: &str = "Size and speed";
+pub const RESOURCES: &str = "Resources";
+
+pub fn format() -> Listed<Format> {
+    Listed::new(
+        "ply obj off stl adcirc 2dm gmsh landxml tinshift las xyz geotiff geojson shapefile",
+    )
+}
+
+pub fn layout() -> Listed<Layout> {
+    Listed::new("pieces implicit optimal schnyder-6n schnyder-5n schnyder-4n schnyder-6n-target")
+}
+
+pub fn profile() -> Listed<Profile> {
+    Listed::new("fast balanced small")
+}
+
+pub fn index() -> Listed<Index> {
+    Listed::new("default comparisons grid")
+}
+
+/// Shows clap a type's values, and leaves the parsing to the library, which also takes other names
+/// and any letter case.
+#[derive(Clone)]
+pub struct Listed<T> {
+    /// The values, with spaces between them.
+    names: &'static str,
+    parse: fn(&str) -> Result<T, Error>,
+}
+
+impl<T: FromStr<Err = Error>> Listed<T> {
+    fn new(names: &'static str) -> Self {
+        Self { names, parse: T::from_str }
+    }
+}
+
+impl<T: Clone + Send + Sync + 'static> TypedValueParser for Listed<T> {
+    type Value = T;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        option: Option<&clap::Arg>,
+        value: &OsStr,
+    ) -> Result<T, clap::Error> {
+        self.parse.parse_ref(command, option, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(self.names.split(' ').map(PossibleValue::new)))
+    }
+}
