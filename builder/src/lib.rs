@@ -2,8 +2,9 @@
 //! a host.
 //!
 //! A [`Builder`] streams [`Source`]s, such as a [`read::InputFile`] or [`Arrays`], into a blob, in
-//! bounded memory. A [`Blob`] maps one. The queries themselves are those of `tinpack-core`, whose
-//! types for the default layout this crate re-exports. [`Builder`] has a first example.
+//! bounded memory. A [`Blob`] maps one, and its [`Locator`] says what it has at any point.
+//! [`locator`] has a first example. Navigation, and queries with no allocation, are those of
+//! `tinpack-core`, whose types for the default layout this crate re-exports.
 //!
 //! What this documentation does not show is no part of the API, and may change in any release.
 //!
@@ -25,6 +26,8 @@ mod output;
 mod support;
 
 pub use api::Blob;
+#[doc(inline)]
+pub use api::locator::{self, Locator};
 pub use error::{Dirt, Error, Finding, Place, Result};
 pub use input::arrays::{Arrays, Iterators};
 #[doc(inline)]

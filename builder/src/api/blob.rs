@@ -2,11 +2,13 @@
 
 use std::fmt;
 use std::path::Path;
+use std::sync::OnceLock;
 
 use tinpack_core::implicit::Implicit;
 use tinpack_core::{Map, Mesh, optimal, schnyder};
 
 use super::codecs;
+use super::locator::FeatureTable;
 use crate::layouts::implicit;
 use crate::model::blob::RawBlob;
 #[cfg(feature = "draw")]
@@ -30,39 +32,47 @@ use crate::{BlobCursor, Placement, Result, Summary};
 /// assert!(cursor.locate(mesh.point(1.0, 1.0))?.is_some());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub struct Blob(pub(super) RawBlob);
+pub struct Blob {
+    pub(super) raw: RawBlob,
+    /// The table beside an implicit map, once a locator has looked for it.
+    pub(super) feature_table: OnceLock<Option<FeatureTable>>,
+}
 
 impl fmt::Debug for Blob {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Blob")
-            .field("name", &self.0.name)
+            .field("name", &self.raw.name)
             .field("bytes", &self.bytes().len())
             .finish()
     }
 }
 
 impl Blob {
+    fn new(raw: RawBlob) -> Self {
+        Self { raw, feature_table: OnceLock::new() }
+    }
+
     /// Maps the file at `path`, in constant time. Pages are read as queries touch them.
     ///
     /// The file must not be changed in place while it is open. Building over it is safe, as that
     /// replaces the file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        RawBlob::open(path.as_ref(), codecs::to_read).map(Self)
+        RawBlob::open(path.as_ref(), codecs::to_read).map(Self::new)
     }
 
     /// Opens a blob that is in memory.
     pub fn from_bytes(bytes: Vec<u8>) -> Result<Self> {
-        RawBlob::from_bytes(bytes, codecs::to_read).map(Self)
+        RawBlob::from_bytes(bytes, codecs::to_read).map(Self::new)
     }
 
     /// The blob's bytes.
     pub fn bytes(&self) -> &[u8] {
-        self.0.bytes()
+        self.raw.bytes()
     }
 
     /// What the blob says about itself, whatever its layout. Only its first pages are read.
     pub fn summary(&self) -> Result<Summary> {
-        self.0.summary()
+        self.raw.summary()
     }
 
     /// Reads the whole blob, in bounded memory, and checks every checksum and then the structure:
@@ -72,61 +82,61 @@ impl Blob {
     /// [`Error::Blob`] if a checksum is wrong. Any other flaw is an [`Error::Input`] that names
     /// the section, zone, triangle or vertex.
     pub fn verify(&self) -> Result<()> {
-        self.0.verify()
+        self.raw.verify()
     }
 
     /// The mesh, if this is a mesh in the default layout.
     pub fn mesh(&self) -> Result<Mesh<&[u8]>> {
-        self.0.mesh()
+        self.raw.mesh()
     }
 
     /// A cursor over the mesh that caches `cached_pieces` pieces. Zero is the quickest for scattered points, and
     /// a few hundred suit navigation, which needs at least one.
     pub fn cursor(&self, cached_pieces: usize) -> Result<BlobCursor<'_>> {
-        self.0.cursor(cached_pieces)
+        self.raw.cursor(cached_pieces)
     }
 
     /// The map, if this is a map in the default layout.
     pub fn map(&self) -> Result<Map<&[u8]>> {
-        self.0.map()
+        self.raw.map()
     }
 
     /// The array, if this is a blob in the implicit layout.
     pub fn implicit(&self) -> Result<Implicit<&[u8]>> {
-        self.0.implicit()
+        self.raw.implicit()
     }
 
     /// The surface, if this blob is in the optimal layout.
     pub fn optimal(&self) -> Result<optimal::Surface<&[u8]>> {
-        self.0.optimal()
+        self.raw.optimal()
     }
 
     /// A cursor over a blob in the optimal layout, which caches `cached_pieces` pieces, or one.
     pub fn optimal_cursor(&self, cached_pieces: usize) -> Result<optimal::Cursor<&[u8], Vec<u32>>> {
-        self.0.optimal_cursor(cached_pieces)
+        self.raw.optimal_cursor(cached_pieces)
     }
 
     /// The table, if this is a surface in one of the Schnyder layouts.
     pub fn schnyder(&self) -> Result<schnyder::Table<&[u8]>> {
-        self.0.schnyder()
+        self.raw.schnyder()
     }
 
     /// Puts the blob's name to an error from a query.
     pub fn check<T>(&self, result: tinpack_core::Result<T>) -> Result<T> {
-        self.0.check(result)
+        self.raw.check(result)
     }
 
     /// Says whether the system should read a mapped file beyond the pages that are touched. That is
     /// off at first, which suits a few queries. Turn it on for queries that will touch most pages.
     pub fn read_ahead(&self, on: bool) {
-        self.0.read_ahead(on)
+        self.raw.read_ahead(on)
     }
 
     /// Takes the mapped pages out of this process's resident memory. They stay in the system's
     /// cache, so a later query finds them again cheaply. A long run of scattered queries over a
     /// huge blob can call this now and then to stay within a memory limit.
     pub fn release_pages(&self) {
-        self.0.release_pages()
+        self.raw.release_pages()
     }
 
     /// Writes the content to `path` as text. The extension picks the format: `.off`, `.obj`,
@@ -151,7 +161,7 @@ impl Blob {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn export(&self, path: impl AsRef<Path>) -> Result<()> {
-        export::export(&self.0, path.as_ref())
+        export::export(&self.raw, path.as_ref())
     }
 
     /// Draws the blob to `path`, which ends in `.png` or `.svg`. The file appears whole or not at
@@ -161,7 +171,7 @@ impl Blob {
     /// read. Anything else is read whole.
     #[cfg(feature = "draw")]
     pub fn draw(&self, path: impl AsRef<Path>, picture: &Picture) -> Result<Drawn> {
-        draw::draw(&self.0, path.as_ref(), picture)
+        draw::draw(&self.raw, path.as_ref(), picture)
     }
 
     /// Writes the blob for a microcontroller, in the form that the extension of `path` names. The
@@ -181,13 +191,13 @@ impl Blob {
     /// [`Error::Options`] if the extension is unknown or the placement does not suit it.
     /// [`Error::Blob`] if a checksum is wrong.
     pub fn emit(&self, path: impl AsRef<Path>, placement: Placement) -> Result<()> {
-        emit::emit(&self.0, path.as_ref(), placement)
+        emit::emit(&self.raw, path.as_ref(), placement)
     }
 
     /// The table beside a map in the implicit layout, if there is one. This is for the command, and
     /// no part of the public API.
     #[doc(hidden)]
     pub fn id_table(&self) -> Result<Option<implicit::IdTable>> {
-        implicit::id_table(&self.0)
+        implicit::id_table(&self.raw)
     }
 }

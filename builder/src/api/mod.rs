@@ -3,5 +3,6 @@
 mod blob;
 mod build;
 mod codecs;
+pub mod locator;
 
 pub use blob::Blob;

@@ -2,10 +2,10 @@
 
 use std::io::Write;
 
-use tinpack::{Blob, Kind, Layout, QueryError};
+use tinpack::Blob;
 
 use crate::Outcome;
-use crate::query::{Questions, Search, implicit, map, mesh};
+use crate::query::{Located, Questions};
 
 /// Find the triangle or the region at each point, and the values there
 #[derive(clap::Args)]
@@ -40,17 +40,9 @@ fn distance(text: &str) -> Result<f64, &'static str> {
 }
 
 pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
-    let Args { nearest, all, margin, threads, ref questions } = *args;
-    let search = Search { nearest, all, margin, threads: threads.unwrap_or(0).into() };
-    let blob = Blob::open(&questions.blob)?;
-    let about = blob.summary()?;
-    let mut answers = match (about.kind, about.layout) {
-        (Kind::Surface, _) => blob.check(Err(QueryError::NotAHeightField))?,
-        (_, Layout::Implicit) => implicit::locating(&blob, search)?,
-        (Kind::Polygons | Kind::Lines, _) => {
-            map::locating(&blob, &questions.blob.to_string_lossy(), search)?
-        }
-        _ => mesh::locating(&blob, search)?,
-    };
-    questions.answer(&mut *answers, true, out)
+    let blob = Blob::open(&args.questions.blob)?;
+    let threads = args.threads.unwrap_or(0).into();
+    let locator =
+        blob.locator()?.nearest(args.nearest).threads(threads).rounded(true).low_memory(true);
+    args.questions.answer(&mut Located::new(locator, args.all, args.margin), true, out)
 }

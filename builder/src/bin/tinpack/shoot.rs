@@ -2,10 +2,10 @@
 
 use std::io::Write;
 
-use tinpack::{Blob, Layout};
+use tinpack::{Blob, Direction, Kind, QueryError};
 
 use crate::Outcome;
-use crate::query::{Questions, implicit, map};
+use crate::query::{Questions, Shot};
 
 /// Find the first line or border straight above each point, or below it
 #[derive(clap::Args)]
@@ -26,9 +26,11 @@ pub struct Args {
 
 pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
     let blob = Blob::open(&args.questions.blob)?;
-    let mut answers = match blob.summary()?.layout {
-        Layout::Implicit => implicit::shooting(&blob, args.down)?,
-        _ => map::shooting(&blob, args.down)?,
-    };
-    args.questions.answer(&mut *answers, false, out)
+    // A surface has no locator, but the reason to give is that it is no map.
+    if blob.summary()?.kind == Kind::Surface {
+        blob.check(Err(QueryError::WrongKind))?;
+    }
+    let direction = if args.down { Direction::Down } else { Direction::Up };
+    let locator = blob.locator()?.low_memory(true);
+    args.questions.answer(&mut Shot::new(locator, direction), false, out)
 }

@@ -6,7 +6,8 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use tinpack::{Arrays, Blob, Builder, Error, Picture, QueryError, locate_batch};
+use tinpack::locator::Found;
+use tinpack::{Arrays, Blob, Builder, Error, Picture};
 
 use self::terrain::SIZE;
 use crate::{Outcome, text};
@@ -90,18 +91,18 @@ fn lattice([columns, rows]: [u32; 2]) -> Vec<[f64; 2]> {
 }
 
 /// The triangle's id and the height at each point that is on land.
-fn survey(blob: &Blob, points: &[[f64; 2]]) -> Result<Vec<Option<(u64, f64)>>, QueryError> {
-    let mesh = tinpack::Mesh::open(blob.bytes())?;
-    let z = mesh.column("z")?.ok_or(QueryError::OutOfRange)?;
-    let answer = |at: tinpack::Location| Ok((at.face_id().0, mesh.interpolate(&at, &z)?));
-    locate_batch(&mesh, points, 1)?.into_iter().map(|at| at.map(answer).transpose()).collect()
+fn survey(blob: &Blob, points: &[[f64; 2]]) -> tinpack::Result<Vec<Option<(u64, f64)>>> {
+    let mut locator = blob.locator()?.threads(1);
+    let z = locator.column("z")?;
+    let answer = |found: Found<'_>| Some((found.face().0, found.value(z)?));
+    Ok(locator.locate_batch(points)?.iter().map(|found| answer(found?)).collect())
 }
 
 fn draw_map(blob: &Blob, out: &mut dyn Write) -> Outcome {
     let shade = |found: &Option<(u64, f64)>| {
         found.map_or(' ', |(_, z)| SHADES[((z / BAND) as usize).min(SHADES.len() - 1)].into())
     };
-    for row in blob.check(survey(blob, &lattice(MAP)))?.chunks(MAP[0] as usize) {
+    for row in survey(blob, &lattice(MAP))?.chunks(MAP[0] as usize) {
         let line: String = row.iter().map(shade).collect();
         if !line.trim_end().is_empty() {
             writeln!(out, "{}", line.trim_end())?;
@@ -111,14 +112,14 @@ fn draw_map(blob: &Blob, out: &mut dyn Write) -> Outcome {
 }
 
 fn show_queries(blob: &Blob, out: &mut dyn Write) -> Outcome {
-    for ([x, y], found) in EXAMPLES.into_iter().zip(blob.check(survey(blob, &EXAMPLES))?) {
+    for ([x, y], found) in EXAMPLES.into_iter().zip(survey(blob, &EXAMPLES)?) {
         let answer = found.map_or("at sea, outside the mesh".to_owned(), |(face, z)| {
             format!("in triangle {face}, {z:.2} m high")
         });
         writeln!(out, "({x}, {y}) is {answer}.")?;
     }
     let (points, started) = (lattice(TIMED), Instant::now());
-    let on_land = blob.check(survey(blob, &points))?.iter().flatten().count();
+    let on_land = survey(blob, &points)?.iter().flatten().count();
     let milliseconds = started.elapsed().as_secs_f64() * 1e3;
     let [all, on_land] = [points.len(), on_land].map(|count| text::grouped(count as u64));
     Ok(writeln!(

@@ -66,12 +66,38 @@ impl<'a> Csv<'a> {
         self.pending.push(b',');
     }
 
+    /// A label as it is, but for what would steer a terminal. CSV can hold line breaks and tabs.
+    pub fn label(&mut self, label: &str) {
+        if !label.contains(text::steers_a_terminal) {
+            return self.text(label.as_bytes());
+        }
+        let parts = label.split_inclusive(['\n', '\t']).map(|part| {
+            let kept = part.trim_end_matches(['\n', '\t']).trim_end_matches('\r');
+            text::printable(kept) + &part[kept.len()..]
+        });
+        self.text(parts.collect::<String>().as_bytes());
+    }
+
     pub fn id(&mut self, id: u64) {
         self.plain(itoa::Buffer::new().format(id));
     }
 
     pub fn number(&mut self, value: f64) {
         self.plain(text::digits(&mut ryu::Buffer::new(), value));
+    }
+
+    pub fn optional_id(&mut self, id: Option<u64>) {
+        match id {
+            Some(id) => self.id(id),
+            None => self.empty(),
+        }
+    }
+
+    pub fn optional_number(&mut self, value: Option<f64>) {
+        match value {
+            Some(value) => self.number(value),
+            None => self.empty(),
+        }
     }
 
     pub fn empty(&mut self) {

@@ -1,9 +1,8 @@
 //! What `locate` and `shoot` share: points stream in, and each row is written again with its answer.
 
 mod csv;
-pub mod implicit;
-pub mod map;
-pub mod mesh;
+mod located;
+mod shot;
 
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -12,6 +11,8 @@ use tinpack::read::{PointBatch, PointFile};
 use tinpack::{Error, Result};
 
 pub use self::csv::Csv;
+pub use self::located::Located;
+pub use self::shot::Shot;
 use crate::{Outcome, text};
 
 /// The most points in a batch.
@@ -41,15 +42,6 @@ pub struct Questions {
 fn two_names(text: &str) -> Result<(String, String), &'static str> {
     let (x, y) = text.split_once(',').ok_or("give two columns, such as east,north")?;
     Ok((x.trim().to_owned(), y.trim().to_owned()))
-}
-
-/// How points are located.
-#[derive(Clone, Copy)]
-pub struct Search {
-    pub nearest: Option<f64>,
-    pub all: bool,
-    pub margin: Option<f64>,
-    pub threads: usize,
 }
 
 /// A blob's answers for the latest batch of points.
@@ -91,6 +83,8 @@ impl Questions {
         should_hit: bool,
         out: &mut dyn Write,
     ) -> Outcome {
+        // What the blob cannot be asked is refused before any point is read or any row written.
+        answers.find(&[])?;
         let mut table = Table { answers, csv: Csv::new(out), should_hit };
         if !self.at.is_empty() {
             let points: Vec<[f64; 2]> = self.at.iter().map(|point| point.position).collect();

@@ -1,0 +1,218 @@
+//! A mesh in the default layout: a cursor takes a few points, and the batch sweep takes many.
+
+use tinpack_core::raw::tables;
+use tinpack_core::{Result as QueryResult, Storage};
+
+use super::{Backend, NO_SOURCE_VERTICES, Numbering, RESIDENT_BYTES, Search, Wanted};
+use super::{refuse, rounding};
+use crate::locator::{Answers, Corners, RayHit};
+use crate::{Blob, Column, Cursor, Direction, FaceId, Location, Mesh, QueryError, Result};
+use crate::{locate_batch, locate_batch_ids};
+
+/// Up to this many points are located one by one, with no threads to start.
+const FEW_POINTS: usize = 64;
+/// With a point for every so many bytes of a blob, most of its pages will be wanted.
+const BYTES_A_POINT: u64 = 1 << 16;
+/// The pieces that are kept decoded while looking up vertices.
+const NAVIGATION_PIECES: usize = 256;
+
+const ONLY_FOR_MAPS: &str = "--all and --margin are for maps, and this is a mesh; leave them out";
+
+pub struct MeshBackend<'a, S> {
+    blob: &'a Blob,
+    storage: S,
+    mesh: Mesh<S>,
+    columns: Vec<Column>,
+    cursor: Cursor<S, Vec<u32>>,
+    /// A cursor that can navigate, which is made when vertices are first wanted.
+    navigator: Option<Cursor<S, Vec<u32>>>,
+}
+
+/// One call's settings, and where its answers go.
+struct Job<'a> {
+    search: &'a Search,
+    wanted: &'a Wanted,
+    answers: &'a mut Answers,
+}
+
+fn cursor<S: Storage>(mesh: Mesh<S>, cached_pieces: usize) -> QueryResult<Cursor<S, Vec<u32>>> {
+    Cursor::new(mesh, vec![0; mesh.workspace_words(cached_pieces)])
+}
+
+impl<'a, S: Storage> MeshBackend<'a, S> {
+    pub fn open(blob: &'a Blob, storage: S) -> Result<Self> {
+        let mesh = blob.check(Mesh::open(storage))?;
+        let columns = blob.check(mesh.columns().collect())?;
+        let cursor = blob.check(cursor(mesh, 0))?;
+        Ok(Self { blob, storage, mesh, columns, cursor, navigator: None })
+    }
+
+    fn find(&mut self, points: &[[f64; 2]], job: &mut Job<'_>) -> QueryResult<()> {
+        let storage = self.storage;
+        let Some(bytes) = storage.mapped().filter(|_| points.len() > FEW_POINTS) else {
+            job.answers.fill_outside(points.len(), job.wanted);
+            return self.one_by_one(points, job);
+        };
+        let mapped = Mesh::open(bytes)?;
+        let districts = storage.size().div_ceil(RESIDENT_BYTES) as usize;
+        if job.search.low_memory && districts > 1 {
+            job.answers.fill_outside(points.len(), job.wanted);
+            self.sweep_districts(&mapped, points, districts, job)
+        } else if *job.wanted == Wanted::FACES {
+            job.answers.faces = locate_batch_ids(&mapped, points, job.search.threads)?;
+            self.fill_misses(&mut job.answers.faces, points, job.search, |at| at.face_id())
+        } else {
+            job.answers.fill_outside(points.len(), job.wanted);
+            self.sweep(&mapped, points, |index| index, job)
+        }
+    }
+
+    fn one_by_one(&mut self, points: &[[f64; 2]], job: &mut Job<'_>) -> QueryResult<()> {
+        for (entry, &[x, y]) in points.iter().enumerate() {
+            let point = self.mesh.point(x, y);
+            let location = match job.search.nearest {
+                Some(distance) => self.cursor.nearest(point, distance)?.map(|near| near.location),
+                None => self.cursor.locate(point)?,
+            };
+            if let Some(location) = location {
+                self.record(entry, &location, job)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Scattered points would map in all of a large blob, so this takes them in the order of a
+    /// Hilbert curve, one district at a time, and lets the pages go in between.
+    fn sweep_districts(
+        &mut self,
+        mapped: &Mesh<&[u8]>,
+        points: &[[f64; 2]],
+        districts: usize,
+        job: &mut Job<'_>,
+    ) -> QueryResult<()> {
+        let [min, max] = mapped.bounds()?;
+        let scale = f64::from(u32::MAX) / (max[0] - min[0]).max(max[1] - min[1]);
+        let mut entries: Vec<usize> = (0..points.len()).collect();
+        entries.sort_by_cached_key(|&entry| {
+            let [x, y] = [0, 1].map(|axis| ((points[entry][axis] - min[axis]) * scale) as u32);
+            fast_hilbert::xy2h(x, y, 32)
+        });
+        for district in entries.chunks((points.len() / districts).max(FEW_POINTS)) {
+            let points: Vec<[f64; 2]> = district.iter().map(|&entry| points[entry]).collect();
+            self.sweep(mapped, &points, |index| district[index], job)?;
+            self.blob.release_pages();
+        }
+        Ok(())
+    }
+
+    /// Locates `points` in one sweep. `entry_of` leads from a point's index to its answer's.
+    fn sweep(
+        &mut self,
+        mapped: &Mesh<&[u8]>,
+        points: &[[f64; 2]],
+        entry_of: impl Fn(usize) -> usize,
+        job: &mut Job<'_>,
+    ) -> QueryResult<()> {
+        let mut found = locate_batch(mapped, points, job.search.threads)?;
+        self.fill_misses(&mut found, points, job.search, |location| location)?;
+        let mut hits =
+            found.iter().enumerate().filter_map(|(index, at)| Some((index, at.as_ref()?)));
+        if job.wanted.corners.is_none() {
+            return hits.try_for_each(|(index, at)| self.record(entry_of(index), at, job));
+        }
+        // In the order of the triangles, each piece is decoded once for its vertices.
+        let mut hits = Vec::from_iter(hits);
+        hits.sort_unstable_by_key(|(_, at)| at.face_id());
+        hits.into_iter().try_for_each(|(index, at)| self.record(entry_of(index), at, job))
+    }
+
+    /// Gives each point that was not `found` the nearest triangle, if the search asks for that.
+    fn fill_misses<T>(
+        &mut self,
+        found: &mut [Option<T>],
+        points: &[[f64; 2]],
+        search: &Search,
+        answer: impl Fn(Location) -> T,
+    ) -> QueryResult<()> {
+        let Some(distance) = search.nearest else { return Ok(()) };
+        for (miss, &[x, y]) in found.iter_mut().zip(points).filter(|(at, _)| at.is_none()) {
+            let nearest = self.cursor.nearest(self.mesh.point(x, y), distance)?;
+            *miss = nearest.map(|near| answer(near.location));
+        }
+        Ok(())
+    }
+
+    /// Works out what is wanted at a location.
+    #[inline]
+    fn record(&mut self, entry: usize, location: &Location, job: &mut Job<'_>) -> QueryResult<()> {
+        let Job { search, wanted, answers } = job;
+        if wanted.faces {
+            answers.faces[entry] = Some(location.face_id());
+        }
+        if wanted.source_ids {
+            answers.source_ids[entry] = self.mesh.source_face(location.face())?;
+        }
+        for (value, &column) in answers.values_mut(entry).iter_mut().zip(&wanted.columns) {
+            let (exact, range) = tables(&self.mesh).interpolate(location, &self.columns[column])?;
+            *value = match search.rounded {
+                true => rounding::interpolated(exact, range, location.weights_fixed()),
+                false => exact,
+            };
+        }
+        if let Some(numbering) = wanted.corners {
+            answers.corners[entry] = Some(self.corners(location, numbering)?);
+        }
+        Ok(())
+    }
+
+    fn corners(&mut self, location: &Location, numbering: Numbering) -> QueryResult<Corners> {
+        let navigator = match &mut self.navigator {
+            Some(navigator) => navigator,
+            none => none.insert(cursor(self.mesh, NAVIGATION_PIECES)?),
+        };
+        let [a, b, c] = navigator.vertices(location.face())?.map(|vertex| match numbering {
+            Numbering::Blob => self.mesh.vertex_id(vertex).map(|id| id.0),
+            Numbering::Source => self.mesh.source_vertex(vertex)?.ok_or(QueryError::WrongKind),
+        });
+        Ok(Corners { vertices: [a?, b?, c?], weights: location.weights() })
+    }
+
+    fn lacks_source_vertices(&self) -> Result<bool> {
+        let column = self.storage.check_reads(tables(&self.mesh).source_vertex_column());
+        Ok(self.blob.check(column)?.is_none() && self.mesh.vertex_count() > 0)
+    }
+}
+
+impl<S: Storage + Send> Backend for MeshBackend<'_, S> {
+    fn locate(
+        &mut self,
+        points: &[[f64; 2]],
+        search: &Search,
+        wanted: &Wanted,
+        answers: &mut Answers,
+    ) -> Result<()> {
+        if wanted.overlaps {
+            return refuse(ONLY_FOR_MAPS);
+        }
+        if wanted.corners == Some(Numbering::Source) && self.lacks_source_vertices()? {
+            return refuse(NO_SOURCE_VERTICES);
+        }
+        // The system call would cost a single point more than its query does.
+        if points.len() > 1 {
+            self.blob.read_ahead(points.len() as u64 > self.storage.size() / BYTES_A_POINT);
+        }
+        self.blob.check(self.find(points, &mut Job { search, wanted, answers }))
+    }
+
+    fn border_distances(&mut self, _: &[[f64; 2]], _: f64, _: &Search) -> Result<Vec<Option<f64>>> {
+        refuse(ONLY_FOR_MAPS)
+    }
+
+    fn shoot(&mut self, _: &[[f64; 2]], _: Direction, _: &Search) -> Result<Vec<Option<RayHit>>> {
+        self.blob.check(Err(QueryError::WrongKind))
+    }
+
+    fn source_id(&self, face: FaceId) -> QueryResult<Option<u64>> {
+        self.mesh.source_face(self.mesh.face(face)?)
+    }
+}

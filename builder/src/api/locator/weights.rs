@@ -1,0 +1,37 @@
+//! The vertices round each point and their weights, for interpolating the caller's own arrays.
+
+use super::Locator;
+use super::backends::{Numbering, Wanted};
+use crate::{Kind, QueryError, Result};
+
+/// The corners of the triangle at a point.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Corners {
+    /// The ids of their vertices.
+    pub vertices: [u64; 3],
+    /// Their barycentric weights, each good to about 2^-39.
+    pub weights: [f64; 3],
+}
+
+impl Locator<'_> {
+    /// The corners round each of `points` in a mesh, with the blob's ids of the vertices.
+    pub fn weights(&mut self, points: &[[f64; 2]]) -> Result<Vec<Option<Corners>>> {
+        self.corners(points, Numbering::Blob)
+    }
+
+    /// As [`weights`](Self::weights), with the ids that the vertices had in the source.
+    ///
+    /// # Errors
+    /// Unless the blob was built with [`keep_vertex_ids`](crate::Builder::keep_vertex_ids).
+    pub fn source_weights(&mut self, points: &[[f64; 2]]) -> Result<Vec<Option<Corners>>> {
+        self.corners(points, Numbering::Source)
+    }
+
+    fn corners(&mut self, points: &[[f64; 2]], ids: Numbering) -> Result<Vec<Option<Corners>>> {
+        if self.kind != Kind::HeightField {
+            return self.blob.check(Err(QueryError::WrongKind));
+        }
+        Ok(self.find(points, &Wanted { corners: Some(ids), ..Wanted::NOTHING })?.corners)
+    }
+}
