@@ -2,8 +2,8 @@
 //! shapes, defaults and documentation are the Python side's.
 
 mod build;
-mod map;
-mod mesh;
+mod locator;
+mod navigate;
 mod options;
 
 use std::path::PathBuf;
@@ -41,7 +41,7 @@ fn bits(sizes: &Sizes) -> std::collections::BTreeMap<&'static str, u64> {
     names.into_iter().zip([connectivity, coordinates, index, columns, other]).collect()
 }
 
-/// An opened blob. The functions of `mesh` and `map` query it.
+/// An opened blob. The functions of `locator` and `navigate` query it.
 #[pyclass(frozen, module = "tinpack._native")]
 struct Handle(tinpack::Blob);
 
@@ -121,11 +121,11 @@ fn or_none(id: Option<u64>) -> i64 {
 }
 
 /// `answer` for each id, or `none` for a negative one.
-fn for_each_id<T: Clone>(
+fn for_each_id<T: Clone, E>(
     ids: &[i64],
     none: T,
-    mut answer: impl FnMut(u64) -> Result<T, tinpack::QueryError>,
-) -> Result<Vec<T>, tinpack::QueryError> {
+    mut answer: impl FnMut(u64) -> Result<T, E>,
+) -> Result<Vec<T>, E> {
     ids.iter().map(|&id| u64::try_from(id).map_or(Ok(none.clone()), &mut answer)).collect()
 }
 
@@ -134,13 +134,11 @@ mod native {
     #[pymodule_export]
     use super::build::{build, run_task};
     #[pymodule_export]
-    use super::map::{
-        border_distance, labels, locate_all, locate_features, shoot, source_features,
+    use super::locator::{
+        border_distance, interpolate, labels, locate, locate_all, shoot, source_features, weights,
     };
     #[pymodule_export]
-    use super::mesh::{
-        interpolate, locate, neighbors, positions, source_ids, triangles, values, weights,
-    };
+    use super::navigate::{neighbors, positions, source_ids, triangles, values};
     #[pymodule_export]
     use super::{Error, Handle};
 }

@@ -40,7 +40,10 @@ class Blob:
     ``nearest``, a point outside is answered for the closest place within that distance.
 
     Queries release the GIL, and any number of threads may share a blob. ``threads=0`` lets one
-    query on a mesh use every core. A blob from a file pickles as its path.
+    query use every core. A blob from a file pickles as its path.
+
+    The ids of a map in the implicit layout are those of its regions or segments. Their labels and
+    source ids come from the table beside the file.
     """
 
     def __init__(self, source: StrPath | bytes) -> None:
@@ -81,8 +84,6 @@ class Blob:
     ) -> Ints:
         """The id of the triangle at each point, or of a map's first feature there."""
         points, shape = _arrays.points(x, y)
-        if self._is_map:
-            return _native.locate_features(self._handle, points, nearest).reshape(shape)
         return _native.locate(self._handle, points, (nearest, threads)).reshape(shape)
 
     def interpolate(
@@ -128,7 +129,7 @@ class Blob:
 
         With ``source``, the vertices have the input's ids.
         """
-        if source and self.info.vertices:
+        if source and self.info.vertices and self.info.layout == "pieces":
             self.source_vertices(0)
         points, shape = _arrays.points(x, y)
         vertices, weights = _native.weights(self._handle, points, (nearest, threads), source)
@@ -156,12 +157,15 @@ class Blob:
 
     def source_faces(self, faces: ArrayLike) -> Ints:
         """The ids that triangles or features had in the input."""
-        if not self.info.source_ids:
-            raise Error("the blob did not keep the ids of its faces; build it with keep_ids=True")
         ids, shape = _arrays.ids(faces)
+        found = None
         if self._is_map:
-            return _native.source_features(self._handle, ids).reshape(shape)
-        return _native.source_ids(self._handle, ids, True).reshape(shape)
+            found = _native.source_features(self._handle, ids)
+        elif self.info.source_ids:
+            found = _native.source_ids(self._handle, ids, True)
+        if found is None:
+            raise Error("the blob did not keep the ids of its faces; build it with keep_ids=True")
+        return found.reshape(shape)
 
     def source_vertices(self, vertices: ArrayLike) -> Ints:
         """The ids that vertices had in the input."""
@@ -175,12 +179,12 @@ class Blob:
 
     def labels(self, features: ArrayLike) -> NDArray[Any]:
         """Each feature's label, or None for -1, as an array of objects."""
-        if self.info.label is None:
-            raise Error("the blob has no labels; build a map with label='FIELD'")
         ids, shape = _arrays.ids(features)
         distinct, places = np.unique(ids, return_inverse=True)
-        texts = np.array(_native.labels(self._handle, distinct), dtype=object)
-        return np.asarray(texts[places].reshape(shape))
+        texts = _native.labels(self._handle, distinct) if self._is_map else None
+        if texts is None:
+            raise Error("the blob has no labels; build a map with label='FIELD'")
+        return np.asarray(np.array(texts, dtype=object)[places].reshape(shape))
 
     def locate_all(self, x: ArrayLike, y: ArrayLike | None = None) -> tuple[Ints, Ints]:
         """Every feature of a map at each point, as two arrays: flat point numbers and features."""
