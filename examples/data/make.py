@@ -61,7 +61,7 @@ def estuary() -> None:
 
 
 def survey(cells: int) -> None:
-    """Binary PLY tiles with vertices 2 m apart. Neighbours repeat the vertices of their edge."""
+    """Binary PLY tiles with vertices 8 m apart. Neighbours repeat the vertices of their edge."""
     Path("tiles").mkdir(exist_ok=True)
     side = cells + 1
     header = (
@@ -73,8 +73,8 @@ def survey(cells: int) -> None:
         with open(f"tiles/{tile:02}.ply", "wb") as mesh:
             mesh.write(header.encode())
             for vertex in range(side * side):
-                east = 2 * (tile % 4 * cells + vertex % side)
-                north = 2 * (tile // 4 * cells + vertex // side)
+                east = 8 * (tile % 4 * cells + vertex % side)
+                north = 8 * (tile // 4 * cells + vertex // side)
                 height = round(hill_height(east, north), 2)
                 mesh.write(struct.pack("<3d", 500_000 + east, 5_600_000 + north, height))
             for corners in grid_triangles(side, side):
@@ -86,6 +86,6 @@ if __name__ == "__main__":
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("data", choices=["hills", "estuary", "survey"])
-    parser.add_argument("--cells", type=int, default=100, help="along each side of a survey's tile")
+    parser.add_argument("--cells", type=int, default=25, help="along each side of a survey's tile")
     args = parser.parse_args()
     {"hills": hills, "estuary": estuary, "survey": lambda: survey(args.cells)}[args.data]()
