@@ -9,6 +9,7 @@ mod damage;
 mod export;
 mod generated;
 mod indexes;
+mod layers;
 mod locator;
 mod lonlat;
 mod nasty;
