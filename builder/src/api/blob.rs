@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 use tinpack_core::implicit::Implicit;
+use tinpack_core::raw::Window;
 use tinpack_core::{Map, Mesh, optimal, schnyder};
 
 use super::codecs;
@@ -42,7 +43,7 @@ impl fmt::Debug for Blob {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Blob")
             .field("name", &self.raw.name)
-            .field("bytes", &self.bytes().len())
+            .field("bytes", &self.raw.storage().size())
             .finish()
     }
 }
@@ -56,6 +57,11 @@ impl Blob {
     ///
     /// The file must not be changed in place while it is open. Building over it is safe, as that
     /// replaces the file.
+    ///
+    /// `path` may also be an http or https URL. [`summary`](Self::summary), the
+    /// [`locator`](Self::locator), and windows of a mesh's exports and pictures then read only the
+    /// ranges that they need. Anything else first copies the blob to a temporary file, and refuses
+    /// one of over 1 GiB. A read that fails is an [`Error::Io`](crate::Error::Io).
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         RawBlob::open(path.as_ref(), codecs::to_read).map(Self::new)
     }
@@ -65,9 +71,14 @@ impl Blob {
         RawBlob::from_bytes(bytes, codecs::to_read).map(Self::new)
     }
 
-    /// The blob's bytes.
+    /// What messages call the blob: its path, or its URL without the query string.
+    pub fn name(&self) -> &str {
+        &self.raw.name
+    }
+
+    /// The blob's bytes. A blob at a URL is copied first, and has none if that fails.
     pub fn bytes(&self) -> &[u8] {
-        self.raw.bytes()
+        self.raw.whole().unwrap_or_default()
     }
 
     /// What the blob says about itself, whatever its layout. Only its first pages are read.

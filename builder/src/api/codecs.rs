@@ -1,12 +1,13 @@
 //! The one table that leads from a layout to the code that serves it.
 
 use tinpack_core::raw::{
-    Header, LAYOUT_IMPLICIT, LAYOUT_OPTIMAL, LAYOUT_PIECES, LAYOUT_SCHNYDER, MAGIC,
+    Header, LAYOUT_IMPLICIT, LAYOUT_OPTIMAL, LAYOUT_PIECES, LAYOUT_SCHNYDER, MAGIC, Window,
 };
 
 use crate::layouts::manifold::{optimal, schnyder};
 use crate::layouts::{implicit, map, pieces};
 use crate::model::codec::Codec;
+use crate::model::remote::AnyStorage;
 use crate::{Kind, Layout, QueryError};
 
 /// The codec that builds a mesh or a map in `layout`.
@@ -21,11 +22,11 @@ pub fn to_build(layout: Layout, map: bool) -> &'static Codec {
 }
 
 /// The codec that opens `bytes`.
-pub fn to_read(bytes: &[u8]) -> tinpack_core::Result<&'static Codec> {
-    if !bytes.starts_with(&MAGIC) {
+pub fn to_read(bytes: AnyStorage<'_>) -> tinpack_core::Result<&'static Codec> {
+    if bytes.try_load(0) != Some(MAGIC) {
         return Err(QueryError::NotABlob);
     }
-    let byte = |at: usize| bytes.get(at).copied().ok_or(QueryError::Truncated);
+    let byte = |at: usize| bytes.try_load::<u8>(at as u32).ok_or(QueryError::Truncated);
     let kind = byte(std::mem::offset_of!(Header, kind))?;
     let map = kind == Kind::Polygons as u8 || kind == Kind::Lines as u8;
     let codec = match byte(std::mem::offset_of!(Header, layout))? {

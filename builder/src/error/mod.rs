@@ -63,7 +63,7 @@ pub enum Error {
         remedy: String,
     },
     /// The operating system refused a read or a write.
-    #[error("{name}: cannot {action}: {source}; {}", io_remedy(source))]
+    #[error("{name}: cannot {action}: {source}; {}", io_remedy(action, source))]
     #[non_exhaustive]
     Io {
         /// The file.
@@ -165,14 +165,36 @@ impl Error {
         Self::input(path.display().to_string(), Place::Whole, cause, remedy)
     }
 
+    /// A read from a server has failed.
+    pub(crate) fn fetch(name: String, source: io::Error) -> Self {
+        Self::Io { name, action: FETCH, source }
+    }
+
     /// Makes the closure that `map_err` wants for a failed `action` on `path`.
     pub(crate) fn io(path: &Path, action: &'static str) -> impl FnOnce(io::Error) -> Self {
         move |source| Self::Io { name: path.display().to_string(), action, source }
     }
 }
 
-fn io_remedy(error: &io::Error) -> &'static str {
+/// The action of reading from a server.
+const FETCH: &str = "fetch";
+
+fn fetch_remedy(error: &io::Error) -> &'static str {
     use io::ErrorKind as Kind;
+    match error.kind() {
+        Kind::NotFound | Kind::InvalidInput => "check the URL and the settings",
+        Kind::PermissionDenied => "check the URL's signature, which may have expired",
+        Kind::StaleNetworkFileHandle => "open it again",
+        Kind::NotSeekable | Kind::Unsupported => "download the file, and open that",
+        _ => "check the server and the network, then try again",
+    }
+}
+
+fn io_remedy(action: &str, error: &io::Error) -> &'static str {
+    use io::ErrorKind as Kind;
+    if action == FETCH {
+        return fetch_remedy(error);
+    }
     match error.kind() {
         Kind::NotFound => "check the path",
         Kind::PermissionDenied | Kind::ReadOnlyFilesystem => "check the permissions",

@@ -7,6 +7,7 @@ use tinpack_core::raw::{Scale, Xy};
 
 use super::arrangement::Arrangement;
 use super::blob::RawBlob;
+use super::remote::AnyStorage;
 use super::verify::Checked;
 use crate::{Builder, Report, Result, Source, Summary};
 
@@ -17,7 +18,7 @@ type Build = fn(&Builder, &mut [&mut dyn Source], Option<&Path>) -> Result<(Vec<
 pub(crate) struct Codec {
     pub build: Build,
     /// Checks the header, in constant time. The functions below are only given blobs that pass.
-    pub open: fn(&[u8]) -> tinpack_core::Result<()>,
+    pub open: fn(AnyStorage<'_>) -> tinpack_core::Result<()>,
     pub summary: fn(&RawBlob) -> Result<Summary>,
     /// Checks every byte against its checksum.
     pub checksums: fn(&RawBlob) -> Result<()>,
@@ -29,7 +30,7 @@ pub(crate) struct Codec {
 
 impl Codec {
     /// This codec, if it opens `bytes`.
-    pub fn opening(&'static self, bytes: &[u8]) -> tinpack_core::Result<&'static Self> {
+    pub fn opening(&'static self, bytes: AnyStorage<'_>) -> tinpack_core::Result<&'static Self> {
         (self.open)(bytes).map(|()| self)
     }
 }

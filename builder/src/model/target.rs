@@ -8,6 +8,7 @@ use tinpack_core::raw::Section;
 
 use super::blob::RawBlob;
 use super::codec::Codec;
+use super::remote::AnyStorage;
 use crate::support::atomic_file::Output;
 use crate::support::container::ContainerWriter;
 use crate::{Error, Result};
@@ -82,7 +83,7 @@ impl Target {
         codec: &'static Codec,
         read: impl FnOnce(&RawBlob) -> Result<T>,
     ) -> Result<T> {
-        let choose = |bytes: &[u8]| codec.opening(bytes);
+        let choose = |bytes: AnyStorage<'_>| codec.opening(bytes);
         match self {
             Self::File(output) => {
                 read(&RawBlob::mapped(output.file.get_ref(), "the new blob".as_ref(), choose)?)

@@ -56,7 +56,7 @@ impl RawBlob {
 
     /// The checksums of a blob that has a table of sections.
     pub(crate) fn verify_sections(&self) -> Result<()> {
-        self.check(Container { bytes: self.bytes() }.verify(|ranges| self.checksum(ranges)))
+        self.check(Container { bytes: self.whole()? }.verify(|ranges| self.checksum(ranges)))
     }
 
     /// The CRC-32 of some ranges, each an offset and a length, taken one after the other.

@@ -25,7 +25,7 @@ fn create_output(blob: &RawBlob, path: &Path) -> Result<Output> {
 /// Whether the file at `path` is the blob, under whatever name. Comparing the start is enough, as
 /// it has the checksums of the rest.
 fn is_at(blob: &RawBlob, path: &Path) -> bool {
-    let ours = &blob.bytes()[..blob.bytes().len().min(4096)];
+    let ours = &blob.head()[..blob.head().len().min(4096)];
     let mut theirs = vec![0; ours.len()];
     path.is_file()
         && File::open(path).and_then(|mut file| file.read_exact(&mut theirs)).is_ok()

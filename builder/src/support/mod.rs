@@ -4,8 +4,11 @@ pub mod atomic_file;
 pub mod bits;
 pub mod container;
 pub mod geometry;
+#[cfg_attr(not(feature = "http"), path = "http/absent.rs")]
+pub mod http;
 pub mod polygon;
 pub mod sample;
 pub mod scale;
 pub mod spill;
 pub mod spreadsheet;
+pub mod url;

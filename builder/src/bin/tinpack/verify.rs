@@ -23,5 +23,5 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
         blob.id_table()?;
     }
     let elements = text::Noun::of(about.kind, about.layout).elements(about.faces, about.vertices);
-    Ok(writeln!(out, "{}: ok, {elements}", text::printable(&args.blob.to_string_lossy()))?)
+    Ok(writeln!(out, "{}: ok, {elements}", text::printable(blob.name()))?)
 }

@@ -15,6 +15,7 @@ use super::items::{Item, Items, ItemsWriter};
 use super::tee::{KeptVertices, Tee};
 use super::{DEFAULT_LAYOUT, Order, OrderJob, count_records, share};
 use crate::model::blob::RawBlob;
+use crate::model::remote::AnyStorage;
 use crate::model::source::SourceKey;
 use crate::model::target::Target;
 use crate::support::geometry::counter_clockwise;
@@ -37,7 +38,7 @@ fn draft(
     let mut tees: Vec<&mut dyn Source> = tees.iter_mut().map(|tee| tee as _).collect();
     let plain = builder.clone().layout(Layout::Pieces).memory(builder.memory - builder.memory / 8);
     let (bytes, report) = crate::layouts::pieces::stages::run(&plain, &mut tees, path)?;
-    let choose = |bytes: &[u8]| crate::layouts::pieces::CODEC.opening(bytes);
+    let choose = |bytes: AnyStorage<'_>| crate::layouts::pieces::CODEC.opening(bytes);
     let blob = match path {
         Some(path) => RawBlob::open(path, choose)?,
         None => RawBlob::from_bytes(bytes, choose)?,

@@ -22,6 +22,7 @@ mod unpack;
 
 use tinpack_core::Map;
 use tinpack_core::raw::map::{Array, map_tables};
+use tinpack_core::raw::{TAG_CRS, TAG_LABEL};
 
 pub(crate) use arrange::arrange;
 pub(crate) use gather::MAX_LABEL;
@@ -34,13 +35,14 @@ use crate::{Layout, Summary};
 pub(crate) const CODEC: Codec = Codec {
     build: build::build,
     open: |bytes| Map::open(bytes).map(drop),
-    summary: |blob| blob.check(summary(&blob.map()?)),
+    summary: |blob| blob.check(summary(blob)),
     checksums: RawBlob::verify_sections,
     verify: unpack::check,
     unpack: |blob, out| out.map(&unpack::read(blob).map_err(|flaw| blob.unsound(flaw))?.map),
 };
 
-fn summary(map: &Map<&[u8]>) -> tinpack_core::Result<Summary> {
+fn summary(blob: &RawBlob) -> tinpack_core::Result<Summary> {
+    let map = &Map::open(blob.storage())?;
     let tables = map_tables(map);
     let header = map_tables(map).header();
     let overlaps = tables.array(Array::OverlapStarts).count.get().saturating_sub(1);
@@ -52,10 +54,10 @@ fn summary(map: &Map<&[u8]>) -> tinpack_core::Result<Summary> {
         sizes: map.sizes()?,
         bounds: map.bounds()?,
         step: map.step(),
-        crs: map.crs()?.map(str::to_owned),
+        crs: blob.text(TAG_CRS, 0)?,
         lonlat: header.turn != 0,
         columns: Vec::new(),
-        label: map.label_name()?.map(str::to_owned),
+        label: blob.text(TAG_LABEL, 0)?,
         source_ids: tables.array(Array::SourceIds).count != 0,
         workspace_words: [0; 2],
         worst_case: Some(map.worst_case()?),

@@ -9,18 +9,20 @@ mod seam;
 pub mod stages;
 mod verify;
 
-use tinpack_core::raw::{Cells, CellsHeader, Near, Section, Spot, Xy, flag, key, reader, tables};
-use tinpack_core::{Column, Error, Kind, Mesh, Part};
+use tinpack_core::raw::{
+    Cells, CellsHeader, Near, Section, Spot, TAG_COLUMN, TAG_CRS, Xy, flag, key, reader, tables,
+};
+use tinpack_core::{Column, Error, Kind, Mesh, Part, Storage};
 
 use crate::model::blob::RawBlob;
-use crate::model::codec::Codec;
-use crate::model::codec::{Outline, Unpacked};
+use crate::model::codec::{Codec, Outline, Unpacked};
+use crate::model::remote::AnyStorage;
 use crate::{ColumnSummary, Index, Layout, Result, Summary};
 
 pub(crate) const CODEC: Codec = Codec {
     build: crate::layouts::pieces::stages::run,
     open: |bytes| Mesh::open(bytes).map(drop),
-    summary: |blob| blob.check(summary(&blob.mesh()?)),
+    summary: |blob| blob.check(summary(blob)),
     checksums: RawBlob::verify_sections,
     verify: crate::layouts::pieces::verify::check,
     unpack,
@@ -29,8 +31,13 @@ pub(crate) const CODEC: Codec = Codec {
 /// The pieces that are kept decoded while unpacking.
 const CACHED_PIECES: usize = 64;
 
-fn named_columns(mesh: &Mesh<&[u8]>) -> tinpack_core::Result<Vec<(String, Column)>> {
-    mesh.columns().map(|column| Ok((mesh.column_name(&column?)?.to_owned(), column?))).collect()
+/// The named columns of `mesh`, which is that of `blob`.
+fn named_columns<S: Storage>(
+    blob: &RawBlob,
+    mesh: &Mesh<S>,
+) -> tinpack_core::Result<Vec<(String, Column)>> {
+    let name = |number| blob.text(TAG_COLUMN, number)?.ok_or(Error::Corrupt(Part::Metadata));
+    mesh.columns().enumerate().map(|(number, column)| Ok((name(number)?, column?))).collect()
 }
 
 /// Passes each triangle to `each` in id order, with its corners and their keys as its zone has them.
@@ -59,10 +66,13 @@ pub(crate) fn for_each_triangle(
 }
 
 /// Adds what the blob says about its index.
-fn describe_index(mesh: &Mesh<&[u8]>, summary: &mut Summary) -> tinpack_core::Result<()> {
+fn describe_index(mesh: &Mesh<AnyStorage<'_>>, summary: &mut Summary) -> tinpack_core::Result<()> {
     let tables = tables(mesh);
-    let bytes =
-        if tables.has(flag::CELLS) { tables.container.section(Section::Cells)?.0 } else { &[] };
+    let bytes = if tables.has(flag::CELLS) {
+        tables.container.section(Section::Cells)?.0
+    } else {
+        AnyStorage::Local(&[])
+    };
     let header = Cells(bytes).header();
     let cells = header.size.iter().map(|count| u64::from(count.get())).product();
     let index = match cells {
@@ -80,7 +90,8 @@ fn describe_index(mesh: &Mesh<&[u8]>, summary: &mut Summary) -> tinpack_core::Re
     Ok(())
 }
 
-fn summary(mesh: &Mesh<&[u8]>) -> tinpack_core::Result<Summary> {
+fn summary(blob: &RawBlob) -> tinpack_core::Result<Summary> {
+    let mesh = &Mesh::open(blob.storage())?;
     let tables = tables(mesh);
     let header = tables.header();
     let describe = |(name, column): (String, Column)| ColumnSummary {
@@ -96,9 +107,9 @@ fn summary(mesh: &Mesh<&[u8]>) -> tinpack_core::Result<Summary> {
         sizes: mesh.sizes()?,
         bounds: mesh.bounds()?,
         step: mesh.step(),
-        crs: mesh.crs()?.map(str::to_owned),
+        crs: blob.text(TAG_CRS, 0)?,
         lonlat: mesh.is_lonlat(),
-        columns: named_columns(mesh)?.into_iter().map(describe).collect(),
+        columns: named_columns(blob, mesh)?.into_iter().map(describe).collect(),
         label: None,
         source_ids: tables.source_column()?.is_some(),
         workspace_words: [0, 1].map(|pieces| mesh.workspace_words(pieces)),
@@ -120,7 +131,7 @@ fn unpack(blob: &RawBlob, out: &mut dyn Unpacked) -> Result<()> {
     let mesh = blob.mesh()?;
     let mut cursor = blob.cursor(CACHED_PIECES)?;
     let tables = tables(&mesh);
-    let mut columns = blob.check(named_columns(&mesh))?;
+    let mut columns = blob.check(named_columns(blob, &mesh))?;
     columns.extend(blob.check(tables.source_column())?.map(|ids| ("source_face".to_owned(), ids)));
     let vertex_ids = blob.check(tables.source_vertex_column())?;
     columns.extend(vertex_ids.map(|ids| ("source_vertex".to_owned(), ids)));

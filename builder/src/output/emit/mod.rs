@@ -98,7 +98,7 @@ pub fn emit(blob: &RawBlob, path: &Path, placement: Placement) -> Result<()> {
     // A blob that was read back from flash may have other bytes after it.
     let summary = blob.summary()?;
     let length = summary.sizes.bytes;
-    let bytes = &blob.bytes()[..length as usize];
+    let bytes = &blob.whole()?[..length as usize];
     let form = Form::choose(path, placement, length)
         .map_err(|problem| Error::Options(format!("{}: {problem}", path.display())))?;
     (blob.codec.checksums)(blob)?;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use tinpack_core::{Part, Result as QueryResult, Storage};
 
 use super::workers::Workers;
-use super::{Backend, Search, Wanted, rounding};
+use super::{Backend, Search, Wanted, remote, rounding};
 use crate::layouts::map::MAX_LABEL;
 use crate::locator::{Answers, RayHit};
 use crate::{Blob, Direction, Error, FaceId, FeatureId, Hit, Kind, Map, Place, Point};
@@ -38,6 +38,15 @@ impl<'a, S: Storage + Sync> MapBackend<'a, S> {
         search: &Search,
         answer: impl Fn(Point) -> QueryResult<T> + Sync,
     ) -> Result<Vec<T>> {
+        if self.blob.raw.as_remote().is_some() {
+            let mut found = Vec::from_iter(points.iter().map(|_| None));
+            let order = remote::hilbert_order(points, self.blob.check(self.map.bounds())?);
+            remote::for_each_rehearsed(self.blob, &order, |index| {
+                let [x, y] = points[index];
+                answer(self.map.point(x, y)).map(|it| found[index] = Some(it))
+            })?;
+            return Ok(found.into_iter().flatten().collect());
+        }
         // The system call would cost a single point more than its query does.
         if points.len() > 1 {
             self.blob.read_ahead(points.len() > SHARE);

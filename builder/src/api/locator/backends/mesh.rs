@@ -4,7 +4,7 @@ use tinpack_core::raw::tables;
 use tinpack_core::{Result as QueryResult, Storage};
 
 use super::{Backend, NO_SOURCE_VERTICES, Numbering, RESIDENT_BYTES, Search, Wanted};
-use super::{refuse, rounding};
+use super::{refuse, remote, rounding};
 use crate::locator::{Answers, Corners, RayHit};
 use crate::{Blob, Column, Cursor, Direction, FaceId, Location, Mesh, QueryError, Result};
 use crate::{locate_batch, locate_batch_ids};
@@ -68,17 +68,23 @@ impl<'a, S: Storage> MeshBackend<'a, S> {
     }
 
     fn one_by_one(&mut self, points: &[[f64; 2]], job: &mut Job<'_>) -> QueryResult<()> {
-        for (entry, &[x, y]) in points.iter().enumerate() {
-            let point = self.mesh.point(x, y);
-            let location = match job.search.nearest {
-                Some(distance) => self.cursor.nearest(point, distance)?.map(|near| near.location),
-                None => self.cursor.locate(point)?,
-            };
-            if let Some(location) = location {
-                self.record(entry, &location, job)?;
-            }
-        }
-        Ok(())
+        points.iter().enumerate().try_for_each(|(entry, &point)| self.one(entry, point, job))
+    }
+
+    fn one(&mut self, entry: usize, [x, y]: [f64; 2], job: &mut Job<'_>) -> QueryResult<()> {
+        let point = self.mesh.point(x, y);
+        let location = match job.search.nearest {
+            Some(distance) => self.cursor.nearest(point, distance)?.map(|near| near.location),
+            None => self.cursor.locate(point)?,
+        };
+        location.map_or(Ok(()), |location| self.record(entry, &location, job))
+    }
+
+    /// Takes the points of a blob on a server so that each zone is fetched once.
+    fn find_remote(&mut self, points: &[[f64; 2]], job: &mut Job<'_>) -> Result<()> {
+        job.answers.fill_outside(points.len(), job.wanted);
+        let order = remote::hilbert_order(points, self.blob.check(self.mesh.bounds())?);
+        remote::for_each_rehearsed(self.blob, &order, |entry| self.one(entry, points[entry], job))
     }
 
     /// Scattered points would map in all of a large blob, so this takes them in the order of a
@@ -90,13 +96,7 @@ impl<'a, S: Storage> MeshBackend<'a, S> {
         districts: usize,
         job: &mut Job<'_>,
     ) -> QueryResult<()> {
-        let [min, max] = mapped.bounds()?;
-        let scale = f64::from(u32::MAX) / (max[0] - min[0]).max(max[1] - min[1]);
-        let mut entries: Vec<usize> = (0..points.len()).collect();
-        entries.sort_by_cached_key(|&entry| {
-            let [x, y] = [0, 1].map(|axis| ((points[entry][axis] - min[axis]) * scale) as u32);
-            fast_hilbert::xy2h(x, y, 32)
-        });
+        let entries = remote::hilbert_order(points, mapped.bounds()?);
         for district in entries.chunks((points.len() / districts).max(FEW_POINTS)) {
             let points: Vec<[f64; 2]> = district.iter().map(|&entry| points[entry]).collect();
             self.sweep(mapped, &points, |index| district[index], job)?;
@@ -196,6 +196,9 @@ impl<S: Storage + Send> Backend for MeshBackend<'_, S> {
         }
         if wanted.corners == Some(Numbering::Source) && self.lacks_source_vertices()? {
             return refuse(NO_SOURCE_VERTICES);
+        }
+        if self.storage.mapped().is_none() {
+            return self.find_remote(points, &mut Job { search, wanted, answers });
         }
         // The system call would cost a single point more than its query does.
         if points.len() > 1 {

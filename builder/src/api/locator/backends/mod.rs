@@ -1,13 +1,14 @@
 //! What a layout provides to a locator, and the one place that picks among the layouts.
 //!
-//! A back end is generic over the core's `Storage`, and only [`open`] knows that the bytes are a
-//! slice.
+//! A back end is generic over the core's `Storage`, and only [`open`] knows whether the bytes are a
+//! slice or on a server.
 
 mod feature_table;
 mod implicit_map;
 mod implicit_mesh;
 mod map;
 mod mesh;
+mod remote;
 mod rounding;
 mod workers;
 
@@ -122,9 +123,14 @@ pub trait Backend: Send {
 
 /// The back end for `blob`.
 pub fn open<'a>(blob: &'a Blob, summary: &Summary) -> Result<Box<dyn Backend + 'a>> {
-    let storage = blob.bytes();
+    let is_remote = blob.raw.as_remote().is_some();
+    let storage = blob.raw.bytes();
     Ok(match (summary.layout, summary.kind) {
         (_, Kind::Surface) => return blob.check(Err(QueryError::NotAHeightField)),
+        (_, Kind::HeightField) if is_remote => {
+            Box::new(MeshBackend::open(blob, blob.raw.storage())?)
+        }
+        _ if is_remote => Box::new(MapBackend::open(blob, blob.raw.storage())?),
         (Layout::Pieces, Kind::HeightField) => Box::new(MeshBackend::open(blob, storage)?),
         (Layout::Pieces, _) => Box::new(MapBackend::open(blob, storage)?),
         (Layout::Implicit, Kind::HeightField) => Box::new(ImplicitMesh::open(blob, storage)?),
