@@ -3,6 +3,7 @@
 
 use std::fs::File;
 use std::io::BufReader;
+use std::ops::Range;
 
 use tiff::decoder::{ChunkType, Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
@@ -12,12 +13,14 @@ use super::geokeys::GeoKeys;
 use super::schema;
 use crate::input::read::bytes::input::{CUT_SHORT, Input, is_system_error};
 use crate::input::read::bytes::widen::widen;
-use crate::input::terrain::{Budget, Frame, Raster, Ruler};
-use crate::{Error, Place, Result, Sink};
+use crate::input::terrain::{Cells, Frame, Ruler, Sheet};
+use crate::{Error, Place, Result};
 
 const GDAL_METADATA: Tag = Tag::Unknown(42112);
 /// Heights this large are the ends of a float's range, which stand for no data even undeclared.
 const NO_HEIGHT: f64 = 1e38;
+/// About how many cells are handed over at once.
+const BLOCK_CELLS: usize = 1 << 16;
 
 type Tiff = Decoder<BufReader<File>>;
 
@@ -66,17 +69,17 @@ impl Band {
         })
     }
 
-    /// Copies the rows of a chunk, each `width` long, to the rows of `cells`.
-    fn copy(&self, chunk: &DecodingResult, width: usize, cells: &mut [f64], stride: usize) {
+    /// Replaces `heights` with those that a `range` of a chunk's values stand for.
+    fn convert(&self, chunk: &DecodingResult, range: Range<usize>, heights: &mut Vec<f64>) {
+        heights.clear();
+        heights.resize(range.len(), f64::NAN);
         macro_rules! copy {
             ($values:expr, $nodata:expr, $widen:expr) => {{
                 let nodata: f64 = $nodata;
-                for (values, cells) in $values.chunks(width).zip(cells.chunks_mut(stride)) {
-                    for (&value, cell) in values.iter().zip(cells) {
-                        let value: f64 = $widen(value);
-                        if value != nodata && value.abs() < NO_HEIGHT {
-                            *cell = self.ruler.at(value);
-                        }
+                for (&value, height) in $values.iter().skip(range.start).zip(heights) {
+                    let value: f64 = $widen(value);
+                    if value != nodata && value.abs() < NO_HEIGHT {
+                        *height = self.ruler.at(value);
                     }
                 }
             }};
@@ -134,17 +137,11 @@ fn fault(input: &Input, place: Place, error: TiffError) -> Error {
     }
 }
 
-/// Reads a raster that must be on the grid of the `earlier` ones.
-pub fn read(
-    mut input: Input,
-    earlier: &[Raster],
-    budget: &Budget,
-    sink: &mut dyn Sink,
-) -> Result<Raster> {
+pub fn read(mut input: Input, memory: u64, cells: &mut dyn Cells) -> Result<()> {
     let file = input.seekable()?;
     let length = file.metadata().map_err(|error| input.read_error(error))?.len();
     let mut limits = Limits::default();
-    limits.decoding_buffer_size = usize::try_from(budget.memory / 4).unwrap_or(usize::MAX);
+    limits.decoding_buffer_size = usize::try_from(memory / 4).unwrap_or(usize::MAX);
     limits.intermediate_buffer_size = limits.decoding_buffer_size;
     let in_tags = |error| fault(&input, Place::Whole, error);
     let mut tiff = Decoder::new(BufReader::new(file)).map_err(in_tags)?.with_limits(limits);
@@ -162,23 +159,24 @@ pub fn read(
     {
         return Err(input.error(Place::Byte(at), "a strip or a tile is past the end", CUT_SHORT));
     }
-    let mut raster = Raster::new(frame, band.size, earlier, budget)?;
-    if earlier.first().is_some_and(|first| first.place_of(&raster).is_none()) {
-        let remedy = "resample them to one grid (gdalwarp), or build each by itself";
-        return refuse("its cells are not on the grid of the first raster", remedy);
-    }
-    sink.begin(&schema(band.crs.clone()))?;
-    let columns = raster.size[0];
-    let (width, height) = tiff.chunk_dimensions();
-    let across = columns.div_ceil(width.max(1) as usize);
+    cells.begin(Sheet { frame, size: band.size, schema: schema(band.crs.clone()) })?;
+    let [width, height] = <[u32; 2]>::from(tiff.chunk_dimensions()).map(u64::from);
+    let across = band.size[0].div_ceil(width.max(1));
+    let mut heights = Vec::new();
     // A chunk with no bytes is a sparse file's way to write no data.
-    for (index, &(at, _)) in band.chunks.iter().enumerate().filter(|(_, chunk)| chunk.1 > 0) {
-        sink.progress("reading", index as u64, Some(band.chunks.len() as u64))?;
+    for (index, &(at, _)) in (0..).zip(&band.chunks).filter(|(_, chunk)| chunk.1 > 0) {
+        cells.sink().progress("reading", index, Some(band.chunks.len() as u64))?;
         let chunk = tiff.read_chunk(index as u32).map_err(|e| fault(&input, Place::Byte(at), e))?;
-        let first = index / across * height as usize * columns + index % across * width as usize;
-        let filled = tiff.chunk_data_dimensions(index as u32).0 as usize;
-        let cells = raster.heights.get_mut(first..).unwrap_or_default();
-        band.copy(&chunk, filled.max(1), cells, columns);
+        let (columns, rows) = tiff.chunk_data_dimensions(index as u32);
+        let columns = columns.max(1) as usize;
+        // One strip may be the whole raster, so it is widened a few rows at a time.
+        let batch = BLOCK_CELLS.div_ceil(columns);
+        for row in (0..rows as usize).step_by(batch) {
+            let end = (row + batch).min(rows as usize);
+            band.convert(&chunk, row * columns..end * columns, &mut heights);
+            let first = [index % across * width, index / across * height + row as u64];
+            cells.block(first, columns, &heights)?;
+        }
     }
-    Ok(raster)
+    Ok(())
 }

@@ -6,12 +6,13 @@ mod geokeys;
 mod geotiff;
 mod las;
 mod laz;
+mod raster;
 mod xyz;
 
 use super::Format;
 use super::bytes::input::Input;
 use super::input_file::Settings;
-use crate::input::terrain::{Budget, Cloud, Raster};
+use crate::input::terrain::{Budget, Cloud, Gather, Raster};
 use crate::{Place, Result, Schema, Sink};
 
 /// The samples that have been read and not yet sent.
@@ -35,13 +36,14 @@ impl Survey {
         sink: &mut dyn Sink,
     ) -> Result<()> {
         let budget = &Budget { name: input.name().to_owned(), memory: settings.memory };
-        let is_raster = format == Format::GeoTiff;
+        let is_raster = raster::is_raster(format);
         if !self.is_empty() && is_raster == self.cloud.is_some() {
             let cause = "rasters and points cannot make one terrain";
             return Err(input.error(Place::Whole, cause, "build each by itself"));
         }
         if is_raster {
-            self.rasters.push(geotiff::read(input, &self.rasters, budget, sink)?);
+            let mut cells = Gather { rasters: &mut self.rasters, budget, sink };
+            raster::read((input, format), settings.memory, &mut cells)?;
             if last {
                 let whole = Raster::mosaic(std::mem::take(&mut self.rasters), budget)?;
                 whole.send(settings.max_error, budget, sink)?;
