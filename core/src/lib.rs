@@ -105,7 +105,7 @@ pub mod raw {
     pub use crate::mesh::{Tables, narrowed, tables, without_cells};
     pub use crate::wire::bits::*;
     pub use crate::wire::container::*;
-    pub use crate::wire::metadata::{TAG_COLUMN, TAG_CRS, TAG_LABEL, find as find_text};
+    pub use crate::wire::metadata::{find as find_text, *};
     pub use crate::wire::sizes::sizes;
     pub use crate::wire::storage::{Window, prefetch_line};
 

@@ -41,6 +41,20 @@ pub struct Schema {
     pub guessed_encoding: bool,
     /// The numbers of vertices and faces that the source announces, for progress and estimates.
     pub announced: Option<(u64, u64)>,
+    /// The vertices are the middles of a raster's cells. For x and for y, this has the change a
+    /// column, the change a row, and the value at the middle of any one cell. Vertices are still
+    /// sent at their x and y.
+    #[doc(hidden)]
+    pub cells: Option<[[f64; 3]; 2]>,
+    /// The mesh was thinned, and its `z` is within this of every sample.
+    #[doc(hidden)]
+    pub max_error: Option<f64>,
+    /// Every `z` is a multiple of this decimal, which has at most nine digits.
+    #[doc(hidden)]
+    pub height_step: Option<f64>,
+    /// `z` is a depth, which is positive downwards.
+    #[doc(hidden)]
+    pub depth: bool,
 }
 
 /// Receives a mesh or a map. Call [`begin`](Self::begin) once, then the others in any order.

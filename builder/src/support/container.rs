@@ -10,6 +10,7 @@ use zerocopy::IntoBytes;
 pub struct ContainerWriter {
     kind: Kind,
     layout: u8,
+    features: u16,
     capacity: usize,
     sections: Vec<(Section, u64, u64, crc32fast::Hasher)>,
     end: u64,
@@ -20,7 +21,13 @@ impl ContainerWriter {
     pub fn new(out: &mut impl Write, kind: Kind, layout: u8, capacity: usize) -> io::Result<Self> {
         let end = size_of::<Header>() + capacity * size_of::<SectionEntry>();
         out.write_all(&vec![0; end])?;
-        Ok(Self { kind, layout, capacity, sections: Vec::new(), end: end as u64 })
+        Ok(Self { kind, layout, features: 0, capacity, sections: Vec::new(), end: end as u64 })
+    }
+
+    /// Makes readers refuse the blob unless they know these
+    /// [`feature`](tinpack_core::raw::feature)s.
+    pub fn require(&mut self, features: u16) {
+        self.features |= features;
     }
 
     /// Appends `bytes` to `section`, which is the current one or starts here.
@@ -89,7 +96,7 @@ impl ContainerWriter {
             kind: self.kind as u8,
             layout: self.layout,
             bytes: (self.end + PADDING).into(),
-            features: 0.into(),
+            features: self.features.into(),
             sections: (table.len() as u16).into(),
             checksum: 0.into(),
         };

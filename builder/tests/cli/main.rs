@@ -5,6 +5,7 @@ mod device;
 mod draw;
 #[cfg(unix)]
 mod failures;
+mod faults;
 mod help;
 mod implicit;
 mod index;

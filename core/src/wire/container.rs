@@ -21,6 +21,13 @@ pub const PADDING: u64 = 8;
 /// The most sections in a blob, which keeps opening O(1).
 pub const MAX_SECTIONS: u32 = 32;
 
+/// The bits of [`Header::features`]. A blob sets only those that it needs, so that older readers
+/// can open whatever they would answer rightly.
+pub mod feature {
+    /// The bits that this release can read.
+    pub const KNOWN: u16 = 0;
+}
+
 /// What a blob holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -59,7 +66,7 @@ pub struct Header {
     pub layout: u8,
     /// The length of the whole blob.
     pub bytes: U64,
-    /// Features without which a reader would answer wrongly. It refuses any it does not know.
+    /// The [`feature`]s without which a reader would answer wrongly. It refuses unknown ones.
     pub features: U16,
     /// The entries in the section table.
     pub sections: U16,
@@ -147,7 +154,8 @@ impl<S: Window> Container<S> {
             Error::NotABlob
         } else if bytes.size() < HEADER_BYTES.into() {
             Error::Truncated
-        } else if field!(bytes, Header, version) != VERSION || field!(bytes, Header, features) != 0
+        } else if field!(bytes, Header, version) != VERSION
+            || field!(bytes, Header, features).get() & !feature::KNOWN != 0
         {
             Error::Unsupported
         } else if bytes.size() < word(bytes, offset_of!(Header, bytes)) {
@@ -163,6 +171,12 @@ impl<S: Window> Container<S> {
     /// The header.
     pub fn header(self) -> Header {
         self.bytes.load(0)
+    }
+
+    /// Whether the blob needs any of these [`feature`]s.
+    #[inline(always)]
+    pub fn needs(self, features: u16) -> bool {
+        field!(self.bytes, Header, features).get() & features != 0
     }
 
     /// The section table.

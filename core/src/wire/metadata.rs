@@ -12,6 +12,10 @@ pub const TAG_COLUMN: u16 = 1;
 pub const TAG_CRS: u16 = 2;
 /// The name of the property that a map's labels came from.
 pub const TAG_LABEL: u16 = 3;
+/// How far `z` may be from a sample of the terrain that was thinned, as a decimal.
+pub const TAG_MAX_ERROR: u16 = 4;
+/// Present, and empty, if `z` is a depth, which is positive downwards.
+pub const TAG_DEPTH: u16 = 6;
 
 /// Stands in for postcard's own slice reader, whose pointer arithmetic the compiler cannot prove
 /// free of overflow.
