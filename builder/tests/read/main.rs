@@ -1,5 +1,6 @@
 //! The readers, through their public interface.
 
+mod archives;
 mod corpus;
 mod errors;
 mod formats;

@@ -1,12 +1,13 @@
-//! The bytes of a file or of standard input, unzipped if need be, behind a window that looks ahead.
+//! The bytes of a file, of a zip's member or of standard input, behind a window that looks ahead.
 
 use std::fs::File;
 use std::io::{self, Cursor, ErrorKind, Read, Seek, Write};
 use std::mem;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use super::archive::{self, Archive, Member};
 use super::unzip::{self, Zipped};
-use crate::input::read::text::lines::{Lines, MAX_LINE, to_text};
 use crate::{Error, Place, Result};
 
 const WINDOW: usize = 128 << 10;
@@ -24,6 +25,12 @@ pub fn is_stdin(path: &Path) -> bool {
 /// What messages call the input at `path`.
 pub fn name_of(path: &Path) -> String {
     if is_stdin(path) { "standard input".into() } else { path.display().to_string() }
+}
+
+/// The extension in lower case, before any `.gz`.
+pub fn extension(path: &Path) -> Option<String> {
+    let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
+    Some(name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?.1.to_owned())
 }
 
 /// Whether an error is the operating system's fault rather than the file's. A seek that the system
@@ -54,8 +61,10 @@ impl Read for Copying {
 /// A stream of bytes, of which `window[start..end]` are read but not yet consumed.
 pub struct Input {
     name: String,
-    /// Where it is, for a format that keeps other files beside it.
+    /// Where it is. The path of a zip's member goes through the zip, as in `a.zip/b.shp`.
     pub path: PathBuf,
+    /// The zip that holds it.
+    pub(super) archive: Option<Arc<Archive>>,
     /// The budget, for a format that has to hold more than a line.
     pub memory: u64,
     stream: Stream,
@@ -72,22 +81,61 @@ pub struct Input {
 }
 
 impl Input {
+    /// Opens a file, or the input in a zip. `a.zip/b.shp` names one member of several.
     pub fn open(path: &Path) -> Result<Self> {
-        let (stream, length): (Stream, _) = if is_stdin(path) {
+        Self::open_layer(path, &mut None)
+    }
+
+    /// As [`open`](Self::open), but takes `layer` if it names a member of a zip.
+    pub fn open_layer(path: &Path, layer: &mut Option<String>) -> Result<Self> {
+        let within = if path.exists() { None } else { archive::split(path) };
+        let outer = within.map_or(path, |(outer, _)| outer);
+        let (stream, length): (Stream, _) = if is_stdin(outer) {
             (Box::new(io::stdin()), None)
         } else {
-            let file = File::open(path).map_err(Error::io(path, "open"))?;
-            let metadata = file.metadata().map_err(Error::io(path, "open"))?;
+            let file = File::open(outer).map_err(Error::io(outer, "open"))?;
+            let metadata = file.metadata().map_err(Error::io(outer, "open"))?;
             (Box::new(file), metadata.is_file().then_some(metadata.len()))
         };
-        let mut input = Self {
-            name: name_of(path),
-            path: path.to_owned(),
-            stream,
-            length,
-            ended: false,
-            ..Self::from_bytes(&[])
+        let mut input = Self::over(stream, length, outer, name_of(outer), None)?;
+        if !archive::recognise(input.peek(4)?) {
+            let missing = || Error::io(path, "open")(ErrorKind::NotFound.into());
+            return if within.is_some() { Err(missing()) } else { Ok(input) };
+        }
+        let zip = Arc::new(Archive::new(input.copy_if_need_be()?, outer, &input.name)?);
+        let member = match (within, layer.as_deref().and_then(|layer| zip.layer(layer))) {
+            (Some((_, inner)), _) => zip.named(inner)?,
+            (None, Some(member)) => {
+                // A file's own layers are often named after it, so there the name is used again.
+                layer.take_if(|_| !member.has_layers());
+                member
+            }
+            _ => zip.main_member()?,
         };
+        Self::member(&zip, member)
+    }
+
+    pub(super) fn member(zip: &Arc<Archive>, member: &Member) -> Result<Self> {
+        let name = Path::new(&zip.name).join(&member.name).display().to_string();
+        let (stream, path) = (zip.stream(member, &name)?, zip.path.join(&member.name));
+        let mut input = Self::over(stream, Some(member.size), &path, name, Some(Arc::clone(zip)))?;
+        // Real gzip data does not shrink again, and the two ratios would multiply.
+        let twice = input.zipped.is_some() && member.size / 4 > member.zipped_size;
+        if twice || archive::recognise(input.peek(4)?) {
+            return Err(input.error(Place::Whole, "it is a zip within a zip", "unzip it first"));
+        }
+        Ok(input)
+    }
+
+    fn over(
+        stream: Stream,
+        length: Option<u64>,
+        path: &Path,
+        name: String,
+        archive: Option<Arc<Archive>>,
+    ) -> Result<Self> {
+        let (path, empty) = (path.to_owned(), Self::from_bytes(&[]));
+        let mut input = Self { name, path, archive, stream, length, ended: false, ..empty };
         if input.peek(unzip::MAGIC.len())?.starts_with(unzip::MAGIC) {
             let zipped = Zipped::default();
             input.filter(|stream| zipped.decoder(stream));
@@ -102,6 +150,7 @@ impl Input {
         Self {
             name: String::new(),
             path: PathBuf::new(),
+            archive: None,
             memory: u64::MAX,
             stream: Box::new(io::empty()),
             window: bytes.to_vec(),
@@ -131,20 +180,28 @@ impl Input {
         &self.name
     }
 
-    /// The whole input as a file, for a format that jumps about. A pipe or a zipped file is first
-    /// copied to a temporary one, which may be as large as the budget. Nothing may have been
-    /// consumed.
-    #[cfg(feature = "terrain")]
+    /// Whether it can be opened again by its path.
+    fn is_plain_file(&self) -> bool {
+        self.length.is_some() && self.archive.is_none()
+    }
+
+    /// The whole input as a file, for a format that jumps about. Any other than a plain file is
+    /// first copied to a temporary one, which for a pipe or gzip may be as large as the budget.
+    /// Nothing may have been consumed.
     pub fn seekable(&mut self) -> Result<File> {
-        if self.length.is_some() {
+        self.bounded = true;
+        self.copy_if_need_be()
+    }
+
+    fn copy_if_need_be(&mut self) -> Result<File> {
+        if self.is_plain_file() {
             return File::open(&self.path).map_err(Error::io(&self.path, "open"));
         }
         let mut copy = tempfile::tempfile().map_err(copy_failed)?;
-        self.bounded = true;
         while let bytes @ [_, ..] = self.peek(1)? {
             copy.write_all(bytes).map_err(copy_failed)?;
             self.start = self.end;
-            if self.offset() > self.memory {
+            if self.length.is_none() && self.offset() > self.memory {
                 let cause = "it is piped or zipped, and larger than the memory budget";
                 let remedy = "give it as a plain file, or raise --memory";
                 return Err(self.error(Place::Byte(self.memory), cause, remedy));
@@ -156,7 +213,7 @@ impl Input {
     /// The input, and another for a second reading once the first has come to its end. A pipe or a
     /// zipped file is copied to a temporary one as it is read. Nothing may have been consumed.
     pub fn twice(mut self) -> Result<(Self, Self)> {
-        let stream: Stream = if self.length.is_some() {
+        let stream: Stream = if self.is_plain_file() {
             Box::new(File::open(&self.path).map_err(Error::io(&self.path, "open"))?)
         } else {
             let copy = tempfile::tempfile().map_err(copy_failed)?;
@@ -164,35 +221,12 @@ impl Input {
             self.filter(|stream| Box::new(Copying { stream, file }));
             Box::new(copy)
         };
-        let name = self.name.clone();
-        let length = self.length;
-        Ok((self, Self { name, stream, length, ended: false, ..Self::from_bytes(&[]) }))
+        let (name, path, archive) = (self.name.clone(), self.path.clone(), self.archive.clone());
+        let (length, memory, empty) = (self.length, self.memory, Self::from_bytes(&[]));
+        Ok((self, Self { name, path, archive, memory, stream, length, ended: false, ..empty }))
     }
 
-    /// The file of the same name with another extension, in either letter case, gzipped or not.
-    pub fn beside(&self, extension: &str) -> Option<PathBuf> {
-        let zipped = self.path.extension().is_some_and(|last| last.eq_ignore_ascii_case("gz"));
-        let plain = if zipped { self.path.with_extension("") } else { self.path.clone() };
-        let spellings = [extension.to_owned(), extension.to_uppercase(), format!("{extension}.gz")];
-        let mut all = spellings.into_iter().map(|spelling| plain.with_extension(spelling));
-        all.find(|other| !is_stdin(&self.path) && other.is_file())
-    }
-
-    /// The text of such a file, if it has any: a `.prj` for a format with no place for a CRS.
-    pub fn text_beside(&self, extension: &str) -> Result<Option<String>> {
-        let Some(path) = self.beside(extension) else { return Ok(None) };
-        let mut lines = Lines::new(Self::open(&path)?)?;
-        let mut text = Vec::new();
-        while lines.advance()? {
-            text.extend(lines.line().trim_ascii());
-            if text.len() > MAX_LINE {
-                return Err(lines.too_long());
-            }
-        }
-        Ok(Some(to_text(&text)).filter(|text| !text.is_empty()))
-    }
-
-    /// The size of the whole file, unless it is a pipe or zipped.
+    /// The size of the whole file, unless it is a pipe or gzipped.
     pub fn length(&self) -> Option<u64> {
         self.length
     }
@@ -240,10 +274,10 @@ impl Input {
         Ok(true)
     }
 
-    /// Reads a stream to its end, so that gzip's checksum is checked and a pipe's writer can
+    /// Reads a stream to its end, so that its checksum is checked and a pipe's writer can
     /// finish.
     pub fn finish(&mut self) -> Result<()> {
-        if self.length.is_none() {
+        if !self.is_plain_file() {
             self.skip(u64::MAX)?;
         }
         Ok(())
@@ -282,12 +316,13 @@ impl Input {
             Ok(ours) => return ours,
             Err(error) => error,
         };
-        if self.zipped.is_none() || is_system_error(&error) {
+        if (self.zipped.is_none() && self.archive.is_none()) || is_system_error(&error) {
             return Error::Io { name: self.name.clone(), action: "read", source: error };
         }
+        let kind = if self.zipped.is_some() { "gzip" } else { "zipped" };
         let cause = match error.kind() {
-            ErrorKind::UnexpectedEof => "the gzip data is cut short".into(),
-            _ => format!("the gzip data is damaged ({error})"),
+            ErrorKind::UnexpectedEof => format!("the {kind} data is cut short"),
+            _ => format!("the {kind} data is damaged ({error})"),
         };
         let place = Place::Byte(self.base + self.end as u64);
         self.error(place, cause, "copy or download the file again")

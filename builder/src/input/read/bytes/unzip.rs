@@ -12,7 +12,7 @@ use super::limits::Fault;
 pub const MAGIC: &[u8] = &[0x1f, 0x8b, 8];
 /// The highest compression ratio that is accepted. Meshes have 3 to 20, and one repeated byte has
 /// 1,000.
-const MAX_GROWTH: u64 = 400;
+pub const MAX_GROWTH: u64 = 400;
 
 /// How many zipped bytes have been read.
 #[derive(Clone, Default)]

@@ -35,7 +35,7 @@ pub fn read(mut input: Input, sink: &mut dyn Sink) -> Result<()> {
     }
     let crs = input.text_beside("prj")?;
     let code_page = input.text_beside("cpg")?;
-    let table = input.beside("dbf").map(|path| DbaseTable::open(&path, code_page.as_deref()));
+    let table = input.beside("dbf")?.map(|table| DbaseTable::open(table, code_page.as_deref()));
     let mut table = table.transpose()?;
     while input.offset() < length {
         let mut feature = record(&mut input)?;

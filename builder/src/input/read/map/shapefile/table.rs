@@ -1,7 +1,5 @@
 //! A Shapefile's dBASE table, with every field as text.
 
-use std::path::Path;
-
 use encoding_rs::Encoding;
 
 use super::{DAMAGED, take};
@@ -56,8 +54,7 @@ fn named_encoding(name: &str) -> Option<&'static Encoding> {
 }
 
 impl DbaseTable {
-    pub fn open(path: &Path, code_page: Option<&str>) -> Result<Self> {
-        let mut input = Input::open(path)?;
+    pub fn open(mut input: Input, code_page: Option<&str>) -> Result<Self> {
         let header = take::<32>(&mut input)?;
         let encoding = match code_page {
             Some(name) => Some(named_encoding(name).ok_or_else(|| {
