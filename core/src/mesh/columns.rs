@@ -12,7 +12,8 @@ use core::mem::offset_of;
 
 use super::decode::location::Location;
 use super::format::handle::{Face, Spot, Vertex};
-use super::format::{BlockHeader, ColumnEntry, VALUE_WIDTH_BITS, ZoneHeader, flag, unkey};
+use super::format::zone::Zone;
+use super::format::{BlockHeader, ColumnEntry, DAMAGED, VALUE_WIDTH_BITS, ZoneHeader, flag, unkey};
 use super::ids::{Counted, until_error};
 use super::{Mesh, Tables};
 use crate::geometry::arithmetic::divide;
@@ -81,23 +82,27 @@ impl<S: Window> ColumnBlock<S> {
         Self { bytes, base: word(bytes, offset_of!(BlockHeader, base)), offset_bits, base_bits }
     }
 
+    #[inline(always)]
+    fn line(&self, piece: u32) -> Line {
+        let (offset_bits, base_bits) = (u32::from(self.offset_bits), u32::from(self.base_bits));
+        let start = 8 * size_of::<BlockHeader>() as u32
+            + piece * (offset_bits + base_bits + VALUE_WIDTH_BITS);
+        let mut bits = Bits::new(self.bytes, start);
+        let both = bits.take_wide(VALUE_WIDTH_BITS + offset_bits) as u32;
+        let (width, offset) = (both & mask(VALUE_WIDTH_BITS), both >> VALUE_WIDTH_BITS);
+        Line { least: bits.take_wide(base_bits), offset, width }
+    }
+
     /// Reads the values at `keys`, in steps.
     #[inline(always)]
     fn read<const N: usize>(&self, keys: &[u16; N]) -> [u64; N] {
-        let (offset_bits, base_bits) = (u32::from(self.offset_bits), u32::from(self.base_bits));
         let mut values = [self.base; N];
         let mut held = u32::MAX;
         let mut line = Line::default();
         for (value, &key) in values.iter_mut().zip(keys) {
             let (piece, index) = unkey(key);
             if core::mem::replace(&mut held, piece) != piece {
-                let start = 8 * size_of::<BlockHeader>() as u32
-                    + piece * (offset_bits + base_bits + VALUE_WIDTH_BITS);
-                let mut bits = Bits::new(self.bytes, start);
-                let both = bits.take_wide(VALUE_WIDTH_BITS + offset_bits) as u32;
-                (line.width, line.offset) =
-                    (both & mask(VALUE_WIDTH_BITS), both >> VALUE_WIDTH_BITS);
-                line.least = bits.take_wide(base_bits);
+                line = self.line(piece);
             }
             let mut bits =
                 Bits::new(self.bytes, line.offset.wrapping_add(index.wrapping_mul(line.width)));
@@ -181,32 +186,63 @@ impl<S: Window> Tables<S> {
         self.check_reads(self.stored(face.0, Counted::Faces, column))
     }
 
-    /// The least of the values at a location's corners, and how far each is above it, in steps.
+    /// Decodes all of a zone's values into `steps`, piece after piece, copies included.
+    pub fn zone_steps(&self, zone: &Zone<S>, column: &Column, steps: &mut [u64]) -> Result<()> {
+        let block = ColumnBlock::new(zone.bytes, column);
+        let counted = if column.on_faces { Counted::Faces } else { Counted::Vertices };
+        let before = |piece: u32| counted.in_zone(zone.entry(piece)) as usize;
+        for piece in 0..zone.pieces() {
+            let line = block.line(piece);
+            let least = block.base.wrapping_add(line.least);
+            let mut bits = Bits::new(block.bytes, line.offset);
+            for value in steps.get_mut(before(piece)..before(piece + 1)).ok_or(DAMAGED)? {
+                *value = least.wrapping_add(bits.take_wide(line.width));
+            }
+        }
+        Ok(())
+    }
+
+    /// The values at a location's corners, in steps.
     #[inline(always)]
-    fn rises(&self, location: &Location, column: &Column) -> Result<(u64, [u64; 3])> {
+    fn corner_steps(&self, location: &Location, column: &Column) -> Result<[u64; 3]> {
         let spot = location.face.0;
         let keys = if column.on_faces { &[spot.key(); 3] } else { &location.keys };
         let read =
             self.zone_bytes(spot.zone()).map(|zone| ColumnBlock::new(zone, column).read(keys));
-        let [a, b, c] = self.check_reads(read)?;
-        let least = a.min(b).min(c);
-        Ok((least, [a.wrapping_sub(least), b.wrapping_sub(least), c.wrapping_sub(least)]))
+        self.check_reads(read)
     }
 
     /// A column's value at a location, and how far apart its values at the corners are.
     #[inline]
     pub fn interpolate(&self, location: &Location, column: &Column) -> Result<(f64, f64)> {
-        let (least, rises) = self.rises(location, column)?;
+        Ok(self.blend(column, self.corner_steps(location, column)?, location.parts))
+    }
+
+    /// As [`interpolate`](Self::interpolate), given the `steps` at the corners and their weights.
+    /// Batches call this too, so that they give the same bits.
+    #[inline(always)]
+    pub fn blend(&self, column: &Column, steps: [u64; 3], parts: [u64; 3]) -> (f64, f64) {
+        // Signed numbers convert in one instruction, and all of these are far below 2^63.
+        let float = |whole: u64| whole as i64 as f64;
+        let (least, rises) = rises(steps);
         let scale = &column.scale;
-        let rise: f64 =
-            rises.iter().zip(location.weights()).map(|(&rise, weight)| rise as f64 * weight).sum();
-        let steps = least.wrapping_add(rise as u64);
-        let fraction = rise - rise as u64 as f64;
+        let total = float(parts[0].wrapping_add(parts[1]).wrapping_add(parts[2]));
+        let term = |corner: usize| float(rises[corner]) * (float(parts[corner]) / total);
+        let rise = term(0) + term(1) + term(2);
+        let whole = rise as i64 as u64;
+        let (steps, fraction) = (least.wrapping_add(whole), rise - float(whole));
         let between =
             || scale.real(scale.units(steps) as f64 + fraction * f64::from(scale.per_step.get()));
         let value = if fraction == 0.0 { scale.value(steps) } else { between() };
-        Ok((value, rises[0].max(rises[1]).max(rises[2]) as f64 * scale.step()))
+        (value, float(rises[0].max(rises[1]).max(rises[2])) * scale.step())
     }
+}
+
+/// The least of three values, and how far each is above it.
+#[inline(always)]
+fn rises([a, b, c]: [u64; 3]) -> (u64, [u64; 3]) {
+    let least = a.min(b).min(c);
+    (least, [a.wrapping_sub(least), b.wrapping_sub(least), c.wrapping_sub(least)])
 }
 
 /// The mean of `values` under weights that sum to `total`, as a quotient and a remainder. It is a
@@ -305,7 +341,7 @@ impl<S: Storage> Mesh<S> {
         column: &Column,
         decimals: i8,
     ) -> Result<i64> {
-        let (least, mut rises) = self.0.rises(location, column)?;
+        let (least, mut rises) = rises(self.0.corner_steps(location, column)?);
         let scale = &column.scale;
         let total = location.total();
         let digits = scale.exponent.get().wrapping_add(decimals.into());

@@ -26,7 +26,7 @@ impl Counted {
         if self == Self::Faces { entry.first_face.get() } else { entry.first_vertex.get() }
     }
 
-    fn in_zone(self, entry: Entry) -> u32 {
+    pub(super) fn in_zone(self, entry: Entry) -> u32 {
         if self == Self::Faces { entry.first_face } else { entry.first_vertex }
     }
 
