@@ -13,6 +13,7 @@
 //! | `terrain` | LAS, LAZ, GeoTIFF and XYZ input |
 //! | `landxml` | LandXML input |
 //! | `draw` | Pictures |
+//! | `http` | Blobs at a URL |
 //! | `cli` | The `tinpack` command |
 //!
 //! All are on by default.

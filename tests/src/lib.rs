@@ -10,6 +10,7 @@ pub mod oracle;
 mod packed;
 pub mod planar;
 pub mod queries;
+pub mod server;
 pub mod specimens;
 
 use std::path::PathBuf;

@@ -18,3 +18,5 @@ mod optimal;
 mod released;
 mod schnyder;
 mod support;
+#[cfg(feature = "http")]
+mod url;

@@ -58,8 +58,21 @@ enum Failure {
 
 type Outcome<T = ()> = Result<T, Failure>;
 
+/// The command, or else the end of the process.
+fn parse() -> Command {
+    Command::try_parse().unwrap_or_else(|error| {
+        let message = error.to_string();
+        let public = text::without_signatures(&message);
+        if public == message {
+            error.exit();
+        }
+        let _ = write!(io::stderr(), "{public}");
+        std::process::exit(error.exit_code())
+    })
+}
+
 fn main() -> ExitCode {
-    let command = Command::parse();
+    let command = parse();
     signals::survive_file_size_limit();
     let out = &mut io::stdout().lock();
     let outcome = match command {

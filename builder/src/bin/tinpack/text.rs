@@ -24,8 +24,19 @@ pub fn steers_a_terminal(letter: char) -> bool {
 
 /// Writes a message to standard error. If that fails there is nowhere left to say so.
 pub fn tell(label: &str, message: &dyn Display) {
-    let lines: Vec<String> = message.to_string().split('\n').map(printable).collect();
+    let message = without_signatures(&message.to_string());
+    let lines: Vec<String> = message.split('\n').map(printable).collect();
     let _ = writeln!(io::stderr(), "{label}: {}", lines.join("\n"));
+}
+
+/// `message` without the query string of any URL among the arguments, even one that was given in
+/// the wrong place.
+pub fn without_signatures(message: &str) -> String {
+    std::env::args_os().fold(message.to_owned(), |message, argument| {
+        let argument = argument.to_string_lossy();
+        let query = argument.split_once("://").and_then(|(_, rest)| Some(&rest[rest.find('?')?..]));
+        query.map(|query| message.replace(query, "")).unwrap_or(message)
+    })
 }
 
 /// The shortest digits that read back as `value`.

@@ -131,11 +131,9 @@ impl Remote {
 
     /// Adds the pages that are worth fetching because the byte at `offset` is missing.
     fn add_missing(&self, offset: u64, missing: &mut BTreeSet<u64>) {
-        if !missing.contains(&(offset / PAGE)) {
-            let cache = lock(&self.cache);
-            let pages = self.anatomy.pages_for(offset, &cache, self.is_first.load(SeqCst));
-            missing.extend(pages.filter(|&page| !cache.has(page)));
-        }
+        let cache = lock(&self.cache);
+        let pages = self.anatomy.pages_for(offset, &cache, self.is_first.load(SeqCst));
+        missing.extend(pages.filter(|&page| !cache.has(page)));
     }
 
     /// Fetches pages into the cache, several requests at a time. The caller holds `fetching`.
@@ -194,13 +192,18 @@ impl Remote {
         self.is_first.store(false, SeqCst);
         for _ in 0..REHEARSALS {
             let mut missing = BTreeSet::new();
+            let mut offsets = BTreeSet::new();
             pending.retain(|&item| {
                 if missing.len() >= room {
                     covered = covered.min(item.max(1));
                     return false;
                 }
                 let lacked = view::first_lacked(|| query(item));
-                lacked.inspect(|&offset| self.add_missing(offset, &mut missing)).is_some()
+                // Two zones may share a page, so it is the offset that must be new.
+                if let Some(offset) = lacked.filter(|&offset| offsets.insert(offset)) {
+                    self.add_missing(offset, &mut missing);
+                }
+                lacked.is_some()
             });
             if missing.is_empty() {
                 break;

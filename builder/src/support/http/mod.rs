@@ -8,6 +8,7 @@ mod reply;
 use std::io::{self, ErrorKind};
 use std::net::IpAddr;
 use std::ops::Range;
+use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
@@ -36,7 +37,8 @@ pub struct RemoteFile {
 }
 
 struct Client {
-    agent: Agent,
+    /// A `Blob` is unwind safe, and a panic leaves nothing half done in an agent.
+    agent: AssertUnwindSafe<Agent>,
     url: Uri,
     /// Where the URL last led, which spares later reads the redirects.
     resolved: Mutex<Uri>,
@@ -90,7 +92,8 @@ impl Client {
         if is_loopback(&url) {
             config = config.proxy(None);
         }
-        Ok(Self { agent: config.build().new_agent(), resolved: Mutex::new(url.clone()), url })
+        let agent = AssertUnwindSafe(config.build().new_agent());
+        Ok(Self { agent, resolved: Mutex::new(url.clone()), url })
     }
 
     /// Fetches `range` of the `known` version, and tries again where that may help.
