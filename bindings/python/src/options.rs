@@ -66,6 +66,18 @@ fn apply(
             let surface = text()?;
             for_files(files, name, |file| file.surface(&surface)).map(|()| builder)?
         }
+        "layer" => {
+            let layer = text()?;
+            for_files(files, name, |file| file.layer(&layer)).map(|()| builder)?
+        }
+        "band" => {
+            let number = value.extract()?;
+            for_files(files, name, |file| file.band(number)).map(|()| builder)?
+        }
+        "time" => {
+            let step = value.extract()?;
+            for_files(files, name, |file| file.time(step)).map(|()| builder)?
+        }
         "classes" => {
             let classes: Vec<u8> = value.extract()?;
             for_files(files, name, |file| file.classes(classes.clone())).map(|()| builder)?

@@ -63,6 +63,8 @@ pub enum Dirt {
     /// A coordinate reference system that an implicit array has no bits to spare for. It is left
     /// out.
     UnkeptCrs,
+    /// Inputs with a flaw that the finding's [`text`](Finding::text) describes.
+    Described,
 }
 
 impl Dirt {
@@ -74,7 +76,7 @@ impl Dirt {
             | PinchedVertex | Hole => Place::Vertex,
             OpenRing | RepeatedPoint | Crossing | OverlappingFeature | EmptyFeature | StrayLine
             | GuessedLabel => Place::Feature,
-            OtherCrs | UnkeptCrs => |_| Place::Whole,
+            OtherCrs | UnkeptCrs | Described => |_| Place::Whole,
             _ => Place::Face,
         }
     }
@@ -114,6 +116,7 @@ impl Dirt {
                 ["input", "inputs", " naming another CRS than the first, not projected"]
             }
             Self::UnkeptCrs => ["CRS", "CRSs", " that the order has no room for, left out"],
+            Self::Described => ["flawed input", "flawed inputs", ""],
             Self::GuessedLabel => [
                 "label",
                 "labels",
@@ -135,10 +138,18 @@ pub struct Finding {
     pub approximate: bool,
     /// The first few: the name of the input, and the place in it.
     pub examples: Vec<(String, Place)>,
+    /// What is wrong and what to do about it, for [`Dirt::Described`].
+    pub text: Option<String>,
 }
 
 impl fmt::Display for Finding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let (Some(text), Some((name, _))) = (&self.text, self.examples.first()) {
+            return match self.count {
+                0 | 1 => write!(f, "{name}: {text}"),
+                count => write!(f, "{name} and {} more: {text}", count - 1),
+            };
+        }
         let [one, many, action] = self.dirt.words();
         let about = if self.approximate { "about " } else { "" };
         write!(f, "{about}{} {}{action}", self.count, if self.count == 1 { one } else { many })?;

@@ -6,6 +6,7 @@ pub mod codec;
 mod counted;
 pub mod layout;
 pub mod options;
+pub mod remarks;
 pub mod remote;
 pub mod report;
 pub mod rings;

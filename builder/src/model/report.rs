@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use tinpack_core::{Kind, Sizes};
 
+use super::remarks::Remarks;
 use super::source::SourceKey;
 use crate::error::EXAMPLES;
 use crate::{Dirt, Finding, Profile};
@@ -29,8 +30,11 @@ pub struct Report {
     pub grid: Rounding,
     /// Each column's name and grid.
     pub columns: Vec<(String, Rounding)>,
-    /// The dirt, one finding for each kind that occurs.
+    /// The dirt, one finding for each kind that occurs, and the sources' own warnings.
     pub findings: Vec<Finding>,
+    /// What is worth knowing and is no fault, such as data that a reader passed over. Each starts
+    /// with the name of its input.
+    pub notes: Vec<String>,
     /// How many stages and chunks were taken over from an interrupted build.
     pub resumed: u64,
     /// The input looks as if it needs [`Builder::lonlat`](crate::Builder::lonlat), which is off.
@@ -87,19 +91,23 @@ impl Count {
 
 /// The count of each kind of [`Dirt`] so far. Its keys are [`SourceKey`]s.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Tally(BTreeMap<Dirt, Count>);
+pub(crate) struct Tally {
+    counts: BTreeMap<Dirt, Count>,
+    pub remarks: Remarks,
+}
 
 impl Tally {
     pub fn of(&mut self, dirt: Dirt) -> &mut Count {
-        self.0.entry(dirt).or_default()
+        self.counts.entry(dirt).or_default()
     }
 
     pub fn has(&self, dirt: Dirt) -> bool {
-        self.0.get(&dirt).is_some_and(|found| found.count > 0)
+        self.counts.get(&dirt).is_some_and(|found| found.count > 0)
     }
 
     pub fn merge(&mut self, other: &Self) {
-        other.0.iter().for_each(|(&dirt, count)| self.of(dirt).merge(count));
+        other.counts.iter().for_each(|(&dirt, count)| self.of(dirt).merge(count));
+        self.remarks.merge(&other.remarks);
     }
 
     /// The findings, which are an error if the build is `strict`.
@@ -108,9 +116,16 @@ impl Tally {
             let place = dirt.place();
             let example = |key: SourceKey| (inputs[key.input()].clone(), place(key.id()));
             let examples = found.least.iter().map(|&key| example(SourceKey(key))).collect();
-            Finding { dirt, count: found.count, approximate: found.approximate, examples }
+            Finding {
+                dirt,
+                count: found.count,
+                approximate: found.approximate,
+                examples,
+                text: None,
+            }
         };
-        let all: Vec<_> = self.0.iter().filter(|(_, found)| found.count > 0).map(finding).collect();
+        let counted = self.counts.iter().filter(|(_, found)| found.count > 0).map(finding);
+        let all: Vec<_> = counted.chain(self.remarks.warnings(inputs)).collect();
         if strict && !all.is_empty() { Err(crate::Error::Dirty(all)) } else { Ok(all) }
     }
 }

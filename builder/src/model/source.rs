@@ -82,6 +82,14 @@ pub trait Sink {
         Ok(())
     }
 
+    /// Tells the user something that is no fault, such as data that was passed over. The text
+    /// reaches [`Report::notes`](crate::Report::notes), behind the source's name.
+    fn note(&mut self, _text: &str) {}
+
+    /// Tells the user of a flaw, and what to do about it. The text becomes a
+    /// [`Finding`](crate::Finding), and so an error in a strict build.
+    fn warn(&mut self, _text: &str) {}
+
     /// Tells how far a source has come with work that sends nothing yet. An error stops it.
     fn progress(&mut self, _stage: &'static str, _done: u64, _total: Option<u64>) -> Result<()> {
         Ok(())
@@ -139,6 +147,10 @@ pub trait Source {
         Ok(false)
     }
 
+    /// Learns, before it is streamed, which [columns](crate::Builder::columns) the build names. A
+    /// source with many variables need send only those.
+    fn want_columns(&mut self, _names: &[String]) {}
+
     /// Sends everything to `sink`.
     fn stream(&mut self, sink: &mut dyn Sink) -> Result<()>;
 
@@ -162,6 +174,10 @@ impl<S: Source + ?Sized> Source for Box<S> {
 
     fn is_map(&mut self) -> Result<bool> {
         (**self).is_map()
+    }
+
+    fn want_columns(&mut self, names: &[String]) {
+        (**self).want_columns(names);
     }
 
     fn stream(&mut self, sink: &mut dyn Sink) -> Result<()> {

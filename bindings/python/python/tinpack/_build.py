@@ -43,6 +43,9 @@ class Options(TypedDict, total=False):
     threads: int
     format: str
     surface: str
+    layer: str
+    band: int
+    time: int
     classes: Sequence[int]
     max_error: float
     xyz: tuple[str, str, str]
@@ -60,6 +63,7 @@ class Report:
     largest_displacement: float
     welded: int
     warnings: tuple[str, ...]
+    notes: tuple[str, ...] = ()
 
 
 def _byte_count(size: int | str) -> int:

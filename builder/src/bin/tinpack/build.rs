@@ -39,7 +39,8 @@ pub struct Args {
     /// Round x and y to multiples of STEP [default: keep them exactly where they fit]
     #[arg(long, value_name = "STEP", allow_negative_numbers = true, help_heading = CONTENT)]
     precision: Option<f64>,
-    /// Keep only these columns; a file's height or depth is z [default: all]
+    /// Keep only these columns; a file's height or depth is z [default: all, but only z of
+    /// a model's results]
     #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = CONTENT)]
     columns: Option<Vec<String>>,
     /// Keep no columns. A surface still keeps z
@@ -163,6 +164,7 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
         let steps = text::counted(report.resumed, "finished step", "finished steps");
         text::tell("note", &format!("resumed an interrupted build, reusing {steps}"));
     }
+    report.notes.iter().for_each(|note| text::tell("note", note));
     report.findings.iter().for_each(|finding| text::tell("warning", finding));
     if report.suggests_lonlat {
         let advice = "x looks like a longitude that passes 180 degrees; if it is, add --lonlat";

@@ -14,9 +14,7 @@ pub const PACKING: &str = "Size and speed";
 pub const RESOURCES: &str = "Resources";
 
 pub fn format() -> Listed<Format> {
-    Listed::new(
-        "ply obj off stl adcirc 2dm gmsh landxml tinshift las xyz geotiff geojson shapefile",
-    )
+    Listed { names: Format::names().collect(), parse: Format::from_str }
 }
 
 pub fn layout() -> Listed<Layout> {
@@ -35,14 +33,14 @@ pub fn index() -> Listed<Index> {
 /// and any letter case.
 #[derive(Clone)]
 pub struct Listed<T> {
-    /// The values, with spaces between them.
-    names: &'static str,
+    names: Vec<&'static str>,
     parse: fn(&str) -> Result<T, Error>,
 }
 
 impl<T: FromStr<Err = Error>> Listed<T> {
+    /// Takes the values with spaces between them.
     fn new(names: &'static str) -> Self {
-        Self { names, parse: T::from_str }
+        Self { names: names.split(' ').collect(), parse: T::from_str }
     }
 }
 
@@ -59,6 +57,6 @@ impl<T: Clone + Send + Sync + 'static> TypedValueParser for Listed<T> {
     }
 
     fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
-        Some(Box::new(self.names.split(' ').map(PossibleValue::new)))
+        Some(Box::new(self.names.iter().map(PossibleValue::new)))
     }
 }

@@ -20,6 +20,16 @@ pub struct InputArgs {
     /// Which of a LandXML file's surfaces to read
     #[arg(long, value_name = "NAME", help_heading = READING)]
     surface: Option<String>,
+    /// Which layer to read, where a file has several: its name, or its number from 1
+    #[arg(long, value_name = "NAME", help_heading = READING)]
+    layer: Option<String>,
+    /// Which band of a raster holds the heights, from 1
+    #[arg(long, value_name = "N", help_heading = READING)]
+    band: Option<u16>,
+    /// The time step of a model's variables: first, last, or a number from 1, or back from -1
+    /// [default: first]
+    #[arg(long, value_name = "STEP", allow_negative_numbers = true, value_parser = step, help_heading = READING)]
+    time: Option<i64>,
     /// Thin points or a raster to a mesh that is within this height of every sample
     #[arg(long, value_name = "HEIGHT", allow_negative_numbers = true, help_heading = READING)]
     max_error: Option<f64>,
@@ -39,6 +49,14 @@ fn class(text: &str) -> Result<u8, &'static str> {
     }
 }
 
+fn step(text: &str) -> Result<i64, &'static str> {
+    match text.trim().to_ascii_lowercase().as_str() {
+        "first" => Ok(1),
+        "last" => Ok(-1),
+        number => number.parse().map_err(|_| "give first, last, or a step's number from 1"),
+    }
+}
+
 fn three_names(text: &str) -> Result<Box<[String; 3]>, &'static str> {
     let names: Vec<String> = text.split(',').map(str::to_owned).collect();
     names.try_into().map_err(|_| "give three columns, such as east,north,level or 2,3,4")
@@ -53,6 +71,15 @@ impl InputArgs {
             }
             if let Some(name) = &self.surface {
                 file = file.surface(name);
+            }
+            if let Some(name) = &self.layer {
+                file = file.layer(name);
+            }
+            if let Some(number) = self.band {
+                file = file.band(number);
+            }
+            if let Some(step) = self.time {
+                file = file.time(step);
             }
             if let Some(height) = self.max_error {
                 file = file.max_error(height);

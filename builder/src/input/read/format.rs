@@ -7,9 +7,11 @@ use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
-use super::bytes::input::Input;
+use self::Holds::{Map, Mesh, Samples};
+use super::bytes::input::{Input, extension};
+use super::input_file::Settings;
 use super::map::{geojson, shapefile};
-use super::mesh::{adcirc, gmsh, obj, off, ply, sms, stl, tinshift};
+use super::mesh::{adcirc, gmsh, landxml, obj, off, ply, sms, stl, tinshift};
 use super::points;
 use super::text::lines::Lines;
 use crate::{Error, Place, Result, Sink};
@@ -51,114 +53,72 @@ pub enum Format {
     Xyz,
 }
 
+type Read = fn(Input, &Settings, &mut dyn Sink) -> Result<()>;
+type Recognise = fn(&[u8]) -> Result<bool>;
+
 /// What a format holds, and so how it is read.
 #[derive(Clone, Copy)]
 pub(super) enum Holds {
-    Elements(fn(Input, &mut dyn Sink) -> Result<()>),
-    /// Meshes, of which one is picked by name.
-    Surfaces,
+    Mesh(Read),
+    Map(Read),
     /// Heights with no mesh.
     Samples,
 }
 
 struct Reader {
     format: Format,
-    /// The format's own name, then its other names and extensions.
-    names: &'static [&'static str],
+    /// The format's own name, then its other names and extensions, with spaces between them.
+    names: &'static str,
     /// Whether the start of a file looks like this format.
-    recognise: fn(&[u8]) -> Result<bool>,
+    recognise: Recognise,
     holds: Holds,
+    /// Those of `--layer`, `--band` and `--time` that it takes.
+    takes: &'static [&'static str],
 }
 
-/// In the order of the variants, which is also the order in which content is tried.
-const READERS: [Reader; 14] = [
-    Reader {
-        format: Format::GeoJson,
-        names: &["geojson", "geojsonl", "geojsons"],
-        recognise: geojson::recognise,
-        holds: Holds::Elements(geojson::read),
-    },
-    Reader {
-        format: Format::Shapefile,
-        names: &["shapefile", "shp"],
-        recognise: shapefile::recognise,
-        holds: Holds::Elements(shapefile::read),
-    },
-    Reader {
-        format: Format::Tinshift,
-        names: &["tinshift"],
-        recognise: tinshift::recognise,
-        holds: Holds::Elements(tinshift::read),
-    },
-    Reader {
-        format: Format::LandXml,
-        names: &["landxml"],
-        recognise: is_landxml,
-        holds: Holds::Surfaces,
-    },
-    Reader {
-        format: Format::Gmsh,
-        names: &["gmsh", "msh"],
-        recognise: gmsh::recognise,
-        holds: Holds::Elements(gmsh::read),
-    },
-    Reader {
-        format: Format::Sms,
-        names: &["2dm", "sms"],
-        recognise: sms::recognise,
-        holds: Holds::Elements(sms::read),
-    },
-    Reader {
-        format: Format::Ply,
-        names: &["ply"],
-        recognise: ply::recognise,
-        holds: Holds::Elements(ply::read),
-    },
-    Reader {
-        format: Format::Off,
-        names: &["off", "coff", "noff"],
-        recognise: off::recognise,
-        holds: Holds::Elements(off::read),
-    },
-    Reader {
-        format: Format::Stl,
-        names: &["stl"],
-        recognise: stl::recognise,
-        holds: Holds::Elements(stl::read),
-    },
-    Reader {
-        format: Format::Adcirc,
-        names: &["adcirc", "fort.14", "14", "schism", "gr3", "ll"],
-        recognise: adcirc::recognise,
-        holds: Holds::Elements(adcirc::read),
-    },
-    Reader {
-        format: Format::Obj,
-        names: &["obj"],
-        recognise: obj::recognise,
-        holds: Holds::Elements(obj::read),
-    },
-    Reader {
-        format: Format::Las,
-        names: &["las", "laz"],
-        recognise: |head| Ok(head.starts_with(b"LASF") && head.get(24) == Some(&1)),
-        holds: Holds::Samples,
-    },
-    Reader {
-        format: Format::GeoTiff,
-        names: &["geotiff", "tif", "tiff"],
-        recognise: |head| {
-            Ok(matches!(head, [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..]))
-        },
-        holds: Holds::Samples,
-    },
-    Reader {
-        format: Format::Xyz,
-        names: &["xyz", "csv", "tsv"],
-        recognise: points::recognise,
-        holds: Holds::Samples,
-    },
+const fn row(format: Format, names: &'static str, recognise: Recognise, holds: Holds) -> Reader {
+    Reader { format, names, recognise, holds, takes: &[] }
+}
+
+impl Reader {
+    fn name(&self) -> &'static str {
+        self.names.split(' ').next().unwrap_or_default()
+    }
+}
+
+/// In the order in which content is tried.
+#[rustfmt::skip]
+const READERS: &[Reader] = &[
+    row(Format::GeoJson, "geojson geojsonl geojsons", geojson::recognise,
+        Map(|input, _, sink| geojson::read(input, sink))),
+    row(Format::Shapefile, "shapefile shp", shapefile::recognise,
+        Map(|input, _, sink| shapefile::read(input, sink))),
+
+    row(Format::Tinshift, "tinshift", tinshift::recognise,
+        Mesh(|input, _, sink| tinshift::read(input, sink))),
+    row(Format::LandXml, "landxml", is_landxml,
+        Mesh(|input, settings, sink| landxml::read(input, settings.surface.as_deref(), sink))),
+    row(Format::Gmsh, "gmsh msh", gmsh::recognise, Mesh(|input, _, sink| gmsh::read(input, sink))),
+    row(Format::Sms, "2dm sms", sms::recognise, Mesh(|input, _, sink| sms::read(input, sink))),
+    row(Format::Ply, "ply", ply::recognise, Mesh(|input, _, sink| ply::read(input, sink))),
+    row(Format::Off, "off coff noff", off::recognise, Mesh(|input, _, sink| off::read(input, sink))),
+    row(Format::Stl, "stl", stl::recognise, Mesh(|input, _, sink| stl::read(input, sink))),
+    row(Format::Adcirc, "adcirc fort.14 14 schism gr3 ll", adcirc::recognise,
+        Mesh(|input, _, sink| adcirc::read(input, sink))),
+    row(Format::Obj, "obj", obj::recognise, Mesh(|input, _, sink| obj::read(input, sink))),
+
+    row(Format::Las, "las laz", is_las, Samples),
+    row(Format::GeoTiff, "geotiff tif tiff", is_tiff, Samples),
+    row(Format::Xyz, "xyz csv tsv", points::recognise, Samples),
 ];
+
+fn is_las(head: &[u8]) -> Result<bool> {
+    Ok(head.starts_with(b"LASF") && head.get(24) == Some(&1))
+}
+
+fn is_tiff(head: &[u8]) -> Result<bool> {
+    Ok(matches!(head, [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..]))
+}
 
 /// This is outside the reader's module, so that the format is recognised even when the `landxml`
 /// feature is off.
@@ -174,14 +134,14 @@ fn is_landxml(head: &[u8]) -> Result<bool> {
 
 impl Format {
     /// The format that the content shows. The name settles ties, and decides if the content cannot.
-    pub(super) fn detect(path: &Path, input: &mut Input) -> Result<Self> {
+    pub(super) fn detect(input: &mut Input) -> Result<Self> {
+        let path = &input.path.clone();
         // A file of exactly the header's length may be a truncated one of another format, and not
         // an STL with no facets.
         if stl::has_binary_length(input)? && input.length() != Some(stl::HEADER as u64) {
             return Ok(Self::Stl);
         }
-        let named: Option<Self> =
-            Self::extension(path).and_then(|extension| extension.parse().ok());
+        let named: Option<Self> = extension(path).and_then(|extension| extension.parse().ok());
         let head = input.peek(HEAD)?;
         let head = &head[..head.len().min(HEAD)];
         let shows = |format: &Self| matches!((format.reader().recognise)(head), Ok(true));
@@ -198,7 +158,7 @@ impl Format {
 
     /// What to do with a file of a format that is often given and is not read.
     fn remedy_for_other(path: &Path, head: &[u8]) -> Option<&'static str> {
-        let extension = Self::extension(path).unwrap_or_default();
+        let extension = extension(path).unwrap_or_default();
         if matches!(head, [b'C', b'D', b'F', 1 | 2 | 5, ..] | [0x89, b'H', b'D', b'F', ..]) {
             Some(
                 "it is netCDF or HDF5, so build from its arrays in Python, as \
@@ -223,25 +183,30 @@ impl Format {
     }
 
     pub(super) fn is_map(self) -> bool {
-        matches!(self, Self::GeoJson | Self::Shapefile)
+        matches!(self.holds(), Map(_))
+    }
+
+    /// Whether it takes `--layer`, `--band` or `--time`.
+    pub(super) fn takes(self, option: &str) -> bool {
+        self.reader().takes.contains(&option)
+    }
+
+    /// The name of every format.
+    #[doc(hidden)]
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        READERS.iter().map(Reader::name)
     }
 
     fn reader(self) -> &'static Reader {
-        &READERS[self as usize]
-    }
-
-    /// The extension in lower case, before any `.gz`.
-    fn extension(path: &Path) -> Option<String> {
-        let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
-        Some(name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?.1.to_owned())
+        READERS.iter().find(|reader| reader.format == self).expect("every format has a row")
     }
 
     fn list() -> String {
         let entry = |reader: &Reader| match reader.format {
             Self::Adcirc => "adcirc (fort.14, .gr3, .ll)",
-            _ => reader.names[0],
+            _ => reader.name(),
         };
-        READERS.each_ref().map(entry).join(", ")
+        Vec::from_iter(READERS.iter().map(entry)).join(", ")
     }
 }
 
@@ -250,7 +215,7 @@ impl FromStr for Format {
 
     fn from_str(name: &str) -> Result<Self> {
         let wanted = name.trim_start_matches('.').to_ascii_lowercase();
-        let reader = READERS.iter().find(|reader| reader.names.contains(&wanted.as_str()));
+        let reader = READERS.iter().find(|reader| reader.names.split(' ').any(|it| it == wanted));
         reader.map(|reader| reader.format).ok_or_else(|| {
             Error::Options(format!("{name:?} is not a mesh format; use one of {}", Self::list()))
         })
@@ -259,6 +224,6 @@ impl FromStr for Format {
 
 impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.reader().names[0])
+        f.pad(self.reader().name())
     }
 }

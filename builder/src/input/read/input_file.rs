@@ -3,22 +3,28 @@
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::UNIX_EPOCH;
 
 use super::Format;
+use super::bytes::beside;
 use super::bytes::input::{self, Input};
 use super::format::Holds;
-use super::mesh::landxml;
 use super::samples::Survey;
 use crate::{Error, Place, Result, Sink, Source};
 
 /// The options for reading a file, other than its format.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Settings {
     pub classes: Option<Vec<u8>>,
     pub max_error: Option<f64>,
     pub axes: Option<[String; 3]>,
     pub surface: Option<String>,
+    pub layer: Option<String>,
+    /// A raster's band, from 1.
+    pub band: Option<u16>,
+    /// A time step, from 1, or back from -1.
+    pub time: Option<i64>,
+    /// The columns that the build names.
+    pub columns: Option<Vec<String>>,
     pub memory: u64,
 }
 
@@ -26,7 +32,16 @@ impl Settings {
     /// Refuses a setting that means nothing for `format`.
     fn check(&self, name: &str, format: Format) -> Result<()> {
         let samples = matches!(format.holds(), Holds::Samples);
-        let (option, takers) = if self.classes.is_some() && format != Format::Las {
+        let choices = [
+            ("--layer", self.layer.is_some(), "files of several layers or meshes"),
+            ("--band", self.band.is_some(), "rasters"),
+            ("--time", self.time.is_some(), "a model's results"),
+        ];
+        let mut misplaced =
+            choices.iter().filter(|&&(name, given, _)| given && !format.takes(name));
+        let (option, takers) = if let Some(&(option, _, takers)) = misplaced.next() {
+            (option, takers)
+        } else if self.classes.is_some() && format != Format::Las {
             ("--classes", "LAS and LAZ")
         } else if self.surface.is_some() && format != Format::LandXml {
             ("--surface", "LandXML")
@@ -65,6 +80,8 @@ impl Settings {
 pub struct InputFile {
     path: PathBuf,
     format: Option<Format>,
+    /// The layer as it was given. The settings keep it unless it named a member of a zip.
+    layer: Option<String>,
     settings: Settings,
     /// The samples that it shares with the files it is read [`together`](Self::together) with, and
     /// whether it is the last of those.
@@ -86,7 +103,7 @@ impl InputFile {
     pub fn new(path: impl Into<PathBuf>) -> Self {
         let settings = Settings { memory: 1 << 30, ..Settings::default() };
         let survey = (Arc::default(), true);
-        Self { path: path.into(), format: None, settings, survey, opened: None }
+        Self { path: path.into(), format: None, layer: None, settings, survey, opened: None }
     }
 
     /// Makes tiles of points, or of a raster, one terrain with no seams. Give the builder all of
@@ -110,6 +127,27 @@ impl InputFile {
     #[must_use]
     pub fn surface(mut self, name: impl Into<String>) -> Self {
         self.settings.surface = Some(name.into());
+        self
+    }
+
+    /// Picks one of a file's layers or meshes, by its name or by its number from 1.
+    #[must_use]
+    pub fn layer(mut self, name: impl Into<String>) -> Self {
+        self.layer = Some(name.into());
+        self
+    }
+
+    /// Takes the heights from this band of a raster, counted from 1.
+    #[must_use]
+    pub fn band(mut self, number: u16) -> Self {
+        self.settings.band = Some(number);
+        self
+    }
+
+    /// Takes a model's variables at this time step. The first is 1, and the last is -1.
+    #[must_use]
+    pub fn time(mut self, step: i64) -> Self {
+        self.settings.time = Some(step);
         self
     }
 
@@ -147,13 +185,14 @@ impl InputFile {
         if let Some(opened) = self.opened.take() {
             return Ok(opened);
         }
-        let mut input = Input::open(&self.path)?;
+        self.settings.layer.clone_from(&self.layer);
+        let mut input = Input::open_layer(&self.path, &mut self.settings.layer)?;
         if input.peek(1)?.is_empty() {
             return Err(input.error(Place::Whole, "it is empty", "copy or export it again"));
         }
         let format = match self.format {
             Some(format) => format,
-            None => Format::detect(&self.path, &mut input)?,
+            None => Format::detect(&mut input)?,
         };
         self.settings.check(input.name(), format)?;
         Ok((input, format))
@@ -168,6 +207,10 @@ impl Source for InputFile {
     fn is_map(&mut self) -> Result<bool> {
         let opened = self.open()?;
         Ok(self.opened.insert(opened).1.is_map())
+    }
+
+    fn want_columns(&mut self, names: &[String]) {
+        self.settings.columns = Some(names.to_vec());
     }
 
     fn stands_alone(&mut self) -> Result<bool> {
@@ -186,22 +229,13 @@ impl Source for InputFile {
                 let cause = "a mesh comes after points or a raster";
                 Err(input.error(Place::Whole, cause, "name the meshes first"))
             }
-            Holds::Surfaces => landxml::read(input, self.settings.surface.as_deref(), sink),
-            Holds::Elements(read) => read(input, sink),
+            Holds::Mesh(read) | Holds::Map(read) => read(input, &self.settings, sink),
         }
     }
 
     fn fingerprint(&self) -> Option<Vec<u8>> {
-        if input::is_stdin(&self.path) {
-            return None;
-        }
-        let path = self.path.canonicalize().ok()?;
-        let metadata = path.metadata().ok().filter(|metadata| metadata.is_file())?;
-        let modified = metadata.modified().ok()?.duration_since(UNIX_EPOCH).ok()?.as_nanos();
-        let format = self.format.map_or("detected".into(), |format| format.to_string());
-        let Settings { classes, max_error, axes, surface, memory: _ } = &self.settings;
-        let settings = (classes, max_error, axes, surface, self.survey.1);
-        let stamp = format!("\0{} {modified} {format} {settings:?}", metadata.len());
-        Some([path.as_os_str().as_encoded_bytes(), stamp.as_bytes()].concat())
+        let settings = Settings { memory: 0, layer: self.layer.clone(), ..self.settings.clone() };
+        let choices = format!("{:?} {settings:?} {}", self.format, self.survey.1);
+        Some([beside::stamp(&self.path)?, choices.into()].concat())
     }
 }

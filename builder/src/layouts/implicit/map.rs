@@ -132,6 +132,7 @@ pub fn build(
         grid: arranged.rounding,
         columns: Vec::new(),
         findings: [arranged.findings, unkept].concat(),
+        notes: arranged.notes,
         resumed: 0,
         suggests_lonlat: arranged.suggests_lonlat,
     };

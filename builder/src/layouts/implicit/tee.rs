@@ -82,6 +82,14 @@ impl Sink for Tap<'_, '_> {
         self.sink.repeated(id)
     }
 
+    fn note(&mut self, text: &str) {
+        self.sink.note(text);
+    }
+
+    fn warn(&mut self, text: &str) {
+        self.sink.warn(text);
+    }
+
     fn progress(&mut self, stage: &'static str, done: u64, total: Option<u64>) -> Result<()> {
         self.sink.progress(stage, done, total)
     }

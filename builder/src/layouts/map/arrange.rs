@@ -22,6 +22,7 @@ pub struct Arranged {
     /// The displacement covers both the vertices and the segments between them.
     pub rounding: Rounding,
     pub findings: Vec<Finding>,
+    pub notes: Vec<String>,
     pub suggests_lonlat: bool,
 }
 
@@ -149,6 +150,7 @@ pub fn arrange(builder: &Builder, sources: &mut [&mut dyn Source]) -> Result<Arr
     };
     map.tally.of(Dirt::OtherCrs).merge(&map.crs.others);
     let findings = map.tally.accepted(&map.inputs, builder.strict)?;
+    let notes = map.tally.remarks.notes(&map.inputs);
     let least =
         if edges.is_empty() { [0; 2] } else { bounds_of(edges.iter().flat_map(|it| it.ends))[0] };
     edges.iter_mut().for_each(|edge| edge.ends = edge.ends.map(|end| minus(end, least)));
@@ -165,5 +167,5 @@ pub fn arrange(builder: &Builder, sources: &mut [&mut dyn Source]) -> Result<Arr
         labels: map.labels,
         source_ids: recipe.keep_ids.then(|| map.keys.iter().map(|key| key.id()).collect()),
     };
-    Ok(Arranged { map, rounding, findings, suggests_lonlat })
+    Ok(Arranged { map, rounding, findings, notes, suggests_lonlat })
 }

@@ -39,7 +39,7 @@ pub fn build(
     check(builder)?;
     let recipe = &builder.recipe;
     let mut target = Target::new(output)?;
-    let Arranged { map, rounding, findings, suggests_lonlat } = arrange(builder, sources)?;
+    let Arranged { map, rounding, findings, notes, suggests_lonlat } = arrange(builder, sources)?;
     let (mut chains, vertices) = chains::chains(&map.edges);
     let [x_bits, y_bits] = pack::piece_widths(&map, 1).position;
     borders::order(&mut chains, map.kind, x_bits.max(y_bits).into());
@@ -83,6 +83,7 @@ pub fn build(
         grid: rounding,
         columns: Vec::new(),
         findings,
+        notes,
         resumed: 0,
         suggests_lonlat,
     };

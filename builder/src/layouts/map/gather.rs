@@ -124,6 +124,14 @@ impl Sink for MapSink<'_> {
         Ok(())
     }
 
+    fn note(&mut self, text: &str) {
+        self.map.tally.remarks.note(self.key.input(), text);
+    }
+
+    fn warn(&mut self, text: &str) {
+        self.map.tally.remarks.warn(self.key.input(), text);
+    }
+
     fn vertex(&mut self, _: u64, _: [f64; 2], _: &[f64]) -> Result<()> {
         Err(self.not_a_map())
     }

@@ -335,8 +335,7 @@ impl Builder {
     ) -> Result<T> {
         self.check()?;
         let mut sources: Vec<S> = sources.into_iter().collect();
-        let mut sources: Vec<&mut dyn Source> =
-            sources.iter_mut().map(|source| source as _).collect();
+        let mut sources = self.briefed(&mut sources);
         check_paths(self, &sources, output)?;
         let map = sources.first_mut().map_or(Ok(false), |source| source.is_map())?;
         if self.recipe.label.is_some() && !map {
@@ -351,6 +350,14 @@ impl Builder {
             return Err(Error::Options(problem.to_owned()));
         }
         build(&mut sources, map)
+    }
+
+    /// The sources, once they know which columns are wanted.
+    pub(crate) fn briefed<'s, S: Source>(&self, sources: &'s mut [S]) -> Vec<&'s mut dyn Source> {
+        if let Some(names) = &self.recipe.columns {
+            sources.iter_mut().for_each(|source| source.want_columns(names));
+        }
+        sources.iter_mut().map(|source| source as _).collect()
     }
 
     /// Tells the watcher how far a stage has come, and stops if it says so.

@@ -2,6 +2,8 @@
 
 mod archive;
 pub mod beside;
+#[cfg_attr(not(feature = "terrain"), allow(dead_code))]
+pub mod guard;
 pub mod input;
 pub mod limits;
 mod unzip;

@@ -34,6 +34,7 @@ pub fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
     sink.begin(&Schema {
         vertex_columns: vec!["z".into()],
         planar: true,
+        depth: true,
         announced: Some((nodes, elements)),
         ..Schema::default()
     })?;

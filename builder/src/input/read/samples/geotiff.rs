@@ -11,6 +11,7 @@ use tiff::{TiffError, TiffResult};
 
 use super::geokeys::GeoKeys;
 use super::schema;
+use crate::input::read::bytes::guard::guarded;
 use crate::input::read::bytes::input::{CUT_SHORT, Input, is_system_error};
 use crate::input::read::bytes::widen::widen;
 use crate::input::terrain::{Cells, Frame, Ruler, Sheet};
@@ -166,7 +167,9 @@ pub fn read(mut input: Input, memory: u64, cells: &mut dyn Cells) -> Result<()> 
     // A chunk with no bytes is a sparse file's way to write no data.
     for (index, &(at, _)) in (0..).zip(&band.chunks).filter(|(_, chunk)| chunk.1 > 0) {
         cells.sink().progress("reading", index, Some(band.chunks.len() as u64))?;
-        let chunk = tiff.read_chunk(index as u32).map_err(|e| fault(&input, Place::Byte(at), e))?;
+        let damaged = || input.error(Place::Byte(at), "the TIFF is damaged", "copy it again");
+        let chunk = guarded(|| tiff.read_chunk(index as u32)).ok_or_else(damaged)?;
+        let chunk = chunk.map_err(|error| fault(&input, Place::Byte(at), error))?;
         let (columns, rows) = tiff.chunk_data_dimensions(index as u32);
         let columns = columns.max(1) as usize;
         // One strip may be the whole raster, so it is widened a few rows at a time.

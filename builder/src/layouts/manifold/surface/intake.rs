@@ -5,6 +5,7 @@ use super::Class;
 use crate::input::checks::{
     Crs, Current, Names, Picks, check_count, kept_on_faces, kept_on_vertices,
 };
+use crate::model::remarks::Remarks;
 use crate::model::report::Count;
 use crate::{Builder, Place, Result, Schema, Sink, Source};
 
@@ -66,6 +67,7 @@ pub struct Raw {
     /// For each source, whether its equal points are one vertex.
     pub weld: Vec<bool>,
     pub crs: Crs,
+    pub remarks: Remarks,
 }
 
 struct Intake<'a> {
@@ -168,6 +170,14 @@ impl Sink for Intake<'_> {
 
     fn repeated(&mut self, id: u64) -> Result<()> {
         self.current.key(id, Place::Vertex(id)).map(|key| self.raw.repeated.add(key))
+    }
+
+    fn note(&mut self, text: &str) {
+        self.raw.remarks.note(self.current.input, text);
+    }
+
+    fn warn(&mut self, text: &str) {
+        self.raw.remarks.warn(self.current.input, text);
     }
 
     fn progress(&mut self, stage: &'static str, done: u64, total: Option<u64>) -> Result<()> {

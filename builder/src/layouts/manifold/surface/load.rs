@@ -158,6 +158,7 @@ pub fn load(builder: &Builder, sources: &mut [&mut dyn Source], class: &Class) -
         let remedy = "give a mesh, or use --layout pieces";
         return Err(Error::input(&raw.inputs[0], Place::Whole, "there are no faces", remedy));
     }
+    tally.remarks.merge(&raw.remarks);
     tally.of(Dirt::OtherCrs).merge(&raw.crs.others);
     tally.of(Dirt::DuplicatePoint).merge(&raw.repeated);
     let (kept, welded) = weld(&raw, &mut tally);

@@ -132,6 +132,7 @@ pub fn build(
         grid,
         columns,
         findings,
+        notes: surface.tally.remarks.notes(&surface.inputs),
         resumed: 0,
         suggests_lonlat: false,
     };

@@ -72,8 +72,7 @@ impl Builder {
         if store.manifest::<()>(task).is_some() {
             return Ok(());
         }
-        let mut sources: Vec<&mut dyn Source> =
-            sources.iter_mut().map(|source| source as _).collect();
+        let mut sources = self.briefed(&mut sources);
         match run_in(
             self,
             &mut sources,

@@ -11,6 +11,7 @@ use crate::input::checks::{
     Crs, Current, Names, Picks, check_count, is_asked, kept_on_faces, kept_on_vertices,
 };
 use crate::layouts::pieces::rows::{FACE_FIXED, VERTEX_FIXED};
+use crate::model::remarks::Remarks;
 use crate::model::report::Count;
 use crate::model::source::SourceKey;
 use crate::support::scale::Spread;
@@ -72,6 +73,8 @@ pub struct InputStats {
     pub sampled: bool,
     /// The points that were left out as duplicates.
     pub repeated: Count,
+    /// The sources' notes and warnings.
+    pub remarks: Remarks,
 }
 
 impl InputStats {
@@ -85,6 +88,7 @@ impl InputStats {
         self.planar &= other.planar;
         self.sampled |= other.sampled;
         self.repeated.merge(&other.repeated);
+        self.remarks.merge(&other.remarks);
         self.weld.extend(other.weld);
         self.crs.merge(&other.crs);
     }
@@ -251,6 +255,14 @@ impl Sink for Intake<'_> {
 
     fn repeated(&mut self, id: u64) -> Result<()> {
         self.current().key(id, Place::Vertex(id)).map(|key| self.about.repeated.add(key))
+    }
+
+    fn note(&mut self, text: &str) {
+        self.about.remarks.note(self.input, text);
+    }
+
+    fn warn(&mut self, text: &str) {
+        self.about.remarks.warn(self.input, text);
     }
 
     fn progress(&mut self, stage: &'static str, done: u64, total: Option<u64>) -> Result<()> {

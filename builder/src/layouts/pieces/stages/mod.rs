@@ -315,6 +315,7 @@ fn stages(
     tally.of(Dirt::DuplicatePoint).merge(&input.about.repeated);
     tally.of(Dirt::DuplicateVertex).merge(order.duplicates.get(plan.surface));
     tally.of(Dirt::CrossedFace).merge(split.crossed.get(plan.surface));
+    tally.remarks.merge(&input.about.remarks);
     let findings = tally.accepted(job.inputs, job.builder.strict)?;
     let parts = Parts { plan: &plan, encoded: &encoded, linked: &linked };
     let ids_out = ids_out.map(|file| ids::write(job, &parts, file)).transpose()?;
@@ -332,6 +333,7 @@ fn stages(
         grid,
         columns,
         findings,
+        notes: tally.remarks.notes(job.inputs),
         resumed: job.resumed.load(Relaxed),
         suggests_lonlat: !job.recipe.lonlat
             && (encoded.wraps || !plan.surface && lonlat::passes_the_seam(&input.about.positions)),
