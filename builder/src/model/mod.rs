@@ -4,6 +4,7 @@ pub mod arrangement;
 pub mod blob;
 pub mod codec;
 mod counted;
+pub mod crew;
 pub mod layout;
 pub mod options;
 pub mod remarks;

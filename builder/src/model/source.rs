@@ -3,6 +3,9 @@
 //! Readers implement [`Source`] and know nothing of the blob. The builder implements [`Sink`]
 //! and knows nothing of file formats.
 
+use std::any::Any;
+
+use super::crew::Solo;
 use crate::Result;
 
 /// Source ids of vertices and faces stay below this.
@@ -90,6 +93,12 @@ pub trait Sink {
     /// [`Finding`](crate::Finding), and so an error in a strict build.
     fn warn(&mut self, _text: &str) {}
 
+    /// The options, threads and temporary files of the build, if this is one.
+    #[doc(hidden)]
+    fn crew(&self) -> Option<Result<Solo>> {
+        None
+    }
+
     /// Tells how far a source has come with work that sends nothing yet. An error stops it.
     fn progress(&mut self, _stage: &'static str, _done: u64, _total: Option<u64>) -> Result<()> {
         Ok(())
@@ -160,6 +169,12 @@ pub trait Source {
         Ok(true)
     }
 
+    /// Itself, for a layout that has a better way than [`stream`](Self::stream) to read its type.
+    #[doc(hidden)]
+    fn as_any(&mut self) -> Option<&mut dyn Any> {
+        None
+    }
+
     /// Bytes that change whenever the content does, so that an interrupted build may resume.
     /// A source without them is always read afresh.
     fn fingerprint(&self) -> Option<Vec<u8>> {
@@ -186,6 +201,10 @@ impl<S: Source + ?Sized> Source for Box<S> {
 
     fn stands_alone(&mut self) -> Result<bool> {
         (**self).stands_alone()
+    }
+
+    fn as_any(&mut self) -> Option<&mut dyn Any> {
+        (**self).as_any()
     }
 
     fn fingerprint(&self) -> Option<Vec<u8>> {

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 
 use crate::input::checks::{Picks, kept_on_vertices};
+use crate::model::crew::Solo;
 use crate::model::source::SourceKey;
 use crate::support::scale::Spread;
 use crate::support::spill::{Store, TableWriter};
@@ -88,6 +89,10 @@ impl Sink for Tap<'_, '_> {
 
     fn warn(&mut self, text: &str) {
         self.sink.warn(text);
+    }
+
+    fn crew(&self) -> Option<Result<Solo>> {
+        self.sink.crew()
     }
 
     fn progress(&mut self, stage: &'static str, done: u64, total: Option<u64>) -> Result<()> {

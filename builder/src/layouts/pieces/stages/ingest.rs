@@ -11,6 +11,7 @@ use crate::input::checks::{
     Crs, Current, Names, Picks, check_count, is_asked, kept_on_faces, kept_on_vertices,
 };
 use crate::layouts::pieces::rows::{FACE_FIXED, VERTEX_FIXED};
+use crate::model::crew::Solo;
 use crate::model::remarks::Remarks;
 use crate::model::report::Count;
 use crate::model::source::SourceKey;
@@ -265,6 +266,10 @@ impl Sink for Intake<'_> {
         self.about.remarks.warn(self.input, text);
     }
 
+    fn crew(&self) -> Option<Result<Solo>> {
+        Some(Ok(self.job.solo.clone()))
+    }
+
     fn progress(&mut self, stage: &'static str, done: u64, total: Option<u64>) -> Result<()> {
         self.job.report(stage, done, total)
     }
@@ -330,13 +335,8 @@ fn read_part(
             Err(error) => return Err(error),
         }
     }
-    let apart = inputs.len() < sources.len();
     for input in inputs {
         intake.input = input;
-        if apart && !sources[input].stands_alone()? {
-            let cause = "tiles of points or of a raster are triangulated together, in memory";
-            return Err(intake.current().fault(Place::Whole, cause, "build them on one machine"));
-        }
         sources[input].stream(&mut intake)?;
         if !intake.has_begun() {
             intake.begin(&Schema::default())?;
@@ -359,7 +359,11 @@ fn read_part(
 /// Runs the stage.
 pub fn run(job: &Job<'_>, sources: &mut [&mut dyn Source]) -> Staged<Ingested> {
     check_count(sources.len())?;
-    let shares = job.shares(sources.len() as u64);
+    let mut shares = job.shares(sources.len() as u64);
+    // Tiles that are triangulated together come last, and one task must read them all.
+    if shares.len() > 1 && !sources[sources.len() - 1].stands_alone()? {
+        shares = std::iter::once(0..sources.len() as u64).collect();
+    }
     let read = job.round("read", shares.len(), |task| {
         read_part(job, sources, shares[task].start as usize..shares[task].end as usize)
     })?;

@@ -12,6 +12,7 @@
 mod assemble;
 mod cells;
 mod cluster;
+mod crew;
 mod encode;
 mod fit;
 mod ids;
@@ -27,13 +28,15 @@ mod rounds;
 mod split;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use assemble::Parts;
 use ingest::Ingested;
 use join::Joined;
-use rounds::{Halt, Manifest, RUNS, Role, Staged};
+use rounds::{Halt, RUNS, Role, Staged};
 
+use crate::model::crew::{Manifest, Solo};
 use crate::model::options::Recipe;
 use crate::model::report::Tally;
 use crate::model::target::Target;
@@ -47,6 +50,8 @@ pub struct Job<'a> {
     builder: &'a Builder,
     recipe: &'a Recipe,
     store: &'a Store,
+    /// What it lends to sources.
+    solo: &'a Solo,
     /// The names of the sources.
     inputs: &'a [String],
     /// The bytes that one large buffer may take. At most three are alive at once, beside the
@@ -173,19 +178,7 @@ fn work_dir_of(builder: &Builder, output: &Path) -> PathBuf {
 
 /// The work folder, and the fingerprint of the build that may resume from it.
 pub fn work_dir(builder: &Builder, sources: &[&mut dyn Source], output: Option<&Path>) -> WorkDir {
-    static UNNAMED: AtomicU64 = AtomicU64::new(0);
-    let Some(output) = output else {
-        let nanos = std::time::UNIX_EPOCH.elapsed().unwrap_or_default().subsec_nanos();
-        let name = format!(
-            "tinpack-{}-{}-{nanos}.work",
-            std::process::id(),
-            UNNAMED.fetch_add(1, Relaxed)
-        );
-        return WorkDir {
-            path: builder.temp_dir.clone().unwrap_or_else(std::env::temp_dir).join(name),
-            fingerprint: None,
-        };
-    };
+    let Some(output) = output else { return builder.unnamed_work_dir() };
     let path = work_dir_of(builder, output);
     let inputs: Option<Vec<Vec<u8>>> = sources.iter().map(|source| source.fingerprint()).collect();
     let job = inputs.map(|inputs| {
@@ -202,15 +195,8 @@ pub fn run(
 ) -> Result<(Vec<u8>, Report)> {
     let folder = work_dir(builder, sources, output);
     let participant = Participant { role: Role::Alone, tasks: 1 };
-    run_in(builder, sources, output, || Store::open(folder, share(builder)), participant)
+    run_in(builder, sources, output, || Store::open(folder, builder.share()), participant)
         .map_err(Halt::into_error)
-}
-
-/// The bytes for one large buffer: a fifth of the budget. Three buffers and the store take four
-/// fifths, and the last is left for the program, its blocks of rows and what the allocator holds on
-/// to.
-fn share(builder: &Builder) -> usize {
-    builder.working_memory.unwrap_or(usize::try_from(builder.memory / 5).unwrap_or(usize::MAX / 8))
 }
 
 fn run_in(
@@ -223,25 +209,23 @@ fn run_in(
     let target = Target::new(output)?;
     let ids_out = builder.ids_out.as_deref().filter(|_| !matches!(role, Role::Worker(_)));
     let ids_out = ids_out.map(Output::create).transpose()?;
-    let store = open()?;
-    let share = share(builder);
+    let (store, pool) = (Arc::new(open()?), Arc::new(builder.pool()?));
+    let solo = Solo { builder: builder.clone(), store, pool };
+    let Solo { store, pool, .. } = &solo;
     let inputs = &sources.iter().map(|source| source.name()).collect::<Vec<_>>();
     let job = Job {
         builder,
         recipe: &builder.recipe,
-        store: &store,
+        store,
+        solo: &solo,
         inputs,
-        share,
+        share: builder.share(),
         resumed: &AtomicU64::new(0),
         kept: &Default::default(),
         trial: false,
         role,
         tasks,
     };
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(builder.threads).build();
-    let pool = pool.map_err(|error| {
-        Error::Options(format!("cannot start the threads: {error}; ask for fewer"))
-    })?;
     let built = job
         .stage("ingest", &[], || ingest::run(&job, sources))
         .and_then(|ingested| pool.install(|| stages(&job, &ingested, target, ids_out)));

@@ -13,17 +13,14 @@ use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
-use serde::Serialize;
-use serde::de::DeserializeOwned;
 
 use super::Job;
+use crate::model::crew::Manifest;
 use crate::support::spill::{Buckets, Run, Sorter};
 use crate::{Error, Place, Result};
 
 /// The prefix of the files of sorted runs, which no later stage needs.
 pub const RUNS: &str = "run.";
-/// The most memory that one chunk takes, which is when no two triangles share a vertex.
-const CHUNK_BYTES: u64 = 44 << 20;
 /// The memory that merging takes for each run.
 const RUN_BYTES: u64 = 64 << 10;
 
@@ -65,10 +62,6 @@ impl Halt {
 
 /// The result of code that runs rounds, in any of which a worker may halt.
 pub type Staged<T> = std::result::Result<T, Halt>;
-
-pub trait Manifest: Serialize + DeserializeOwned {}
-
-impl<T: Serialize + DeserializeOwned> Manifest for T {}
 
 impl<'a> Job<'a> {
     /// The most tasks in a round.
@@ -148,7 +141,7 @@ impl<'a> Job<'a> {
 
     /// Has `work` run on the chunks, and gives `gather` the results in order. `name` tells this
     /// round from any other of the same `stage`.
-    pub(super) fn for_each_chunk<T: Manifest + Send>(
+    pub(super) fn for_each_chunk<T: Manifest>(
         &self,
         (stage, name): (&'static str, &str),
         (count, chunk): (u64, impl Fn(u64) -> u64 + Sync),
@@ -168,15 +161,10 @@ impl<'a> Job<'a> {
         Ok((0..count).try_for_each(|nth| self.store.read_record(&file(nth)).map(&mut gather))?)
     }
 
-    /// The chunks that there is memory to work on at once.
-    fn room(&self) -> u64 {
-        (self.builder.memory * 2 / 3 / CHUNK_BYTES).max(1)
-    }
-
     /// Whether this process can hold on to `count` chunks and their zones, and will use them again.
     pub(super) fn can_keep(&self, count: u64) -> bool {
         matches!(self.role, Role::Alone)
-            && self.room() >= rayon::current_num_threads() as u64 + 2 * count
+            && self.builder.room() >= rayon::current_num_threads() as u64 + 2 * count
     }
 
     /// Runs `work` on as many chunks at once as the memory allows.
@@ -187,7 +175,7 @@ impl<'a> Job<'a> {
         work: impl Fn(u64) -> Result<T> + Sync,
         mut gather: impl FnMut(T),
     ) -> Result<()> {
-        let room = self.room();
+        let room = self.builder.room();
         let threads = rayon::current_num_threads() as u64;
         // With memory for every thread, a longer batch evens out the chunks' times.
         let batch = if room >= threads { 4 * threads } else { room };
