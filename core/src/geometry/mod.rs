@@ -4,5 +4,6 @@
 pub mod arithmetic;
 pub mod distance;
 pub mod grid;
+pub mod length;
 pub mod predicates;
 pub mod split_tree;

@@ -7,6 +7,7 @@ pub mod cells;
 mod features;
 pub mod format;
 mod locate;
+pub mod margin;
 pub mod near;
 pub mod piece;
 pub mod segment;

@@ -133,6 +133,18 @@ fn the_nearest_line_is_that_of_brute_force() {
             assert!(within(least + 1e-6).is_some() && within(least - 1e-6).is_none());
             let mut own = maps::segments(&plain.features[border.feature.0 as usize]);
             assert!(own.any(|segment| distance(segment, point) < least + 1e-8));
+
+            let (at, micro) = (map.point(point[0], y), (least * 1e6) as i64);
+            let fixed = |reach| map.nearest_border_fixed(at, reach, 6).unwrap();
+            assert!(
+                (fixed(i64::MAX).unwrap().distance as f64 - least * 1e6).abs()
+                    < 0.6 + least / 100.0
+            );
+            assert!(fixed(micro + 9).is_some() && fixed(micro - 9).is_none());
+            let own = maps::segments(&plain.features[7]).map(|segment| distance(segment, point));
+            let seventh = map.nearest_border_of_fixed(tinpack::FeatureId(7), at, i64::MAX, 3);
+            let seventh = seventh.unwrap().unwrap().distance as f64;
+            assert!((seventh - own.fold(f64::MAX, f64::min) * 1e3).abs() < 0.52);
         }
     }
 }

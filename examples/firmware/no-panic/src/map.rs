@@ -13,6 +13,8 @@ pub fn api<S: Storage>() {
     keep!(map.point(any(), any()), map.point_fixed(any(), any(), any()));
     keep!(map.locate(any()), map.contains(any(), any()), map.shoot(any(), any()));
     keep!(map.nearest_border(any(), any()), map.nearest_border_of(any(), any(), any()));
+    keep!(map.nearest_border_fixed(any(), any(), any()));
+    keep!(map.nearest_border_of_fixed(any(), any(), any(), any()));
     keep!(map.source_id(any()), map.read_label(any(), any()));
     keep!(mapped.label(any()), mapped.label_name(), mapped.crs(), hit.y(), hit.y_fixed(any()));
     drain(map.locate_all(any()));
