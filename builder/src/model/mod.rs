@@ -7,6 +7,7 @@ mod counted;
 pub mod crew;
 pub mod layout;
 pub mod options;
+pub mod provenance;
 pub mod remarks;
 pub mod remote;
 pub mod report;

@@ -27,6 +27,10 @@ pub struct Summary {
     pub lonlat: bool,
     /// The columns of numbers.
     pub columns: Vec<ColumnSummary>,
+    /// How far `z` may be from a sample of the terrain, if that was thinned.
+    pub max_error: Option<f64>,
+    /// Whether the source says that `z` is a depth, which is positive downwards.
+    pub depth: bool,
     /// The property that a map's labels came from, if it has labels.
     pub label: Option<String>,
     /// Whether it kept the source's ids.

@@ -52,6 +52,10 @@ fn write_text(blob: &Summary, out: &mut dyn Write) -> io::Result<()> {
         let (name, step) = (text::printable(&column.name), text::number(column.step));
         line("column", &format!("{name}, on {}, step {step}", carrier(column)))?;
     }
+    blob.max_error.iter().try_for_each(|&error| line("max error", &text::number(error)))?;
+    if blob.depth {
+        line("z", "a depth, positive down")?;
+    }
     blob.label.iter().try_for_each(|field| line("label", &text::printable(field)))?;
     line("source ids", if blob.source_ids { "kept" } else { "not kept" })?;
     blob.settings.iter().try_for_each(|(name, value)| line(name, value))?;
@@ -88,6 +92,8 @@ fn write_json(blob: &Summary, out: &mut dyn Write) -> io::Result<()> {
         "crs": blob.crs,
         "lonlat": blob.lonlat,
         "columns": Value::from_iter(blob.columns.iter().map(column)),
+        "max_error": blob.max_error,
+        "depth": blob.depth,
         "label": blob.label,
         "source_ids": blob.source_ids,
         "workspace_bytes": workspace_bytes(blob)[0],

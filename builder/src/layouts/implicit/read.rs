@@ -96,6 +96,8 @@ pub fn summary(blob: &RawBlob) -> Result<Summary> {
         lonlat: turn > 0,
         columns: about.columns.into_iter().map(describe).collect(),
         label: None,
+        max_error: None,
+        depth: false,
         source_ids: false,
         workspace_words: [size_of::<Workspace>() / size_of::<u32>(); 2],
         worst_case: None,

@@ -58,6 +58,8 @@ fn summary(blob: &RawBlob) -> tinpack_core::Result<Summary> {
         lonlat: header.turn != 0,
         columns: Vec::new(),
         label: blob.text(TAG_LABEL, 0)?,
+        max_error: None,
+        depth: false,
         source_ids: tables.array(Array::SourceIds).count != 0,
         workspace_words: [0; 2],
         worst_case: Some(map.worst_case()?),

@@ -10,7 +10,8 @@ pub mod stages;
 mod verify;
 
 use tinpack_core::raw::{
-    Cells, CellsHeader, Near, Section, Spot, TAG_COLUMN, TAG_CRS, Xy, flag, key, reader, tables,
+    Cells, CellsHeader, Near, Section, Spot, TAG_COLUMN, TAG_CRS, TAG_DEPTH, TAG_MAX_ERROR, Xy,
+    flag, key, reader, tables,
 };
 use tinpack_core::{Column, Error, Kind, Mesh, Part, Storage};
 
@@ -110,6 +111,8 @@ fn summary(blob: &RawBlob) -> tinpack_core::Result<Summary> {
         crs: blob.text(TAG_CRS, 0)?,
         lonlat: mesh.is_lonlat(),
         columns: named_columns(blob, mesh)?.into_iter().map(describe).collect(),
+        max_error: blob.text(TAG_MAX_ERROR, 0)?.and_then(|text| text.parse().ok()),
+        depth: blob.text(TAG_DEPTH, 0)?.is_some(),
         label: None,
         source_ids: tables.source_column()?.is_some(),
         workspace_words: [0, 1].map(|pieces| mesh.workspace_words(pieces)),

@@ -95,6 +95,8 @@ impl<'a> Stored<'a> {
             lonlat: false,
             columns: self.named().iter().map(describe).collect(),
             label: None,
+            max_error: None,
+            depth: false,
             source_ids: self.header.source_ids != 0,
             workspace_words: [0; 2],
             worst_case: None,

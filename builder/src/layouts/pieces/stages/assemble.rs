@@ -86,6 +86,9 @@ fn describe_columns(plan: &Plan, recipe: &Recipe) -> (Vec<ColumnEntry>, Vec<u8>)
         });
     }
     plan.crs.as_ref().map(|crs| add_text(&mut text, TAG_CRS, crs));
+    if plan.columns.iter().any(|column| column.name == "z") {
+        plan.provenance.write(&mut text);
+    }
     let whole_numbers = Scale { per_step: 1.into(), power: 1.0.into(), ..Scale::new_zeroed() };
     entries.extend(recipe.id_columns().map(|on_faces| ColumnEntry {
         scale: whole_numbers,

@@ -12,6 +12,7 @@ use crate::input::checks::{
 };
 use crate::layouts::pieces::rows::{FACE_FIXED, VERTEX_FIXED};
 use crate::model::crew::Solo;
+use crate::model::provenance::Provenance;
 use crate::model::remarks::Remarks;
 use crate::model::report::Count;
 use crate::model::source::SourceKey;
@@ -70,6 +71,8 @@ pub struct InputStats {
     pub weld: Vec<bool>,
     /// The coordinate reference system.
     pub crs: Crs,
+    /// How the positions and heights came about.
+    pub provenance: Provenance,
     /// Some source's vertices are picked from its points.
     pub sampled: bool,
     /// The points that were left out as duplicates.
@@ -88,6 +91,7 @@ impl InputStats {
         ours.zip(theirs).for_each(|(ours, theirs)| ours.merge(theirs));
         self.planar &= other.planar;
         self.sampled |= other.sampled;
+        self.provenance.merge(other.provenance);
         self.repeated.merge(&other.repeated);
         self.remarks.merge(&other.remarks);
         self.weld.extend(other.weld);
@@ -231,6 +235,7 @@ impl Sink for Intake<'_> {
         }
         self.about.planar &= schema.planar;
         self.about.sampled |= schema.sampled;
+        self.about.provenance.merge(Provenance::of(schema));
         self.about.weld.push(schema.weld);
         self.about.crs.note(self.input, schema.crs.as_deref());
         // With several inputs, those still to come are taken to be like this one.

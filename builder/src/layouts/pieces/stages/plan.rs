@@ -15,6 +15,7 @@ use super::lonlat::Circle;
 use super::rounds::Staged;
 use crate::layouts::pieces::chunk::Loaded;
 use crate::layouts::pieces::encode::catalog::{Catalog, Shape};
+use crate::model::provenance::Provenance;
 use crate::support::geometry::MAX_LONGITUDE;
 use crate::support::geometry::{bounds_of, boxes_meet, counter_clockwise, edges, scramble};
 use crate::support::scale::{Quantiser, Spread, Step};
@@ -108,6 +109,8 @@ pub struct Plan {
     pub catalog: Catalog,
     /// The coordinate reference system.
     pub crs: Option<String>,
+    /// How the positions and heights came about.
+    pub provenance: Provenance,
 }
 
 impl Plan {
@@ -196,6 +199,8 @@ fn columns(job: &Job<'_>, about: &InputStats, surface: bool) -> Result<Vec<Colum
                 .iter()
                 .rfind(|(name, _)| *name == column.name)
                 .map(|(_, step)| *step);
+            let rounded = about.provenance.height_step.filter(|_| column.name == "z");
+            let asked = asked.or(rounded);
             let grid = grid(&format!("the column {:?}", column.name), [column.spread], asked)?;
             Ok(Column { name: column.name.clone(), on_faces, slot, grid })
         });
@@ -354,6 +359,7 @@ pub fn run(job: &Job<'_>, input: &Ingested, joined: &Joined) -> Staged<Plan> {
         columns: columns(job, about, surface)?,
         catalog: empty,
         crs: about.crs.name.clone(),
+        provenance: about.provenance,
     };
     plan.catalog = catalog(job, joined, &plan)?;
     Ok(plan)
