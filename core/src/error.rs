@@ -29,6 +29,9 @@ pub enum Error {
     /// An argument does not belong to this mesh or this triangle, or a result does not fit its
     /// type.
     OutOfRange,
+    /// The point is inside, but the column has no value there. A query that gives a float gives NaN
+    /// instead.
+    NoValue,
 }
 
 /// A part of a blob, for [`Error::Corrupt`].
@@ -81,6 +84,7 @@ impl fmt::Display for Error {
             }
             Self::WrongKind => "the blob's kind or layout has no such query",
             Self::OutOfRange => "an argument or a result is out of range",
+            Self::NoValue => "the column has no value here",
         })
     }
 }

@@ -5,12 +5,15 @@ use tinpack_core::raw::{TAG_DEPTH, TAG_MAX_ERROR};
 
 use crate::Schema;
 use crate::support::container::add_text;
+use crate::support::lattice::Ruling;
 
 /// The fields of a [`Schema`] that have these names, as far as they hold for all the sources.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Provenance {
     sources: usize,
-    pub cells: Option<[[f64; 3]; 2]>,
+    pub cells: Option<[Ruling; 2]>,
+    /// The farthest that a vertex is from the middle of a cell, along x and y.
+    pub misses: [f64; 2],
     pub max_error: Option<f64>,
     pub height_step: Option<f64>,
     pub depth: bool,
@@ -19,7 +22,16 @@ pub struct Provenance {
 impl Provenance {
     pub fn of(schema: &Schema) -> Self {
         let &Schema { cells, max_error, height_step, depth, .. } = schema;
-        Self { sources: 1, cells, max_error, height_step, depth }
+        let cells = cells.and_then(Ruling::of);
+        Self { sources: 1, cells, misses: [0.0; 2], max_error, height_step, depth }
+    }
+
+    /// Takes in a vertex of the latest source.
+    #[inline]
+    pub fn add(&mut self, position: [f64; 2]) {
+        if let Some(rulings) = self.cells {
+            self.misses = [0, 1].map(|at| self.misses[at].max(rulings[at].miss(position[at])));
+        }
     }
 
     /// Takes in the sources that follow.
@@ -30,6 +42,7 @@ impl Provenance {
             *self = Self {
                 sources: self.sources + later.sources,
                 cells: self.cells.filter(|_| self.cells == later.cells),
+                misses: [0, 1].map(|axis| self.misses[axis].max(later.misses[axis])),
                 max_error: self.max_error.into_iter().chain(later.max_error).reduce(f64::max),
                 height_step: self.height_step.filter(|_| self.height_step == later.height_step),
                 depth: self.depth && later.depth,

@@ -21,6 +21,9 @@ pub struct Summary {
     pub bounds: [[f64; 2]; 2],
     /// The spacing of the grid that x and y are stored on.
     pub step: f64,
+    /// The width and the height of a raster's cell, if x and y are stored as cell numbers on no
+    /// decimal grid. `step` is then the width.
+    pub cell: Option<[f64; 2]>,
     /// The coordinate reference system that the source named.
     pub crs: Option<String>,
     /// Whether x is taken modulo 360.

@@ -6,6 +6,7 @@ pub mod container;
 pub mod geometry;
 #[cfg_attr(not(feature = "http"), path = "http/absent.rs")]
 pub mod http;
+pub mod lattice;
 pub mod polygon;
 pub mod sample;
 pub mod scale;

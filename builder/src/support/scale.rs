@@ -210,6 +210,11 @@ pub struct Quantiser {
 }
 
 impl Quantiser {
+    /// The quantiser of a grid that has only one scale.
+    pub fn on(scale: Scale) -> Self {
+        Self { fine: scale, coarse: scale }
+    }
+
     /// One quantiser for each of `spreads`, all with the same step and unit. The step must fit.
     pub fn for_each<const N: usize>(spreads: &[Spread; N], step: Step) -> [Self; N] {
         Self::reaching(spreads, step, 0.0)

@@ -8,6 +8,8 @@ pub struct DistanceFrom {
     /// The point's cell.
     pub cell: Xy,
     fraction: [f64; 2],
+    /// The lengths of a step along x and y, in the shorter of the two.
+    pub stretch: [f64; 2],
 }
 
 impl DistanceFrom {
@@ -15,12 +17,17 @@ impl DistanceFrom {
         Self {
             cell: point.cell,
             fraction: point.rest.map(|it| f64::from(it) / f64::from(*per_step)),
+            stretch: [1.0; 2],
         }
     }
 
     fn offset(&self, vertex: Xy) -> [f64; 2] {
         let [x, y] = minus(vertex, self.cell);
-        [x as f64 - self.fraction[0], y as f64 - self.fraction[1]]
+        self.stretched([x as f64 - self.fraction[0], y as f64 - self.fraction[1]])
+    }
+
+    fn stretched(&self, [x, y]: [f64; 2]) -> [f64; 2] {
+        [x * self.stretch[0], y * self.stretch[1]]
     }
 
     pub fn to_box(&self, [min, max]: [Xy; 2]) -> f64 {
@@ -32,7 +39,7 @@ impl DistanceFrom {
     /// The distance to the closest point of a segment, and how far along it that is, from 0 to 1.
     pub fn to_segment(&self, from: Xy, to: Xy) -> (f64, f64) {
         let [x, y] = self.offset(from);
-        let [dx, dy] = minus(to, from).map(|steps| steps as f64);
+        let [dx, dy] = self.stretched(minus(to, from).map(|steps| steps as f64));
         let along = (-(x * dx + y * dy) / (dx * dx + dy * dy)).clamp(0.0, 1.0);
         let (x, y) = (x + along * dx, y + along * dy);
         (x * x + y * y, along)

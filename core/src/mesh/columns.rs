@@ -17,7 +17,7 @@ use super::format::{BlockHeader, ColumnEntry, DAMAGED, VALUE_WIDTH_BITS, ZoneHea
 use super::ids::{Counted, until_error};
 use super::{Mesh, Tables};
 use crate::geometry::arithmetic::divide;
-use crate::geometry::grid::{Scale, checked_product, shift_decimal};
+use crate::geometry::grid::{Scale, checked_product, coding, marked, shift_decimal};
 use crate::geometry::predicates::WEIGHT_BITS;
 use crate::wire::bits::{Bits, mask};
 use crate::wire::container::Section;
@@ -31,6 +31,7 @@ pub struct Column {
     scale: Scale,
     number: u16,
     on_faces: bool,
+    coding: u8,
 }
 
 #[cfg(feature = "defmt")]
@@ -44,6 +45,11 @@ impl Column {
     /// Whether it has a value for each triangle rather than each vertex.
     pub fn on_faces(&self) -> bool {
         self.on_faces
+    }
+
+    /// Whether some vertex or triangle lacks a value.
+    pub fn has_missing(&self) -> bool {
+        self.coding & coding::MISSING != 0
     }
 
     /// The spacing of its stored values.
@@ -136,6 +142,7 @@ impl<S: Window> Entries<S> {
             scale: field!(entry, ColumnEntry, scale),
             number,
             on_faces: field!(entry, ColumnEntry, on_faces) != 0,
+            coding: field!(entry, ColumnEntry, coding),
         }
     }
 }
@@ -173,15 +180,17 @@ impl<S: Window> Tables<S> {
         if column.on_faces != (counted == Counted::Faces) {
             return Err(Error::OutOfRange);
         }
-        Ok(ColumnBlock::new(self.zone_of(spot, counted)?.bytes, column).read(&[spot.key()])[0])
+        let [steps] =
+            ColumnBlock::new(self.zone_of(spot, counted)?.bytes, column).read(&[spot.key()]);
+        Ok(marked(steps, column.coding))
     }
 
-    /// A vertex's value, in steps.
+    /// A vertex's value in steps, or [`NO_VALUE`](crate::raw::NO_VALUE).
     pub fn vertex_steps(&self, vertex: Vertex, column: &Column) -> Result<u64> {
         self.check_reads(self.stored(vertex.0, Counted::Vertices, column))
     }
 
-    /// A triangle's value, in steps.
+    /// A triangle's value in steps, or [`NO_VALUE`](crate::raw::NO_VALUE).
     pub fn face_steps(&self, face: Face, column: &Column) -> Result<u64> {
         self.check_reads(self.stored(face.0, Counted::Faces, column))
     }
@@ -202,9 +211,10 @@ impl<S: Window> Tables<S> {
         Ok(())
     }
 
-    /// The values at a location's corners, in steps.
+    /// The values at a location's corners, in steps. 0 is a missing value if the column
+    /// [has any](Column::has_missing).
     #[inline(always)]
-    fn corner_steps(&self, location: &Location, column: &Column) -> Result<[u64; 3]> {
+    pub fn corner_steps(&self, location: &Location, column: &Column) -> Result<[u64; 3]> {
         let spot = location.face.0;
         let keys = if column.on_faces { &[spot.key(); 3] } else { &location.keys };
         let read =
@@ -224,7 +234,7 @@ impl<S: Window> Tables<S> {
     pub fn blend(&self, column: &Column, steps: [u64; 3], parts: [u64; 3]) -> (f64, f64) {
         // Signed numbers convert in one instruction, and all of these are far below 2^63.
         let float = |whole: u64| whole as i64 as f64;
-        let (least, rises) = rises(steps);
+        let Some((least, rises)) = rises(column, steps, &parts) else { return (f64::NAN, 0.0) };
         let scale = &column.scale;
         let total = float(parts[0].wrapping_add(parts[1]).wrapping_add(parts[2]));
         let term = |corner: usize| float(rises[corner]) * (float(parts[corner]) / total);
@@ -238,11 +248,27 @@ impl<S: Window> Tables<S> {
     }
 }
 
-/// The least of three values, and how far each is above it.
+/// The least of the `steps` at three corners, and how far each is above it. `None` if one that has
+/// some weight lacks a value.
 #[inline(always)]
-fn rises([a, b, c]: [u64; 3]) -> (u64, [u64; 3]) {
+fn rises(column: &Column, mut steps: [u64; 3], parts: &[u64; 3]) -> Option<(u64, [u64; 3])> {
+    if column.has_missing() && !fill_in(&mut steps, parts) {
+        return None;
+    }
+    let [a, b, c] = steps;
     let least = a.min(b).min(c);
-    (least, [a.wrapping_sub(least), b.wrapping_sub(least), c.wrapping_sub(least)])
+    Some((least, [a.wrapping_sub(least), b.wrapping_sub(least), c.wrapping_sub(least)]))
+}
+
+/// Gives each corner that has no weight the value of one that has. Returns whether all have values
+/// then.
+#[inline(never)]
+fn fill_in(steps: &mut [u64; 3], parts: &[u64; 3]) -> bool {
+    let weighted = steps.iter().zip(parts).find(|(_, part)| **part != 0).map_or(0, |(&it, _)| it);
+    steps.iter_mut().zip(parts).all(|(steps, &part)| {
+        *steps = if part == 0 { weighted } else { *steps };
+        *steps != 0
+    })
 }
 
 /// The mean of `values` under weights that sum to `total`, as a quotient and a remainder. It is a
@@ -298,12 +324,12 @@ impl<S: Storage> Mesh<S> {
         self.0.check_reads(find())
     }
 
-    /// A vertex's value in a vertex column.
+    /// A vertex's value in a vertex column, or NaN if it lacks one.
     pub fn vertex_value(&self, vertex: Vertex, column: &Column) -> Result<f64> {
         Ok(column.scale.value(self.0.vertex_steps(vertex, column)?))
     }
 
-    /// A triangle's value in a face column.
+    /// A triangle's value in a face column, or NaN if it lacks one.
     pub fn face_value(&self, face: Face, column: &Column) -> Result<f64> {
         Ok(column.scale.value(self.0.face_steps(face, column)?))
     }
@@ -324,7 +350,8 @@ impl<S: Storage> Mesh<S> {
     }
 
     /// A column's value at a location: linear between the corners for a vertex column, and the
-    /// triangle's own for a face column. At a vertex it is exactly the vertex's value.
+    /// triangle's own for a face column. At a vertex it is exactly the vertex's value. It is
+    /// NaN if a corner that has some weight lacks a value.
     pub fn interpolate(&self, location: &Location, column: &Column) -> Result<f64> {
         Ok(self.0.interpolate(location, column)?.0)
     }
@@ -333,7 +360,7 @@ impl<S: Storage> Mesh<S> {
     /// point.
     ///
     /// # Errors
-    /// [`Error::OutOfRange`] if the result does not fit.
+    /// [`Error::NoValue`] in place of NaN, and [`Error::OutOfRange`] if the result does not fit.
     #[inline(never)]
     pub fn interpolate_fixed(
         &self,
@@ -341,7 +368,8 @@ impl<S: Storage> Mesh<S> {
         column: &Column,
         decimals: i8,
     ) -> Result<i64> {
-        let (least, mut rises) = rises(self.0.corner_steps(location, column)?);
+        let steps = self.0.corner_steps(location, column)?;
+        let (least, mut rises) = rises(column, steps, &location.parts).ok_or(Error::NoValue)?;
         let scale = &column.scale;
         let total = location.total();
         let digits = scale.exponent.get().wrapping_add(decimals.into());

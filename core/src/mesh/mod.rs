@@ -301,9 +301,14 @@ impl<S: Storage> Mesh<S> {
         }))
     }
 
-    /// The spacing of the grid that x and y are stored on.
+    /// The spacing of the grid that x and y are stored on. For a raster it is the width of a cell.
     pub fn step(&self) -> f64 {
         self.0.grid[0].step()
+    }
+
+    /// The spacing along x and along y. They differ only for a raster whose cells are not square.
+    pub fn steps(&self) -> [f64; 2] {
+        [self.0.grid[0].step(), self.0.grid[1].step()]
     }
 
     /// The bounding box: the least x and y, and then the greatest.
@@ -324,6 +329,9 @@ impl<S: Storage> Mesh<S> {
 
     /// The query point at (x, y) / 10^`decimals`, using no floating point.
     pub fn point_fixed(&self, x: i64, y: i64, decimals: i8) -> Point {
+        if self.0.grid[0].phase().is_some() {
+            return Point::among_cells(&self.0.grid, x, y, decimals);
+        }
         Point::from_fixed(&self.0.grid, x, y, decimals)
     }
 }

@@ -66,7 +66,7 @@ pub struct Attribute(AttributeEntry);
 impl Attribute {
     /// Whether it has a value for each face rather than each vertex.
     pub fn on_faces(&self) -> bool {
-        self.0.column.on_faces.get() != 0
+        self.0.column.on_faces != 0
     }
 
     /// The spacing of its stored values.
@@ -180,7 +180,7 @@ impl<S: Window> Attributes<S> {
         let [vertices, faces] = self.counts();
         let count = if on_faces { faces } else { vertices };
         let bit = id.wrapping_mul(entry.stride.into()).wrapping_add(entry.first_bit.get());
-        let belongs = id < count && on_faces == (entry.column.on_faces.get() != 0);
+        let belongs = id < count && on_faces == (entry.column.on_faces != 0);
         self.values.check_reads(
             belongs
                 .then(|| self.field(bit, mask_wide(entry.width.into())))
@@ -201,7 +201,7 @@ impl<S: Window> Attributes<S> {
     /// A vertex's or a face's value in a column, in steps.
     #[doc(hidden)]
     pub fn stored(&self, entry: &AttributeEntry, id: u64) -> Result<u64> {
-        self.steps(entry, id, entry.column.on_faces.get() != 0)
+        self.steps(entry, id, entry.column.on_faces != 0)
     }
 }
 

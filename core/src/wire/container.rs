@@ -24,8 +24,12 @@ pub const MAX_SECTIONS: u32 = 32;
 /// The bits of [`Header::features`]. A blob sets only those that it needs, so that older readers
 /// can open whatever they would answer rightly.
 pub mod feature {
+    /// x and y are the numbers of a raster's cells: see [`Scale`](crate::raw::Scale).
+    pub const CELLS: u16 = 1;
+    /// Some column [lacks values](crate::raw::coding::MISSING).
+    pub const MISSING: u16 = 4;
     /// The bits that this release can read.
-    pub const KNOWN: u16 = 0;
+    pub const KNOWN: u16 = CELLS | MISSING;
 }
 
 /// What a blob holds.

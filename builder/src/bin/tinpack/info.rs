@@ -46,7 +46,10 @@ fn write_text(blob: &Summary, out: &mut dyn Write) -> io::Result<()> {
         let wraps = if axis == 0 && blob.lonlat { ", modulo 360" } else { "" };
         line(name, &format!("{least} to {greatest}{wraps}"))?;
     }
-    line("step", &text::number(blob.step))?;
+    match blob.cell.map(|size| size.map(text::number)) {
+        Some([width, height]) => line("step", &format!("a cell of {width} by {height}"))?,
+        None => line("step", &text::number(blob.step))?,
+    }
     line("CRS", &blob.crs.as_deref().map_or("not given".to_owned(), text::printable))?;
     for column in &blob.columns {
         let (name, step) = (text::printable(&column.name), text::number(column.step));
@@ -89,6 +92,7 @@ fn write_json(blob: &Summary, out: &mut dyn Write) -> io::Result<()> {
         "bits": Map::from_iter(bits),
         "bounds": { "min": blob.bounds[0], "max": blob.bounds[1] },
         "step": blob.step,
+        "cell": blob.cell,
         "crs": blob.crs,
         "lonlat": blob.lonlat,
         "columns": Value::from_iter(blob.columns.iter().map(column)),

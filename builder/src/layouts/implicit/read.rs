@@ -92,6 +92,7 @@ pub fn summary(blob: &RawBlob) -> Result<Summary> {
         sizes: sizes(kind, records, fields),
         bounds: about.bounds.map(|corner| [0, 1].map(|axis| grid[axis].value(corner[axis] as u64))),
         step: grid[0].step(),
+        cell: None,
         crs: about.crs,
         lonlat: turn > 0,
         columns: about.columns.into_iter().map(describe).collect(),

@@ -51,7 +51,8 @@ impl Source for Tee<'_, '_> {
 
 impl Sink for Tap<'_, '_> {
     fn begin(&mut self, schema: &Schema) -> Result<()> {
-        self.sink.begin(schema)?;
+        // Records have a decimal grid.
+        self.sink.begin(&Schema { cells: None, ..schema.clone() })?;
         let kept = &mut *self.kept;
         let given = &schema.vertex_columns;
         if self.input == 0 {

@@ -54,6 +54,7 @@ fn summary(blob: &RawBlob) -> tinpack_core::Result<Summary> {
         sizes: map.sizes()?,
         bounds: map.bounds()?,
         step: map.step(),
+        cell: None,
         crs: blob.text(TAG_CRS, 0)?,
         lonlat: header.turn != 0,
         columns: Vec::new(),

@@ -108,6 +108,7 @@ fn summary(blob: &RawBlob) -> tinpack_core::Result<Summary> {
         sizes: mesh.sizes()?,
         bounds: mesh.bounds()?,
         step: mesh.step(),
+        cell: tables.grid[0].phase().map(|_| mesh.steps()),
         crs: blob.text(TAG_CRS, 0)?,
         lonlat: mesh.is_lonlat(),
         columns: named_columns(blob, mesh)?.into_iter().map(describe).collect(),

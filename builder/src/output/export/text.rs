@@ -1,5 +1,5 @@
-//! Text on its way to a file. Numbers are printed from the stored integers, never through a float,
-//! so every digit is exact.
+//! Text on its way to a file. Decimals are printed from the stored integers, so every digit is
+//! exact. The middle of a raster's cell need be no decimal, and is printed as the nearest float.
 
 use std::io::Write;
 
@@ -30,7 +30,10 @@ impl<'a> Text<'a> {
     }
 
     pub fn put_steps(&mut self, scale: &Scale, steps: u64) {
-        put_decimal(&mut self.pending, scale.units(steps), scale.exponent.get());
+        match scale.phase() {
+            Some(_) => self.put(&scale.value(steps).to_string()),
+            None => put_decimal(&mut self.pending, scale.units(steps), scale.exponent.get()),
+        }
     }
 
     /// Ends a line, and hands the text on if there is enough of it.

@@ -109,7 +109,7 @@ pub struct Parameters {
 #[derive(Clone, Copy, Debug, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 pub struct MeshHeader {
-    /// The grid of x and y. Both have the same step and unit.
+    /// The grid of x and y. Both have the same units in a step.
     pub grid: [Scale; 2],
     /// Widths, limits and flags.
     pub parameters: Parameters,
@@ -228,5 +228,7 @@ pub struct ColumnEntry {
     /// The length of its name.
     pub name_bytes: U16,
     /// 1 if it has a value for each triangle, 0 if for each vertex.
-    pub on_faces: U16,
+    pub on_faces: u8,
+    /// See [`coding`](crate::raw::coding).
+    pub coding: u8,
 }

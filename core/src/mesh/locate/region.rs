@@ -314,8 +314,9 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
             if let Some(location) = reader.locate(point)? {
                 return Ok(Some(Nearest { location, distance_squared: 0.0 }));
             }
-            let scale = &reader.tables.grid[0];
-            let limit = max_distance / scale.step();
+            let [across, up] = [reader.tables.grid[0].step(), reader.tables.grid[1].step()];
+            let step = across.min(up);
+            let limit = max_distance / step;
             if limit.is_nan() || limit < 0.0 {
                 return Ok(None);
             }
@@ -326,11 +327,12 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
                 limit_squared: limit * limit,
                 found: None,
             };
+            closest.distance.stretch = [across / step, up / step];
             for east in reader.tables.shifts() {
                 closest.distance.cell[0] = point.cell[0].wrapping_add(east);
                 reader.walk(&mut closest)?;
             }
-            let distance_squared = closest.limit_squared * scale.step() * scale.step();
+            let distance_squared = closest.limit_squared * step * step;
             Ok(closest.found.map(|location| Nearest { location, distance_squared }))
         })
     }

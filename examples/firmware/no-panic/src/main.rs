@@ -34,7 +34,7 @@ fn drain<T>(items: impl Iterator<Item = T>) {
 fn mesh_api<S: Storage>(mesh: &Mesh<S>) {
     keep!(Mesh::open(any::<S>()), mesh.verify_checksums(), mesh.kind(), mesh.sizes());
     keep!(mesh.face_count(), mesh.vertex_count(), mesh.worst_case(), mesh.workspace_words(any()));
-    keep!(mesh.step(), mesh.bounds(), mesh.is_lonlat());
+    keep!(mesh.step(), mesh.steps(), mesh.bounds(), mesh.is_lonlat());
     keep!(mesh.point(any(), any()), mesh.point_fixed(any(), any(), any()));
     keep!(mesh.face_id(any()), mesh.vertex_id(any()), mesh.face(any()), mesh.vertex(any()));
     keep!(mesh.column(any()), mesh.source_face(any()), mesh.source_vertex(any()));
@@ -90,6 +90,7 @@ fn whole_api() {
     cursor_api::<&[u8]>(any());
     let (mesh, location, column) = any::<(Mesh<&[u8]>, Location, Column)>();
     keep!(mesh.crs(), mesh.column_name(&column), column.on_faces(), column.step());
+    keep!(column.has_missing());
     keep!(location.face(), location.face_id(), location.weights(), location.weights_fixed());
 
     cursor_api::<tinpack_core::ExternalRef<NorFlash<AnyFlash>>>(any());

@@ -124,7 +124,8 @@ impl Grids {
                 scale: quantiser.coarse,
                 name: add_text(&mut text, TAG_COLUMN, name).into(),
                 name_bytes: (name.len() as u16).into(),
-                on_faces: u16::from(on_faces).into(),
+                on_faces: on_faces.into(),
+                coding: 0,
             };
             let (elements, order) = match on_faces {
                 true => (&surface.faces, &order.faces),
@@ -141,7 +142,7 @@ impl Grids {
         surface.crs.as_ref().map(|crs| add_text(&mut text, TAG_CRS, crs));
         if keep_ids {
             let scale = Scale { per_step: 1.into(), power: 1.0.into(), ..Scale::new_zeroed() };
-            let column = ColumnEntry { scale, on_faces: 1.into(), ..ColumnEntry::new_zeroed() };
+            let column = ColumnEntry { scale, on_faces: 1, ..ColumnEntry::new_zeroed() };
             let mut ids =
                 order.faces.iter().map(|&at| SourceKey(surface.faces.keys[at as usize]).id());
             entries.push(append(column, ids.clone().max().unwrap_or(0), &mut ids));

@@ -91,6 +91,7 @@ impl<'a> Stored<'a> {
             sizes: self.sizes(),
             bounds: [[0; 2], extent.map(|steps| steps.get())].map(corner),
             step: scales[0].step(),
+            cell: None,
             crs: self.attributes.crs()?.map(str::to_owned),
             lonlat: false,
             columns: self.named().iter().map(describe).collect(),
@@ -171,7 +172,7 @@ impl<'a> Stored<'a> {
             let on_faces = entry.column.on_faces;
             let named = match self.attributes.column(name)? {
                 _ if number == self.named().len() => entry.column.name_bytes == 0 && on_faces == 1,
-                found => found.is_some_and(|found| found.is(entry)) && on_faces.get() <= 1,
+                found => found.is_some_and(|found| found.is(entry)) && on_faces <= 1,
             };
             let placed = if name == "z" && on_faces == 0 {
                 has_z = true;

@@ -6,7 +6,7 @@
 
 use tinpack_core::raw::{
     BOX_FANOUT_BITS, ColumnEntry, GridBox, LAYOUT_PIECES, MeshHeader, Parameters, PieceLimits,
-    Scale, Section, TAG_COLUMN, TAG_CRS, ZoneEntry, flag,
+    Scale, Section, TAG_COLUMN, TAG_CRS, ZoneEntry, feature, flag,
 };
 use tinpack_core::{Mesh, Sizes};
 use zerocopy::{FromZeros, IntoBytes};
@@ -80,7 +80,8 @@ fn describe_columns(plan: &Plan, recipe: &Recipe) -> (Vec<ColumnEntry>, Vec<u8>)
     for column in &plan.columns {
         entries.push(ColumnEntry {
             scale: column.quantiser().coarse,
-            on_faces: u16::from(column.on_faces).into(),
+            on_faces: column.on_faces.into(),
+            coding: 0,
             name_bytes: (column.name.len() as u16).into(),
             name: add_text(&mut text, TAG_COLUMN, &column.name).into(),
         });
@@ -92,7 +93,7 @@ fn describe_columns(plan: &Plan, recipe: &Recipe) -> (Vec<ColumnEntry>, Vec<u8>)
     let whole_numbers = Scale { per_step: 1.into(), power: 1.0.into(), ..Scale::new_zeroed() };
     entries.extend(recipe.id_columns().map(|on_faces| ColumnEntry {
         scale: whole_numbers,
-        on_faces: u16::from(on_faces).into(),
+        on_faces: on_faces.into(),
         ..ColumnEntry::new_zeroed()
     }));
     (entries, text)
@@ -217,8 +218,9 @@ pub fn run(
     let Parts { plan, linked, .. } = parts;
     target.clear()?;
     let sections = SECTIONS + usize::from(job.recipe.has_cells());
-    let container =
+    let mut container =
         target.write(|out| ContainerWriter::new(out, plan.kind(), LAYOUT_PIECES, sections))?;
+    container.require(if plan.scales()[0].phase().is_some() { feature::CELLS } else { 0 });
     let header = mesh_header(job, parts);
     let mut blob = Assembly { job, parts, target, container, header };
     let (columns, text) = describe_columns(plan, job.recipe);

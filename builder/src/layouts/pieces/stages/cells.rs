@@ -37,7 +37,7 @@ fn queries(job: &Job<'_>, sample: &QuerySample, blob: &RawBlob) -> Result<Vec<Qu
         resident.touch();
         let found = blob.check(cursor.locate(mesh.point(x, y)))?;
         let triangle = found.and_then(|_| counter_clockwise(reader(&mut cursor).last_corners()));
-        let mut at = [(x - min[0]) / mesh.step(), (y - min[1]) / mesh.step()];
+        let mut at = [(x - min[0]) / mesh.steps()[0], (y - min[1]) / mesh.steps()[1]];
         if turn > 0.0 {
             // It goes to the turn that its triangle is in, or else to the first.
             let middle =

@@ -253,6 +253,7 @@ impl Sink for Intake<'_> {
         let fixed = [bits(x)?, bits(y)?, self.current().key(id, place)?];
         self.about.positions[0].add(x);
         self.about.positions[1].add(y);
+        self.about.provenance.add([x, y]);
         self.row.clear();
         self.row.extend(fixed);
         self.push_values(false, values, place)?;

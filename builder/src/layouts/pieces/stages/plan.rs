@@ -18,6 +18,7 @@ use crate::layouts::pieces::encode::catalog::{Catalog, Shape};
 use crate::model::provenance::Provenance;
 use crate::support::geometry::MAX_LONGITUDE;
 use crate::support::geometry::{bounds_of, boxes_meet, counter_clockwise, edges, scramble};
+use crate::support::lattice::{Lattice, plain_step};
 use crate::support::scale::{Quantiser, Spread, Step};
 use crate::{Error, Result, Rounding};
 
@@ -36,6 +37,8 @@ pub struct Grid<T> {
     /// The values.
     pub spreads: T,
     step: Step,
+    /// The cells of a raster, which then take the place of the step.
+    cells: Option<Lattice>,
     /// The values are degrees, and the step divides 360.
     degrees: bool,
     /// Every value lies on it.
@@ -45,11 +48,20 @@ pub struct Grid<T> {
 impl Grid<[Spread; 2]> {
     /// The quantisers of x and y.
     pub fn quantisers(&self) -> [Quantiser; 2] {
-        Quantiser::reaching(
-            &self.spreads,
-            self.step,
-            if self.degrees { MAX_LONGITUDE } else { 0.0 },
-        )
+        match self.cells {
+            Some(cells) => cells.quantisers(),
+            None => Quantiser::reaching(&self.spreads, self.step, reach(self.degrees)),
+        }
+    }
+
+    /// The spacing along x.
+    pub fn spacing(&self) -> f64 {
+        self.cells.map_or(self.step.value(), |cells| cells.quantisers()[0].fine.step())
+    }
+
+    /// The steps in 360 degrees, if x is a longitude.
+    fn turn(&self) -> Option<i64> {
+        self.cells.map_or(self.step.in_a_turn(), |cells| cells.in_a_turn()).filter(|_| self.degrees)
     }
 
     /// The source's greatest x and y, in steps.
@@ -66,7 +78,7 @@ impl Grid<[Spread; 2]> {
 
     /// The powers of ten above the step that leave the mesh at least ten steps across.
     pub fn coarser_steps(&self) -> impl Iterator<Item = f64> {
-        let step = self.step.value();
+        let step = self.spacing();
         let across = self.extent()[0].max(self.extent()[1]) as f64 * step;
         Step::powers_of_ten()
             .map(Step::value)
@@ -139,21 +151,19 @@ impl Plan {
 
     /// The ratio of a step of z to a step of x and y.
     pub fn rise(&self) -> f64 {
-        self.columns.first().map_or(1.0, |z| z.grid.step.value() / self.grid.step.value())
+        self.columns.first().map_or(1.0, |z| z.grid.step.value() / self.grid.spacing())
     }
 
     /// The rounding of x and y and of each column, given their displacements in that order.
     pub fn rounding(&self, displacements: &[f64]) -> (Rounding, Vec<(String, Rounding)>) {
-        let rounding = |step: Step, at: usize| Rounding {
-            step: step.value(),
-            largest_displacement: displacements[at],
-        };
+        let rounding =
+            |step: f64, at: usize| Rounding { step, largest_displacement: displacements[at] };
         let columns = self
             .columns
             .iter()
             .zip(1..)
-            .map(|(column, at)| (column.name.clone(), rounding(column.grid.step, at)));
-        (rounding(self.grid.step, 0), columns.collect())
+            .map(|(column, at)| (column.name.clone(), rounding(column.grid.step.value(), at)));
+        (rounding(self.grid.spacing(), 0), columns.collect())
     }
 }
 
@@ -165,11 +175,30 @@ fn grid<const N: usize>(
 ) -> Result<Grid<[Spread; N]>> {
     let exact = Step::exact(&spreads);
     let step = Step::choose(what, &spreads, asked)?;
-    Ok(Grid { spreads, step, degrees: false, exact: Some(step) == exact })
+    Ok(Grid { spreads, step, cells: None, degrees: false, exact: Some(step) == exact })
+}
+
+/// How far from zero a query may have to be resolved, beyond the mesh itself.
+fn reach(degrees: bool) -> f64 {
+    if degrees { MAX_LONGITUDE } else { 0.0 }
+}
+
+/// The grid that has a step for each cell of a raster, if the vertices are the middles of those.
+fn grid_of_cells(about: &InputStats, degrees: bool) -> Option<Grid<[Spread; 2]>> {
+    let (spreads, Provenance { cells, misses, .. }) = (about.positions, about.provenance);
+    let plain = plain_step(cells?).filter(|step| misses == [0.0; 2] && step.fits(&spreads));
+    let lattice =
+        Lattice::new(cells?, &spreads, misses, reach(degrees)).filter(|_| plain.is_none());
+    let step = plain.or(lattice.and(Step::new(1.0)))?;
+    let grid = Grid { spreads, step, cells: lattice, degrees, exact: true };
+    (!degrees || grid.turn().is_some()).then_some(grid)
 }
 
 /// The grid of x and y. That of degrees has a whole number of steps in a turn.
 fn grid_of_positions(job: &Job<'_>, about: &InputStats) -> Result<Grid<[Spread; 2]>> {
+    if let (None, Some(grid)) = (job.recipe.precision, grid_of_cells(about, job.recipe.lonlat)) {
+        return Ok(grid);
+    }
     let found = grid("x and y", about.positions, job.recipe.precision)?;
     if !job.recipe.lonlat {
         return Ok(found);
@@ -349,7 +378,7 @@ pub fn run(job: &Job<'_>, input: &Ingested, joined: &Joined) -> Staged<Plan> {
     if !(grid.exact || surface || job.recipe.precision.is_some()) {
         grid = refine(job, joined, grid)?;
     }
-    let turn = grid.step.in_a_turn().filter(|_| grid.degrees);
+    let turn = grid.turn();
     let circle = turn.map(|turn| Circle::new(job, joined, grid.quantisers(), turn)).transpose()?;
     let empty = Catalog::fit(HashMap::new(), 1.0, false, false);
     let mut plan = Plan {

@@ -1,7 +1,7 @@
 //! Checks on what a blob says about itself: its grid, columns, counts and sizes.
 
 use tinpack_core::raw::{
-    ColumnEntry, GridBox, MAX_STEPS, MeshHeader, Section, ZoneEntry, flag, width,
+    ColumnEntry, GridBox, MAX_STEPS, MeshHeader, Section, ZoneEntry, feature, flag, width,
 };
 use tinpack_core::{Column, Kind};
 use zerocopy::FromBytes;
@@ -9,6 +9,7 @@ use zerocopy::FromBytes;
 use super::zone::Totals;
 use super::{Checked, Flaw, Subject, require};
 use crate::model::source::MAX_COLUMNS;
+use crate::support::lattice;
 use crate::support::scale::is_sound;
 
 /// No coordinate or value is this many steps from its origin, even after rounding.
@@ -18,15 +19,24 @@ pub(super) const TOO_MANY_STEPS: u64 = 2 * MAX_STEPS;
 pub(super) fn check(subject: &Subject<'_>) -> Checked {
     let MeshHeader { grid: [x, y], extent, parameters, shapes, .. } = subject.header;
     require(subject.section(Section::Mesh)?.len() >= size_of::<MeshHeader>(), "it is too short")?;
-    require(is_sound(&x) && is_sound(&y), "the grid has no sensible step")?;
-    require((x.per_step, x.exponent) == (y.per_step, y.exponent), "x and y differ in their step")?;
+    let of_cells = subject.tables.container.needs(feature::CELLS);
+    if of_cells {
+        require(lattice::is_sound(&[x, y]), "the grid has no sensible cells")?;
+    } else {
+        require(is_sound(&x) && is_sound(&y), "the grid has no sensible step")?;
+        let alike = (x.per_step, x.exponent) == (y.per_step, y.exponent);
+        require(alike, "x and y differ in their step")?;
+    }
     require(extent.iter().all(|steps| steps.get() < TOO_MANY_STEPS), "the grid is too large")?;
     if subject.mesh.is_lonlat() {
         let turn = subject.tables.turn();
         let len = subject.section(Section::Mesh)?.len();
-        let units = u32::try_from(-x.exponent.get())
-            .ok()
-            .and_then(|digits| 10u64.checked_pow(digits)?.checked_mul(360));
+        let units = match of_cells {
+            true => Some(360.0 * x.power.get()).filter(|it| it.fract() == 0.0).map(|it| it as u64),
+            false => u32::try_from(-x.exponent.get())
+                .ok()
+                .and_then(|digits| 10u64.checked_pow(digits)?.checked_mul(360)),
+        };
         let whole = len >= size_of::<MeshHeader>() + 8
             && units.is_some()
             && turn.checked_mul(x.per_step.get().into()) == units;
