@@ -33,7 +33,7 @@ pub use error::{Dirt, Error, Finding, Place, Result};
 pub use input::arrays::{Arrays, Iterators};
 #[doc(inline)]
 pub use input::read;
-pub use layouts::pieces::batch::{locate_batch, locate_batch_ids};
+pub use layouts::pieces::batch::{interpolate_batch, locate_batch, locate_batch_ids};
 pub use model::blob::BlobCursor;
 pub use model::layout::Layout;
 pub use model::options::{Builder, Index, Profile, Progress};

@@ -95,6 +95,9 @@ impl Outcomes {
             let points = Vec::from_iter((0..16).map(at).chain(NOWHERE));
             self.note(tinpack::locate_batch(&mesh, &points, 1));
             self.note(tinpack::locate_batch_ids(&mesh, &points, 1));
+            for column in mesh.columns().flatten().take(3) {
+                self.note(tinpack::interpolate_batch(&mesh, &points, &column, 1));
+            }
         }
         if let Ok(map) = Map::open(bytes) {
             self.note(map.crs());

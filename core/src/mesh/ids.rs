@@ -66,6 +66,30 @@ impl<S: Window> Tables<S> {
         self.id(face, Counted::Faces)
     }
 
+    /// Puts the id of each vertex that `zone` stores in `ids`, piece after piece. A copy has the id
+    /// of its original.
+    pub fn zone_vertex_ids(&self, zone: &Zone<S>, ids: &mut [u64]) -> Result<()> {
+        let spans = self.spans(zone.number, Table::Copies);
+        let (mut span, mut copies) = (0u32, spans.keys(0));
+        let mut next = self.entry(zone.number).first_vertex.get();
+        let stored = |piece: u32| {
+            (0..Counted::Vertices.in_piece(zone, piece)).map(move |index| key(piece, index))
+        };
+        for (id, key) in ids.iter_mut().zip((0..zone.pieces()).flat_map(stored)) {
+            if copies.as_ref().is_some_and(|copies| copies.end <= key.into()) {
+                span = span.wrapping_add(1);
+                copies = spans.keys(span);
+            }
+            if copies.as_ref().is_some_and(|copies| copies.contains(&key.into())) {
+                let original = spans.target(key).ok_or(Error::Corrupt(Part::Links))?;
+                *id = self.id(original, Counted::Vertices)?;
+            } else {
+                (*id, next) = (next, next.wrapping_add(1));
+            }
+        }
+        Ok(())
+    }
+
     fn spot(&self, id: u64, count: u64, counted: Counted) -> Result<Spot> {
         if id >= count {
             return Err(Error::OutOfRange);

@@ -1,9 +1,9 @@
 //! Batches against the cursor, and the vector decoders against the portable one.
 
-use tinpack::{Blob, Builder, Profile, locate_batch, locate_batch_ids};
+use tinpack::{Blob, Builder, Profile, interpolate_batch, locate_batch, locate_batch_ids};
 use tinpack_core::raw::{Vectors, narrowed};
 use tinpack_core::{Cursor, External, Mesh, ReadAt};
-use tinpack_testkit::{Plain, generate};
+use tinpack_testkit::{Plain, generate, nasty, seeds};
 
 /// Bytes that are not in the address space, which only the portable code can read.
 struct Unmapped<'a>(&'a [u8]);
@@ -35,6 +35,39 @@ fn awkward_points(mesh: &Plain, count: usize) -> Vec<[f64; 2]> {
     points
 }
 
+/// Values as bits, with one pattern for NaN.
+fn bits(values: impl IntoIterator<Item = f64>) -> Vec<Option<u64>> {
+    values.into_iter().map(|value| (!value.is_nan()).then(|| value.to_bits())).collect()
+}
+
+/// Checks that every batch of values, ids and weights is what a cursor gives, bit for bit.
+fn assert_values_agree(blob: &Blob, points: &[[f64; 2]], threads: usize) {
+    let (mesh, mut cursor) = (blob.mesh().unwrap(), blob.cursor(64).unwrap());
+    let found = points.iter().map(|&[x, y]| cursor.locate(mesh.point(x, y)).unwrap());
+    let found = Vec::from_iter(found);
+    let columns = Vec::from_iter(mesh.columns().map(Result::unwrap));
+    let mut locator = blob.locator().unwrap().threads(threads);
+    let together = locator.interpolate(&Vec::from_iter(0..columns.len()), points).unwrap();
+    for (nth, column) in columns.iter().enumerate() {
+        let value = |at: &_| mesh.interpolate(at, column).unwrap();
+        let expected = bits(found.iter().map(|at| at.as_ref().map_or(f64::NAN, value)));
+        assert!(bits(interpolate_batch(&mesh, points, column, threads).unwrap()) == expected);
+        assert!(bits(together.iter().copied().skip(nth).step_by(columns.len())) == expected);
+    }
+    let (answers, ours) = (locator.locate_batch(points).unwrap(), locator.weights(points).unwrap());
+    let theirs = locator.source_weights(points).ok();
+    for (nth, at) in found.iter().enumerate() {
+        assert_eq!(answers.get(nth).map(|it| it.face()), at.map(|it| it.face_id()));
+        assert_eq!(ours[nth].map(|it| it.weights), at.map(|it| it.weights()));
+        let Some(at) = at else { continue };
+        assert_eq!(answers.get(nth).unwrap().source_id(), mesh.source_face(at.face()).unwrap());
+        let vertices = cursor.vertices(at.face()).unwrap();
+        assert_eq!(ours[nth].unwrap().vertices, vertices.map(|it| mesh.vertex_id(it).unwrap().0));
+        let expected = vertices.map(|it| mesh.source_vertex(it).unwrap());
+        assert_eq!([0, 1, 2].map(|it| Some(theirs.as_ref()?[nth]?.vertices[it])), expected);
+    }
+}
+
 fn assert_agree(builder: &Builder, mesh: &Plain, points: &[[f64; 2]], threads: usize) {
     let blob = Blob::from_bytes(builder.build_to_vec([mesh.source()]).unwrap().0).unwrap();
     let (packed, mut cursor) = (blob.mesh().unwrap(), blob.cursor(16).unwrap());
@@ -51,6 +84,11 @@ fn assert_agree(builder: &Builder, mesh: &Plain, points: &[[f64; 2]], threads: u
             points[at]
         );
     }
+
+    let z = packed.column("z").unwrap();
+    let heights = z.map(|z| expected.iter().map(move |at| Some(packed.interpolate(&(*at)?, &z))));
+    let heights = heights.map(|all| bits(all.map(|it| it.map_or(f64::NAN, Result::unwrap))));
+    assert!(z.map(|z| bits(interpolate_batch(&packed, points, &z, threads).unwrap())) == heights);
 
     for widest in [Vectors::Avx2, Vectors::None] {
         let narrow = narrowed(packed, widest);
@@ -95,6 +133,35 @@ fn a_batch_answers_as_the_cursor_does_on_every_kind_of_mesh() {
         for size in [8, 104, 126] {
             assert_agree(&Builder::new().piece_size(size), mesh, &points, 1);
         }
+    }
+}
+
+#[test]
+fn batches_of_values_and_weights_are_the_cursors_bit_for_bit() {
+    for seed in seeds(12) {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let side = 1 << rng.u32(7..41);
+        let mut mesh =
+            generate::eroded(generate::terrain(rng.usize(50..3000), side, seed), 0.1, seed);
+        // A third are in degrees, of which some cross the seam, and a third must be rounded.
+        let (scale, west) =
+            [(1.0, 0.0), (60.0 / side as f64, 150.0), (0.7f64.sqrt(), -1e5)][seed as usize % 3];
+        mesh.points.iter_mut().for_each(|at| *at = [west + at[0] * scale, at[1] * scale]);
+        let noise = |count: usize, rng: &mut fastrand::Rng| {
+            Vec::from_iter((0..count).map(|_| if rng.u8(..) < 8 { 0.0 } else { rng.f64() - 0.5 }))
+        };
+        let (speed, soil) = (noise(mesh.points.len(), rng), noise(mesh.triangles.len(), rng));
+        let source = mesh.source().vertex_column("speed", &speed).face_column("soil", &soil);
+        let profile = [Profile::Balanced, Profile::Fast, Profile::Balanced, Profile::Small];
+        let builder = Builder::new().profile(profile[seed as usize % 4]).lonlat(seed % 3 == 1);
+        let builder = builder.keep_ids(rng.bool()).keep_vertex_ids(rng.bool());
+        let blob = Blob::from_bytes(builder.build_to_vec([source]).unwrap().0).unwrap();
+        let mut points = awkward_points(&mesh, if seed == 0 { 34_000 } else { 2000 });
+        points.extend(nasty::probes(&mesh, 200, rng));
+        if seed % 3 == 1 {
+            points.iter_mut().for_each(|at| at[0] += 360.0 * f64::from(rng.i8(-1..2)));
+        }
+        assert_values_agree(&blob, &points, 2);
     }
 }
 

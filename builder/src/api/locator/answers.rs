@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::Corners;
 use super::backends::Wanted;
+use crate::layouts::pieces::batch::{Outputs, pages};
 use crate::{FaceId, VertexId};
 
 /// What a blob has at each point of a batch.
@@ -77,11 +78,28 @@ impl Answers {
     /// Makes room for what is `wanted` of a mesh at so many `points`, all outside to begin with.
     pub(super) fn fill_outside(&mut self, points: usize, wanted: &Wanted) {
         let length = |wanted: bool| if wanted { points } else { 0 };
-        self.faces.resize(length(wanted.faces), None);
-        self.source_ids.resize(length(wanted.source_ids), None);
-        self.corners.resize(length(wanted.corners.is_some()), None);
+        pages::fill(&mut self.faces, None, length(wanted.faces));
+        pages::fill(&mut self.source_ids, None, length(wanted.source_ids));
+        pages::fill(&mut self.corners, None, length(wanted.corners.is_some()));
         self.columns = wanted.columns.len();
-        self.values.resize(points * self.columns, f64::NAN);
+        pages::fill(&mut self.values, f64::NAN, points * self.columns);
+    }
+
+    /// The arrays, for a sweep to fill in.
+    pub(super) fn outputs(&mut self) -> Outputs<'_> {
+        let Self { faces, source_ids, values, corners, .. } = self;
+        Outputs { faces, source_ids, values, corners, locations: &mut [] }
+    }
+
+    /// Copies entry `from` of a mesh's answers `other` to entry `to`.
+    pub(super) fn copy_entry(&mut self, to: usize, other: &mut Self, from: usize) {
+        fn copy<T: Copy>(to: Option<&mut T>, from: Option<&T>) {
+            to.zip(from).into_iter().for_each(|(to, from)| *to = *from);
+        }
+        copy(self.faces.get_mut(to), other.faces.get(from));
+        copy(self.source_ids.get_mut(to), other.source_ids.get(from));
+        copy(self.corners.get_mut(to), other.corners.get(from));
+        self.values_mut(to).copy_from_slice(other.values_mut(from));
     }
 
     pub(super) fn values_mut(&mut self, entry: usize) -> &mut [f64] {

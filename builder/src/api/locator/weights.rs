@@ -2,17 +2,8 @@
 
 use super::Locator;
 use super::backends::{Numbering, Wanted};
+pub use crate::layouts::pieces::batch::Corners;
 use crate::{Kind, QueryError, Result};
-
-/// The corners of the triangle at a point.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Corners {
-    /// The ids of their vertices.
-    pub vertices: [u64; 3],
-    /// Their barycentric weights, each good to about 2^-39.
-    pub weights: [f64; 3],
-}
 
 impl Locator<'_> {
     /// The corners round each of `points` in a mesh, with the blob's ids of the vertices.

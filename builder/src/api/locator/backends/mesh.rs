@@ -5,9 +5,9 @@ use tinpack_core::{Result as QueryResult, Storage};
 
 use super::{Backend, NO_SOURCE_VERTICES, Numbering, RESIDENT_BYTES, Search, Wanted};
 use super::{refuse, remote, rounding};
+use crate::layouts::pieces::batch::{self, Request};
 use crate::locator::{Answers, Corners, RayHit};
 use crate::{Blob, Column, Cursor, Direction, FaceId, Location, Mesh, QueryError, Result};
-use crate::{locate_batch, locate_batch_ids};
 
 /// Up to this many points are located one by one, with no threads to start.
 const FEW_POINTS: usize = 64;
@@ -58,12 +58,8 @@ impl<'a, S: Storage> MeshBackend<'a, S> {
         if job.search.low_memory && districts > 1 {
             job.answers.fill_outside(points.len(), job.wanted);
             self.sweep_districts(&mapped, points, districts, job)
-        } else if *job.wanted == Wanted::FACES {
-            job.answers.faces = locate_batch_ids(&mapped, points, job.search.threads)?;
-            self.fill_misses(&mut job.answers.faces, points, job.search, |at| at.face_id())
         } else {
-            job.answers.fill_outside(points.len(), job.wanted);
-            self.sweep(&mapped, points, |index| index, job)
+            self.sweep(&mapped, points, job)
         }
     }
 
@@ -97,47 +93,49 @@ impl<'a, S: Storage> MeshBackend<'a, S> {
         job: &mut Job<'_>,
     ) -> QueryResult<()> {
         let entries = remote::hilbert_order(points, mapped.bounds()?);
+        let mut found = Answers::default();
         for district in entries.chunks((points.len() / districts).max(FEW_POINTS)) {
             let points: Vec<[f64; 2]> = district.iter().map(|&entry| points[entry]).collect();
-            self.sweep(mapped, &points, |index| district[index], job)?;
+            self.sweep(mapped, &points, &mut Job { answers: &mut found, ..*job })?;
+            for (index, &entry) in district.iter().enumerate() {
+                job.answers.copy_entry(entry, &mut found, index);
+            }
             self.blob.release_pages();
         }
         Ok(())
     }
 
-    /// Locates `points` in one sweep. `entry_of` leads from a point's index to its answer's.
+    /// Answers `points` in one sweep.
     fn sweep(
         &mut self,
         mapped: &Mesh<&[u8]>,
         points: &[[f64; 2]],
-        entry_of: impl Fn(usize) -> usize,
         job: &mut Job<'_>,
     ) -> QueryResult<()> {
-        let mut found = locate_batch(mapped, points, job.search.threads)?;
-        self.fill_misses(&mut found, points, job.search, |location| location)?;
-        let mut hits =
-            found.iter().enumerate().filter_map(|(index, at)| Some((index, at.as_ref()?)));
-        if job.wanted.corners.is_none() {
-            return hits.try_for_each(|(index, at)| self.record(entry_of(index), at, job));
+        let search = job.search;
+        // The faces tell the misses, which are to get their nearest triangles.
+        let faces = job.wanted.faces || search.nearest.is_some();
+        let wanted = &Wanted { faces, ..job.wanted.clone() };
+        let job = &mut Job { search, wanted, answers: job.answers };
+        job.answers.fill_outside(points.len(), wanted);
+        let request = Request {
+            threads: search.threads,
+            columns: &Vec::from_iter(wanted.columns.iter().map(|&column| self.columns[column])),
+            rounding: search.rounded.then_some(rounding::interpolated),
+            corners: wanted.corners,
+        };
+        let mut leftovers = batch::sweep(mapped, points, &request, job.answers.outputs())?;
+        if wanted.corners.is_some() {
+            // In the order of the triangles, each piece is decoded once for its vertices.
+            leftovers.sort_unstable_by_key(|(_, at)| at.face_id());
         }
-        // In the order of the triangles, each piece is decoded once for its vertices.
-        let mut hits = Vec::from_iter(hits);
-        hits.sort_unstable_by_key(|(_, at)| at.face_id());
-        hits.into_iter().try_for_each(|(index, at)| self.record(entry_of(index), at, job))
-    }
-
-    /// Gives each point that was not `found` the nearest triangle, if the search asks for that.
-    fn fill_misses<T>(
-        &mut self,
-        found: &mut [Option<T>],
-        points: &[[f64; 2]],
-        search: &Search,
-        answer: impl Fn(Location) -> T,
-    ) -> QueryResult<()> {
-        let Some(distance) = search.nearest else { return Ok(()) };
-        for (miss, &[x, y]) in found.iter_mut().zip(points).filter(|(at, _)| at.is_none()) {
-            let nearest = self.cursor.nearest(self.mesh.point(x, y), distance)?;
-            *miss = nearest.map(|near| answer(near.location));
+        leftovers.iter().try_for_each(|(entry, at)| self.record(*entry, at, job))?;
+        if search.nearest.is_some() {
+            for (entry, &point) in points.iter().enumerate() {
+                if job.answers.faces[entry].is_none() {
+                    self.one(entry, point, job)?;
+                }
+            }
         }
         Ok(())
     }

@@ -22,6 +22,7 @@ use self::implicit_mesh::ImplicitMesh;
 use self::map::MapBackend;
 use self::mesh::MeshBackend;
 use super::{Answers, Fields, RayHit};
+pub(super) use crate::layouts::pieces::batch::Numbering;
 use crate::{Blob, Direction, Error, FaceId, Kind, Layout, QueryError, Result, Summary};
 
 /// With [`Search::low_memory`], about this much of a blob is mapped in before its pages are let go.
@@ -34,13 +35,6 @@ pub struct Search {
     pub threads: usize,
     pub rounded: bool,
     pub low_memory: bool,
-}
-
-/// Whose ids the vertices go by.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Numbering {
-    Blob,
-    Source,
 }
 
 /// What is to be worked out at each point.

@@ -1,65 +1,106 @@
 //! Query points sorted into a grid of bins, from which the points in a box can be taken.
 
-use std::ops::Range;
-
-use tinpack_core::raw::{prefetch_line, tables};
-use tinpack_core::{Mesh, Result};
+use tinpack_core::raw::{Xy, prefetch_line, width};
 
 use super::lanes::LANES;
+use super::units::{Span, Units};
 
+/// The bits of a point's number that each word of an entry holds.
+const NUMBER_BITS: u32 = 12;
+/// The most points in one set of bins.
+pub const MAX_POINTS: usize = 1 << (2 * NUMBER_BITS);
 /// The points in a bin, on average.
 const PER_BIN: usize = 4;
+/// The first pass of the sort writes to each row in turn, so their ends must fit the cache.
+const MAX_ROWS: usize = 2048;
 /// The x that marks a resolved point. It lies in no box.
-const RESOLVED: u32 = u32::MAX;
-/// The greatest coordinate of any other point.
-const FULL_SCALE: f64 = (u32::MAX - 2) as f64;
+const RESOLVED: u64 = u64::MAX;
+/// A longitude within this many turns of the mesh is sure to be taken modulo a turn.
+const MAX_TURNS: u64 = 1000;
 
-/// A point, in 32-bit fractions of the box of all the points.
-#[derive(Clone, Copy, Default)]
-pub struct Entry {
-    /// x and y.
-    pub at: [u32; 2],
-    /// Its place in the caller's list.
-    pub number: u32,
+/// A point. Each word has a coordinate at its top, and half of the point's number at its bottom.
+/// The high halves alone place it well enough to look for its triangle.
+type Entry = [u64; 2];
+
+#[inline(always)]
+fn number([x, y]: Entry) -> u32 {
+    const HALF: u32 = (1 << NUMBER_BITS) - 1;
+    x as u32 & HALF | (y as u32 & HALF) << NUMBER_BITS
 }
 
-/// The entries in a box, each as x, y, its number, and its place in the bins.
+#[inline(always)]
+fn high(word: u64) -> u32 {
+    (word >> 32) as u32
+}
+
+/// One axis of the bins.
+#[derive(Clone, Copy, Default)]
+pub struct Axis {
+    /// The least coordinate, in units, and how far the greatest is above it.
+    pub low: i64,
+    range: u64,
+    /// How far up its word a coordinate is moved.
+    up: u32,
+    bins: usize,
+    /// A high half times this has its bin in the top 32 bits.
+    factor: u64,
+}
+
+impl Axis {
+    /// `None` if the span is too long for an entry.
+    fn new([low, top]: Span, bins: usize) -> Option<Self> {
+        let range = top.abs_diff(low);
+        // The spare room keeps every high half below that of `RESOLVED`.
+        let up = 64 - width(range.checked_add((range >> 30) + 1)?);
+        let factor = ((bins as u64) << 32) / (u64::from(high((range + 1) << up)) + 1);
+        (up >= NUMBER_BITS).then_some(Self { low, range, up, bins, factor })
+    }
+
+    /// The units in one of a high half.
+    pub fn grain(&self) -> f64 {
+        (1u64 << 32) as f64 / (1u64 << self.up) as f64
+    }
+
+    #[inline(always)]
+    fn word(&self, units: i64) -> Option<u64> {
+        let above = units.wrapping_sub(self.low) as u64;
+        (above <= self.range).then_some(above << self.up)
+    }
+
+    #[inline(always)]
+    fn bin(&self, high: u32) -> usize {
+        ((u64::from(high) * self.factor) >> 32) as usize
+    }
+}
+
+/// The entries in a box: the high halves of their coordinates, and their places in the bins.
 #[derive(Default)]
 pub struct Gathered {
-    all: Vec<[u32; 4]>,
+    halves: [Vec<u32>; 2],
+    places: Vec<u32>,
     count: usize,
 }
 
 impl Gathered {
-    /// The entries.
-    pub fn entries(&self) -> &[[u32; 4]] {
-        &self.all[..self.count]
+    pub fn places(&self) -> &[u32] {
+        &self.places[..self.count]
     }
 
-    /// The same in groups, the last of which is filled up with repeats.
-    pub fn groups(&self) -> &[[[u32; 4]; LANES]] {
-        &self.all.as_chunks().0[..self.count.div_ceil(LANES)]
+    /// x and y in groups, the last of which is filled up with repeats.
+    pub fn groups(&self) -> [&[[u32; LANES]]; 2] {
+        self.halves.each_ref().map(|axis| &axis.as_chunks().0[..self.count.div_ceil(LANES)])
     }
 }
 
 /// The bins, row after row.
 pub struct Bins {
+    pub units: Units,
+    pub axes: [Axis; 2],
     /// The points, bin after bin.
-    pub entries: Vec<Entry>,
+    entries: Vec<Entry>,
     starts: Vec<u32>,
-    /// The number of columns, and of rows.
-    side: usize,
-    /// The least corner of the points' box, in steps of the mesh's grid.
-    pub corner: [f64; 2],
-    /// The steps in one of an entry's units.
-    pub unit: [f64; 2],
-    /// An entry is within this many steps of the exact query that it stands for.
-    pub error: f64,
-}
-
-#[inline]
-fn bin(at: u32, side: usize) -> usize {
-    ((u64::from(at) * side as u64) >> 32) as usize
+    /// The numbers of the points that no bin could take, which are left to the cursor.
+    pub strays: Vec<u32>,
 }
 
 /// Turns counts into the places where each run starts, from `first` on, and returns the end.
@@ -68,119 +109,158 @@ fn accumulate(counts: &mut [u32], first: u32) -> u32 {
 }
 
 impl Bins {
-    /// Sorts the points whose y is in `band`, less those that are clearly off the mesh.
-    pub fn new(mesh: &Mesh<&[u8]>, points: &[[f64; 2]], band: Range<f64>) -> Result<Self> {
-        let [origin, far] = mesh.bounds()?;
-        let step = mesh.step();
-        // A query is rounded to the grid's unit, and floats of this size to their last place.
-        let largest =
-            [origin, far].as_flattened().iter().fold(0.0, |most: f64, at| most.max(at.abs()));
-        let slack =
-            step / f64::from(tables(mesh).grid[0].per_step.get()) + 8.0 * f64::EPSILON * largest;
-        let (left, right) = (origin[0] - slack, far[0] + slack);
-        let (bottom, top) =
-            (band.start.max(origin[1] - slack), band.end.next_down().min(far[1] + slack));
-        let wanted = |&[x, y]: &[f64; 2]| (left <= x) & (x <= right) & (bottom <= y) & (y <= top);
-        let (mut min, mut max) = ([right, top], [left, bottom]);
-        for point in points {
-            for axis in 0..2 {
-                min[axis] = if point[axis] < min[axis] { point[axis] } else { min[axis] };
-                max[axis] = if point[axis] > max[axis] { point[axis] } else { max[axis] };
+    /// Sorts the points that are in `band`.
+    pub fn new(units: &Units, points: &[[f64; 2]], band: [Span; 2]) -> Self {
+        let (entries, starts, strays, axes) = Default::default();
+        let mut bins = Self { units: *units, axes, entries, starts, strays };
+        let [across, up] = band.map(|[low, high]| high as f64 - low as f64 + 1.0);
+        if band.iter().any(|[low, high]| low > high) {
+            return bins;
+        }
+        let count = (points.len() / PER_BIN).max(1);
+        let rows = ((count as f64 * up / across).sqrt() as usize).clamp(1, count.min(MAX_ROWS));
+        match Axis::new(band[0], count / rows).zip(Axis::new(band[1], rows)) {
+            Some(axes) => {
+                bins.axes = axes.into();
+                let ends = bins.sort_into_rows(points);
+                bins.sort_each_row(&ends);
+            }
+            None => {
+                let in_band = |at: &[f64; 2]| (band[1][0]..=band[1][1]).contains(&units.of(at, 1));
+                bins.strays
+                    .extend(points.iter().zip(0..).filter(|it| in_band(it.0)).map(|it| it.1));
             }
         }
-        let (min, max) =
-            ([min[0].max(left), min[1].max(bottom)], [max[0].min(right), max[1].min(top)]);
-        let unit = [0, 1].map(|axis| (max[axis] - min[axis]).max(slack) / FULL_SCALE);
-        let scale = unit.map(f64::recip);
-        let side = (points.len() / PER_BIN).isqrt().max(1);
-        // Adding 2^52 leaves the nearest whole number in a float's low bits.
-        let fixed = |point: &[f64; 2], axis: usize| {
-            ((point[axis] - min[axis]) * scale[axis] + (1u64 << 52) as f64).to_bits() as u32
-        };
+        bins
+    }
 
-        // Rows first and then columns within a row, so that each pass writes to few places at once.
-        let mut rows = vec![0; side];
-        points
-            .iter()
-            .filter(|point| wanted(point))
-            .for_each(|point| rows[bin(fixed(point, 1), side)] += 1);
-        let mut entries = super::pages::filled(Entry::default(), accumulate(&mut rows, 0) as usize);
-        for (point, number) in points.iter().zip(0..).filter(|(point, _)| wanted(point)) {
-            let at = [fixed(point, 0), fixed(point, 1)];
-            let next = &mut rows[bin(at[1], side)];
-            entries[*next as usize] = Entry { at, number };
-            prefetch_line(entries.as_ptr().wrapping_add(*next as usize + 8));
+    /// Returns where each row's entries start and end. Rows go first and then columns within a row,
+    /// so that each pass writes to few places at once.
+    fn sort_into_rows(&mut self, points: &[[f64; 2]]) -> Vec<[u32; 2]> {
+        let (units, [across, up]) = (self.units, self.axes);
+        let mut starts = vec![0; up.bins];
+        for y in points.iter().filter_map(|point| up.word(units.of(point, 1))) {
+            starts[up.bin(high(y))] += 1;
+        }
+        let mut entries = super::pages::filled([0; 2], accumulate(&mut starts, 0) as usize);
+        let mut ends = starts.clone();
+        for (point, number) in points.iter().zip(0u32..) {
+            let Some(y) = up.word(units.of(point, 1)) else { continue };
+            let x = units.of(point, 0);
+            let Some(x) = across.word(x).or_else(|| self.wrapped(x, number)) else { continue };
+            let next = &mut ends[up.bin(high(y))];
+            let halves = [number % (1 << NUMBER_BITS), number >> NUMBER_BITS].map(u64::from);
+            entries[*next as usize] = [x | halves[0], y | halves[1]];
+            prefetch_line(entries.as_ptr().wrapping_add(*next as usize + 4));
             *next += 1;
         }
-        let mut starts = vec![0; side * side + 1];
-        let mut row = Vec::new();
-        let mut first = 0;
-        for (ends, &end) in starts[1..].chunks_exact_mut(side).zip(&rows) {
+        self.entries = entries;
+        Vec::from_iter(starts.into_iter().zip(ends).map(Into::into))
+    }
+
+    /// The word for an x that is beyond the bins, if it is a longitude.
+    #[inline]
+    fn wrapped(&mut self, x: i64, number: u32) -> Option<u64> {
+        let turn = Some(self.units.turn).filter(|&turn| turn > 0)?;
+        if x.unsigned_abs() / MAX_TURNS >= turn as u64 {
+            self.strays.push(number);
+            return None;
+        }
+        self.axes[0].word(x.rem_euclid(turn))
+    }
+
+    fn sort_each_row(&mut self, rows: &[[u32; 2]]) {
+        let across = self.axes[0];
+        self.starts = vec![0; across.bins * rows.len() + 1];
+        let (entries, mut row, mut filled) = (&mut self.entries[..], Vec::new(), 0);
+        for (ends, &[start, end]) in self.starts[1..].chunks_exact_mut(across.bins).zip(rows) {
             row.clear();
-            row.extend_from_slice(&entries[first as usize..end as usize]);
-            row.iter().for_each(|entry| ends[bin(entry.at[0], side)] += 1);
-            accumulate(ends, std::mem::replace(&mut first, end));
+            row.extend_from_slice(&entries[start as usize..end as usize]);
+            row.iter().for_each(|entry| ends[across.bin(high(entry[0]))] += 1);
+            filled = accumulate(ends, filled);
             for entry in &row {
-                let next = &mut ends[bin(entry.at[0], side)];
+                let next = &mut ends[across.bin(high(entry[0]))];
                 entries[*next as usize] = *entry;
                 *next += 1;
             }
         }
-        let corner = [0, 1].map(|axis| (min[axis] - origin[axis]) / step);
-        let error = (2.0 * unit[0].max(unit[1]) + slack) / step;
-        Ok(Self { entries, starts, side, corner, unit: unit.map(|size| size / step), error })
+        self.entries.truncate(filled as usize);
     }
 
-    /// The entries' coordinates that a box of the grid may hold, or `None` if it misses them all.
+    /// The number of points in the bins.
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// The high halves that a box of the grid may hold, or `None` if it misses them all.
     #[inline]
-    pub fn window(&self, [min, max]: [[i64; 2]; 2]) -> Option<[[u32; 2]; 2]> {
-        let scaled = |corner: [i64; 2], error: f64| {
-            [0, 1].map(|axis| (corner[axis] as f64 + error - self.corner[axis]) / self.unit[axis])
+    pub fn window(&self, [min, max]: [Xy; 2]) -> Option<[[u32; 2]; 2]> {
+        let Units { per_step, reach, .. } = self.units;
+        let along = |nth: usize| {
+            let axis = &self.axes[nth];
+            let above = |steps: i64| steps.saturating_mul(per_step).saturating_sub(axis.low);
+            let low = above(min[nth].saturating_sub(reach)).max(0);
+            let top = above(max[nth].saturating_add(reach)).min(axis.range as i64);
+            (low <= top).then(|| [low, top].map(|units| high((units as u64) << axis.up)))
         };
-        let (low, high) = (scaled(min, -self.error), scaled(max, self.error));
-        let meets = (0..2).all(|axis| high[axis] >= 0.0 && low[axis] <= high[axis].min(FULL_SCALE));
-        meets.then(|| [low.map(|at| at as u32), high.map(|at| at.min(FULL_SCALE) as u32)])
+        along(0).zip(along(1)).map(Into::into)
     }
 
     /// Copies the unresolved entries in `window`. Returns how many it looked at.
     #[inline]
-    pub fn gather(&self, [low, high]: [[u32; 2]; 2], gathered: &mut Gathered) -> usize {
-        let [left, bottom] = low.map(|at| bin(at, self.side));
-        let [right, top] = high.map(|at| bin(at, self.side));
-        let mut kept = 0;
-        let mut looked_at = 0;
-        let across = high[0] - low[0];
-        let up = high[1] - low[1];
-        for row in bottom..top + 1 {
-            let (start, end) =
-                (self.starts[row * self.side + left], self.starts[row * self.side + right + 1]);
+    pub fn gather(&self, [xs, ys]: [[u32; 2]; 2], gathered: &mut Gathered) -> usize {
+        let [left, right] = xs.map(|x| self.axes[0].bin(x));
+        let [bottom, top] = ys.map(|y| self.axes[1].bin(y));
+        let (across, up) = (xs[1] - xs[0], ys[1] - ys[0]);
+        let (mut kept, mut looked_at) = (0, 0);
+        let Gathered { halves: [all_x, all_y], places, count } = gathered;
+        for row in (bottom..top + 1).map(|row| row * self.axes[0].bins) {
+            let (start, end) = (self.starts[row + left], self.starts[row + right + 1]);
             let entries = &self.entries[start as usize..end as usize];
-            if gathered.all.len() < kept + entries.len() + LANES {
-                gathered.all.resize(kept + entries.len() + LANES, [0; 4]);
+            let room = kept + entries.len() + LANES;
+            if places.len() < room {
+                [&mut *all_x, all_y, places].into_iter().for_each(|list| list.resize(room, 0));
             }
-            let room = &mut gathered.all[..];
-            for (&Entry { at: [x, y], number }, place) in entries.iter().zip(start..) {
-                room[kept] = [x, y, number, place];
-                kept += usize::from(
-                    (x.wrapping_sub(low[0]) <= across) & (y.wrapping_sub(low[1]) <= up),
-                );
+            let (all_x, all_y, places) =
+                (&mut all_x[..room], &mut all_y[..room], &mut places[..room]);
+            for (entry, place) in entries.iter().zip(start..) {
+                let (x, y) = (high(entry[0]), high(entry[1]));
+                (all_x[kept], all_y[kept], places[kept]) = (x, y, place);
+                kept +=
+                    usize::from((x.wrapping_sub(xs[0]) <= across) & (y.wrapping_sub(ys[0]) <= up));
             }
             looked_at += entries.len();
         }
-        let last = gathered.all[kept.saturating_sub(1)];
-        gathered.all[kept..][..LANES].fill(last);
-        gathered.count = kept;
+        for list in [all_x, all_y] {
+            let last = list[kept.saturating_sub(1)];
+            list[kept..][..LANES].fill(last);
+        }
+        *count = kept;
         looked_at
     }
 
-    /// Takes an entry out of what [`gather`](Self::gather) finds.
-    #[inline]
-    pub fn resolve(&mut self, place: u32) {
-        self.entries[place as usize].at[0] = RESOLVED;
+    /// Takes an entry out of what [`gather`](Self::gather) finds. Returns its point's number, and
+    /// its units above the axes' lows.
+    #[inline(always)]
+    pub fn resolve(&mut self, place: u32) -> (u32, Xy) {
+        let entry = self.entries[place as usize];
+        self.entries[place as usize][0] = RESOLVED;
+        (number(entry), [0, 1].map(|axis| (entry[axis] >> self.axes[axis].up) as i64))
     }
 
     /// The numbers of the points that are not resolved, in spatial order.
     pub fn unresolved(&self) -> impl Iterator<Item = u32> {
-        self.entries.iter().filter(|entry| entry.at[0] != RESOLVED).map(|entry| entry.number)
+        self.entries.iter().filter(|entry| entry[0] != RESOLVED).copied().map(number)
+    }
+
+    /// Those of them that may lie in a triangle across the seam, a turn from where they were sought.
+    pub fn unresolved_at_the_seam(&self) -> impl Iterator<Item = u32> {
+        let Units { turn, spans: [[west, east], _], .. } = self.units;
+        let across = self.axes[0];
+        let at_seam = move |entry: &&Entry| {
+            let x = across.low + (entry[0] >> across.up) as i64;
+            entry[0] != RESOLVED && (x <= east - turn || x - turn >= west)
+        };
+        self.entries.iter().take_while(move |_| turn > 0).filter(at_seam).copied().map(number)
     }
 }

@@ -15,14 +15,14 @@ const NUMBER: u32 = (1 << INDEX_BITS) - 1;
 /// The first, the second and the third corners of up to [`LANES`] triangles, each as x with y in
 /// the high half.
 pub type Corners = [[u64; LANES]; 3];
-/// [`LANES`] points, each starting with x and y.
-pub type Group = [[u32; 4]; LANES];
-/// Their x and y in the triangles' coordinates.
+/// The x and the y of some points, [`LANES`] at a time.
+pub type Groups<'a> = [&'a [[u32; LANES]]; 2];
+/// One group's x and y in the triangles' coordinates.
 type Points = [[f32; LANES]; 2];
 /// For each edge of [`LANES`] triangles, `a`, `b` and `c` such that `a x + b y + c` is how far
-/// (x, y) is to its left, in the maximum norm, plus the margin. Then the triangles' least and
-/// greatest y, and the bits of their numbers.
-type Lines = [[f32; LANES]; 12];
+/// (x, y) is to its left, in the maximum norm, plus the margin. Then the bits of the
+/// triangles' numbers, their least and greatest x, and their least and greatest y.
+type Lines = [[f32; LANES]; 14];
 
 /// The triangle that a point is deepest in, and how deep. It is a float's bits, which order as the
 /// float does unless it is negative, and whole numbers are quicker to compare. The depth includes
@@ -94,9 +94,11 @@ fn lines_of(corners: &Corners, first: u32, margin: f32, lines: &mut Lines) {
         }
     }
     for lane in 0..LANES {
+        lines[9][lane] = f32::from_bits(first + lane as u32);
+        let [a, b, c] = [xs[0][lane], xs[1][lane], xs[2][lane]];
+        (lines[10][lane], lines[11][lane]) = (a.min(b).min(c) as f32, a.max(b).max(c) as f32);
         let [a, b, c] = [ys[0][lane], ys[1][lane], ys[2][lane]];
-        (lines[9][lane], lines[10][lane]) = (a.min(b).min(c) as f32, a.max(b).max(c) as f32);
-        lines[11][lane] = f32::from_bits(first + lane as u32);
+        (lines[12][lane], lines[13][lane]) = (a.min(b).min(c) as f32, a.max(b).max(c) as f32);
     }
 }
 
@@ -119,39 +121,52 @@ fn improve<const FUSED: bool>(
         };
         let least = |a: f32, b: f32| if a < b { a } else { b };
         let depth = least(least(left(0), left(1)), left(2));
-        best[lane] = best[lane].max((depth.to_bits() & !NUMBER | lines[11][at].to_bits()) as i32);
+        best[lane] = best[lane].max((depth.to_bits() & !NUMBER | lines[9][at].to_bits()) as i32);
     }
+}
+
+/// Puts a group's x or y in the triangles' coordinates. Returns their span, widened by the margin.
+#[inline(always)]
+fn place(
+    group: &[u32; LANES],
+    [unit, corner]: [f64; 2],
+    margin: f32,
+    placed: &mut [f32; LANES],
+) -> [f32; 2] {
+    let local = |at: u32| (f64::from(at) * unit + corner) as f32;
+    let (mut least, mut most) = (u32::MAX, 0);
+    for lane in 0..LANES {
+        placed[lane] = local(group[lane]);
+        (least, most) = (least.min(group[lane]), most.max(group[lane]));
+    }
+    [local(least) - margin, local(most) + margin]
 }
 
 impl Lanes {
     #[inline(always)]
     fn score_with<const FUSED: bool>(
         &mut self,
-        groups: &[Group],
+        groups: Groups<'_>,
         Placing { unit, corner, margin }: Placing,
     ) {
-        self.lines.resize(self.corners.len(), [[0.0; LANES]; 12]);
+        self.lines.resize(self.corners.len(), [[0.0; LANES]; 14]);
         for (at, (lines, corners)) in self.lines.iter_mut().zip(&self.corners).enumerate() {
             lines_of(corners, (at * LANES) as u32, margin, lines);
         }
-        self.scores.resize(groups.len(), [Score(0); LANES]);
-        for (scores, group) in self.scores.iter_mut().zip(groups) {
-            let local = |at: u32, axis: usize| (f64::from(at) * unit[axis] + corner[axis]) as f32;
+        self.scores.resize(groups[0].len(), [Score(0); LANES]);
+        for ((scores, xs), ys) in self.scores.iter_mut().zip(groups[0]).zip(groups[1]) {
             let mut points = [[0.0; LANES]; 2];
-            let mut bottom = u32::MAX;
-            let mut top = 0;
-            for (lane, &[x, y, ..]) in group.iter().enumerate() {
-                (points[0][lane], points[1][lane]) = (local(x, 0), local(y, 1));
-                (bottom, top) = (bottom.min(y), top.max(y));
-            }
-            let (bottom, top) = (local(bottom, 1) - margin, local(top, 1) + margin);
+            let [left, right] = place(xs, [unit[0], corner[0]], margin, &mut points[0]);
+            let [bottom, top] = place(ys, [unit[1], corner[1]], margin, &mut points[1]);
             let mut best = [f32::MIN.to_bits() as i32; LANES];
             for (group, first) in self.lines.chunks(4).zip((0..self.faces).step_by(4 * LANES)) {
-                // The points come row by row, so most triangles lie above or below all of them.
+                // The points come row by row, so most triangles are clear of all of them.
                 let mut level = 0u64;
                 for (at, lines) in group.iter().enumerate() {
                     let meets = |lane: usize| {
-                        u32::from((lines[9][lane] <= top) & (lines[10][lane] >= bottom)) << lane
+                        let across = (lines[10][lane] <= right) & (lines[11][lane] >= left);
+                        let up = (lines[12][lane] <= top) & (lines[13][lane] >= bottom);
+                        u32::from(across & up) << lane
                     };
                     level |= u64::from((0..LANES).fold(0, |all, lane| all | meets(lane)))
                         << (at * LANES);
@@ -171,18 +186,18 @@ impl Lanes {
 
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx512f")]
-    fn score_avx512(&mut self, groups: &[Group], placing: Placing) {
+    fn score_avx512(&mut self, groups: Groups<'_>, placing: Placing) {
         self.score_with::<true>(groups, placing);
     }
 
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx2,fma")]
-    fn score_avx2(&mut self, groups: &[Group], placing: Placing) {
+    fn score_avx2(&mut self, groups: Groups<'_>, placing: Placing) {
         self.score_with::<true>(groups, placing);
     }
 
     /// Fills in the scores. `widest` is the most bits that a vector may have, for tests.
-    fn score_within(&mut self, widest: u32, groups: &[Group], placing: Placing) {
+    fn score_within(&mut self, widest: u32, groups: Groups<'_>, placing: Placing) {
         #[cfg(target_arch = "x86_64")]
         #[allow(unsafe_code)]
         if widest >= 512 && is_x86_feature_detected!("avx512f") {
@@ -200,7 +215,7 @@ impl Lanes {
     }
 
     /// Fills in the scores.
-    pub fn score(&mut self, groups: &[Group], placing: Placing) {
+    pub fn score(&mut self, groups: Groups<'_>, placing: Placing) {
         self.score_within(u32::MAX, groups, placing);
     }
 }
@@ -225,18 +240,17 @@ mod tests {
                 |draw: usize| u64::from(random(draw)) | u64::from(random(200 + draw)) << 32;
             let corners: Corners =
                 std::array::from_fn(|row| std::array::from_fn(|lane| corner(row * LANES + lane)));
-            let group: Group =
-                std::array::from_fn(|lane| [random(100 + lane), random(120 + lane), 0, 0]);
+            let [xs, ys] = [100, 120].map(|first| std::array::from_fn(|lane| random(first + lane)));
             let mut lanes = Lanes { corners: vec![corners], faces: 11, ..Lanes::default() };
             let placing = Placing { unit: [1.0; 2], corner: [0.0; 2], margin: MARGIN };
-            lanes.score_within(widest, &[group], placing);
+            lanes.score_within(widest, [&[xs], &[ys]], placing);
             for (lane, score) in lanes.scores[0].iter().enumerate() {
                 let left = |face: usize, edge: usize| {
                     let [x, y, to_x, to_y] = [0, 1, 2, 3].map(|at| {
                         f64::from((corners[(edge + at / 2) % 3][face] >> (at % 2 * 32)) as u32)
                     });
-                    let cross = (to_x - x) * (f64::from(group[lane][1]) - y)
-                        - (to_y - y) * (f64::from(group[lane][0]) - x);
+                    let cross = (to_x - x) * (f64::from(ys[lane]) - y)
+                        - (to_y - y) * (f64::from(xs[lane]) - x);
                     cross / ((to_x - x).abs() + (to_y - y).abs())
                 };
                 let depth = |face: usize| {

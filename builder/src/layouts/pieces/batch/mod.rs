@@ -1,228 +1,132 @@
-//! Locating many points at once.
+//! Locating many points at once, and interpolating there.
 //!
 //! The points are sorted into bins. Each piece is then decoded once, and all its triangles are
 //! tested against all the points in its box, many at a time in floating point. That resolves a
 //! point only when it is further from every edge than rounding could explain; the rest go to the
-//! exact cursor. So the answers are those of [`Cursor::locate`], on any processor.
+//! exact cursor. Weights are worked out in integers, as the cursor's are. So the answers are those
+//! of [`Cursor::locate`] and [`Mesh::interpolate`], bit for bit, on any processor.
+//!
+//! `bins` sorts the points, `sweep` goes through the pieces, `lanes` tests the triangles, `hits`
+//! weighs the corners, and `outputs` turns that into what the caller wants.
 
 mod bins;
+mod hits;
 mod lanes;
-mod lonlat;
-mod pages;
+mod outputs;
+pub(crate) mod pages;
 mod sweep;
+mod units;
 
-use tinpack_core::raw::{Holding, Piece, Spot, prefetch_line, tables};
-use tinpack_core::{Cursor, FaceId, Location, Mesh, Result};
+use std::sync::Mutex;
 
-use bins::Bins;
+use tinpack_core::raw::tables;
+use tinpack_core::{Column, Cursor, FaceId, Location, Mesh, Result};
+
+use self::bins::{Bins, MAX_POINTS};
+pub use self::outputs::Corners;
+use self::outputs::Writer;
+pub(crate) use self::outputs::{Numbering, Outputs, Request};
+use self::units::Units;
 
 /// A thread is started for at least this many points.
 const PER_THREAD: usize = 1 << 14;
-/// Points are numbered in 32 bits, so a longer list is taken in parts.
-const MAX_PART: usize = 1 << 30;
 
-/// A triangle that is known to hold a point strictly.
-struct Hit<'a> {
-    mesh: &'a Mesh<&'a [u8]>,
-    piece: &'a Piece<'a>,
-    face: Spot,
-    vertices: &'a [u16; 3],
-    point: &'a [f64; 2],
-}
+/// The hits that a sweep left to the cursor, each with its point's number.
+type Leftovers = Vec<(usize, Location)>;
 
-/// What a batch gives for each point.
-trait Answer: Copy + Send {
-    /// Whether it needs the point itself.
-    const WEIGHS: bool;
-
-    fn from_location(location: Location) -> Self;
-
-    /// Fills in the `answers` to the points in `bins`.
-    fn fill(
-        mesh: &Mesh<&[u8]>,
-        points: &[[f64; 2]],
-        bins: Bins,
-        mut answers: &mut [Option<Self>],
-    ) -> Result<()> {
-        locate_bins(mesh, points, bins, &mut answers)
-    }
-
-    /// `None` if the blob is damaged.
-    fn from_hit(hit: Hit<'_>) -> Option<Self>;
-}
-
-impl Answer for Location {
-    const WEIGHS: bool = true;
-
-    fn from_location(location: Location) -> Self {
-        location
-    }
-
-    #[inline(always)]
-    fn from_hit(Hit { mesh, piece, face, vertices, point }: Hit<'_>) -> Option<Self> {
-        let mut probe = tables(mesh).probe(mesh.point(point[0], point[1])).ok()?;
-        if mesh.is_lonlat() {
-            tables(mesh).wrap(&mut probe.point);
-        }
-        let mut parts = [0; 3];
-        let holding = probe.weigh(&piece.on_grid(*vertices)?, &mut parts);
-        piece.location(face, *vertices, parts).filter(|_| holding != Holding::No)
-    }
-}
-
-impl Answer for FaceId {
-    const WEIGHS: bool = false;
-
-    fn from_location(location: Location) -> Self {
-        location.face_id()
-    }
-
-    fn fill(
-        mesh: &Mesh<&[u8]>,
-        points: &[[f64; 2]],
-        bins: Bins,
-        mut answers: &mut [Option<Self>],
-    ) -> Result<()> {
-        if mesh.face_count() > u32::MAX.into() {
-            return locate_bins(mesh, points, bins, &mut answers);
-        }
-        let mut short = ShortIds(pages::filled(0, points.len()));
-        locate_bins(mesh, points, bins, &mut short)?;
-        for (answer, id) in answers.iter_mut().zip(short.0) {
-            *answer = id.checked_sub(1).map(|id| Self(id.into()));
-        }
-        Ok(())
-    }
-
-    #[inline]
-    fn from_hit(hit: Hit<'_>) -> Option<Self> {
-        Some(Self(hit.piece.head.first_face().wrapping_add(hit.face.index().into())))
-    }
-}
-
-/// Takes the answers, by their points' numbers.
-trait Answers<A> {
-    /// Prefetches the place of a point's answer.
-    fn prefetch(&self, _number: u32) {}
-
-    fn put(&mut self, number: u32, answer: A);
-}
-
-impl<A> Answers<A> for &mut [Option<A>] {
-    #[inline]
-    fn prefetch(&self, number: u32) {
-        prefetch_line(&self[number as usize]);
-    }
-
-    #[inline]
-    fn put(&mut self, number: u32, answer: A) {
-        self[number as usize] = Some(answer);
-    }
-}
-
-/// One more than each id, or zero. Answers are written in random order, so a list of a quarter the
-/// size avoids most TLB misses.
-struct ShortIds(Vec<u32>);
-
-impl Answers<FaceId> for ShortIds {
-    #[inline]
-    fn prefetch(&self, number: u32) {
-        prefetch_line(&self.0[number as usize]);
-    }
-
-    #[inline]
-    fn put(&mut self, number: u32, id: FaceId) {
-        self.0[number as usize] = (id.0 as u32).wrapping_add(1);
-    }
-}
-
-impl<A> Answers<A> for Vec<(u32, A)> {
-    #[inline]
-    fn put(&mut self, number: u32, answer: A) {
-        self.push((number, answer));
-    }
-}
-
-/// Locates the points in `bins`, and passes each hit to `found` with its point's number.
-fn locate_bins<A: Answer>(
-    mesh: &Mesh<&[u8]>,
-    points: &[[f64; 2]],
-    mut bins: Bins,
-    found: &mut impl Answers<A>,
-) -> Result<()> {
-    let mut cursor = Cursor::new(*mesh, vec![0; mesh.workspace_words(0)])?;
-    for number in sweep::run(&mut cursor, points, &mut bins, found)? {
-        let [x, y] = points[number as usize];
-        if let Some(location) = cursor.locate(mesh.point(x, y))? {
-            found.put(number, A::from_location(location));
-        }
-    }
-    Ok(())
-}
-
-/// Locates up to [`MAX_PART`] points. `placed` has each of `points` where the sweep is to look for
-/// it.
-fn locate_part<A: Answer>(
-    mesh: &Mesh<&[u8]>,
-    [points, placed]: [&[[f64; 2]]; 2],
-    threads: usize,
-    mut answers: &mut [Option<A>],
-) -> Result<()> {
-    let most = points.len() / PER_THREAD;
-    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    let threads = if most > 1 && threads == 0 { cores() } else { threads }.min(most);
-    if threads <= 1 {
-        let bins = Bins::new(mesh, placed, f64::NEG_INFINITY..f64::INFINITY)?;
-        return A::fill(mesh, points, bins, answers);
-    }
-    // Each thread takes a band of the plane, so that no two decode the same pieces.
-    let mut sample: Vec<f64> =
-        points.iter().step_by(points.len() / 1024).map(|point| point[1]).collect();
-    sample.retain(|y| y.is_finite());
-    sample.sort_unstable_by(f64::total_cmp);
-    let edge = |band: usize| match band {
-        0 => f64::NEG_INFINITY,
-        _ => sample.get(band * sample.len() / threads).copied().unwrap_or(f64::INFINITY),
-    };
-    let band = |band: usize| {
-        let bins = Bins::new(mesh, placed, edge(band)..edge(band + 1))?;
-        let mut hits = Vec::new();
-        locate_bins(mesh, points, bins, &mut hits).map(|()| hits)
-    };
+/// Runs `job` for each of `0..threads`. The calling thread takes the first, and any that cannot get
+/// a thread.
+fn on_threads<T: Send>(threads: usize, job: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let job = &job;
     std::thread::scope(|scope| {
-        let start = |number: usize| {
-            std::thread::Builder::new().spawn_scoped(scope, move || band(number)).ok()
+        let start = |nth: usize| std::thread::Builder::new().spawn_scoped(scope, move || job(nth));
+        let started = Vec::from_iter((0..threads).map(|nth| (nth > 0).then(|| start(nth))));
+        let finish = |(nth, thread): (usize, Option<std::io::Result<_>>)| match thread {
+            Some(Ok(thread)) => std::thread::ScopedJoinHandle::join(thread)
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            _ => job(nth),
         };
-        let started: Vec<_> =
-            (0..threads).map(|number| (number > 0).then(|| start(number)).flatten()).collect();
-        for (number, thread) in started.into_iter().enumerate() {
-            let join = |thread: std::thread::ScopedJoinHandle<'_, _>| {
-                thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-            };
-            thread
-                .map_or_else(|| band(number), join)?
-                .into_iter()
-                .for_each(|(number, answer)| answers.put(number, answer));
-        }
-        Ok(())
+        started.into_iter().enumerate().map(finish).collect()
     })
 }
 
-fn locate_all<A: Answer>(
+/// Sweeps up to [`MAX_POINTS`] points, the first of which has the number `first`.
+fn sweep_part(
+    mesh: &Mesh<&[u8]>,
+    (first, points): (usize, &[[f64; 2]]),
+    request: &Request<'_>,
+    outputs: &Mutex<Outputs<'_>>,
+) -> Result<Leftovers> {
+    let most = points.len() / PER_THREAD;
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    let threads = if most > 1 && request.threads == 0 { cores() } else { request.threads };
+    // Each thread takes a band of the plane, so that no two decode the same pieces.
+    let units = Units::new(mesh);
+    let bands = units.bands(points, threads.min(most).max(1));
+    let band = |nth: usize| {
+        let mut bins = Bins::new(&units, points, bands[nth]);
+        let mut cursor = Cursor::new(*mesh, vec![0; mesh.workspace_words(0)])?;
+        let mut writer = Writer::new(*mesh, request, first, outputs)?;
+        let mut leftovers = Vec::new();
+        for number in sweep::run(&mut cursor, &mut bins, &mut writer)? {
+            let [x, y] = points[number as usize];
+            let found = cursor.locate(mesh.point(x, y))?;
+            leftovers.extend(found.map(|location| (first + number as usize, location)));
+        }
+        Ok(leftovers)
+    };
+    Ok(on_threads(bands.len(), band).into_iter().collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// Fills in `outputs` for the points that lie clearly inside a triangle. Returns the other hits,
+/// which the caller fills in. Misses are left as they are.
+pub(crate) fn sweep(
     mesh: &Mesh<&[u8]>,
     points: &[[f64; 2]],
-    threads: usize,
-) -> Result<Vec<Option<A>>> {
+    request: &Request<'_>,
+    outputs: Outputs<'_>,
+) -> Result<Leftovers> {
     tables(mesh).probe(mesh.point(0.0, 0.0))?;
-    let mut answers = pages::filled(None, points.len());
-    for (points, answers) in points.chunks(MAX_PART).zip(answers.chunks_mut(MAX_PART)) {
-        if mesh.is_lonlat() {
-            lonlat::locate(mesh, points, threads, answers)?;
-        } else {
-            locate_part(mesh, [points; 2], threads, answers)?;
-        }
+    let outputs = Mutex::new(outputs);
+    let mut leftovers = Vec::new();
+    for part in (0..).step_by(MAX_POINTS).zip(points.chunks(MAX_POINTS)) {
+        leftovers.append(&mut sweep_part(mesh, part, request, &outputs)?);
     }
-    Ok(answers)
+    Ok(leftovers)
+}
+
+/// The value of `column` at each of `points`, in the same order. A point that is outside, or that
+/// has no value, gets NaN.
+///
+/// The values are those that [`Cursor::locate`] and [`Mesh::interpolate`] give. As with
+/// [`locate_batch`], it uses up to `threads` threads, or one for each core if that is zero.
+/// [`Locator`](crate::Locator) does the same for several columns, and for the caller's own arrays.
+///
+/// ```
+/// use tinpack::{Arrays, Blob, Builder, interpolate_batch};
+///
+/// let slope = Arrays::new(&[[0.0, 0.0], [4.0, 0.0], [0.0, 4.0]], &[[0u32, 1, 2]])
+///     .vertex_column("z", &[10.0, 18.0, 10.0]);
+/// let blob = Blob::from_bytes(Builder::new().build_to_vec([slope])?.0)?;
+/// let mesh = blob.mesh()?;
+/// let z = mesh.column("z")?.expect("it has heights");
+/// let heights = interpolate_batch(&mesh, &[[1.0, 1.0], [3.0, 3.0]], &z, 0)?;
+/// assert!(heights[0] == 12.0 && heights[1].is_nan());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn interpolate_batch(
+    mesh: &Mesh<&[u8]>,
+    points: &[[f64; 2]],
+    column: &Column,
+    threads: usize,
+) -> Result<Vec<f64>> {
+    let mut values = pages::filled(f64::NAN, points.len());
+    let request = Request { threads, columns: &[*column], ..Request::default() };
+    let outputs = Outputs { values: &mut values, ..Outputs::default() };
+    for (number, location) in sweep(mesh, points, &request, outputs)? {
+        values[number] = mesh.interpolate(&location, column)?;
+    }
+    Ok(values)
 }
 
 /// Locates `points`, and returns what [`Cursor::locate`] would for each, in the same order.
@@ -244,7 +148,13 @@ pub fn locate_batch(
     points: &[[f64; 2]],
     threads: usize,
 ) -> Result<Vec<Option<Location>>> {
-    locate_all(mesh, points, threads)
+    let mut locations = pages::filled(None, points.len());
+    let request = Request { threads, ..Request::default() };
+    let outputs = Outputs { locations: &mut locations, ..Outputs::default() };
+    for (number, location) in sweep(mesh, points, &request, outputs)? {
+        locations[number] = Some(location);
+    }
+    Ok(locations)
 }
 
 /// As [`locate_batch`], but gives only each triangle's id, which saves working out the weights.
@@ -253,5 +163,11 @@ pub fn locate_batch_ids(
     points: &[[f64; 2]],
     threads: usize,
 ) -> Result<Vec<Option<FaceId>>> {
-    locate_all(mesh, points, threads)
+    let mut faces = pages::filled(None, points.len());
+    let request = Request { threads, ..Request::default() };
+    let outputs = Outputs { faces: &mut faces, ..Outputs::default() };
+    for (number, location) in sweep(mesh, points, &request, outputs)? {
+        faces[number] = Some(location.face_id());
+    }
+    Ok(faces)
 }

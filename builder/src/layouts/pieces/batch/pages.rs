@@ -21,10 +21,17 @@ fn ask_for_huge_pages<T>(_buffer: &mut Vec<T>) {
     }
 }
 
+/// Makes `buffer` hold `len` copies of `value`, in such pages if it is new.
+pub fn fill<T: Clone>(buffer: &mut Vec<T>, value: T, len: usize) {
+    buffer.clear();
+    buffer.reserve_exact(len);
+    ask_for_huge_pages(buffer);
+    buffer.resize(len, value);
+}
+
 /// `len` copies of `value`, in such pages.
 pub fn filled<T: Clone>(value: T, len: usize) -> Vec<T> {
-    let mut buffer = Vec::with_capacity(len);
-    ask_for_huge_pages(&mut buffer);
-    buffer.resize(len, value);
+    let mut buffer = Vec::new();
+    fill(&mut buffer, value, len);
     buffer
 }

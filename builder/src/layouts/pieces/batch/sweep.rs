@@ -1,26 +1,26 @@
 //! Going through the pieces once, and resolving the points that lie clearly inside a triangle.
 
 use tinpack_core::raw::{
-    MAX_PIECES, Piece, Spot, Tables, Whole, Xy, flag, key, prefetch_line, reader, tables,
+    MAX_PIECES, Piece, Spot, Tables, Whole, Xy, flag, key, minus, reader, tables,
 };
-use tinpack_core::{Error, Mesh, Part, Result};
+use tinpack_core::{Error, Part, Result};
 
 use super::bins::{Bins, Gathered};
+use super::hits::{Hit, weigh};
 use super::lanes::{LANES, Lanes, Placing, Score, rounding};
-use super::{Answer, Answers, Hit};
+use super::outputs::Writer;
 use crate::BlobCursor;
 
-const DAMAGED: Error = Error::Corrupt(Part::Zone);
+pub const DAMAGED: Error = Error::Corrupt(Part::Zone);
 
 struct Sweep<'a> {
-    mesh: Mesh<&'a [u8]>,
-    points: &'a [[f64; 2]],
     bins: &'a mut Bins,
     /// The entries in the current piece's box.
     gathered: Gathered,
     lanes: Lanes,
-    /// The entries that lie clearly inside: their places, their numbers and their triangles.
-    hits: Vec<[u32; 3]>,
+    /// The entries that lie clearly inside: their places and their triangles.
+    inside: Vec<[u32; 2]>,
+    hits: Vec<Hit>,
     /// The points that are too near an edge to be resolved here.
     doubtful: Vec<u32>,
 }
@@ -42,50 +42,67 @@ impl Sweep<'_> {
         Ok(())
     }
 
-    /// Tests the gathered points against a piece, whose box is `bounds`.
-    fn resolve<A: Answer>(
-        &mut self,
-        spot: Spot,
-        bounds: [Xy; 2],
-        (piece, triangles): (&Piece<'_>, &[[u16; 3]]),
-        found: &mut impl Answers<A>,
-    ) -> Result<()> {
-        let bins = &mut *self.bins;
-        let head = &piece.head;
+    /// Where the lows of the bins are, in units from a piece's origin.
+    fn lows_from(&self, piece: &Piece<'_>) -> Xy {
+        let origin = piece.head.origin().map(|steps| steps.wrapping_mul(self.bins.units.per_step));
+        minus(self.bins.axes.map(|axis| axis.low), origin)
+    }
+
+    /// Tests the gathered points against a piece, whose box is `bounds`. Returns how many it has
+    /// listed as `inside`.
+    fn test(&mut self, bounds: [Xy; 2], piece: &Piece<'_>, triangles: &[[u16; 3]]) -> usize {
+        let lows = self.lows_from(piece);
+        let (bins, head) = (&mut *self.bins, &piece.head);
         // Everything is measured in the piece's coarse steps, from its origin.
-        let shrink = 1.0 / f64::from(1u32.wrapping_shl(head.fine_bits.into()));
-        let unit = bins.unit.map(|steps| steps * shrink);
-        let corner = [0, 1].map(|axis| (bins.corner[axis] - bounds[0][axis] as f64) * shrink);
-        let size =
-            (0..2).map(|axis| bounds[1][axis] as f64 - bounds[0][axis] as f64).fold(1.0, f64::max)
-                + 2.0 * bins.error;
-        let margin = 1.01 * ((bins.error * shrink) as f32 + rounding((size * shrink) as f32));
+        let step = 1.0 / f64::from(1u32 << (head.fine_bits & 15));
+        let per_unit = step / bins.units.per_step as f64;
+        let unit = bins.axes.map(|axis| axis.grain() * per_unit);
+        let corner = lows.map(|units| units as f64 * per_unit);
+        let error = unit[0].max(unit[1]) + bins.units.reach as f64 * step;
+        let [across, up] = minus(bounds[1], bounds[0]);
+        let size = across.max(up).max(1) as f64 * step + 2.0 * error;
+        let margin = 1.01 * (error as f32 + rounding(size as f32));
         self.lanes.score(self.gathered.groups(), Placing { unit, corner, margin });
         // A wide piece's coarse corners may turn a thin triangle over, so a miss there proves less.
         let wide_and_thin =
             head.fine_bits > 0 && triangles.iter().any(|&triangle| turned_over(piece, triangle));
-        // Hits are listed first, without a branch, as it could not be predicted.
-        let entries = self.gathered.entries();
-        self.hits.resize(self.hits.len().max(entries.len()), [0; 3]);
-        let hits = &mut self.hits[..entries.len()];
+        // Hits are listed without a branch, as it could not be predicted.
+        let places = self.gathered.places();
+        self.inside.resize(self.inside.len().max(places.len()), [0; 2]);
+        let inside = &mut self.inside[..places.len()];
         let mut count = 0;
         let doubt = Score::at(if wide_and_thin { -0.0 } else { 0.0 })..=Score::at(2.0 * margin);
-        for (&[.., number, place], &score) in entries.iter().zip(self.lanes.scores.as_flattened()) {
-            hits[count] = [place, number, score.face()];
+        for (&place, &score) in places.iter().zip(self.lanes.scores.as_flattened()) {
+            inside[count] = [place, score.face()];
             count += usize::from(score > *doubt.end());
             if score.within(&doubt) {
-                bins.resolve(place);
-                self.doubtful.push(number);
+                self.doubtful.push(bins.resolve(place).0);
             }
         }
-        for &[place, number, face] in &hits[..count] {
-            bins.resolve(place);
-            let point = &self.points[if A::WEIGHS { number as usize } else { 0 }];
-            let vertices = triangles.get(face as usize).ok_or(DAMAGED)?;
-            let hit = Hit { mesh: &self.mesh, piece, face: spot.with_index(face), vertices, point };
-            found.put(number, A::from_hit(hit).ok_or(DAMAGED)?);
+        count
+    }
+
+    /// Resolves the first `count` entries that are `inside`.
+    fn resolve(
+        &mut self,
+        count: usize,
+        (piece, triangles): (&Piece<'_>, &[[u16; 3]]),
+        writer: &Writer<'_, '_>,
+    ) -> Option<&[Hit]> {
+        let back = minus([0; 2], self.lows_from(piece));
+        let per_step = self.bins.units.per_step;
+        self.hits.resize(self.hits.len().max(count), Hit::default());
+        for (hit, &[place, face]) in self.hits.iter_mut().zip(&self.inside[..count]) {
+            let (number, point) = self.bins.resolve(place);
+            writer.prefetch(number);
+            (hit.number, hit.face) = (number, face);
+            if writer.weighs {
+                let vertices = *triangles.get(face as usize)?;
+                hit.parts = weigh(piece, vertices, minus(point, back), per_step)?;
+                hit.vertices = vertices;
+            }
         }
-        Ok(())
+        self.hits.get(..count)
     }
 }
 
@@ -98,8 +115,8 @@ fn turned_over(piece: &Piece<'_>, triangle: [u16; 3]) -> bool {
 /// The zones that may hold a point, if a sweep through them beats locating each point alone.
 fn zones_to_sweep(tables: &Tables<&[u8]>, bins: &Bins) -> Option<Vec<u64>> {
     // Where triangles overlap, only the cursor's own order gives the cursor's answer.
-    let points = bins.entries.len();
-    if tables.has(flag::MAY_OVERLAP) || tables.zone_count > 4 * points as u64 {
+    let points = bins.len();
+    if tables.has(flag::MAY_OVERLAP) || tables.zone_count >= 4 * points as u64 {
         return None;
     }
     let zones: Vec<u64> = (0..tables.zone_count)
@@ -109,22 +126,23 @@ fn zones_to_sweep(tables: &Tables<&[u8]>, bins: &Bins) -> Option<Vec<u64>> {
         .then_some(zones)
 }
 
-/// Passes the points that it can resolve to `found`, and returns the numbers of those that are left
-/// to the cursor. Any others are outside.
-pub fn run<A: Answer>(
+/// Passes the points that it can resolve to `writer`, and returns the numbers of those that are
+/// left to the cursor. Any others are outside.
+pub fn run(
     cursor: &mut BlobCursor<'_>,
-    points: &[[f64; 2]],
     bins: &mut Bins,
-    found: &mut impl Answers<A>,
+    writer: &mut Writer<'_, '_>,
 ) -> Result<Vec<u32>> {
     let mesh = *cursor.mesh();
+    let mut doubtful = std::mem::take(&mut bins.strays);
     let Some(zones) = zones_to_sweep(tables(&mesh), bins) else {
-        return Ok(bins.unresolved().collect());
+        doubtful.extend(bins.unresolved());
+        return Ok(doubtful);
     };
     // Tight clusters of points and piles of thin pieces defeat boxes, so the work has a budget.
-    let mut allowance = 128 * bins.entries.len();
-    let (gathered, hits, doubtful) = Default::default();
-    let mut sweep = Sweep { mesh, points, bins, gathered, lanes: Lanes::default(), hits, doubtful };
+    let mut allowance = 128 * bins.len();
+    let (gathered, lanes, inside, hits) = Default::default();
+    let mut sweep = Sweep { bins, gathered, lanes, inside, hits, doubtful };
     let mut reader = reader(cursor);
     let mut whole = Whole::default();
     for number in zones {
@@ -132,29 +150,24 @@ pub fn run<A: Answer>(
         for piece in 0..zone.pieces() {
             let bounds = zone.piece_bounds(piece);
             let Some(window) = sweep.bins.window(bounds) else { continue };
-            let work = sweep.bins.gather(window, &mut sweep.gathered)
-                + 16 * sweep.gathered.entries().len();
-            let Some(left) = allowance.checked_sub(work) else {
+            let looked_at = sweep.bins.gather(window, &mut sweep.gathered);
+            let gathered = sweep.gathered.places().len();
+            let Some(left) = allowance.checked_sub(looked_at + 16 * gathered) else {
                 sweep.doubtful.extend(sweep.bins.unresolved());
                 return Ok(sweep.doubtful);
             };
             allowance = left;
-            if !sweep.gathered.entries().is_empty() {
-                // The caller's lists are in no spatial order, and decoding hides the wait for them.
-                for &[_, _, number, _] in sweep.gathered.entries() {
-                    found.prefetch(number);
-                    A::WEIGHS.then(|| prefetch_line(&points[number as usize]));
-                }
-                let (decoded, triangles) = whole.decode(&mut reader, &zone, piece)?;
-                sweep.load_triangles(&decoded, triangles)?;
-                sweep.resolve(
-                    Spot::new(number, key(piece, 0)),
-                    bounds,
-                    (&decoded, triangles),
-                    found,
-                )?;
+            if gathered == 0 {
+                continue;
+            }
+            let (decoded, triangles) = whole.decode(&mut reader, &zone, piece)?;
+            sweep.load_triangles(&decoded, triangles)?;
+            if let count @ 1.. = sweep.test(bounds, &decoded, triangles) {
+                let hits = sweep.resolve(count, (&decoded, triangles), writer).ok_or(DAMAGED)?;
+                writer.write(&zone, (Spot::new(number, key(piece, 0)), &decoded), hits)?;
             }
         }
     }
+    sweep.doubtful.extend(sweep.bins.unresolved_at_the_seam());
     Ok(sweep.doubtful)
 }

@@ -1,0 +1,89 @@
+//! Query points in the whole units that a cursor rounds them to, counted from the origin of the
+//! mesh's grid.
+
+use tinpack_core::Mesh;
+use tinpack_core::raw::{MAX_STEPS, Scale, Tables, tables};
+
+/// How many steps outside every triangle a point may be, and still be located by a cursor.
+fn reach(_tables: &Tables<&[u8]>) -> i64 {
+    0
+}
+
+/// The least and the greatest of some units.
+pub type Span = [i64; 2];
+
+/// How a mesh turns points into units.
+#[derive(Clone, Copy)]
+pub struct Units {
+    grid: [Scale; 2],
+    /// The units in a step.
+    pub per_step: i64,
+    /// See [`reach`].
+    pub reach: i64,
+    /// Along each axis, the units at which a point may be located.
+    pub spans: [Span; 2],
+    /// The units in 360 degrees, or 0 if x is no longitude.
+    pub turn: i64,
+}
+
+impl Units {
+    pub fn new(mesh: &Mesh<&[u8]>) -> Self {
+        let tables = tables(mesh);
+        let (per_step, reach) = (i64::from(tables.grid[0].per_step.get().max(1)), reach(tables));
+        let spans = tables.header().extent.map(|steps| {
+            [-reach, steps.get().min(MAX_STEPS) as i64 + reach]
+                .map(|at| at.saturating_mul(per_step))
+        });
+        let turn = (tables.turn() as i64).saturating_mul(per_step);
+        Self { grid: tables.grid, per_step, reach, spans, turn }
+    }
+
+    /// A coordinate in units. NaN and far ones may wrap, but never onto the mesh.
+    #[inline(always)]
+    pub fn of(&self, point: &[f64; 2], axis: usize) -> i64 {
+        let scale = &self.grid[axis];
+        scale.to_units(point[axis]).wrapping_sub(scale.units(0))
+    }
+
+    /// The box round those of `points` that may be on the mesh, with longitudes in the first turn.
+    fn round(&self, points: &[[f64; 2]]) -> [Span; 2] {
+        // Four points at a time make four chains of comparisons that do not wait for each other.
+        let (mut min, mut max) = ([f64::INFINITY; 8], [f64::NEG_INFINITY; 8]);
+        let mut take = |values: &[f64]| {
+            for ((min, max), &value) in min.iter_mut().zip(&mut max).zip(values) {
+                *min = if value < *min { value } else { *min };
+                *max = if value > *max { value } else { *max };
+            }
+        };
+        let (fours, rest) = points.as_flattened().as_chunks::<8>();
+        fours.iter().for_each(|four| take(four));
+        take(rest);
+        [0, 1].map(|axis| {
+            let scale = &self.grid[axis];
+            let [a, b] = [(min, f64::min as fn(_, _) -> _), (max, f64::max)].map(|(all, pick)| {
+                let extreme = all[axis..].iter().copied().step_by(2).fold(all[axis], pick);
+                scale.to_units(extreme).saturating_sub(scale.units(0))
+            });
+            let ([low, high], [least, most]) = ([a.min(b), a.max(b)], self.spans[axis]);
+            match self.turn {
+                turn @ 1.. if axis == 0 && (low < 0 || high >= turn) => [0, turn - 1],
+                1.. if axis == 0 => [low, high],
+                _ => [low.max(least), high.min(most)],
+            }
+        })
+    }
+
+    /// Cuts the box round `points` into `count` bands with about as many points in each.
+    pub fn bands(&self, points: &[[f64; 2]], count: usize) -> Vec<[Span; 2]> {
+        let [across, [bottom, top]] = self.round(points);
+        let every = if count > 1 { points.len().div_ceil(1024) } else { usize::MAX };
+        let mut sample = Vec::from_iter(points.iter().step_by(every).map(|at| self.of(at, 1)));
+        sample.retain(|y| (bottom..=top).contains(y));
+        sample.sort_unstable();
+        let start = |band: usize| match band {
+            0 => bottom,
+            _ => *sample.get(band * sample.len() / count).unwrap_or(&top.saturating_add(1)),
+        };
+        Vec::from_iter((0..count).map(|band| [across, [start(band), start(band + 1) - 1]]))
+    }
+}
