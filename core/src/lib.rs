@@ -81,6 +81,7 @@ pub mod raw {
     pub use crate::geometry::arithmetic::count_while;
     pub use crate::geometry::grid::*;
     pub use crate::geometry::predicates::*;
+    pub use crate::geometry::rim::MAX_BEND;
     pub use crate::geometry::split_tree::*;
     pub use crate::mesh::decode::cursor::{Reader, Slot, reader};
     pub use crate::mesh::decode::piece::*;

@@ -8,6 +8,7 @@ pub mod geometry;
 pub mod http;
 pub mod lattice;
 pub mod polygon;
+pub mod rim;
 pub mod sample;
 pub mod scale;
 pub mod spill;

@@ -6,4 +6,5 @@ pub mod distance;
 pub mod grid;
 pub mod length;
 pub mod predicates;
+pub mod rim;
 pub mod split_tree;

@@ -65,6 +65,14 @@ impl<S> Leaf<S> {
     }
 }
 
+impl<S: Window> Leaf<S> {
+    /// Whether two walks of one tree ended at the same node.
+    #[inline(always)]
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        self.bits.size() == other.bits.size()
+    }
+}
+
 impl<S: Window> Iterator for Leaf<S> {
     type Item = u64;
 

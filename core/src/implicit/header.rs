@@ -26,6 +26,12 @@ pub const WIDE: u8 = 1;
 /// The flag for columns of 64 bits.
 pub const WIDE_COLUMNS: u8 = 2;
 
+/// The flags from this bit up are a number: how far rounding moved x and y, in [`RIM_PARTS`] of a
+/// step.
+pub const RIM_SHIFT: u32 = 2;
+/// The parts of a step that the rim is counted in.
+pub const RIM_PARTS: u32 = 16;
+
 /// All that a file has besides its records.
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
@@ -46,7 +52,7 @@ pub struct Header {
     pub scale: Scale,
     /// The origin of y, whose scale is otherwise that of x.
     pub origin_y: I64,
-    /// [`WIDE`] and [`WIDE_COLUMNS`]. A reader refuses any other.
+    /// [`WIDE`], [`WIDE_COLUMNS`], and the [rim](RIM_SHIFT).
     pub flags: u8,
     /// The columns in a record.
     pub columns: u8,
@@ -54,6 +60,18 @@ pub struct Header {
     pub turns: u8,
     /// The start of the description.
     pub description: [u8; DESCRIBED],
+}
+
+impl Header {
+    /// How far outside every face a point is still inside, in units. A query is itself rounded, so
+    /// this has a few to spare.
+    pub(super) fn rim(&self) -> u32 {
+        let part = self.scale.per_step.get().div_ceil(RIM_PARTS);
+        match u32::from(self.flags >> RIM_SHIFT) {
+            0 => 0,
+            parts => part.saturating_mul(parts).saturating_add(2),
+        }
+    }
 }
 
 /// The length of the header.

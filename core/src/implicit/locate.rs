@@ -17,8 +17,8 @@ use crate::{Error, FaceId, Kind, Point, Result, VertexId};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Triangle {
-    indices: [u32; 3],
-    parts: [u64; 3],
+    pub(super) indices: [u32; 3],
+    pub(super) parts: [u64; 3],
 }
 
 impl Triangle {
@@ -60,11 +60,14 @@ pub fn homes<S: Window>(
 
 impl<S: Storage> Implicit<S> {
     /// The triangle that holds a point, or `None` outside the mesh. A point on an edge or a vertex
-    /// is inside.
+    /// is inside, and so is one that is outside by no more than the build moved x and y.
     pub fn locate(&self, point: Point, workspace: &mut Workspace) -> Result<Option<Triangle>> {
         self.expect(Kind::HeightField)?;
         let probe = Probe { point, per_step: self.grid[0].per_step.get() };
-        self.check_reads(self.find_triangle(&probe, workspace))
+        self.check_reads(match self.find_triangle(&probe, workspace) {
+            Ok(None) if self.rim != 0 => self.triangle_on_rim(&probe, workspace),
+            found => found,
+        })
     }
 
     fn find_triangle(&self, probe: &Probe, workspace: &mut Workspace) -> Result<Option<Triangle>> {

@@ -33,6 +33,7 @@ mod locate;
 mod naming;
 mod records;
 mod regions;
+mod rim;
 mod shoot;
 mod sort;
 mod symbols;
@@ -65,6 +66,8 @@ pub struct Implicit<S> {
     grid: [Scale; 2],
     /// If x is a longitude: the steps in 360 degrees, and how many turns the records reach into.
     turn: (u64, u8),
+    /// How far outside every face a point is still inside, in units.
+    rim: u32,
     /// The part of the description that is in the header, if there is a header.
     description: Option<[u8; DESCRIBED]>,
     /// The storage from its start.
@@ -121,7 +124,7 @@ impl<S: Storage> Implicit<S> {
         if header.version == VERSION && header.layout != LAYOUT_IMPLICIT {
             return Err(Error::WrongKind);
         }
-        let known = header.version == VERSION && header.flags & !(WIDE | WIDE_COLUMNS) == 0;
+        let known = header.version == VERSION;
         let kind = kind.filter(|_| known).ok_or(Error::Unsupported)?;
         let wide = header.flags & WIDE != 0;
         let wide_columns = header.flags & WIDE_COLUMNS != 0;
@@ -138,6 +141,7 @@ impl<S: Storage> Implicit<S> {
         Ok(Self {
             grid: [x, Scale { origin: header.origin_y, ..x }],
             turn: (turn, header.turns),
+            rim: header.rim(),
             description: Some(header.description),
             file,
             ..Self::new(kind, file.tail(HEADER_BYTES), count, fields, false)?
@@ -157,7 +161,7 @@ impl<S: Storage> Implicit<S> {
         let records = Records { bytes, count: count as u32, fields, segments, native, stride };
         let tree = Tree::open(records, (kind == Kind::Polygons).into())?;
         let grid = [column_scale(1_000_000, -6); 2];
-        Ok(Self { tree, kind, grid, turn: (0, 0), description: None, file: bytes })
+        Ok(Self { tree, kind, grid, turn: (0, 0), rim: 0, description: None, file: bytes })
     }
 
     /// What the records make: a triangulation, polygons or lines.

@@ -47,8 +47,12 @@ impl<S: Storage> Implicit<S> {
     pub fn region(&self, point: Point, workspace: &mut Workspace) -> Result<Option<FaceId>> {
         self.expect(Kind::Polygons)?;
         let mut covers = self.probes(point).map(|probe| self.cover(&probe, workspace));
-        let cover = self.check_reads(covers.find(|cover| *cover != Ok(0)).unwrap_or(Ok(0)))?;
-        Ok(cover.checked_sub(1).map(|id| FaceId(id.into())))
+        let mut cover = covers.find(|cover| *cover != Ok(0)).unwrap_or(Ok(0));
+        drop(covers);
+        if cover == Ok(0) && self.rim != 0 {
+            cover = self.cover_on_rim(point, workspace);
+        }
+        Ok(self.check_reads(cover)?.checked_sub(1).map(|id| FaceId(id.into())))
     }
 
     /// Whether a point is in any polygon or on its border.

@@ -13,6 +13,7 @@ use core::cmp::Ordering;
 
 use super::records::Records;
 use crate::geometry::predicates::{Probe, Xy};
+use crate::geometry::rim::Rim;
 use crate::wire::bits::width;
 use crate::wire::storage::Window;
 use crate::{Error, Part, Result};
@@ -222,6 +223,22 @@ impl<S: Window> Tree<S> {
     /// The leaf whose cell holds a point.
     pub(super) fn leaf_at(&self, probe: &Probe) -> Result<u32> {
         self.descend(|node, _| self.cut(node).side(probe).is_gt())
+    }
+
+    /// The first leaf from `from` on that the surroundings of a point may meet, and where to look
+    /// for the next.
+    pub(super) fn leaf_near(&self, rim: &Rim, from: u32) -> Result<(u32, Option<u32>)> {
+        let mut next = None;
+        let leaf = self.descend(|node, upper| {
+            let cut = self.cut(node);
+            let above = (0..4).filter(|&corner| cut.side(&rim.corner(corner)).is_gt()).count();
+            let high = from >= upper.first || above == 4;
+            if !high && above > 0 {
+                next = Some(upper.first);
+            }
+            high
+        })?;
+        Ok((leaf, next))
     }
 
     /// A leaf's cell.

@@ -129,24 +129,33 @@ impl<S: Window> MapTables<S> {
         Ok(if touched == NO_FEATURE { self.first_of(cover, from) } else { touched })
     }
 
+    /// The first feature from `from` on whose stored shape holds the point, and whether there is
+    /// clearly no border near it.
     #[inline(always)]
-    fn first_in_turn(&self, point: Point, from: u32) -> Result<u32> {
+    pub(super) fn first_stored(&self, point: Point, from: u32) -> Result<(u32, bool)> {
         let [x, y] = point.cell;
         if (x as u64 > self.extent[0] as u64) | (y as u64 > self.extent[1] as u64) {
-            return Ok(NO_FEATURE);
+            return Ok((NO_FEATURE, self.is_far_from(point.cell)));
         }
         let cell = self.cell(point.cell, |_| true)?;
-        match cell.entry & 3 {
-            cell::SOLID => Ok(self.first_of((cell.entry >> 2) as u32, from)),
-            cell::LISTED => Ok(self.scan(&cell, &self.probe(point), from)),
-            _ => self.look_up(&cell, &self.probe(point), from),
-        }
+        Ok(match cell.entry & 3 {
+            cell::SOLID => (self.first_of((cell.entry >> 2) as u32, from), cell.surrounds([x, y])),
+            cell::LISTED => (self.scan(&cell, &self.probe(point), from), false),
+            _ => (self.look_up(&cell, &self.probe(point), from)?, false),
+        })
+    }
+
+    #[inline(always)]
+    fn first_in_turn(&self, point: Point, from: u32) -> Result<u32> {
+        let (first, clear) = self.first_stored(point, from)?;
+        let in_doubt = self.rim != 0 && (first == NO_FEATURE) & !clear;
+        if in_doubt { self.first_on_rim(point, from) } else { Ok(first) }
     }
 
     #[inline(never)]
     fn first_in_any_turn(&self, point: Point, from: u32) -> Result<u32> {
         let each = |first: u32, point| Ok(first.min(self.first_in_turn(point, from)?));
-        self.turns(point, 0).try_fold(NO_FEATURE, each)
+        self.turns(point, -i64::from(self.rim != 0)).try_fold(NO_FEATURE, each)
     }
 
     /// The first feature from `from` on that holds the point.
@@ -173,7 +182,8 @@ impl<S: Window> MapTables<S> {
 
 impl<S: Storage> Map<S> {
     /// The first feature that holds `point`, in O(log n). A feature holds its own border, so a
-    /// point between two is in both.
+    /// point between two is in both. If the build moved borders, a feature also holds what is
+    /// outside its outer borders by no more than they moved.
     ///
     /// # Errors
     /// [`Error::WrongKind`] if this is a set of lines.

@@ -10,6 +10,7 @@ mod locate;
 pub mod margin;
 pub mod near;
 pub mod piece;
+mod rim;
 pub mod segment;
 pub mod shoot;
 
@@ -64,6 +65,8 @@ pub struct MapTables<S> {
     pub grid: [Scale; 2],
     extent: Xy,
     turn: u64,
+    /// How far outside every polygon a point is still inside, in units.
+    rim: u32,
     widths: Widths,
     kind: Kind,
     features: u32,
@@ -127,6 +130,7 @@ impl<S: Window> MapTables<S> {
             grid: field!(header, MapHeader, grid),
             extent: extent.map(|at| at as i64),
             turn,
+            rim: container.rim(),
             widths,
             kind,
             features,

@@ -65,6 +65,8 @@ pub struct Tables<S> {
     /// Whether this is a height field whose x is not a longitude. That is the usual case, and the
     /// flag lets a query check for it with one test.
     plane: bool,
+    /// How far outside every triangle a point is still inside, in units.
+    pub rim: u32,
     /// The whole blob.
     pub container: Container<S>,
     header: S,
@@ -139,6 +141,7 @@ impl<S: Window> Tables<S> {
             grid: field!(header, MeshHeader, grid),
             parameters,
             kind,
+            rim: container.rim(),
             plane: kind == Kind::HeightField && parameters.flags & format::flag::LONLAT == 0,
             #[cfg(target_pointer_width = "64")]
             cells: match parameters.flags & format::flag::CELLS {

@@ -49,6 +49,12 @@ impl<S: Window> Bits<S> {
         Self { bytes, at }
     }
 
+    /// The bytes from the start of the window to the end of the storage.
+    #[inline(always)]
+    pub(crate) fn size(&self) -> u64 {
+        self.bytes.size()
+    }
+
     /// The next [`NARROW`] bits or more, without moving.
     #[inline(always)]
     pub fn peek(&self) -> u32 {

@@ -127,6 +127,8 @@ pub enum Section {
     Lists,
     /// A map's overlaps, labels and source ids.
     Features,
+    /// How far rounding moved x and y, in units: one `u32`. An exact blob has no such section.
+    Rim = 19,
 }
 
 /// The part of a blob that a section id belongs to.
@@ -208,6 +210,12 @@ impl<S: Window> Container<S> {
             entry = entry.tail(ENTRY_BYTES.into());
         }
         Err(Error::Corrupt(Part::Header))
+    }
+
+    /// How far outside every face a point is still inside, in units. It is 0 for an exact blob.
+    #[inline(always)]
+    pub fn rim(self) -> u32 {
+        self.section(Section::Rim).map_or(0, |(bytes, _)| u32::from_le(bytes.load(0)))
     }
 
     /// Checks every byte. `checksum` gives the CRC-32 of some ranges of the blob, each an offset

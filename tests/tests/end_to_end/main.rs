@@ -15,5 +15,6 @@ mod lonlat;
 mod nasty;
 mod regions;
 mod resuming;
+mod rim;
 mod streaming;
 mod support;

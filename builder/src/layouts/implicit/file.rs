@@ -5,7 +5,7 @@ use std::mem::offset_of;
 
 use tinpack_core::implicit::Fields;
 use tinpack_core::implicit::raw::{
-    DESCRIBED, HEADER_BYTES, Header, Key, SCANNED, WIDE, WIDE_COLUMNS,
+    DESCRIBED, HEADER_BYTES, Header, Key, RIM_PARTS, RIM_SHIFT, SCANNED, WIDE, WIDE_COLUMNS,
 };
 use tinpack_core::raw::{LAYOUT_IMPLICIT, MAGIC, Scale, VERSION, Xy, zigzag};
 use zerocopy::IntoBytes;
@@ -14,7 +14,7 @@ use super::{Order, OrderJob};
 use crate::model::report::Tally;
 use crate::model::target::Target;
 use crate::support::geometry::Bounds;
-use crate::{Dirt, Finding, Kind, Result};
+use crate::{Dirt, Finding, Kind, Result, Rounding};
 
 /// The numbers of a 64-bit record stay below this, so that a bare array's queries cannot overflow.
 const FAR: i64 = 1 << 41;
@@ -30,9 +30,20 @@ pub struct Contents {
     pub bounds: Bounds,
     /// The steps in 360 degrees if x is a longitude, and otherwise 0.
     pub turn: u64,
+    /// How far x and y were moved, from [`rim`].
+    pub rim: u8,
     /// Each column's name, scale and greatest number of steps.
     pub columns: Vec<(String, Scale, u64)>,
     pub crs: Option<String>,
+}
+
+/// The displacement as the header counts it, in parts of a step. The rim reaches that far, so the
+/// displacement is raised to match.
+pub fn rim(rounding: &mut Rounding) -> u8 {
+    let part = rounding.step / f64::from(RIM_PARTS);
+    let parts = ((rounding.largest_displacement / part).ceil() as u8).min(u8::MAX >> RIM_SHIFT);
+    rounding.largest_displacement = rounding.largest_displacement.max(f64::from(parts) * part);
+    parts
 }
 
 fn narrow(range: [i64; 2]) -> bool {
@@ -181,7 +192,9 @@ impl<'a> RecordWriter<'a> {
             records: contents.records.into(),
             scale: Scale { origin: x, ..contents.grid[0] },
             origin_y: y,
-            flags: (u8::from(fields.wide) * WIDE) | (u8::from(fields.wide_columns) * WIDE_COLUMNS),
+            flags: (u8::from(fields.wide) * WIDE)
+                | (u8::from(fields.wide_columns) * WIDE_COLUMNS)
+                | contents.rim << RIM_SHIFT,
             columns: fields.columns,
             turns: u8::try_from(turns).map_err(|_| {
                 let problem = "the map winds round over 255 times; leave --lonlat out";

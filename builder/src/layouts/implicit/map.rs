@@ -6,7 +6,7 @@ use std::path::Path;
 use tinpack_core::implicit::raw::{FEW, Key};
 use tinpack_core::raw::Xy;
 
-use super::file::{Contents, RecordWriter};
+use super::file::{self, Contents, RecordWriter};
 use super::items::{Item, Items};
 use super::{Order, OrderJob, count_records, table};
 use crate::layouts::map::arrange;
@@ -59,7 +59,7 @@ pub fn build(
     }
     let table_file = table_path.as_deref().map(Output::create).transpose()?;
     let name = sources[0].name();
-    let arranged = arrange(builder, sources)?;
+    let mut arranged = arrange(builder, sources)?;
     let map = &arranged.map;
     let lines = arranged.map.kind == Kind::Lines;
     let mut items: Vec<Item> =
@@ -77,6 +77,7 @@ pub fn build(
         grid: map.grid,
         bounds: bounds_of(keys.as_flattened().iter().copied().chain([[0; 2]])),
         turn: map.turn,
+        rim: if lines { 0 } else { file::rim(&mut arranged.rounding) },
         columns: Vec::new(),
         crs: map.crs.clone(),
     };

@@ -10,7 +10,7 @@ use tempfile::TempPath;
 use tinpack_core::implicit::raw::FEW;
 use tinpack_core::raw::reader;
 
-use super::file::{Contents, RecordWriter};
+use super::file::{self, Contents, RecordWriter};
 use super::items::{Item, Items, ItemsWriter};
 use super::tee::{KeptVertices, Tee};
 use super::{DEFAULT_LAYOUT, Order, OrderJob, count_records, share};
@@ -233,6 +233,7 @@ pub fn build(
         grid: [grids[0].fine, grids[1].fine],
         bounds: [[0; 2], [most(0) as i64, most(1) as i64]],
         turn: 0,
+        rim: file::rim(&mut report.grid),
         columns: names
             .into_iter()
             .zip(2..)

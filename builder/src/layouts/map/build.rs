@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
-use tinpack_core::raw::LAYOUT_PIECES;
+use tinpack_core::raw::{LAYOUT_PIECES, Section};
 
 use super::arrange::{Arranged, arrange};
 use super::{borders, chains, pack};
 use crate::model::target::Target;
-use crate::{Builder, Error, Profile, Report, Result, Source};
+use crate::support::rim;
+use crate::{Builder, Error, Kind, Profile, Report, Result, Source};
 
 /// The most segments in a piece.
 fn piece_size(profile: Profile) -> usize {
@@ -43,12 +44,16 @@ pub fn build(
     let (mut chains, vertices) = chains::chains(&map.edges);
     let [x_bits, y_bits] = pack::piece_widths(&map, 1).position;
     borders::order(&mut chains, map.kind, x_bits.max(y_bits).into());
+    let rim = rim::section(rounding.largest_displacement, &map.grid[0]);
+    let rim = rim.filter(|_| map.kind == Kind::Polygons);
     let mut write = |profile: Profile| {
         builder.report("packing", 0, None)?;
         let most = recipe.piece_size.unwrap_or(piece_size(profile));
         let sections = pack::pack(&map, &chains, vertices, most)?;
         target.clear()?;
-        let sections = sections.each_ref().map(|(id, bytes)| (*id, &bytes[..]));
+        let mut sections = Vec::from_iter(sections.iter().map(|(id, bytes)| (*id, &bytes[..])));
+        // It goes beside the header, which is read with it.
+        rim.iter().for_each(|rim| sections.insert(1, (Section::Rim, rim)));
         target.write_sections(map.kind, LAYOUT_PIECES, &sections)?;
         target.read(&super::CODEC, |blob| Ok((profile, blob.summary()?.sizes)))
     };

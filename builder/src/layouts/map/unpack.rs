@@ -4,7 +4,7 @@
 //! section byte for byte.
 
 use tinpack_core::raw::map::{MapHeader, map_tables};
-use tinpack_core::raw::{MAX_STEPS, Section};
+use tinpack_core::raw::{MAX_BEND, MAX_STEPS, Section};
 use tinpack_core::{Kind, Map};
 
 use super::borders::{Borders, Piece};
@@ -14,6 +14,7 @@ use super::{features, pack};
 use crate::model::arrangement::{Arrangement, Edge};
 use crate::model::blob::RawBlob;
 use crate::model::verify::{Checked, Flaw, require};
+use crate::support::rim;
 
 /// A map as it is stored.
 pub struct StoredMap {
@@ -39,6 +40,7 @@ pub fn read(blob: &RawBlob) -> Checked<StoredMap> {
         grid.iter().all(sound) && extent.iter().all(|at| at.get() < 2 * MAX_STEPS),
         "the grid is wrong",
     )?;
+    require(rim::is_sound(tables.container, &grid[0], MAX_BEND), "the rim is too wide")?;
     let mut map = Arrangement {
         kind: packed.kind(),
         grid,

@@ -1,4 +1,3 @@
-
 use super::*;
 
 fn scale(origin: i64, per_step: u32, exponent: i32, power: f64) -> Scale {

@@ -6,13 +6,15 @@
 //! hold the point, so every path through here gives the same answer.
 //!
 //! `order` picks the zones and pieces, `decide` and `listed` use the optional indexes, `lonlat`
-//! wraps longitudes, and `region` answers for boxes and the nearest triangle.
+//! wraps longitudes, `rim` takes in what rounding left just outside, and `region` answers for boxes
+//! and the nearest triangle.
 
 mod decide;
 mod listed;
 mod lonlat;
 pub mod order;
 pub mod region;
+mod rim;
 
 use self::order::{PieceOrder, ZoneOrder};
 use super::Tables;
@@ -184,6 +186,7 @@ impl<S: Window> Reader<'_, S> {
         self.state.work = Work::default();
         let probe = &mut Probe { point, per_step: self.tables.grid[0].per_step.get() };
         let found = if self.tables.plane { self.find(probe) } else { self.find_wrapped(probe) }?;
+        let found = found || self.tables.rim != 0 && self.find_on_rim(probe)?;
         // A microcontroller copies this quicker field by field than as a whole.
         let Location { face, id, parts: [a, b, c], keys: [i, j, k] } = self.state.last.location;
         Ok(found.then_some(Location { face, id, parts: [a, b, c], keys: [i, j, k] }))
@@ -194,8 +197,12 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
     /// The triangle that holds `point`, or `None` if the point is outside the mesh.
     ///
     /// A point on an edge, a vertex or the boundary is inside, and gets the same one of the
-    /// triangles that touch it on every target. A triangle without area is never returned. It
-    /// takes O(log n) on a mesh without overlaps, and much less near the previous point.
+    /// triangles that touch it on every target. It takes O(log n) on a mesh without overlaps, and
+    /// much less near the previous point.
+    ///
+    /// If the build rounded x and y, a point that is outside by no more than they moved gets the
+    /// closest point of an edge, so every point of the source is inside. That is also the only case
+    /// in which a triangle without area is returned, where rounding left no other.
     ///
     /// # Errors
     /// [`Error::NotAHeightField`] on a surface.

@@ -5,8 +5,8 @@ use tinpack_core::Mesh;
 use tinpack_core::raw::{MAX_STEPS, Scale, Tables, tables};
 
 /// How many steps outside every triangle a point may be, and still be located by a cursor.
-fn reach(_tables: &Tables<&[u8]>) -> i64 {
-    0
+fn reach(tables: &Tables<&[u8]>) -> i64 {
+    (tables.rim != 0).into()
 }
 
 /// The least and the greatest of some units.

@@ -21,6 +21,7 @@ use crate::model::report::Tally;
 use crate::model::target::Target;
 use crate::support::container::{ContainerWriter, add_text};
 use crate::support::geometry::bounds_of;
+use crate::support::rim;
 use crate::support::spill::{FlatReader, FlatWriter};
 use crate::{Dirt, Profile, Result};
 
@@ -217,7 +218,9 @@ pub fn run(
 ) -> Result<Sizes> {
     let Parts { plan, linked, .. } = parts;
     target.clear()?;
-    let sections = SECTIONS + usize::from(job.recipe.has_cells());
+    let moved = parts.encoded.displacements.first().filter(|_| !plan.surface);
+    let rim = moved.and_then(|&moved| rim::section(moved, &plan.scales()[0]));
+    let sections = SECTIONS + usize::from(job.recipe.has_cells()) + usize::from(rim.is_some());
     let mut container =
         target.write(|out| ContainerWriter::new(out, plan.kind(), LAYOUT_PIECES, sections))?;
     container.require(if plan.scales()[0].phase().is_some() { feature::CELLS } else { 0 });
@@ -225,6 +228,7 @@ pub fn run(
     let mut blob = Assembly { job, parts, target, container, header };
     let (columns, text) = describe_columns(plan, job.recipe);
     blob.append(Section::Mesh, &blob.mesh())?;
+    rim.map_or(Ok(()), |rim| blob.append(Section::Rim, &rim))?;
     blob.append(Section::Columns, columns.as_bytes())?;
     blob.append(Section::Metadata, &text)?;
     blob.append(Section::Phrases, &plan.catalog.phrase_bytes())?;

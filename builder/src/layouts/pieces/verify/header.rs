@@ -10,6 +10,7 @@ use super::zone::Totals;
 use super::{Checked, Flaw, Subject, require};
 use crate::model::source::MAX_COLUMNS;
 use crate::support::lattice;
+use crate::support::rim;
 use crate::support::scale::is_sound;
 
 /// No coordinate or value is this many steps from its origin, even after rounding.
@@ -28,6 +29,7 @@ pub(super) fn check(subject: &Subject<'_>) -> Checked {
         require(alike, "x and y differ in their step")?;
     }
     require(extent.iter().all(|steps| steps.get() < TOO_MANY_STEPS), "the grid is too large")?;
+    require(rim::is_sound(subject.tables.container, &x, 1), "its rim is wider than a step")?;
     if subject.mesh.is_lonlat() {
         let turn = subject.tables.turn();
         let len = subject.section(Section::Mesh)?.len();
