@@ -46,6 +46,12 @@ fn apply(
             let steps = value.extract::<BTreeMap<String, f64>>()?.into_iter();
             steps.fold(builder, |builder, (column, step)| builder.column_precision(column, step))
         }
+        "nodata" => match value.extract::<BTreeMap<String, f64>>() {
+            Ok(marks) => {
+                marks.into_iter().fold(builder, |it, (name, mark)| it.column_nodata(name, mark))
+            }
+            Err(_) => builder.nodata(value.extract()?),
+        },
         "label" => builder.label(text()?),
         "lonlat" => builder.lonlat(value.extract()?),
         "keep_ids" => builder.keep_ids(value.extract()?),

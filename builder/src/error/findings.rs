@@ -63,6 +63,9 @@ pub enum Dirt {
     /// A coordinate reference system that an implicit array has no bits to spare for. It is left
     /// out.
     UnkeptCrs,
+    /// Vertices at the same place as one of another input, with other values. They are not welded,
+    /// so each keeps its own.
+    ConflictingVertex,
     /// Inputs with a flaw that the finding's [`text`](Finding::text) describes.
     Described,
 }
@@ -73,7 +76,7 @@ impl Dirt {
         use Dirt::*;
         match self {
             IdGap | UnusedVertex | DuplicateVertex | DuplicatePoint | NonManifoldEdge
-            | PinchedVertex | Hole => Place::Vertex,
+            | PinchedVertex | ConflictingVertex | Hole => Place::Vertex,
             OpenRing | RepeatedPoint | Crossing | OverlappingFeature | EmptyFeature | StrayLine
             | GuessedLabel => Place::Feature,
             OtherCrs | UnkeptCrs | Described => |_| Place::Whole,
@@ -87,6 +90,11 @@ impl Dirt {
             Self::IdGap => ["gap in the vertex ids", "gaps in the vertex ids", ""],
             Self::UnusedVertex => ["unused vertex", "unused vertices", ", left out"],
             Self::DuplicateVertex => ["duplicate vertex", "duplicate vertices", ", kept apart"],
+            Self::ConflictingVertex => [
+                "vertex",
+                "vertices",
+                " with other values than an earlier input has there, kept apart",
+            ],
             Self::DuplicatePoint => {
                 ["duplicate point", "duplicate points", " in x and y, left out"]
             }

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::model::options::Recipe;
+use crate::model::options::nodata::{Fills, Nodata};
 use crate::model::report::Count;
 use crate::model::source::{MAX_COLUMNS, MAX_CORNERS, MAX_INPUTS, MAX_SOURCE_ID, SourceKey};
 use crate::support::scale::MAX_MAGNITUDE;
@@ -47,7 +48,13 @@ impl Current<'_> {
         ))
     }
 
-    /// A coordinate or a value.
+    /// A column's value, which is NaN if it is missing.
+    #[inline]
+    pub fn value(self, value: f64, place: Place) -> Result<f64> {
+        if value.is_nan() { Ok(value) } else { self.number(value, place) }
+    }
+
+    /// A coordinate.
     #[inline]
     pub fn number(self, value: f64, place: Place) -> Result<f64> {
         if value.abs() <= MAX_MAGNITUDE {
@@ -109,9 +116,8 @@ impl Current<'_> {
     /// Refuses a recipe that names a column which the source lacks.
     pub fn check_asked(self, recipe: &Recipe, names: &Names) -> Result<()> {
         let (all, rounded) = (names.concat(), recipe.column_precision.iter().map(|(name, _)| name));
-        let Some(name) =
-            recipe.columns.iter().flatten().chain(rounded).find(|name| !all.contains(name))
-        else {
+        let mut named = recipe.columns.iter().flatten().chain(rounded).chain(recipe.nodata.names());
+        let Some(name) = named.find(|name| !all.contains(name)) else {
             return Ok(());
         };
         let remedy = match all.join(", ") {
@@ -160,20 +166,31 @@ pub fn kept_on_faces(asked: Option<&[String]>, names: &[String]) -> Vec<String> 
 pub struct Picks {
     /// How many values the source gives.
     pub declared: usize,
-    places: Vec<Option<usize>>,
+    places: Vec<Option<(usize, Fills)>>,
 }
 
 impl Picks {
     /// Finds the `kept` columns among the source's `names`.
-    pub fn new<'c>(names: &[String], kept: impl Iterator<Item = &'c String>) -> Self {
-        let places = kept.map(|column| names.iter().position(|name| name == column)).collect();
-        Self { declared: names.len(), places }
+    pub fn new<'c>(
+        names: &[String],
+        kept: impl Iterator<Item = &'c String>,
+        nodata: &Nodata,
+    ) -> Self {
+        let place = |column: &String| {
+            Some((names.iter().position(|name| name == column)?, nodata.of(column)))
+        };
+        Self { declared: names.len(), places: kept.map(place).collect() }
     }
 
-    /// The kept ones of `values`, in order. A column that the source lacks is 0.
+    /// The kept ones of `values`, in order, with NaN for each missing one. A column
+    /// that the source lacks is 0.
     #[inline]
     pub fn select(&self, values: &[f64]) -> impl Iterator<Item = f64> {
-        self.places.iter().map(move |place| place.map_or(0.0, |at| values[at]))
+        self.places.iter().map(move |place| match place {
+            Some((at, fills)) if fills.hides(values[*at]) => f64::NAN,
+            Some((at, _)) => values[*at],
+            None => 0.0,
+        })
     }
 }
 

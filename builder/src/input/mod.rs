@@ -6,3 +6,5 @@ mod query_sample;
 pub mod read;
 #[cfg(feature = "terrain")]
 pub mod terrain;
+pub mod values;
+pub mod weld;

@@ -34,6 +34,13 @@ impl Remarks {
         self.add(true, input, text);
     }
 
+    /// Records a note or a warning about so many `inputs` as a whole.
+    pub fn about_all(&mut self, warns: bool, inputs: usize, text: &str) {
+        if let Some(all) = self.inputs_of(warns, text) {
+            *all = Count { count: inputs as u64, approximate: false, least: vec![0] };
+        }
+    }
+
     fn add(&mut self, warns: bool, input: usize, text: &str) {
         let text = match text.char_indices().find(|&(at, _)| at > LONGEST) {
             Some((end, _)) => &format!("{}...", &text[..end]),

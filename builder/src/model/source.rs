@@ -67,6 +67,7 @@ pub trait Sink {
     fn begin(&mut self, schema: &Schema) -> Result<()>;
 
     /// Adds a vertex under the id that faces know it by, with one value for each vertex column.
+    /// A missing value is NaN.
     fn vertex(&mut self, id: u64, position: [f64; 2], values: &[f64]) -> Result<()>;
 
     /// Adds a face of three or more corners, with one value for each face column. `id` is the

@@ -58,4 +58,6 @@ pub struct ColumnSummary {
     pub on_faces: bool,
     /// The spacing of its values.
     pub step: f64,
+    /// Whether some of them are missing. An implicit array says so of all its columns or of none.
+    pub has_missing: bool,
 }

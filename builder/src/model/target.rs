@@ -68,8 +68,18 @@ impl Target {
         layout: u8,
         sections: &[(Section, &[u8])],
     ) -> Result<()> {
+        self.write_sections_needing((kind, layout, 0), sections)
+    }
+
+    /// As [`write_sections`](Self::write_sections), for a blob that needs some `features`.
+    pub fn write_sections_needing(
+        &mut self,
+        (kind, layout, features): (Kind, u8, u16),
+        sections: &[(Section, &[u8])],
+    ) -> Result<()> {
         self.write(|out| {
             let mut container = ContainerWriter::new(out, kind, layout, sections.len())?;
+            container.require(features);
             for &(section, bytes) in sections {
                 container.append(out, section, bytes)?;
             }

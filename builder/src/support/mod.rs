@@ -7,6 +7,7 @@ pub mod geometry;
 #[cfg_attr(not(feature = "http"), path = "http/absent.rs")]
 pub mod http;
 pub mod lattice;
+mod outliers;
 pub mod polygon;
 pub mod rim;
 pub mod sample;

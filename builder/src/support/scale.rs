@@ -6,7 +6,9 @@
 use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
-use tinpack_core::raw::{EXACT_UNITS, MAX_STEPS, Scale};
+use tinpack_core::raw::{EXACT_UNITS, MAX_STEPS, Scale, coding};
+
+use super::outliers::Outliers;
 
 /// The largest magnitude of a coordinate or a value.
 pub const MAX_MAGNITUDE: f64 = 1e100;
@@ -84,6 +86,9 @@ pub struct Spread {
     power: f64,
     /// The digits no longer fit a grid, whatever else comes.
     hopeless: bool,
+    /// How many were NaN.
+    pub missing: u64,
+    pub outliers: Outliers,
 }
 
 impl Default for Spread {
@@ -94,14 +99,21 @@ impl Default for Spread {
             exponent: None,
             power: 1.0,
             hopeless: false,
+            missing: 0,
+            outliers: Outliers::default(),
         }
     }
 }
 
 impl Spread {
-    /// Takes in a finite value.
+    /// Takes in a finite value, or NaN for a missing one.
     #[inline]
     pub fn add(&mut self, value: f64) {
+        if value.is_nan() {
+            self.missing += 1;
+            return;
+        }
+        self.outliers.add(value);
         (self.min, self.max) = (self.min.min(value), self.max.max(value));
         let whole = |scaled: f64| (scaled + 0.5f64.copysign(scaled)) as i64 as f64;
         let known = match self.exponent {
@@ -129,6 +141,8 @@ impl Spread {
     pub fn merge(&mut self, other: &Self) {
         (self.min, self.max) = (self.min.min(other.min), self.max.max(other.max));
         self.hopeless |= other.hopeless;
+        self.missing += other.missing;
+        self.outliers.merge(&other.outliers);
         if other.exponent.is_some_and(|theirs| self.exponent.is_none_or(|ours| theirs < ours)) {
             (self.exponent, self.power) = (other.exponent, other.power);
         }
@@ -207,12 +221,14 @@ pub struct Quantiser {
     pub fine: Scale,
     /// The same grid, with the largest units that express it.
     pub coarse: Scale,
+    /// The bits of a column's [`coding`] that the values need.
+    pub coding: u8,
 }
 
 impl Quantiser {
     /// The quantiser of a grid that has only one scale.
     pub fn on(scale: Scale) -> Self {
-        Self { fine: scale, coarse: scale }
+        Self { fine: scale, coarse: scale, coding: 0 }
     }
 
     /// One quantiser for each of `spreads`, all with the same step and unit. The step must fit.
@@ -240,15 +256,17 @@ impl Quantiser {
                     power: power_of_ten(exponent.abs()).into(),
                 }
             };
-            let origin = nearest_step(&scale(extra, 0), spread.range()[0]);
-            Self { fine: scale(extra, origin), coarse: scale(0, origin) }
+            let lacks = spread.missing > 0;
+            let origin = nearest_step(&scale(extra, 0), spread.range()[0]) - i64::from(lacks);
+            let coding = if lacks { coding::MISSING } else { 0 };
+            Self { fine: scale(extra, origin), coarse: scale(0, origin), coding }
         })
     }
 
-    /// The step nearest to a value in the spread.
+    /// The step nearest to a value in the spread, or 0 for a missing one.
     #[inline]
     pub fn snap(&self, value: f64) -> u64 {
-        nearest_step(&self.fine, value).max(0) as u64
+        if value.is_nan() { 0 } else { nearest_step(&self.fine, value).max(0) as u64 }
     }
 }
 

@@ -25,8 +25,10 @@ pub const SCANNED: u32 = 4096;
 pub const WIDE: u8 = 1;
 /// The flag for columns of 64 bits.
 pub const WIDE_COLUMNS: u8 = 2;
+/// The flag for columns in which the least number of their type is a missing value.
+pub const MISSING: u8 = 128;
 
-/// The flags from this bit up are a number: how far rounding moved x and y, in [`RIM_PARTS`] of a
+/// The five flags from this bit up are a number: how far rounding moved x and y, in [`RIM_PARTS`] of a
 /// step.
 pub const RIM_SHIFT: u32 = 2;
 /// The parts of a step that the rim is counted in.
@@ -52,7 +54,7 @@ pub struct Header {
     pub scale: Scale,
     /// The origin of y, whose scale is otherwise that of x.
     pub origin_y: I64,
-    /// [`WIDE`], [`WIDE_COLUMNS`], and the [rim](RIM_SHIFT).
+    /// [`WIDE`], [`WIDE_COLUMNS`], [`MISSING`] and the [rim](RIM_SHIFT).
     pub flags: u8,
     /// The columns in a record.
     pub columns: u8,
@@ -67,7 +69,7 @@ impl Header {
     /// this has a few to spare.
     pub(super) fn rim(&self) -> u32 {
         let part = self.scale.per_step.get().div_ceil(RIM_PARTS);
-        match u32::from(self.flags >> RIM_SHIFT) {
+        match u32::from((self.flags & !MISSING) >> RIM_SHIFT) {
             0 => 0,
             parts => part.saturating_mul(parts).saturating_add(2),
         }

@@ -118,10 +118,10 @@ impl<S: Storage> Implicit<S> {
         if column.number >= self.fields().columns {
             return Err(Error::OutOfRange);
         }
-        self.check_reads(Ok(self.tree.records.value(self.index(index)?, column.number)))
+        self.check_reads(Ok(super::raw::stored(self, self.index(index)?, column.number) as i64))
     }
 
-    /// A vertex's value in a column.
+    /// A vertex's value in a column, or NaN if it lacks one.
     pub fn vertex_value(&self, vertex: VertexId, column: &Column) -> Result<f64> {
         Ok(column.scale.value(self.steps(vertex.0, column)? as u64))
     }
@@ -130,7 +130,11 @@ impl<S: Storage> Implicit<S> {
     fn mean(&self, triangle: &Triangle, column: &Column, factor: i64) -> Result<(i128, i128)> {
         let mut sum = 0i128;
         for (index, part) in triangle.indices.into_iter().zip(triangle.parts) {
-            let value = product(factor, self.steps(index.into(), column)?);
+            let value = match self.steps(index.into(), column)? {
+                _ if part == 0 => continue,
+                steps if steps as u64 == crate::raw::NO_VALUE => return Err(Error::NoValue),
+                steps => product(factor, steps),
+            };
             let value = i64::try_from(value).map_err(|_| Error::OutOfRange)?;
             sum = sum.wrapping_add(product(part as i64, value));
         }
@@ -139,9 +143,12 @@ impl<S: Storage> Implicit<S> {
     }
 
     /// A column's value at a located point: linear between the corners, and at a vertex exactly the
-    /// vertex's value.
+    /// vertex's value. It is NaN if a corner that has some weight lacks a value.
     pub fn interpolate(&self, triangle: &Triangle, column: &Column) -> Result<f64> {
-        let (steps, rest) = self.mean(triangle, column, 1)?;
+        let (steps, rest) = match self.mean(triangle, column, 1) {
+            Err(Error::NoValue) => return Ok(f64::NAN),
+            mean => mean?,
+        };
         let scale = &column.scale;
         let fraction = rest as i64 as f64 / triangle.total() as f64;
         let units = scale.units(steps as u64) as f64 + fraction * f64::from(scale.per_step.get());
@@ -152,7 +159,7 @@ impl<S: Storage> Implicit<S> {
     /// point.
     ///
     /// # Errors
-    /// [`Error::OutOfRange`] if the result does not fit.
+    /// [`Error::NoValue`] in place of NaN, and [`Error::OutOfRange`] if the result does not fit.
     pub fn interpolate_fixed(
         &self,
         triangle: &Triangle,

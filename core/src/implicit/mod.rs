@@ -71,6 +71,7 @@ pub struct Implicit<S> {
     /// The part of the description that is in the header, if there is a header.
     description: Option<[u8; DESCRIBED]>,
     /// The storage from its start.
+    has_missing: bool,
     file: S,
 }
 
@@ -143,6 +144,7 @@ impl<S: Storage> Implicit<S> {
             turn: (turn, header.turns),
             rim: header.rim(),
             description: Some(header.description),
+            has_missing: header.flags & header::MISSING != 0,
             file,
             ..Self::new(kind, file.tail(HEADER_BYTES), count, fields, false)?
         })
@@ -161,7 +163,16 @@ impl<S: Storage> Implicit<S> {
         let records = Records { bytes, count: count as u32, fields, segments, native, stride };
         let tree = Tree::open(records, (kind == Kind::Polygons).into())?;
         let grid = [column_scale(1_000_000, -6); 2];
-        Ok(Self { tree, kind, grid, turn: (0, 0), rim: 0, description: None, file: bytes })
+        Ok(Self {
+            tree,
+            kind,
+            grid,
+            turn: (0, 0),
+            rim: 0,
+            description: None,
+            has_missing: false,
+            file: bytes,
+        })
     }
 
     /// What the records make: a triangulation, polygons or lines.
@@ -264,6 +275,20 @@ pub mod raw {
     /// An array's tree.
     pub fn tree<S>(array: &Implicit<S>) -> &Tree<S> {
         &array.tree
+    }
+
+    /// A record's value in a column, in steps, or [`NO_VALUE`](crate::raw::NO_VALUE).
+    pub fn stored<S: Window>(array: &Implicit<S>, index: u32, column: u8) -> u64 {
+        let records = &array.tree.records;
+        let value = records.value(index, column);
+        let marked = array.has_missing && !records.fields.wide_columns && value == i32::MIN.into();
+        // A wide column's least number is that already.
+        if marked { crate::raw::NO_VALUE } else { value as u64 }
+    }
+
+    /// Whether some column lacks values.
+    pub fn has_missing<S>(array: &Implicit<S>) -> bool {
+        array.has_missing
     }
 
     /// Its scales of x and y, and the steps in 360 degrees if x is a longitude.

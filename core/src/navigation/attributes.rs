@@ -12,10 +12,10 @@ use core::mem::offset_of;
 use zerocopy::little_endian::{U16, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
-use crate::geometry::grid::Scale;
+use crate::geometry::grid::{Scale, coding, marked};
 use crate::mesh::format::ColumnEntry;
 use crate::wire::bits::mask_wide;
-use crate::wire::container::{Container, Section};
+use crate::wire::container::{Container, Section, feature};
 use crate::wire::metadata;
 use crate::wire::storage::{Storage, Window, field, prefetch, word};
 use crate::{Error, FaceId, Part, Result, VertexId};
@@ -67,6 +67,11 @@ impl Attribute {
     /// Whether it has a value for each face rather than each vertex.
     pub fn on_faces(&self) -> bool {
         self.0.column.on_faces != 0
+    }
+
+    /// Whether some vertex or face lacks a value.
+    pub fn has_missing(&self) -> bool {
+        self.0.column.coding & coding::MISSING != 0
     }
 
     /// The spacing of its stored values.
@@ -150,7 +155,11 @@ impl<S: Window> Attributes<S> {
             axes,
             stride: (x + y + z).into(),
             vertices,
-            plain: if axes.iter().all(Axis::is_plain) { vertices } else { 0 },
+            plain: if axes.iter().all(Axis::is_plain) && !container.needs(feature::MISSING) {
+                vertices
+            } else {
+                0
+            },
         })
     }
 
@@ -183,7 +192,9 @@ impl<S: Window> Attributes<S> {
         let belongs = id < count && on_faces == (entry.column.on_faces != 0);
         self.values.check_reads(
             belongs
-                .then(|| self.field(bit, mask_wide(entry.width.into())))
+                .then(|| {
+                    marked(self.field(bit, mask_wide(entry.width.into())), entry.column.coding)
+                })
                 .ok_or(Error::OutOfRange),
         )
     }
@@ -206,7 +217,7 @@ impl<S: Window> Attributes<S> {
 }
 
 impl<S: Storage> Attributes<S> {
-    /// A vertex's x, y and z. Without a column `z`, that is 0.
+    /// A vertex's x, y and z. Without a column `z`, that is 0. If it is missing, it is NaN.
     #[inline(always)]
     pub fn point(&self, vertex: VertexId) -> Result<[f64; 3]> {
         if vertex.0 >= self.plain {
@@ -224,6 +235,9 @@ impl<S: Storage> Attributes<S> {
     fn any_point(&self, vertex: VertexId) -> Result<[f64; 3]> {
         let [x, y, z] = self.grid_point(vertex.0);
         let [across, up, high] = &self.axes;
+        let heights =
+            if z == 0 && self.container.needs(feature::MISSING) { self.column("z")? } else { None };
+        let z = marked(z, heights.map_or(0, |heights| heights.0.column.coding));
         let point = [across.scale.value(x), up.scale.value(y), high.scale.value(z)];
         self.values
             .check_reads((vertex.0 < self.vertices).then_some(point).ok_or(Error::OutOfRange))
@@ -243,12 +257,12 @@ impl<S: Storage> Attributes<S> {
         self.values.check_reads(find())
     }
 
-    /// A vertex's value in a vertex column.
+    /// A vertex's value in a vertex column, or NaN if it lacks one.
     pub fn vertex_value(&self, vertex: VertexId, column: &Attribute) -> Result<f64> {
         Ok(column.0.column.scale.value(self.steps(&column.0, vertex.0, false)?))
     }
 
-    /// A face's value in a face column.
+    /// A face's value in a face column, or NaN if it lacks one.
     pub fn face_value(&self, face: FaceId, column: &Attribute) -> Result<f64> {
         Ok(column.0.column.scale.value(self.steps(&column.0, face.0, true)?))
     }

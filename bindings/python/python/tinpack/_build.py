@@ -32,6 +32,7 @@ class Options(TypedDict, total=False):
     precision: float
     columns: Sequence[str]
     column_precision: Mapping[str, float]
+    nodata: float | Mapping[str, float]
     label: str
     lonlat: bool
     keep_ids: bool
@@ -83,6 +84,7 @@ def plain_options(options: Options) -> dict[str, Any]:
         "ids_out": os.path.abspath,
         "temp_dir": os.path.abspath,
         "column_precision": dict,
+        "nodata": lambda marks: dict(marks) if isinstance(marks, Mapping) else marks,
         "query_sample": lambda sample: _arrays.points(sample, None)[0],
     }
     given = {name: value for name, value in options.items() if value is not None}

@@ -49,6 +49,9 @@ pub struct Args {
     /// Round a column to multiples of STEP; may be repeated
     #[arg(long, value_name = "NAME=STEP", value_parser = named_step, help_heading = CONTENT)]
     column_precision: Vec<(String, f64)>,
+    /// Take VALUE for a missing value, in one column or in all; may be repeated. NaN always is
+    #[arg(long, value_name = "[NAME=]VALUE", value_parser = named_mark, allow_hyphen_values = true, help_heading = CONTENT)]
+    nodata: Vec<(Option<String>, f64)>,
     /// Store the text of this property with each feature of a map
     #[arg(long, value_name = "FIELD", help_heading = CONTENT)]
     label: Option<String>,
@@ -87,6 +90,12 @@ fn named_step(text: &str) -> Result<(String, f64), &'static str> {
     let parsed = text.rsplit_once('=').and_then(|(name, step)| Some((name, step.parse().ok()?)));
     let (name, step) = parsed.ok_or("give a column and a step, such as z=0.01")?;
     Ok((name.to_owned(), step))
+}
+
+fn named_mark(text: &str) -> Result<(Option<String>, f64), &'static str> {
+    let (name, value) = text.rsplit_once('=').map_or((None, text), |(name, it)| (Some(name), it));
+    let remedy = "give a number, or a column and a number, such as -99999 or z=-99999";
+    Ok((name.map(str::to_owned), value.trim().parse().map_err(|_| remedy)?))
 }
 
 /// Reads a size such as `256M` or `1.5 GiB`. Every unit is a power of 1024.
@@ -134,6 +143,12 @@ impl Args {
         }
         for (name, step) in &self.column_precision {
             builder = builder.column_precision(name, *step);
+        }
+        for (name, value) in &self.nodata {
+            builder = match name {
+                Some(name) => builder.column_nodata(name, *value),
+                None => builder.nodata(*value),
+            };
         }
         if let Some(path) = &self.ids_out {
             builder = builder.ids_out(path);

@@ -53,7 +53,8 @@ fn write_text(blob: &Summary, out: &mut dyn Write) -> io::Result<()> {
     line("CRS", &blob.crs.as_deref().map_or("not given".to_owned(), text::printable))?;
     for column in &blob.columns {
         let (name, step) = (text::printable(&column.name), text::number(column.step));
-        line("column", &format!("{name}, on {}, step {step}", carrier(column)))?;
+        let lacks = if column.has_missing { ", with missing values" } else { "" };
+        line("column", &format!("{name}, on {}, step {step}{lacks}", carrier(column)))?;
     }
     blob.max_error.iter().try_for_each(|&error| line("max error", &text::number(error)))?;
     if blob.depth {
@@ -81,7 +82,13 @@ fn write_text(blob: &Summary, out: &mut dyn Write) -> io::Result<()> {
 
 fn write_json(blob: &Summary, out: &mut dyn Write) -> io::Result<()> {
     let bits = text::purposes(&blob.sizes).map(|(name, bits)| (name.to_owned(), bits.into()));
-    let column = |column: &ColumnSummary| json!({ "name": column.name, "on": carrier(column), "step": column.step });
+    let column = |column: &ColumnSummary| {
+        let mut object = json!({ "name": column.name, "on": carrier(column), "step": column.step });
+        if column.has_missing {
+            object["has_missing"] = true.into();
+        }
+        object
+    };
     let work = |work: Work| json!({ "comparisons": work.comparisons, "pieces": work.pieces });
     let mut object = json!({
         "kind": text::kind(blob.kind).replace(' ', "_"),

@@ -5,15 +5,17 @@ use std::mem::offset_of;
 
 use tinpack_core::implicit::Fields;
 use tinpack_core::implicit::raw::{
-    DESCRIBED, HEADER_BYTES, Header, Key, RIM_PARTS, RIM_SHIFT, SCANNED, WIDE, WIDE_COLUMNS,
+    DESCRIBED, HEADER_BYTES, Header, Key, MISSING, RIM_PARTS, RIM_SHIFT, SCANNED, WIDE,
+    WIDE_COLUMNS,
 };
-use tinpack_core::raw::{LAYOUT_IMPLICIT, MAGIC, Scale, VERSION, Xy, zigzag};
+use tinpack_core::raw::{LAYOUT_IMPLICIT, MAGIC, NO_VALUE, Scale, VERSION, Xy, marked, zigzag};
 use zerocopy::IntoBytes;
 
 use super::{Order, OrderJob};
 use crate::model::report::Tally;
 use crate::model::target::Target;
 use crate::support::geometry::Bounds;
+use crate::support::scale::Quantiser;
 use crate::{Dirt, Finding, Kind, Result, Rounding};
 
 /// The numbers of a 64-bit record stay below this, so that a bare array's queries cannot overflow.
@@ -32,8 +34,8 @@ pub struct Contents {
     pub turn: u64,
     /// How far x and y were moved, from [`rim`].
     pub rim: u8,
-    /// Each column's name, scale and greatest number of steps.
-    pub columns: Vec<(String, Scale, u64)>,
+    /// Each column's name, grid and greatest number of steps.
+    pub columns: Vec<(String, Quantiser, u64)>,
     pub crs: Option<String>,
 }
 
@@ -41,7 +43,7 @@ pub struct Contents {
 /// displacement is raised to match.
 pub fn rim(rounding: &mut Rounding) -> u8 {
     let part = rounding.step / f64::from(RIM_PARTS);
-    let parts = ((rounding.largest_displacement / part).ceil() as u8).min(u8::MAX >> RIM_SHIFT);
+    let parts = ((rounding.largest_displacement / part).ceil() as u8).min(!MISSING >> RIM_SHIFT);
     rounding.largest_displacement = rounding.largest_displacement.max(f64::from(parts) * part);
     parts
 }
@@ -74,11 +76,15 @@ impl Contents {
         if keep && self.turn == 0 { origin } else { [0; 2] }
     }
 
+    fn has_missing(&self) -> bool {
+        self.columns.iter().any(|(_, grid, _)| grid.coding != 0)
+    }
+
     fn fields(&self) -> Fields {
         let shift = self.shift();
         let wide = !(0..2).all(|axis| narrow(self.bounds.map(|corner| corner[axis] + shift[axis])));
-        let range = |(_, scale, most): &(String, Scale, u64)| {
-            [0, *most as i64].map(|it| it + scale.origin.get())
+        let range = |(_, grid, most): &(String, Quantiser, u64)| {
+            [-i64::from(self.has_missing()), *most as i64].map(|it| it + grid.coarse.origin.get())
         };
         Fields {
             wide,
@@ -91,7 +97,7 @@ impl Contents {
         let mut out = Vec::new();
         let regions = order.regions.len() as u64;
         put_number(&mut out, if self.kind == Kind::Polygons { regions } else { self.faces });
-        for (name, scale, _) in &self.columns {
+        for (name, Quantiser { coarse: scale, .. }, _) in &self.columns {
             out.push(name.len() as u8);
             out.extend(name.bytes());
             put_number(&mut out, scale.per_step.get().into());
@@ -194,6 +200,7 @@ impl<'a> RecordWriter<'a> {
             origin_y: y,
             flags: (u8::from(fields.wide) * WIDE)
                 | (u8::from(fields.wide_columns) * WIDE_COLUMNS)
+                | (u8::from(contents.has_missing()) * MISSING)
                 | contents.rim << RIM_SHIFT,
             columns: fields.columns,
             turns: u8::try_from(turns).map_err(|_| {
@@ -217,8 +224,12 @@ impl<'a> RecordWriter<'a> {
         for point in points {
             (0..2).for_each(|axis| put(point[axis] + self.shift[axis], self.fields.wide));
         }
-        for (&steps, (_, scale, _)) in values.iter().zip(&self.contents.columns) {
-            put(steps as i64 + scale.origin.get(), self.fields.wide_columns);
+        for (&steps, (_, grid, _)) in values.iter().zip(&self.contents.columns) {
+            let wide = self.fields.wide_columns;
+            match marked(steps, grid.coding) {
+                NO_VALUE => put(if wide { i64::MIN } else { i32::MIN.into() }, wide),
+                _ => put(steps as i64 + grid.coarse.origin.get(), wide),
+            }
         }
         if self.pending.len() >= 1 << 16 { self.flush() } else { Ok(()) }
     }

@@ -208,8 +208,14 @@ pub fn build(
     let inputs: Vec<String> = sources.iter().map(|source| source.name()).collect();
     let wanted = builder.recipe.columns.as_deref();
     let spreads = vec![Spread::default(); 2];
-    let kept =
-        RefCell::new(KeptVertices { store, wanted, table: None, names: Vec::new(), spreads });
+    let kept = RefCell::new(KeptVertices {
+        store,
+        wanted,
+        nodata: &builder.recipe.nodata,
+        table: None,
+        names: Vec::new(),
+        spreads,
+    });
     let path = output.map(|_| TempPath::try_from_path(store.folder().with_extension("draft")));
     let path = path.transpose().map_err(Error::io(store.folder(), "use this work folder"))?;
     let (draft, mut report) = draft(builder, &kept, sources, path.as_deref())?;
@@ -234,11 +240,7 @@ pub fn build(
         bounds: [[0; 2], [most(0) as i64, most(1) as i64]],
         turn: 0,
         rim: file::rim(&mut report.grid),
-        columns: names
-            .into_iter()
-            .zip(2..)
-            .map(|(it, at)| (it, grids[at].coarse, most(at)))
-            .collect(),
+        columns: names.into_iter().zip(2..).map(|(it, at)| (it, grids[at], most(at))).collect(),
         crs,
     };
     let job = OrderJob::new(builder, store, name, &contents, report.vertices as u32);

@@ -80,6 +80,7 @@ pub fn summary(blob: &RawBlob) -> Result<Summary> {
         name,
         on_faces: false,
         step: scale.step(),
+        has_missing: raw::has_missing(&array),
     };
     let width = |wide: bool| if wide { "i64" } else { "i32" };
     let mut settings = vec![("coordinate_type", width(fields.wide))];
@@ -193,7 +194,7 @@ pub fn unpack(blob: &RawBlob, out: &mut dyn Unpacked) -> Result<()> {
     let mut values = Vec::new();
     for index in 0..array.record_count() as u32 {
         values.clear();
-        values.extend((0..array.fields().columns).map(|it| tree.records.value(index, it) as u64));
+        values.extend((0..array.fields().columns).map(|it| raw::stored(&array, index, it)));
         out.vertex(tree.records.xy(index), &values)?;
     }
     let workspace = &mut Workspace::new();

@@ -4,6 +4,7 @@ use std::cell::RefCell;
 
 use crate::input::checks::{Picks, kept_on_vertices};
 use crate::model::crew::Solo;
+use crate::model::options::nodata::Nodata;
 use crate::model::source::SourceKey;
 use crate::support::scale::Spread;
 use crate::support::spill::{Store, TableWriter};
@@ -14,6 +15,7 @@ pub struct KeptVertices<'a> {
     pub store: &'a Store,
     /// The columns that were asked for, or `None` for all.
     pub wanted: Option<&'a [String]>,
+    pub nodata: &'a Nodata,
     /// Rows of source key, x, y and values, once the first source has begun.
     pub table: Option<TableWriter<'a>>,
     pub names: Vec<String>,
@@ -60,7 +62,7 @@ impl Sink for Tap<'_, '_> {
         }
         kept.spreads.resize(2 + kept.names.len(), Spread::default());
         kept.table.get_or_insert_with(|| TableWriter::scratch(kept.store, 3 + kept.names.len()));
-        self.picks = Picks::new(given, kept.names.iter());
+        self.picks = Picks::new(given, kept.names.iter(), kept.nodata);
         Ok(())
     }
 

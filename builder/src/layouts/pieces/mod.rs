@@ -99,6 +99,7 @@ fn summary(blob: &RawBlob) -> tinpack_core::Result<Summary> {
         name,
         on_faces: column.on_faces(),
         step: column.step(),
+        has_missing: column.has_missing(),
     };
     let mut summary = Summary {
         kind: mesh.kind(),

@@ -1,6 +1,7 @@
 //! The builder: its options, and the checks on them.
 
 pub mod index;
+pub mod nodata;
 
 use std::fmt;
 use std::ops::ControlFlow;
@@ -81,6 +82,7 @@ pub(crate) struct Recipe {
     pub precision: Option<f64>,
     pub columns: Option<Vec<String>>,
     pub column_precision: Vec<(String, f64)>,
+    pub nodata: nodata::Nodata,
     pub keep_ids: bool,
     pub keep_vertex_ids: bool,
     pub max_size: Option<u64>,
@@ -188,6 +190,7 @@ impl Builder {
             precision: None,
             columns: None,
             column_precision: Vec::new(),
+            nodata: Default::default(),
             keep_ids: false,
             keep_vertex_ids: false,
             max_size: None,

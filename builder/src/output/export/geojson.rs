@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 use tinpack_core::Kind;
-use tinpack_core::raw::{Scale, Xy};
+use tinpack_core::raw::{NO_VALUE, Scale, Xy};
 
 use super::text::Text;
 use crate::Result;
@@ -64,6 +64,7 @@ fn lines(segments: &[[Xy; 2]]) -> Vec<Vec<Xy>> {
 
 impl<'a, 'b> GeoJson<'a, 'b> {
     pub fn new(text: &'a mut Text<'b>, store: &'a Store) -> Self {
+        text.no_value = "null";
         Self { text, store, mesh: None, arriving: None, vertices: None, features: 0 }
     }
 
@@ -122,7 +123,8 @@ impl Unpacked for GeoJson<'_, '_> {
             text.put(&format!("{}{}:", std::mem::replace(&mut separator, ","), quoted(name)));
         };
         for (column, (name, scale)) in (2..).zip(&mesh.vertex_columns) {
-            if name == "z" {
+            // A position cannot hold a null.
+            if name == "z" && rows.iter().all(|row| row[column] != NO_VALUE) {
                 axes.push((column, *scale));
             } else {
                 put_name(self.text, name);

@@ -3,7 +3,7 @@
 
 use std::io::Write;
 
-use tinpack_core::raw::Scale;
+use tinpack_core::raw::{NO_VALUE, Scale};
 
 use crate::Result;
 use crate::model::blob::Resident;
@@ -16,13 +16,15 @@ const MOST_ZEROS: usize = 20;
 
 pub struct Text<'a> {
     pub pending: Vec<u8>,
+    /// How a missing value is spelt.
+    pub no_value: &'static str,
     output: Output,
     resident: Resident<'a>,
 }
 
 impl<'a> Text<'a> {
     pub fn new(output: Output, resident: Resident<'a>) -> Self {
-        Self { pending: Vec::new(), output, resident }
+        Self { pending: Vec::new(), no_value: "nan", output, resident }
     }
 
     pub fn put(&mut self, text: &str) {
@@ -31,6 +33,7 @@ impl<'a> Text<'a> {
 
     pub fn put_steps(&mut self, scale: &Scale, steps: u64) {
         match scale.phase() {
+            _ if steps == NO_VALUE => self.put(self.no_value),
             Some(_) => self.put(&scale.value(steps).to_string()),
             None => put_decimal(&mut self.pending, scale.units(steps), scale.exponent.get()),
         }

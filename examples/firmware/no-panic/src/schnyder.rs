@@ -37,4 +37,5 @@ pub fn api<S: Storage>() {
     keep!(values.vertex_value(any(), any()), values.face_value(any(), any()));
     let mapped: &Attributes<&[u8]> = any();
     keep!(mapped.crs(), mapped.column_name(any()), column.on_faces(), column.step());
+    keep!(column.has_missing());
 }

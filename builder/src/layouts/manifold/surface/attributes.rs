@@ -6,6 +6,8 @@ use zerocopy::{FromZeros, IntoBytes};
 
 use super::intake::Elements;
 use super::{Encoded, Surface};
+use crate::input::values;
+use crate::model::remarks::Remarks;
 use crate::model::source::SourceKey;
 use crate::support::bits::BitWriter;
 use crate::support::container::add_text;
@@ -18,6 +20,7 @@ struct ValueGrid {
     quantiser: Quantiser,
     /// The greatest value, in steps.
     extent: u64,
+    spread: Spread,
 }
 
 impl ValueGrid {
@@ -38,6 +41,7 @@ impl ValueGrid {
         Ok(std::array::from_fn(|at| Self {
             quantiser: quantisers[at],
             extent: quantisers[at].snap(spreads[at].max),
+            spread: spreads[at],
         }))
     }
 
@@ -77,6 +81,22 @@ impl Grids {
         })
     }
 
+    /// The features that a reader needs for the columns.
+    pub fn features(&self) -> u16 {
+        self.0.iter().flatten().fold(0, |all, grid| all | u16::from(grid.quantiser.coding))
+    }
+
+    /// What there is to say about the columns' values.
+    pub fn review(&self, builder: &Builder, surface: &Surface) -> Remarks {
+        let mut remarks = Remarks::default();
+        for (on_faces, slot, name) in Self::columns(surface) {
+            let ValueGrid { quantiser, spread, .. } = &self.0[usize::from(on_faces)][slot];
+            let column = (name.as_str(), spread, quantiser.coarse.step());
+            values::review(&builder.recipe, column, surface.inputs.len(), &mut remarks);
+        }
+        remarks
+    }
+
     /// The rounding of x and y, and of each column.
     pub fn rounding(&self, surface: &Surface) -> (Rounding, Vec<(String, Rounding)>) {
         let rounding = |on_faces: bool, slots: &[usize]| {
@@ -107,8 +127,8 @@ impl Grids {
         let mut entries = Vec::new();
         let mut text = Vec::new();
         for &vertex in &order.vertices {
-            for (grid, value) in axes.iter().zip(surface.vertices.point(vertex)) {
-                values.put(grid.quantiser.snap(value), width(grid.extent));
+            for (grid, value) in axes.iter().zip(surface.vertices.row(vertex)) {
+                values.put(grid.quantiser.snap(*value), width(grid.extent));
             }
         }
         let mut append =
@@ -119,13 +139,13 @@ impl Grids {
                 AttributeEntry { column, first_bit, stride: bits as u8, width: bits as u8 }
             };
         for (on_faces, slot, name) in Self::columns(surface) {
-            let ValueGrid { quantiser, extent } = self.0[usize::from(on_faces)][slot];
+            let ValueGrid { quantiser, extent, .. } = self.0[usize::from(on_faces)][slot];
             let column = ColumnEntry {
                 scale: quantiser.coarse,
                 name: add_text(&mut text, TAG_COLUMN, name).into(),
                 name_bytes: (name.len() as u16).into(),
                 on_faces: on_faces.into(),
-                coding: 0,
+                coding: quantiser.coding,
             };
             let (elements, order) = match on_faces {
                 true => (&surface.faces, &order.faces),

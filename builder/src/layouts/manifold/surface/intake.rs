@@ -38,9 +38,9 @@ impl Elements {
         &self.values[element as usize * self.width()..][..self.width()]
     }
 
-    /// A vertex's x, y and z.
+    /// A vertex's x, y and z, which is 0 if it is missing.
     pub fn point(&self, vertex: u32) -> [f64; 3] {
-        [0, 1, 2].map(|axis| self.row(vertex)[axis])
+        [0, 1, 2].map(|axis| self.row(vertex)[axis]).map(|at| if at.is_nan() { 0.0 } else { at })
     }
 
     /// Keeps the `chosen` ones, in that order.
@@ -136,9 +136,11 @@ impl Intake<'_> {
             if position.is_some() { &mut self.raw.vertices } else { &mut self.raw.faces };
         let [x, y] = position.unwrap_or_default();
         elements.keys.push(key);
-        let unnamed = [x, y, 0.0].into_iter().take(elements.unnamed);
-        for value in unnamed.chain(picks.select(values)) {
+        for value in [x, y, 0.0].into_iter().take(elements.unnamed) {
             elements.values.push(self.current.number(value, place)?);
+        }
+        for value in picks.select(values) {
+            elements.values.push(self.current.value(value, place)?);
         }
         let done = self.raw.vertices.keys.len() + self.raw.faces.keys.len();
         if done % (1 << 14) == 1 {
@@ -156,7 +158,8 @@ impl Sink for Intake<'_> {
         }
         for (side, kept) in [&self.raw.vertices, &self.raw.faces].into_iter().enumerate() {
             self.current.check_present(&names[side], kept.columns.iter())?;
-            self.picks[side] = Picks::new(&names[side], kept.columns.iter());
+            self.picks[side] =
+                Picks::new(&names[side], kept.columns.iter(), &self.builder.recipe.nodata);
         }
         self.raw.sampled |= schema.sampled;
         self.raw.weld.push(schema.weld);

@@ -4,6 +4,7 @@
 use super::intake::{self, Raw};
 use super::topology::{NONE, Topology};
 use super::{Class, Surface, fault};
+use crate::input::weld::{Fate, Welder};
 use crate::model::report::Tally;
 use crate::model::source::SourceKey;
 use crate::support::polygon;
@@ -17,16 +18,17 @@ fn weld(raw: &Raw, tally: &mut Tally) -> (Vec<u32>, u64) {
     let mut sorted: Vec<_> =
         kept.iter().map(|&vertex| (vertices.point(vertex).map(f64::to_bits), vertex)).collect();
     sorted.sort_unstable();
-    let input = |vertex: u32| SourceKey(vertices.keys[vertex as usize]).input();
-    for together in sorted.chunk_by(|a, b| a.0 == b.0) {
-        let mut last = together[0].1;
-        for &(_, vertex) in &together[1..] {
-            if input(vertex) != input(last) || raw.weld[input(last)] {
-                (kept[vertex as usize], welded) = (last, welded + 1);
-            } else {
-                tally.of(Dirt::DuplicateVertex).add(vertices.keys[vertex as usize]);
-                last = vertex;
-            }
+    let mut welder = Welder::default();
+    let mut values = Vec::new();
+    for (place, vertex) in sorted {
+        let key = vertices.keys[vertex as usize];
+        values.clear();
+        values.extend(vertices.row(vertex)[2..].iter().map(|value| value.to_bits()));
+        match welder.next((place, &values), (SourceKey(key).input(), vertex.into()), &raw.weld) {
+            Fate::Welded(earlier) => (kept[vertex as usize], welded) = (earlier as u32, welded + 1),
+            Fate::Duplicate => tally.of(Dirt::DuplicateVertex).add(key),
+            Fate::Conflicting => tally.of(Dirt::ConflictingVertex).add(key),
+            Fate::First => {}
         }
     }
     (kept, welded)

@@ -3,7 +3,7 @@
 
 use tinpack_core::navigation::raw::{AttributeEntry, AttributesHeader, parts};
 use tinpack_core::navigation::{Attributes, Navigate};
-use tinpack_core::raw::{Container, MAX_STEPS, Section, sizes, width};
+use tinpack_core::raw::{Container, MAX_STEPS, Section, coding, sizes, width};
 use tinpack_core::{Part, Sizes};
 use zerocopy::IntoBytes;
 
@@ -81,6 +81,7 @@ impl<'a> Stored<'a> {
             name: name.clone(),
             on_faces: entry.column.on_faces != 0,
             step: entry.column.scale.step(),
+            has_missing: entry.column.coding & coding::MISSING != 0,
         };
         let corner = |steps: [u64; 2]| [0, 1].map(|axis| scales[axis].value(steps[axis]));
         Ok(Summary {
@@ -183,7 +184,11 @@ impl<'a> Stored<'a> {
                 end += self.count(entry) * u64::from(entry.width);
                 place == (start, entry.width) && u32::from(entry.width) < width(MAX_SOURCE_ID)
             };
-            require(named && placed, "its record is wrong")
+            let coding = entry.column.coding;
+            let announced = coding == 0
+                || coding == coding::MISSING
+                    && Container { bytes: self.blob.bytes() }.needs(coding.into());
+            require(named && placed && announced, "its record is wrong")
                 .map_err(Flaw::within("column", name))?;
         }
         let flat = self.attributes.point(VertexId(0))?[2] == 0.0 && widths[2] == 0;

@@ -2,7 +2,7 @@
 //! mesh's grid.
 
 use tinpack_core::Mesh;
-use tinpack_core::raw::{MAX_STEPS, Scale, Tables, tables};
+use tinpack_core::raw::{CELL_MARGIN, MAX_STEPS, Scale, Tables, tables};
 
 /// How many steps outside every triangle a point may be, and still be located by a cursor.
 fn reach(tables: &Tables<&[u8]>) -> i64 {
@@ -42,7 +42,13 @@ impl Units {
     #[inline(always)]
     pub fn of(&self, point: &[f64; 2], axis: usize) -> i64 {
         let scale = &self.grid[axis];
-        scale.to_units(point[axis]).wrapping_sub(scale.units(0))
+        let units = scale.to_units(point[axis]);
+        if scale.phase().is_none() {
+            return units.wrapping_sub(scale.units(0));
+        }
+        // Splitting pulls a point that is next to the middle of a cell onto it.
+        let (steps, rest) = scale.split(units);
+        steps.wrapping_mul(self.per_step).wrapping_add(rest.into())
     }
 
     /// The box round those of `points` that may be on the mesh, with longitudes in the first turn.
@@ -64,7 +70,9 @@ impl Units {
                 let extreme = all[axis..].iter().copied().step_by(2).fold(all[axis], pick);
                 scale.to_units(extreme).saturating_sub(scale.units(0))
             });
-            let ([low, high], [least, most]) = ([a.min(b), a.max(b)], self.spans[axis]);
+            let margin = scale.phase().map_or(0, |_| i64::from(CELL_MARGIN));
+            let [low, high] = [a.min(b).saturating_sub(margin), a.max(b).saturating_add(margin)];
+            let [least, most] = self.spans[axis];
             match self.turn {
                 turn @ 1.. if axis == 0 && (low < 0 || high >= turn) => [0, turn - 1],
                 1.. if axis == 0 => [low, high],

@@ -82,7 +82,7 @@ fn describe_columns(plan: &Plan, recipe: &Recipe) -> (Vec<ColumnEntry>, Vec<u8>)
         entries.push(ColumnEntry {
             scale: column.quantiser().coarse,
             on_faces: column.on_faces.into(),
-            coding: 0,
+            coding: column.quantiser().coding,
             name_bytes: (column.name.len() as u16).into(),
             name: add_text(&mut text, TAG_COLUMN, &column.name).into(),
         });
@@ -224,6 +224,7 @@ pub fn run(
     let mut container =
         target.write(|out| ContainerWriter::new(out, plan.kind(), LAYOUT_PIECES, sections))?;
     container.require(if plan.scales()[0].phase().is_some() { feature::CELLS } else { 0 });
+    plan.columns.iter().for_each(|column| container.require(column.quantiser().coding.into()));
     let header = mesh_header(job, parts);
     let mut blob = Assembly { job, parts, target, container, header };
     let (columns, text) = describe_columns(plan, job.recipe);

@@ -200,7 +200,7 @@ impl<'a> Intake<'a> {
             return Err(self.current().miscounted(values.len(), picks.declared, place));
         }
         for (at, value) in picks.select(values).enumerate() {
-            let value = self.current().number(value, place)?;
+            let value = self.current().value(value, place)?;
             self.row.push(value.to_bits());
             let columns = if on_faces {
                 &mut self.about.face_columns
@@ -231,7 +231,11 @@ impl Sink for Intake<'_> {
             // A `z` that nobody wants is 0 in a source that lacks it.
             let required = kept.iter().filter(|column| column.wanted);
             current.check_present(&names[side], required.map(|column| &column.name))?;
-            self.picks[side] = Picks::new(&names[side], kept.iter().map(|column| &column.name));
+            self.picks[side] = Picks::new(
+                &names[side],
+                kept.iter().map(|column| &column.name),
+                &self.job.recipe.nodata,
+            );
         }
         self.about.planar &= schema.planar;
         self.about.sampled |= schema.sampled;

@@ -300,6 +300,13 @@ fn stages(
     tally.of(Dirt::DuplicateVertex).merge(order.duplicates.get(plan.surface));
     tally.of(Dirt::CrossedFace).merge(split.crossed.get(plan.surface));
     tally.remarks.merge(&input.about.remarks);
+    tally.of(Dirt::ConflictingVertex).merge(&order.conflicts);
+    for (column, (name, rounding)) in
+        plan.columns.iter().zip(plan.rounding(&encoded.displacements).1)
+    {
+        let column = (&*name, &column.grid.spreads[0], rounding.step);
+        crate::input::values::review(job.recipe, column, job.inputs.len(), &mut tally.remarks);
+    }
     let findings = tally.accepted(job.inputs, job.builder.strict)?;
     let parts = Parts { plan: &plan, encoded: &encoded, linked: &linked };
     let ids_out = ids_out.map(|file| ids::write(job, &parts, file)).transpose()?;

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::Job;
 use super::ingest::{Ingested, InputStats, Part};
 use super::rounds::Staged;
+use crate::input::weld::{Fate, Welder};
 use crate::layouts::pieces::rows::{VERTEX_FIXED, VERTEX_KEY};
 use crate::model::report::{ByKind, Count};
 use crate::model::source::SourceKey;
@@ -27,6 +28,8 @@ pub struct Ordered {
     pub welded: u64,
     /// The vertices that stay apart from an earlier one at the same place.
     pub duplicates: ByKind,
+    /// The vertices that were not welded, because their values differ.
+    pub conflicts: Count,
     /// The vertices whose id does not follow the one before.
     pub gaps: Count,
 }
@@ -57,8 +60,8 @@ fn sort(job: &Job<'_>, about: &InputStats, part: &Part, sorter: &mut Sorter<'_>)
     })
 }
 
-/// A bucket's vertex rows, and how many were welded and are duplicates.
-type Ranked = (RowTable, u64, ByKind);
+/// A bucket's vertex rows, and how many were welded, are duplicates, and conflict.
+type Ranked = (RowTable, u64, ByKind, Count);
 
 /// Writes a bucket's vertices, and gives `by_key` each source key with its rank.
 fn rank(
@@ -73,7 +76,9 @@ fn rank(
     let mut duplicates = ByKind::default();
     let mut welded = 0;
     let mut row = Vec::new();
-    let mut last = None::<([u64; 3], usize)>;
+    let mut conflicts = Count::default();
+    let mut welder = Welder::default();
+    let mut last = None;
     let mut meter =
         job.meter("ranking vertices", Some(parts.iter().map(|it| it.vertices.rows).sum()));
     while let Some(keyed) = sorted.next()? {
@@ -82,20 +87,27 @@ fn rank(
         row.swap(VERTEX_KEY, VERTEX_KEY + heights);
         let key = SourceKey(row[VERTEX_KEY]);
         let place = [row[0], row[1], if heights == 1 { row[VERTEX_FIXED] } else { 0 }];
-        let first_here = last.filter(|last| last.0 == place).map(|last| last.1);
-        if first_here.is_some_and(|first| first != key.input() || about.weld[first]) {
-            welded += 1;
-        } else {
-            last.filter(|last| last.0[..2] == place[..2])
-                .inspect(|_| duplicates.in_plan.add(key.0));
-            first_here.inspect(|_| duplicates.in_space.add(key.0));
-            last = Some((place, key.input()));
+        let vertex = (key.input(), vertices.rows());
+        let fate = welder.next((place, &row[VERTEX_FIXED..]), vertex, &about.weld);
+        let rank = if let Fate::Welded(earlier) = fate { earlier } else { vertex.1 };
+        let over_another = last.replace([row[0], row[1]]) == Some([row[0], row[1]]);
+        match fate {
+            Fate::Welded(_) => welded += 1,
+            Fate::Conflicting => conflicts.add(key.0),
+            Fate::Duplicate => {
+                duplicates.in_plan.add(key.0);
+                duplicates.in_space.add(key.0);
+            }
+            Fate::First if over_another => duplicates.in_plan.add(key.0),
+            Fate::First => {}
+        }
+        if rank == vertex.1 {
             vertices.push(&row)?;
         }
-        by_key.push(&[key.0, (bucket as u64) << BUCKET_SHIFT | (vertices.rows() - 1)])?;
+        by_key.push(&[key.0, (bucket as u64) << BUCKET_SHIFT | rank])?;
         meter.tick()?;
     }
-    Ok((vertices.finish()?, welded, duplicates))
+    Ok((vertices.finish()?, welded, duplicates, conflicts))
 }
 
 /// Writes a part's table of ranks, given the first rank of each bucket. Also returns its gaps.
@@ -143,7 +155,9 @@ pub fn run(job: &Job<'_>, input @ Ingested { parts, about }: &Ingested) -> Stage
     let mut starts = vec![0];
     let mut welded = 0;
     let mut duplicates = ByKind::default();
-    for (table, more_welded, more_duplicates) in ranked {
+    let mut conflicts = Count::default();
+    for (table, more_welded, more_duplicates, more_conflicts) in ranked {
+        conflicts.merge(&more_conflicts);
         starts.push(starts[tables.len()] + table.rows);
         tables.push(table);
         welded += more_welded;
@@ -157,5 +171,5 @@ pub fn run(job: &Job<'_>, input @ Ingested { parts, about }: &Ingested) -> Stage
     listed.iter().for_each(|(_, more)| gaps.merge(more));
     let vertices = RowTable::concatenate(job.store, "ranked", &tables)?;
     let ranks = listed.into_iter().map(|it| it.0).collect();
-    Ok(Ordered { vertices, ranks, welded, duplicates, gaps })
+    Ok(Ordered { vertices, ranks, welded, duplicates, conflicts, gaps })
 }

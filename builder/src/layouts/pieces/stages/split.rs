@@ -74,7 +74,9 @@ fn split_part(job: &Job<'_>, about: &InputStats, input: &Part) -> Result<(RowTab
                 && let Some(&[_, id, x, y, z]) = placed.next()?
             {
                 ids.push(id);
-                points.push([x, y, z].map(f64::from_bits));
+                points.push(
+                    [x, y, z].map(f64::from_bits).map(|at| if at.is_nan() { 0.0 } else { at }),
+                );
             }
             if job.recipe.lonlat {
                 super::lonlat::unwrap_polygon(&mut points);

@@ -73,6 +73,8 @@ pub(super) fn columns(subject: &Subject<'_>) -> Checked<Vec<Column>> {
         let mut check = || {
             let entry = entry.ok_or_else(|| Flaw("its record is cut short".to_owned()))?;
             require(is_sound(&entry.scale), "it has no sensible step")?;
+            let allowed = subject.tables.container.header().features.get() & feature::MISSING;
+            require(u16::from(entry.coding) & !allowed == 0, "the header lacks its coding")?;
             if has_ids && number + 1 == count {
                 let as_ids = entry.on_faces == 1 && entry.name_bytes.get() == 0;
                 return require(as_ids, "it should hold the source ids");

@@ -67,7 +67,8 @@ pub(super) fn check_vertices(subject: &Subject<'_>) -> Checked {
             require(mesh.vertex(VertexId(count))? == vertex, "its id leads to another vertex")?;
             for column in &subject.vertex_columns {
                 let steps = subject.tables.vertex_steps(vertex, column)?;
-                require(steps < TOO_MANY_STEPS, "a value is beyond the range of its column")?;
+                let sound = steps < TOO_MANY_STEPS || steps == tinpack_core::raw::NO_VALUE;
+                require(sound, "a value is beyond the range of its column")?;
             }
             let home = cursor.triangle(vertex)?;
             require(cursor.index(home, vertex)?.is_some(), "it is no corner of its triangle")?;
