@@ -85,6 +85,8 @@ fn a_bad_request_leaves_the_old_file() {
         ("a.uf2", nowhere.address(0xffff_ff00), "past 4 GiB"),
         ("a.hex", nowhere.address(u64::MAX), "past 4 GiB"),
         ("a.uf2", nowhere.address(4), "multiple of 256"),
+        ("a.uf2", nowhere.address(0x1002_0100).family(0xe48b_ff56), "such as 0x10021000"),
+        ("a.uf2", nowhere.address(0x1002_0f00).family(0xe48b_ff59), "multiple of 4096"),
         ("a.hex", nowhere.address(0).family(1), "only UF2"),
         ("a.h", nowhere.address(0), "leave the address out"),
         ("a.bin", nowhere, ".hex, .uf2, .h or .rs"),

@@ -35,7 +35,8 @@ impl Placement {
         Self::default()
     }
 
-    /// The address of the blob's first byte. Intel HEX and UF2 need one.
+    /// The address of the blob's first byte. Intel HEX and UF2 need one. For UF2 it is a multiple
+    /// of 256, or of 4096 in the flash of an RP2040 or an RP2350.
     pub fn address(self, address: impl Into<Option<u64>>) -> Self {
         Self { address: address.into(), ..self }
     }
@@ -78,16 +79,10 @@ impl Form {
             "h" => Ok(Self::Header),
             "rs" => Ok(Self::Module),
             "hex" => Ok(Self::Hex { address: in_flash()? }),
-            "uf2" => match in_flash()? {
-                address if address.is_multiple_of(uf2::PAGE as u32) => {
-                    Ok(Self::Uf2 { address, family })
-                }
-                address => Err(format!(
-                    "UF2 bootloaders write whole pages, and {address:#x} starts none; give a \
-                     multiple of {}",
-                    uf2::PAGE
-                )),
-            },
+            "uf2" => {
+                let address = in_flash()?;
+                uf2::check_start(address, family).map(|()| Self::Uf2 { address, family })
+            }
             _ => Err("the form is unknown; end the name in .hex, .uf2, .h or .rs".to_owned()),
         }
     }
