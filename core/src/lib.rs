@@ -30,8 +30,8 @@
 //! ```
 //!
 //! [`Mesh`] answers what needs no memory: counts, ids and columns. A [`Cursor`] adds a workspace,
-//! and with it point location and navigation. [`Map`] answers for polygons and lines. The other
-//! layouts have a module each, and [`navigation`] is what their surfaces share.
+//! and with it point location, paths and navigation. [`Map`] answers for polygons and lines. The
+//! other layouts have a module each, and [`navigation`] is what their surfaces share.
 //!
 //! What this documentation does not show is no part of the API, and may change in any release.
 //!
@@ -64,6 +64,7 @@ pub use mesh::decode::location::Location;
 pub use mesh::format::handle::{Face, FaceId, Vertex, VertexId};
 pub use mesh::locate::region::Nearest;
 pub use mesh::navigate::ring::Spoke;
+pub use mesh::path::{Along, Gap, Sighting, Station, Stretch};
 pub use wire::container::Kind;
 pub use wire::sizes::Sizes;
 #[cfg(feature = "embedded-storage")]

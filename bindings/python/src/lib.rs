@@ -5,6 +5,7 @@ mod build;
 mod locator;
 mod navigate;
 mod options;
+mod path;
 
 use std::path::PathBuf;
 
@@ -139,6 +140,8 @@ mod native {
     };
     #[pymodule_export]
     use super::navigate::{neighbors, positions, source_ids, triangles, values};
+    #[pymodule_export]
+    use super::path::{sight, transect};
     #[pymodule_export]
     use super::{Error, Handle};
 }

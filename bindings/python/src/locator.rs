@@ -11,10 +11,10 @@ use crate::{Array, Error, Handle, Ids, Points, for_each_id, or_none, pairs, rais
 type Search = (Option<f64>, usize);
 
 /// The search of a method that has neither argument.
-const PLAIN: Search = (None, 1);
+pub const PLAIN: Search = (None, 1);
 
 /// Runs a query without the GIL.
-fn ask<T: Send>(
+pub fn ask<T: Send>(
     py: Python<'_>,
     blob: &Handle,
     (nearest, threads): Search,

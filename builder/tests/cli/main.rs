@@ -18,5 +18,6 @@ mod optimal;
 mod released;
 mod schnyder;
 mod support;
+mod transect;
 #[cfg(feature = "http")]
 mod url;

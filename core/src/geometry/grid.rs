@@ -23,7 +23,7 @@ pub const CELL_MARGIN: u32 = 2;
 /// The top bits of [`Scale::exponent`] in a scale of cells. The others are the phase.
 pub const OF_CELLS: i32 = i32::MIN;
 /// Queries are clamped to this many units from zero, which is twice as far as any mesh reaches.
-const FAR: i64 = 1 << 62;
+pub(crate) const FAR: i64 = 1 << 62;
 
 /// The meaning of a stored integer: `(origin + steps) * per_step * 10^exponent`.
 ///

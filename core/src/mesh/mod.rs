@@ -1,9 +1,9 @@
 //! The pieces layout of a triangle mesh: opening it, and what it says about itself.
 //!
 //! Each of these imports only from those before it: `format` reads the bytes, this file opens them,
-//! `decode` unpacks a piece, `simd` does so with vectors, `locate` finds points and boxes, and
-//! `navigate` walks between triangles. `ids` and `columns` need no workspace, and `whole` decodes a
-//! piece at a time for exports.
+//! `decode` unpacks a piece, `simd` does so with vectors, `locate` finds points and boxes,
+//! `path` follows a segment, and `navigate` walks between triangles. `ids` and `columns` need no
+//! workspace, and `whole` decodes a piece at a time for exports.
 
 pub mod columns;
 pub mod decode;
@@ -11,6 +11,7 @@ pub mod format;
 mod ids;
 pub mod locate;
 pub mod navigate;
+pub mod path;
 mod simd;
 pub mod vectors;
 pub mod whole;

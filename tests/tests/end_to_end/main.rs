@@ -13,6 +13,7 @@ mod layers;
 mod locator;
 mod lonlat;
 mod nasty;
+mod paths;
 mod regions;
 mod resuming;
 mod rim;

@@ -11,5 +11,19 @@ from ._blob import Blob, Info, open
 from ._build import Options, Report, build, pack
 from ._finder import TriFinder
 from ._native import Error
+from ._path import Ground, Sighting, Transect
 
-__all__ = ["Blob", "Error", "Info", "Options", "Report", "TriFinder", "build", "open", "pack"]
+__all__ = [
+    "Blob",
+    "Error",
+    "Ground",
+    "Info",
+    "Options",
+    "Report",
+    "Sighting",
+    "Transect",
+    "TriFinder",
+    "build",
+    "open",
+    "pack",
+]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _native
+from . import _arrays, _native, _path
 from ._arrays import Floats, Ints, StrPath
 from ._native import Error
 
@@ -134,6 +134,27 @@ class Blob:
         points, shape = _arrays.points(x, y)
         vertices, weights = _native.weights(self._handle, points, (nearest, threads), source)
         return vertices.reshape(*shape, 3), weights.reshape(*shape, 3)
+
+    def transect(self, x: ArrayLike, y: ArrayLike | None = None) -> _path.Transect:
+        """The profile along the path through the points, with an entry at each edge between."""
+        return _path.transect(self._handle, _arrays.points(x, y)[0])
+
+    def highest(
+        self, x: ArrayLike, y: ArrayLike | None = None, *, column: str = "z"
+    ) -> _path.Sighting:
+        """The highest ground under the path through the points, and its first gap."""
+        return _path.sight(self._handle, _arrays.points(x, y)[0], column, None)
+
+    def first_contact(
+        self, x: ArrayLike, y: ArrayLike | None = None, *, heights: ArrayLike, column: str = "z"
+    ) -> _path.Sighting:
+        """The first place where a line is at or below the ground, and the first gap before it.
+
+        The line has ``heights`` at the points: one number, or one for each.
+        """
+        points, shape = _arrays.points(x, y)
+        each = np.broadcast_to(_arrays.floats(heights), shape) if np.ndim(heights) == 0 else heights
+        return _path.sight(self._handle, points, column, _arrays.flat_floats(each))
 
     def triangles(self, faces: ArrayLike) -> Ints:
         """Each triangle's three vertices, in a last axis."""

@@ -36,7 +36,7 @@
 //!
 //! | Blob | Its faces | Queries |
 //! |---|---|---|
-//! | Mesh | Triangles | `locate`, `interpolate`, `weights` |
+//! | Mesh | Triangles | `locate`, `interpolate`, `weights`, `transect`, `highest`, `first_contact` |
 //! | Polygons | Features | `locate`, `locate_all`, `border_distances`, `shoot` |
 //! | Lines | Features | `locate` with `nearest`, `border_distances`, `shoot` |
 //! | Implicit mesh | Triangles | `locate`, `interpolate`, `weights` |
@@ -52,6 +52,7 @@ mod backends;
 mod borders;
 mod interpolate;
 mod locate;
+mod path;
 mod shoot;
 mod weights;
 
@@ -61,6 +62,7 @@ pub use self::answers::{Answers, Found};
 pub use self::attributes::Fields;
 pub(crate) use self::backends::FeatureTable;
 use self::backends::{Backend, Search, Wanted};
+pub use self::path::{Ground, Milestone, PathSighting, Transect};
 pub use self::shoot::RayHit;
 pub use self::weights::Corners;
 use crate::{Blob, Kind, Result};

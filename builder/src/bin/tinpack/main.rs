@@ -17,6 +17,7 @@ mod query;
 mod shoot;
 mod signals;
 mod text;
+mod transect;
 mod verify;
 
 use std::io::{self, Write};
@@ -32,6 +33,7 @@ enum Command {
     Build(Box<build::Args>),
     Locate(locate::Args),
     Shoot(shoot::Args),
+    Transect(transect::Args),
     Info(info::Args),
     Verify(verify::Args),
     Export(export::Args),
@@ -80,6 +82,7 @@ fn main() -> ExitCode {
         Command::Build(args) => build::run(&args, out),
         Command::Locate(args) => locate::run(&args, out),
         Command::Shoot(args) => shoot::run(&args, out),
+        Command::Transect(args) => transect::run(&args, out),
         Command::Info(args) => info::run(&args, out),
         Command::Verify(args) => verify::run(&args, out),
         Command::Export(args) => export::run(&args),

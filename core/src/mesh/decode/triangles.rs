@@ -30,6 +30,16 @@ pub enum Near {
     Point([i32; 2]),
     /// Those whose boxes meet the box between two corners.
     Box([[i32; 2]; 2]),
+    /// Those that are not wholly on one side of a line. A point is to its left if
+    /// `offset + slope[0] * y - slope[1] * x` is above `margin`, and likewise to its right.
+    Line {
+        /// The line's direction.
+        slope: [i32; 2],
+        /// The sum at the piece's origin.
+        offset: i64,
+        /// How far the sum may be off.
+        margin: i64,
+    },
 }
 
 /// Tags each of `points` with its number and the four bits that `sides` gives.
@@ -98,6 +108,14 @@ impl Piece<'_> {
                     | u16::from(y < bottom) << 2
                     | u16::from(y > top) << 3
             }),
+            Near::Line { slope: [east, north], offset, margin } => {
+                tag(tags, self.coarse, move |x, y| {
+                    let side = offset
+                        .wrapping_add(i64::from(east) * i64::from(y))
+                        .wrapping_sub(i64::from(north) * i64::from(x));
+                    u16::from(side > margin) | u16::from(side < margin.wrapping_neg()) << 1
+                })
+            }
         }
         self.tagged(tables, zone, queue, first)
     }

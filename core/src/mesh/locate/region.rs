@@ -25,8 +25,15 @@ pub trait Region {
     /// How far a box is from the region, in any measure, or `None` if it is of no interest.
     fn gap(&self, bounds: [Xy; 2]) -> Option<u64>;
 
-    /// A box, in steps, that every triangle of interest meets. Asked once for each piece visited.
+    /// A box, in steps, that every triangle of interest meets.
     fn window(&mut self) -> [Xy; 2];
+
+    /// Which of a piece's triangles may be of interest. Asked once for each piece visited.
+    fn near(&mut self, piece: &Piece<'_>) -> Near {
+        Near::Box(
+            self.window().map(|corner| piece.coarse_point(minus(corner, piece.head.origin()))),
+        )
+    }
 
     /// Takes a triangle of `piece`. Returns whether to end the walk, or `None` on damage.
     fn triangle(&mut self, piece: &Piece<'_>, face: Spot, vertices: [u16; 3]) -> Option<bool>;
@@ -107,11 +114,8 @@ impl<S: Window> Reader<'_, S> {
             take_nearest(&mut left, |piece| region.gap(zone.piece_bounds(piece)))
         {
             let slot = self.piece(&zone, piece)?;
-            let coarse =
-                |corner: Xy| slot.piece.coarse_point(minus(corner, slot.piece.head.origin()));
-            let [min, max] = region.window();
-            let window = Near::Box([coarse(min), coarse(max)]);
-            let mut triangles = slot.piece.triangles(tables, &zone, slot.queue, window);
+            let near = region.near(&slot.piece);
+            let mut triangles = slot.piece.triangles(tables, &zone, slot.queue, near);
             while let Some((face, vertices)) = triangles.next()? {
                 let face = Spot::new(number, key(piece, face));
                 if region.triangle(&slot.piece, face, vertices).ok_or(DAMAGED)? {

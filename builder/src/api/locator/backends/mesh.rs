@@ -3,6 +3,7 @@
 use tinpack_core::raw::tables;
 use tinpack_core::{Result as QueryResult, Storage};
 
+use super::paths::{MeshPaths, Paths};
 use super::{Backend, NO_SOURCE_VERTICES, Numbering, RESIDENT_BYTES, Search, Wanted};
 use super::{refuse, remote, rounding};
 use crate::layouts::pieces::batch::{self, Request};
@@ -211,6 +212,10 @@ impl<S: Storage + Send> Backend for MeshBackend<'_, S> {
 
     fn shoot(&mut self, _: &[[f64; 2]], _: Direction, _: &Search) -> Result<Vec<Option<RayHit>>> {
         self.blob.check(Err(QueryError::WrongKind))
+    }
+
+    fn paths(&mut self) -> Result<Box<dyn Paths + '_>> {
+        Ok(Box::new(MeshPaths { cursor: &mut self.cursor, columns: &self.columns }))
     }
 
     fn source_id(&self, face: FaceId) -> QueryResult<Option<u64>> {

@@ -8,8 +8,9 @@ mod implicit_map;
 mod implicit_mesh;
 mod map;
 mod mesh;
+pub mod paths;
 mod remote;
-mod rounding;
+pub mod rounding;
 mod workers;
 
 use std::sync::Arc;
@@ -21,6 +22,7 @@ use self::implicit_map::ImplicitMap;
 use self::implicit_mesh::ImplicitMesh;
 use self::map::MapBackend;
 use self::mesh::MeshBackend;
+use self::paths::Paths;
 use super::{Answers, Fields, RayHit};
 pub(super) use crate::layouts::pieces::batch::Numbering;
 use crate::{Blob, Direction, Error, FaceId, Kind, Layout, QueryError, Result, Summary};
@@ -105,6 +107,10 @@ pub trait Backend: Send {
         direction: Direction,
         search: &Search,
     ) -> Result<Vec<Option<RayHit>>>;
+
+    fn paths(&mut self) -> Result<Box<dyn Paths + '_>> {
+        refuse("paths need a mesh in the default layout, and this is a map or the implicit layout")
+    }
 
     fn source_id(&self, _face: FaceId) -> QueryResult<Option<u64>> {
         Ok(None)

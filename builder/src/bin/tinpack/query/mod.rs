@@ -1,4 +1,5 @@
-//! What `locate` and `shoot` share: points stream in, and each row is written again with its answer.
+//! What the queries share: points come in, and for `locate` and `shoot` each row is written again
+//! with its answer.
 
 mod csv;
 mod located;
@@ -91,15 +92,32 @@ impl Questions {
             table.answers.find(&points)?;
             table.csv.header([&b"x"[..], b"y"].into_iter(), table.answers.names())?;
             table.rows(&points, |row| self.at[row].fields.iter().map(String::as_bytes))
-        } else if self.points.is_none() && io::stdin().is_terminal() {
-            let problem = "there are no points; give a CSV file, --at X,Y, or - for standard input";
-            Err(Error::Options(problem.to_owned()).into())
         } else {
-            let path = self.points.as_deref().unwrap_or(Path::new("-"));
-            table.stream(match &self.xy {
-                Some((x, y)) => PointFile::open_with_axes(path, x, y)?,
-                None => PointFile::open(path)?,
-            })
+            table.stream(self.open()?)
+        }
+    }
+
+    /// Every point, for a query that takes them together.
+    pub fn all_points(&self) -> Result<Vec<[f64; 2]>> {
+        let mut points: Vec<[f64; 2]> = self.at.iter().map(|point| point.position).collect();
+        if points.is_empty() {
+            let (mut file, mut batch) = (self.open()?, PointBatch::default());
+            while file.read(&mut batch, BATCH_ROWS)? {
+                points.extend(batch.points());
+            }
+        }
+        Ok(points)
+    }
+
+    fn open(&self) -> Result<PointFile> {
+        if self.points.is_none() && io::stdin().is_terminal() {
+            let problem = "there are no points; give a CSV file, --at X,Y, or - for standard input";
+            return Err(Error::Options(problem.to_owned()));
+        }
+        let path = self.points.as_deref().unwrap_or(Path::new("-"));
+        match &self.xy {
+            Some((x, y)) => PointFile::open_with_axes(path, x, y),
+            None => PointFile::open(path),
         }
     }
 }

@@ -1,0 +1,90 @@
+//! A mesh's queries along one segment, whatever its storage.
+
+use std::ops::ControlFlow;
+
+use tinpack_core::raw::tables;
+use tinpack_core::{Point, Result, Sighting, Storage, Stretch};
+
+use crate::{Column, Cursor, Location};
+
+/// A segment's first and last point.
+pub type Ends = [[f64; 2]; 2];
+
+/// What the queries along a path need of a back end. Columns go by their numbers.
+pub trait Paths {
+    fn stretches(&mut self, ends: Ends) -> Result<Vec<Stretch>>;
+
+    fn highest(&mut self, ends: Ends, column: usize) -> Result<Sighting>;
+
+    fn first_contact(&mut self, ends: Ends, column: usize, heights: [f64; 2]) -> Result<Sighting>;
+
+    fn locate(&mut self, point: [f64; 2]) -> Result<Option<Location>>;
+
+    /// A column's value, and how far apart its values at the corners are.
+    fn value(&self, location: &Location, column: usize) -> Result<(f64, f64)>;
+
+    fn on_faces(&self, column: usize) -> bool;
+
+    fn source_id(&self, location: &Location) -> Result<Option<u64>>;
+
+    fn is_lonlat(&self) -> bool;
+
+    /// The spacing of the grid.
+    fn step(&self) -> f64;
+}
+
+pub struct MeshPaths<'a, S> {
+    pub cursor: &'a mut Cursor<S, Vec<u32>>,
+    pub columns: &'a [Column],
+}
+
+impl<S: Storage> MeshPaths<'_, S> {
+    fn points(&self, ends: Ends) -> [Point; 2] {
+        ends.map(|[x, y]| self.cursor.mesh().point(x, y))
+    }
+}
+
+impl<S: Storage> Paths for MeshPaths<'_, S> {
+    fn stretches(&mut self, ends: Ends) -> Result<Vec<Stretch>> {
+        let ([from, to], mut all) = (self.points(ends), Vec::new());
+        self.cursor.transect(from, to, |stretch| {
+            all.push(stretch);
+            ControlFlow::Continue(())
+        })?;
+        Ok(all)
+    }
+
+    fn highest(&mut self, ends: Ends, column: usize) -> Result<Sighting> {
+        let [from, to] = self.points(ends);
+        self.cursor.highest(from, to, &self.columns[column])
+    }
+
+    fn first_contact(&mut self, ends: Ends, column: usize, heights: [f64; 2]) -> Result<Sighting> {
+        let [from, to] = self.points(ends);
+        self.cursor.first_contact(from, to, &self.columns[column], heights)
+    }
+
+    fn locate(&mut self, [x, y]: [f64; 2]) -> Result<Option<Location>> {
+        self.cursor.locate(self.cursor.mesh().point(x, y))
+    }
+
+    fn value(&self, location: &Location, column: usize) -> Result<(f64, f64)> {
+        tables(self.cursor.mesh()).interpolate(location, &self.columns[column])
+    }
+
+    fn on_faces(&self, column: usize) -> bool {
+        self.columns[column].on_faces()
+    }
+
+    fn source_id(&self, location: &Location) -> Result<Option<u64>> {
+        self.cursor.mesh().source_face(location.face())
+    }
+
+    fn is_lonlat(&self) -> bool {
+        self.cursor.mesh().is_lonlat()
+    }
+
+    fn step(&self) -> f64 {
+        self.cursor.mesh().step()
+    }
+}
