@@ -10,8 +10,9 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `terrain` | LAS, LAZ, GeoTIFF and XYZ input |
+//! | `terrain` | LAS, LAZ, XYZ and raster input |
 //! | `landxml` | LandXML input |
+//! | `netcdf` | netCDF input |
 //! | `draw` | Pictures |
 //! | `http` | Blobs at a URL |
 //! | `cli` | The `tinpack` command |

@@ -10,12 +10,13 @@ use std::path::{Path, PathBuf};
 use ply_rs_bw::parser::Parser;
 use ply_rs_bw::ply::{DefaultElement, Property};
 use tinpack::read::InputFile;
-use tinpack::{Blob, Builder, Kind, Place};
+use tinpack::{Blob, Builder, Kind};
 
-use crate::support::{Mesh, assert_rejected, gzip, read, stream};
+use crate::support::{Mesh, gzip, read, stream};
 
-const EXTENSIONS: [&str; 11] =
-    ["ply", "obj", "off", "stl", "14", "gr3", "ll", "2dm", "msh", "json", "xml"];
+const EXTENSIONS: [&str; 14] = [
+    "ply", "obj", "off", "stl", "14", "gr3", "ll", "2dm", "msh", "json", "xml", "nc", "slf", "mesh",
+];
 
 /// The path and the recorded counts of each file whose extension is `wanted`.
 fn corpus(wanted: impl Fn(&str) -> bool) -> Vec<(PathBuf, String)> {
@@ -70,13 +71,6 @@ fn counts_match_and_content_tells_the_format() {
         assert!(counts.starts_with(&format!("{vertices} vertices, {faces} faces")), "{path:?}");
         assert!(counts.ends_with(if triangles == faces { "(all triangles)" } else { &split }));
         assert!(read("mesh", gzip(fs::read(&path).unwrap())).unwrap() == mesh, "{path:?}");
-    }
-}
-
-#[test]
-fn other_formats_are_not_mistaken_for_these() {
-    for (path, _) in corpus(|extension| extension == "nc") {
-        assert_rejected(stream(InputFile::new(path)), Place::Whole, "not a known mesh format");
     }
 }
 

@@ -148,8 +148,17 @@ fn a_row_of_points_is_bounded_however_many_lines_it_spans() {
 
 #[test]
 fn formats_that_are_often_given_and_not_read_have_their_own_remedy() {
-    for netcdf in [&b"CDF\x01\0\0\0\0"[..], b"\x89HDF\r\n\x1a\n"] {
-        assert_rejected(read("grid.nc", netcdf), Whole, "examples/ugrid.py");
+    let others: [(&str, &[u8], &str); 7] = [
+        ("a.mesh", b"MeshVersionFormatted 2\nDimension 3\n", "Medit mesh"),
+        ("a.json", br#"{"type": "Topology", "objects": {}, "arcs": []}"#, "ogr2ogr out.geojson"),
+        ("a.grd", b"DSAA\n2 2\n0 1\n0 1\n0 1\n0 0\n1 1\n", "gdal_translate"),
+        ("a.inp", b"*NODE\n1, 0, 0, 0\n2, 1, 0, 0\n3, 0, 1, 0\n", "meshio convert"),
+        ("a.bag", b"\x89HDF\r\n\x1a\n", "Bathymetric"),
+        ("model", b"glTF\x02\0\0\0", "assimp export"),
+        ("it's.ply.xz", b"\xfd7zXZ\0\0", "xz -dk FILE"),
+    ];
+    for (name, bytes, words) in others {
+        assert_rejected(read(name, bytes), Whole, words);
     }
     for name in ["a.dbf", "a.DBF.gz", "a.prj"] {
         assert_rejected(read(name, b"\x03\x7c\x01\x01"), Whole, "name the .shp file");

@@ -7,6 +7,7 @@ mod formats;
 mod limits;
 mod meshes;
 mod points;
+mod remarks;
 mod samples;
 mod support;
 mod surveys;

@@ -9,8 +9,9 @@ use crate::help::{self, READING};
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct InputArgs {
-    /// Meshes (PLY, OBJ, OFF, STL, fort.14, .gr3, .ll, .2dm, Gmsh, LandXML, PROJ tinshift),
-    /// heights (LAS, LAZ, XYZ, GeoTIFF) or maps (GeoJSON, .shp), gzipped or not; - is standard
+    /// Meshes (PLY, OBJ, OFF, STL, fort.14, .gr3, .ll, .2dm, Gmsh, LandXML, PROJ tinshift, netCDF,
+    /// Selafin, DHI .mesh, Triangle, VTK), heights (LAS, LAZ, XYZ, GeoTIFF, .hgt, .asc)
+    /// or maps (GeoJSON, .shp), gzipped or not; - is standard
     /// input. Several make one blob
     #[arg(required = true, value_name = "INPUT")]
     pub paths: Vec<PathBuf>,

@@ -4,16 +4,18 @@
 //! `recognise` and `read` in the folder for its kind.
 
 use std::fmt;
-use std::path::Path;
 use std::str::FromStr;
 
 use self::Holds::{Map, Mesh, Samples};
 use super::bytes::input::{Input, extension};
 use super::input_file::Settings;
 use super::map::{geojson, shapefile};
-use super::mesh::{adcirc, gmsh, landxml, obj, off, ply, sms, stl, tinshift};
+use super::mesh::{
+    adcirc, dhi, gmsh, landxml, netcdf, obj, off, ply, selafin, sms, stl, tinshift, triangle, vtk,
+};
 use super::points;
 use super::text::lines::Lines;
+use super::unread;
 use crate::{Error, Place, Result, Sink};
 
 /// How much of a file's start decides its format.
@@ -51,6 +53,16 @@ pub enum Format {
     GeoTiff,
     /// A table of x, y and z: `xyz`.
     Xyz,
+    /// A mesh in netCDF 3 or 4, as UGRID, ADCIRC, SCHISM and FVCOM write it: `netcdf`.
+    NetCdf,
+    /// TELEMAC's Selafin: `selafin`.
+    Selafin,
+    /// DHI MIKE .mesh: `dhi`.
+    Dhi,
+    /// Triangle's .node and .ele: `triangle`.
+    Triangle,
+    /// VTK, as legacy .vtk, .vtu or .vtp: `vtk`.
+    Vtk,
 }
 
 type Read = fn(Input, &Settings, &mut dyn Sink) -> Result<()>;
@@ -94,6 +106,12 @@ const READERS: &[Reader] = &[
     row(Format::Shapefile, "shapefile shp", shapefile::recognise,
         Map(|input, _, sink| shapefile::read(input, sink))),
 
+    Reader { takes: &["--layer", "--time"],
+        ..row(Format::NetCdf, "netcdf nc nc4 cdf", is_netcdf, Mesh(netcdf::read)) },
+    Reader { takes: &["--time"],
+        ..row(Format::Selafin, "selafin slf ser serafin", selafin::recognise, Mesh(selafin::read)) },
+    row(Format::Vtk, "vtk vtu vtp", vtk::recognise, Mesh(vtk::read)),
+    row(Format::Dhi, "dhi mesh", dhi::recognise, Mesh(dhi::read)),
     row(Format::Tinshift, "tinshift", tinshift::recognise,
         Mesh(|input, _, sink| tinshift::read(input, sink))),
     row(Format::LandXml, "landxml", is_landxml,
@@ -105,12 +123,17 @@ const READERS: &[Reader] = &[
     row(Format::Stl, "stl", stl::recognise, Mesh(|input, _, sink| stl::read(input, sink))),
     row(Format::Adcirc, "adcirc fort.14 14 schism gr3 ll", adcirc::recognise,
         Mesh(|input, _, sink| adcirc::read(input, sink))),
+    row(Format::Triangle, "triangle node ele", triangle::recognise, Mesh(triangle::read)),
     row(Format::Obj, "obj", obj::recognise, Mesh(|input, _, sink| obj::read(input, sink))),
 
     row(Format::Las, "las laz", is_las, Samples),
     row(Format::GeoTiff, "geotiff tif tiff", is_tiff, Samples),
     row(Format::Xyz, "xyz csv tsv", points::recognise, Samples),
 ];
+
+fn is_netcdf(head: &[u8]) -> Result<bool> {
+    Ok(matches!(head, [b'C', b'D', b'F', 1 | 2 | 5, ..] | [0x89, b'H', b'D', b'F', ..]))
+}
 
 fn is_las(head: &[u8]) -> Result<bool> {
     Ok(head.starts_with(b"LASF") && head.get(24) == Some(&1))
@@ -135,39 +158,36 @@ fn is_landxml(head: &[u8]) -> Result<bool> {
 impl Format {
     /// The format that the content shows. The name settles ties, and decides if the content cannot.
     pub(super) fn detect(input: &mut Input) -> Result<Self> {
-        let path = &input.path.clone();
         // A file of exactly the header's length may be a truncated one of another format, and not
         // an STL with no facets.
         if stl::has_binary_length(input)? && input.length() != Some(stl::HEADER as u64) {
             return Ok(Self::Stl);
         }
-        let named: Option<Self> = extension(path).and_then(|extension| extension.parse().ok());
+        let extension = extension(&input.path).unwrap_or_default();
+        let named: Option<Self> = extension.parse().ok();
         let head = input.peek(HEAD)?;
         let head = &head[..head.len().min(HEAD)];
         let shows = |format: &Self| matches!((format.reader().recognise)(head), Ok(true));
         let all = named.into_iter().chain(READERS.iter().map(|reader| reader.format));
         // Most meshes would pass for a table of numbers, so that is the last resort.
         let shown = all.filter(|&format| format != Self::Xyz).find(shows);
-        let other = Self::remedy_for_other(path, head);
-        let table = || Some(Self::Xyz).filter(|table| other.is_none() && shows(table));
-        shown.or(named).or_else(table).ok_or_else(|| {
-            let convert = format!("convert it to one of {}, or name its format", Self::list());
-            input.error(Place::Whole, "this is not a known mesh format", other.unwrap_or(&convert))
-        })
-    }
-
-    /// What to do with a file of a format that is often given and is not read.
-    fn remedy_for_other(path: &Path, head: &[u8]) -> Option<&'static str> {
-        let extension = extension(path).unwrap_or_default();
-        if matches!(head, [b'C', b'D', b'F', 1 | 2 | 5, ..] | [0x89, b'H', b'D', b'F', ..]) {
-            Some(
-                "it is netCDF or HDF5, so build from its arrays in Python, as \
-                 bindings/python/examples/ugrid.py does",
-            )
-        } else if ["dbf", "shx", "prj", "cpg"].contains(&&*extension) {
-            Some("it is part of a Shapefile, so name the .shp file")
-        } else {
-            None
+        let (marked, called) = (unread::by_content(head), unread::by_extension(&extension));
+        let other = match shown {
+            // Other formats are built on netCDF, HDF5 and JSON, and a tar holds files as they are.
+            Some(Self::NetCdf) => called,
+            Some(Self::GeoJson) if named != shown => marked,
+            Some(_) => marked.filter(|_| called.is_some()),
+            None if named == Some(Self::Xyz) && shows(&Self::Xyz) => None,
+            None => marked.or(called.filter(|_| named.is_none())),
+        };
+        let table = || Some(Self::Xyz).filter(shows);
+        match (other, shown.or(named).or_else(table)) {
+            (Some(other), _) => Err(other.refusal(input)),
+            (None, Some(format)) => Ok(format),
+            (None, None) => {
+                let remedy = format!("convert it to one of {}, or name its format", Self::list());
+                Err(input.error(Place::Whole, "this is not a known mesh format", &remedy))
+            }
         }
     }
 
@@ -176,7 +196,7 @@ impl Format {
     }
 
     /// The error for a format whose cargo `feature` is off.
-    #[cfg(not(all(feature = "terrain", feature = "landxml")))]
+    #[cfg(not(all(feature = "terrain", feature = "landxml", feature = "netcdf")))]
     pub(super) fn left_out(self, input: &Input, feature: &str) -> Error {
         let remedy = format!("compile tinpack with its `{feature}` feature");
         input.error(Place::Whole, format!("this build cannot read {self}"), &remedy)

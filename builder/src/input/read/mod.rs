@@ -7,6 +7,7 @@
 //! No mesh reader's memory grows with its file. Samples are held in memory, within a budget.
 
 mod bytes;
+mod choose;
 mod format;
 mod input_file;
 mod map;
@@ -15,6 +16,7 @@ mod points;
 #[cfg_attr(not(feature = "terrain"), path = "samples/absent.rs")]
 mod samples;
 mod text;
+mod unread;
 
 pub use format::Format;
 pub use input_file::InputFile;

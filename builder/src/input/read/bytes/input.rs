@@ -77,6 +77,8 @@ pub struct Input {
     zipped: Option<Zipped>,
     /// The caller limits how much is read, so gzip's compression ratio need not be checked.
     bounded: bool,
+    /// It passes through a decoder, so its bytes are not the file's.
+    filtered: bool,
     ended: bool,
 }
 
@@ -160,8 +162,15 @@ impl Input {
             length: Some(bytes.len() as u64),
             zipped: None,
             bounded: false,
+            filtered: false,
             ended: true,
         }
+    }
+
+    /// Another input of this name, over a `stream` of its bytes from the offset `base`.
+    pub(super) fn continued(&self, stream: Stream, base: u64) -> Self {
+        let (name, memory, empty) = (self.name.clone(), self.memory, Self::from_bytes(&[]));
+        Self { name, memory, stream, base, length: None, ended: false, ..empty }
     }
 
     /// Passes all that is not yet consumed through a decoder.
@@ -173,7 +182,7 @@ impl Input {
             rest = Box::new(io::empty());
         }
         self.stream = decoder(Box::new(seen.chain(rest)));
-        (self.end, self.ended) = (self.start, false);
+        (self.end, self.ended, self.filtered) = (self.start, false, true);
     }
 
     pub fn name(&self) -> &str {
@@ -182,7 +191,7 @@ impl Input {
 
     /// Whether it can be opened again by its path.
     fn is_plain_file(&self) -> bool {
-        self.length.is_some() && self.archive.is_none()
+        self.length.is_some() && self.archive.is_none() && !self.filtered
     }
 
     /// The whole input as a file, for a format that jumps about. Any other than a plain file is

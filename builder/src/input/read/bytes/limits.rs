@@ -3,6 +3,7 @@
 //! They know the cause and the remedy; the reader that calls them adds the place.
 
 use super::input::{CUT_SHORT, Input};
+pub use super::unzip::MAX_GROWTH;
 use crate::Place;
 use crate::model::source::{MAX_CORNERS, MAX_SOURCE_ID};
 

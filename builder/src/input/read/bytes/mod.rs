@@ -2,9 +2,11 @@
 
 mod archive;
 pub mod beside;
-#[cfg_attr(not(feature = "terrain"), allow(dead_code))]
+pub mod binary;
 pub mod guard;
 pub mod input;
 pub mod limits;
+pub mod random;
 mod unzip;
 pub mod widen;
+pub mod xz;

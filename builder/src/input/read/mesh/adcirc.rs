@@ -8,6 +8,7 @@
 //! boundaries              skipped
 //! ```
 
+use super::passed::PassedOver;
 use crate::input::read::bytes::input::Input;
 use crate::input::read::bytes::limits::{self, LEFT_OVER, NodeIds};
 use crate::input::read::text::number;
@@ -38,15 +39,18 @@ pub fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
         announced: Some((nodes, elements)),
         ..Schema::default()
     })?;
-    let mut ids = NodeIds::default();
+    let (mut ids, mut passed) = (NodeIds::default(), PassedOver::default());
     for index in 0..nodes {
         tokens.record("nodes", index, nodes)?;
         let node = tokens.id("the node id")?;
         let position = [tokens.float("x")?, tokens.float("y")?];
-        let depth = tokens.float("the depth")?;
-        if tokens.count_numbers() > 0 && tokens.lines().line().contains(&b',') {
+        let depth = tokens.value("the depth")?;
+        let more = tokens.count_numbers() > 0;
+        if more && tokens.lines().line().contains(&b',') {
             let cause = "a node has commas and more than four numbers";
             return Err(tokens.error(cause, "write numbers with a decimal point, not a comma"));
+        } else if more {
+            passed.add("values after a node's depth");
         }
         ids.define(node);
         sink.vertex(node, position, &[depth])?;
@@ -69,6 +73,17 @@ pub fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
         let cause = format!("more than the {elements} announced elements");
         return Err(tokens.error(cause, LEFT_OVER));
     }
+    // Without boundaries, the section is four counts of 0.
+    for _ in 0..4 {
+        tokens.repeat_line();
+        if tokens.next_line()? && tokens.word().and_then(number::whole).is_some_and(|it| it > 0) {
+            passed.add("the boundaries");
+        }
+        if !tokens.next_line()? {
+            break;
+        }
+    }
+    passed.tell(sink);
     if elements > 0 {
         ids.check(tokens.input(), "elements")?;
     }

@@ -1,11 +1,24 @@
-//! Wavefront OBJ: `v` and `f` statements, with vertices numbered from 1. The rest are skipped.
+//! Wavefront OBJ: `v` and `f` statements, with vertices numbered from 1.
 
+use super::passed::PassedOver;
 use crate::input::read::bytes::input::Input;
 use crate::input::read::bytes::limits;
 use crate::input::read::text::number;
 use crate::input::read::text::tokens::{Syntax, Tokens};
 use crate::model::source::MAX_SOURCE_ID;
 use crate::{Result, Schema, Sink};
+
+/// The other statements that carry data.
+const OTHERS: [(&str, &str); 8] = [
+    ("vn", "normals"),
+    ("vt", "texture coordinates"),
+    ("usemtl", "materials"),
+    ("g", "groups"),
+    ("l", "lines"),
+    ("p", "points"),
+    ("curv", "curves"),
+    ("surf", "free-form surfaces"),
+];
 
 pub fn recognise(head: &[u8]) -> Result<bool> {
     let mut tokens = Tokens::new(Input::from_bytes(head), Syntax::Continuation)?;
@@ -23,10 +36,13 @@ pub fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
     let (mut vertices, mut faces) = (0, 0);
     // A face may come before its vertices, so only the end shows whether an index was too high.
     let (mut highest, mut highest_line) = (0, 0);
-    let mut corners = Vec::new();
+    let (mut corners, mut passed) = (Vec::new(), PassedOver::default());
     while tokens.next_line()? {
         if tokens.next_is("v") {
             let [x, y, z] = tokens.point()?;
+            if tokens.has_word() {
+                passed.add("colours or weights of vertices");
+            }
             vertices += 1;
             sink.vertex(vertices, [x, y], &[z])?;
         } else if tokens.is("f") || tokens.is("fo") {
@@ -43,8 +59,11 @@ pub fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
             faces += 1;
         } else if !is_statement(tokens.current()) {
             return Err(tokens.expected("an OBJ statement such as v or f"));
+        } else if let Some((_, data)) = OTHERS.iter().find(|(statement, _)| tokens.is(statement)) {
+            passed.add(data);
         }
     }
+    passed.tell(sink);
     if highest > vertices {
         let (cause, remedy) = limits::no_such_vertex(highest, vertices, 1);
         return Err(tokens.lines().error_on(highest_line, cause, remedy));

@@ -2,6 +2,7 @@
 //!
 //! Vertices are numbered from 0. Normals, colours and texture coordinates are skipped.
 
+use super::passed::PassedOver;
 use crate::input::read::bytes::input::Input;
 use crate::input::read::bytes::limits::{self, LEFT_OVER};
 use crate::input::read::text::lines::quote;
@@ -26,9 +27,13 @@ pub fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
         announced: Some((vertices, faces)),
         ..Schema::default()
     })?;
+    let mut passed = PassedOver::default();
     for id in 0..vertices {
         tokens.record("vertices", id, vertices)?;
         let [x, y, z] = tokens.point()?;
+        if tokens.has_word() {
+            passed.add("colours, normals or other values of vertices");
+        }
         sink.vertex(id, [x, y], &[z])?;
     }
     let mut corners = Vec::new();
@@ -44,8 +49,12 @@ pub fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
             }
             corners.push(index);
         }
+        if tokens.has_word() {
+            passed.add("colours of faces");
+        }
         sink.face(id, &corners, &[])?;
     }
+    passed.tell(sink);
     // A list of edges may follow, but a line as long as a face means that a count was too low.
     if tokens.next_line()? && tokens.count_numbers() > 3 {
         return Err(tokens.error(format!("more than the {faces} announced faces"), LEFT_OVER));

@@ -9,6 +9,7 @@ use std::io::Read;
 use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
+use super::passed::PassedOver;
 use crate::input::read::bytes::input::Input;
 use crate::input::read::bytes::limits::no_such_vertex;
 use crate::input::read::text::json::{self, Json};
@@ -31,6 +32,7 @@ pub fn recognise(head: &[u8]) -> Result<bool> {
 #[derive(Deserialize)]
 struct Preamble {
     input_crs: Option<String>,
+    fallback_strategy: Option<String>,
     vertices_columns: Vec<String>,
     triangles_columns: Vec<String>,
     vertices: Vec<IgnoredAny>,
@@ -66,6 +68,16 @@ pub fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
         announced: Some((head.vertices.len() as u64, head.triangles.len() as u64)),
         ..Schema::default()
     })?;
+    if let Some(strategy) = head.fallback_strategy.as_ref().filter(|&it| it != "none") {
+        sink.warn(&format!(
+            "its fallback_strategy {strategy:?} is not followed, so a point outside every triangle \
+             has no value, where PROJ extrapolates; send those points through PROJ"
+        ));
+    }
+    let mut passed = PassedOver::default();
+    let unused = head.triangles_columns.iter().enumerate().filter(|(at, _)| !corners.contains(at));
+    unused.for_each(|(_, name)| passed.add(&format!("the triangles' {name:?}")));
+    passed.tell(sink);
     let mut rows =
         RowVisitor { head: &head, axes, others, corners, faces: false, sink, refusal: None };
     let parsed = parse(input, |json| de::Deserializer::deserialize_map(json, &mut rows));

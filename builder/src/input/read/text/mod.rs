@@ -3,5 +3,7 @@
 pub mod json;
 pub mod lines;
 pub mod number;
+pub mod tags;
 pub mod tokens;
 pub mod utf8;
+pub mod words;

@@ -124,6 +124,19 @@ impl Tokens {
         }
     }
 
+    /// As [`float`](Self::float), for the value of a column, which is NaN where it is missing.
+    #[inline]
+    pub fn value(&mut self, what: &str) -> Result<f64> {
+        let last = self.word.clone();
+        match self.word().and_then(number::float) {
+            Some(value) if !value.is_infinite() => Ok(value),
+            _ => {
+                self.word = last;
+                self.float(what)
+            }
+        }
+    }
+
     /// Whether this line has another word.
     pub fn has_word(&mut self) -> bool {
         let last = self.word.clone();
@@ -137,9 +150,9 @@ impl Tokens {
         self.has_word().then(|| self.float(what)).transpose()
     }
 
-    /// Reads x, y and z.
+    /// Reads x, y and a z that may be missing.
     pub fn point(&mut self) -> Result<[f64; 3]> {
-        Ok([self.float("x")?, self.float("y")?, self.float("z")?])
+        Ok([self.float("x")?, self.float("y")?, self.value("z")?])
     }
 
     /// Reads a whole number that is not negative.

@@ -1,13 +1,14 @@
 //! Gmsh .msh, versions 2 and 4.1, ASCII or binary, with the file's own ids.
 //!
 //! The corners of triangles and quadrangles of any order make the faces. Points, lines, solids and
-//! all sections but `$Nodes` and `$Elements` are skipped.
+//! all sections but those of nodes and elements are passed over.
 
 mod values;
 
 use std::ops::Range;
 
 use self::values::{INT, SectionValues};
+use super::passed::PassedOver;
 use crate::input::read::bytes::input::{CUT_SHORT, Input};
 use crate::input::read::bytes::limits::NodeIds;
 use crate::input::read::text::lines::{quote, to_text};
@@ -29,11 +30,16 @@ fn shape(kind: u64) -> Option<(usize, usize)> {
     let nodes = match kind {
         1..=31 => NODES[kind as usize - 1],
         36..=41 => [16, 25, 36, 12, 16, 20][kind as usize - 36],
+        42..=46 => [28, 36, 45, 55, 66][kind as usize - 42],
+        47..=51 => [49, 64, 81, 100, 121][kind as usize - 47],
+        52..=56 => 18 + 3 * (kind as u8 - 52),
+        57..=61 => 24 + 4 * (kind as u8 - 57),
+        62..=66 => kind as u8 - 55,
         _ => return None,
     };
     let corners = match kind {
-        2 | 9 | 20..=25 => 3,
-        3 | 10 | 16 | 36..=41 => 4,
+        2 | 9 | 20..=25 | 42..=46 | 52..=56 => 3,
+        3 | 10 | 16 | 36..=41 | 47..=51 | 57..=61 => 4,
         _ => 0,
     };
     Some((nodes.into(), corners))
@@ -60,6 +66,7 @@ struct GmshReader<'a> {
     width: usize,
     ids: NodeIds,
     last_face: [u64; 4],
+    passed: PassedOver,
     sink: &'a mut dyn Sink,
 }
 
@@ -73,18 +80,23 @@ pub fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
         let mark = format!("$End{name}");
         match name.to_ascii_lowercase().as_str() {
             "nodes" if reader.in_blocks => reader.blocks("nodes", 4, GmshReader::node_block)?,
-            "nodes" => reader.nodes()?,
+            "nodes" => reader.nodes(false)?,
+            "parametricnodes" => reader.nodes(true)?,
             "elements" if reader.in_blocks => {
                 reader.blocks("elements", 2, GmshReader::element_block)?
             }
             "elements" => reader.elements()?,
-            _ => {
+            lower => {
+                if lower.ends_with("data") || lower == "physicalnames" {
+                    reader.passed.add(&format!("${name}"));
+                }
                 reader.values.skip_to(&mark)?;
                 continue;
             }
         }
         reader.values.close(&mark)?;
     }
+    reader.passed.tell(reader.sink);
     reader.ids.check(reader.values.tokens.input(), "triangles or quadrangles")
 }
 
@@ -112,7 +124,8 @@ impl<'a> GmshReader<'a> {
         }
         values.close("$EndMeshFormat")?;
         let width = if in_blocks { size as usize } else { INT };
-        Ok(Self { values, in_blocks, width, ids: NodeIds::default(), last_face: [0; 4], sink })
+        let (ids, last_face, passed) = Default::default();
+        Ok(Self { values, in_blocks, width, ids, last_face, passed, sink })
     }
 
     /// Reads the count that opens a section of version 2, which is always text.
@@ -129,11 +142,17 @@ impl<'a> GmshReader<'a> {
         self.sink.vertex(id, [x, y], &[z])
     }
 
-    fn nodes(&mut self) -> Result<()> {
+    /// Reads the nodes of version 2. A `parametric` one also has its place on a curve or a surface.
+    fn nodes(&mut self, parametric: bool) -> Result<()> {
         for _ in 0..self.count("nodes", 4)? {
             self.values.record("the last node")?;
             let id = self.values.whole("the node id", INT)?;
             self.node(id)?;
+            if parametric && self.values.is_binary() {
+                let dimension = self.values.whole("the node's dimension", INT)?;
+                self.values.skip("the node's entity", INT)?;
+                (0..dimension % 3).try_for_each(|_| self.values.skip("a parameter", 8))?;
+            }
         }
         Ok(())
     }
@@ -155,6 +174,9 @@ impl<'a> GmshReader<'a> {
             if let Some(corner) = face[..corners].get_mut(at) {
                 *corner = node;
             }
+        }
+        if corners == 0 {
+            self.passed.add("points, lines or solids");
         }
         // Version 2 writes an element again for each further physical group that it is in.
         if corners == 0 || (std::mem::replace(&mut self.last_face, face) == face && !self.in_blocks)
@@ -182,6 +204,9 @@ impl<'a> GmshReader<'a> {
                 run -= 1;
             } else {
                 (shape, tags) = (self.shape()?, self.values.whole("the number of tags", INT)?);
+            }
+            if tags > 0 {
+                self.passed.add("the elements' tags");
             }
             (0..tags).try_for_each(|_| self.values.skip("a tag", INT))?;
             self.element(id, shape)?;

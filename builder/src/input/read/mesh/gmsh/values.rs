@@ -1,5 +1,6 @@
 //! The numbers in a Gmsh section, which are words or bytes as the file's header says.
 
+use crate::input::read::bytes::binary::bits;
 use crate::input::read::bytes::input::{CUT_SHORT, Input};
 use crate::input::read::bytes::limits::{self, Fault, LEFT_OVER, NOT_FINITE};
 use crate::input::read::text::lines::quote;
@@ -56,11 +57,7 @@ impl SectionValues {
     pub fn bytes(&mut self, what: &str, width: usize) -> Result<u64> {
         let input: &mut Input = self.tokens.binary()?;
         let Some(bytes) = input.peek(width)?.get(..width) else { return Err(self.ends(what)) };
-        let join = |value: u64, &byte: &u8| value << 8 | u64::from(byte);
-        let value = match self.big_endian {
-            Some(true) => bytes.iter().fold(0, join),
-            _ => bytes.iter().rfold(0, join),
-        };
+        let value = bits(bytes, self.big_endian == Some(true));
         input.consume(width);
         Ok(value)
     }
@@ -86,7 +83,7 @@ impl SectionValues {
             return self.tokens.point();
         }
         let mut coordinate = |what: &str| match f64::from_bits(self.bytes(what, 8)?) {
-            value if value.is_finite() => Ok(value),
+            value if value.is_finite() || value.is_nan() && what == "z" => Ok(value),
             value => Err(self.fault((format!("{what} is {value}"), NOT_FINITE))),
         };
         Ok([coordinate("x")?, coordinate("y")?, coordinate("z")?])

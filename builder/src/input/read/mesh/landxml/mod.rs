@@ -11,8 +11,10 @@
 mod xml;
 
 use self::xml::{Stop, XmlStep, attribute};
+use super::passed::PassedOver;
 use crate::input::read::bytes::input::Input;
 use crate::input::read::bytes::limits::{self, Fault, NOT_FINITE, NodeIds};
+use crate::input::read::choose::choose;
 use crate::input::read::text::lines::quote;
 use crate::input::read::text::number;
 use crate::{Place, Result, Schema, Sink};
@@ -26,7 +28,7 @@ pub fn read(input: Input, wanted: Option<&str>, sink: &mut dyn Sink) -> Result<(
     let (first, input) = input.twice()?;
     let mut names = Vec::<String>::new();
     let mut name = None::<String>;
-    let mut crs = None;
+    let (mut crs, mut passed) = (None, PassedOver::default());
     xml::walk(first, |step, element, _| {
         match (step, element) {
             (XmlStep::Open(tag), "surface") => {
@@ -45,11 +47,19 @@ pub fn read(input: Input, wanted: Option<&str>, sink: &mut dyn Sink) -> Result<(
                 crs = (code.filter(|&code| code > 0).map(|code| format!("EPSG:{code}")))
                     .or_else(|| words.iter().find_map(|name| attribute(tag, name)));
             }
+            (XmlStep::Open(_), "breakline" | "contour" | "cgpoint" | "alignment" | "parcel") => {
+                passed.add(&format!("{element} elements"));
+            }
+            (XmlStep::Open(_), "boundary") => passed.add("boundaries"),
             _ => {}
         }
         Ok(())
     })?;
-    let chosen = choose(&input, &names, wanted)?;
+    if names.is_empty() {
+        let remedy = "export a TIN surface with its points and faces";
+        return Err(input.error(Place::Whole, "it defines no surface", remedy));
+    }
+    let chosen = choose(&input, &names, wanted, ["surface", "surfaces", "--surface"])?;
     sink.begin(&Schema {
         vertex_columns: vec!["z".into()],
         planar: true,
@@ -85,6 +95,8 @@ pub fn read(input: Input, wanted: Option<&str>, sink: &mut dyn Sink) -> Result<(
                         .map_err(Stop::Here)?;
                     ids.refer(&corners, place);
                     sink.face(faces, &corners, &[]).map_err(Stop::Failed)?;
+                } else {
+                    passed.add("invisible faces");
                 }
                 faces += 1;
             }
@@ -92,35 +104,8 @@ pub fn read(input: Input, wanted: Option<&str>, sink: &mut dyn Sink) -> Result<(
         }
         Ok(())
     })?;
+    passed.tell(sink);
     ids.check(&input, "visible faces")
-}
-
-/// Which of the surfaces is `wanted`: by its name, in any letter case, or by its number from 1.
-fn choose(input: &Input, names: &[String], wanted: Option<&str>) -> Result<usize> {
-    let matching = |test: &dyn Fn(usize, &str) -> bool| {
-        let found: Vec<usize> = (0..names.len()).filter(|&at| test(at, &names[at])).collect();
-        <[usize; 1]>::try_from(found).ok().map(|[at]| at)
-    };
-    let found = match wanted.map(str::trim) {
-        None => matching(&|_, _| true),
-        Some(wanted) => matching(&|_, name| name == wanted)
-            .or_else(|| matching(&|_, name| name.to_lowercase() == wanted.to_lowercase()))
-            .or_else(|| matching(&|at, _| wanted.parse() == Ok(at + 1))),
-    };
-    found.ok_or_else(|| {
-        let cause = match wanted {
-            _ if names.is_empty() => {
-                let remedy = "export a TIN surface with its points and faces";
-                return input.error(Place::Whole, "it defines no surface", remedy);
-            }
-            Some(wanted) => format!("no single surface is called {wanted:?}"),
-            None => format!("it has {} surfaces", names.len()),
-        };
-        let entry = |(number, name): (u32, &String)| format!("{number} {name:?}");
-        let list: Vec<String> = (1..=50).zip(names).map(entry).collect();
-        let remedy = format!("pick one by name or number with --surface: {}", list.join(", "));
-        input.error(Place::Whole, cause, &remedy)
-    })
 }
 
 fn point_id(word: &str) -> Result<u64, Fault> {

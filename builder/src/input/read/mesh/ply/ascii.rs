@@ -13,7 +13,7 @@ impl Values for Tokens {
     }
 
     fn value(&mut self, _: Scalar, name: &str) -> Result<f64> {
-        self.float(name)
+        Tokens::value(self, name)
     }
 
     fn skip(&mut self, _: Scalar, count: u64, name: &str) -> Result<()> {

@@ -30,7 +30,7 @@ impl<const BIG_ENDIAN: bool> Binary<BIG_ENDIAN> {
 
     #[inline(always)]
     fn finite(&self, value: f64, name: &str) -> Result<f64> {
-        if value.is_finite() { Ok(value) } else { Err(self.not_finite(value, name)) }
+        if value.is_infinite() { Err(self.not_finite(value, name)) } else { Ok(value) }
     }
 
     #[cold]

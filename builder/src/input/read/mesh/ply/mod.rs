@@ -7,8 +7,9 @@ mod binary;
 mod header;
 
 use self::header::{Action, Element, ElementKind, Encoding, PlyHeader, Scalar};
+use super::passed::PassedOver;
 use crate::input::read::bytes::input::Input;
-use crate::input::read::bytes::limits::{self, Fault};
+use crate::input::read::bytes::limits::{self, Fault, NOT_FINITE};
 use crate::input::read::text::tokens::{Syntax, Tokens};
 use crate::{Error, Result, Sink};
 
@@ -16,7 +17,7 @@ use crate::{Error, Result, Sink};
 trait Values {
     /// Moves to row `index` of `element`.
     fn start_row(&mut self, element: &Element, index: u64) -> Result<()>;
-    /// Reads a finite value, which messages call `name`.
+    /// Reads a finite value or NaN, which messages call `name`.
     fn value(&mut self, scalar: Scalar, name: &str) -> Result<f64>;
     /// Passes over `count` values, which may be anything.
     fn skip(&mut self, scalar: Scalar, count: u64, name: &str) -> Result<()>;
@@ -43,6 +44,15 @@ pub fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
     let mut tokens = Tokens::new(input, Syntax::Plain)?;
     let header = PlyHeader::read(&mut tokens, length)?;
     sink.begin(&header.schema)?;
+    let mut passed = PassedOver::default();
+    for element in header.elements.iter().filter(|element| element.count > 0) {
+        let lists = element.properties.iter().filter(|it| matches!(it.action, Action::SkipList(_)));
+        match element.kind {
+            ElementKind::Other => passed.add(&element.plural),
+            _ => lists.for_each(|list| passed.add(&format!("the list {:?}", list.name))),
+        }
+    }
+    passed.tell(sink);
     match header.encoding {
         Encoding::Ascii => rows(&header, tokens, sink),
         Encoding::Little => rows(&header, binary::Binary::<false>::new(tokens.into_input()?), sink),
@@ -74,6 +84,10 @@ fn rows(header: &PlyHeader, mut values: impl Values, sink: &mut dyn Sink) -> Res
             }
             values.end_row()?;
             match element.kind {
+                ElementKind::Vertex if slots[0].is_nan() || slots[1].is_nan() => {
+                    let axis = if slots[0].is_nan() { "x" } else { "y" };
+                    return Err(values.fault((format!("{axis} is NaN"), NOT_FINITE)));
+                }
                 ElementKind::Vertex => sink.vertex(id, [slots[0], slots[1]], &slots[2..])?,
                 ElementKind::Face => sink.face(id, &corners, &slots)?,
                 ElementKind::Other => {}
