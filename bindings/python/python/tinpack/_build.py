@@ -24,7 +24,7 @@ class Options(TypedDict, total=False):
     """The keyword arguments of a build. Each is the command's option of that name."""
 
     layout: str
-    profile: Literal["fast", "balanced", "small"]
+    profile: Literal["fast", "balanced", "small", "chip"]
     index: Literal["default", "comparisons", "grid"]
     query_sample: ArrayLike
     max_size: int | str

@@ -22,7 +22,7 @@ pub fn layout() -> Listed<Layout> {
 }
 
 pub fn profile() -> Listed<Profile> {
-    Listed::new("fast balanced small")
+    Listed::new("fast balanced small chip")
 }
 
 pub fn index() -> Listed<Index> {

@@ -13,7 +13,7 @@ use crate::{Builder, Error, Kind, Profile, Report, Result, Source};
 /// The most segments in a piece.
 fn piece_size(profile: Profile) -> usize {
     match profile {
-        Profile::Fast => 16,
+        Profile::Fast | Profile::Chip => 16,
         Profile::Balanced => 48,
         Profile::Small => 256,
     }

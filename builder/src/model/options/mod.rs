@@ -33,11 +33,14 @@ pub enum Profile {
     Balanced,
     /// Large pieces with predicted coordinates: the smallest blob, and much slower queries.
     Small,
+    /// Very small pieces and no listing: the fewest instructions and the least RAM on a
+    /// microcontroller, in a blob that is somewhat larger than a balanced one.
+    Chip,
 }
 
 impl fmt::Display for Profile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(["fast", "balanced", "small"][*self as usize])
+        f.pad(["fast", "balanced", "small", "chip"][*self as usize])
     }
 }
 
@@ -45,7 +48,7 @@ impl FromStr for Profile {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        named(name, "a profile", &[Self::Fast, Self::Balanced, Self::Small])
+        named(name, "a profile", &[Self::Fast, Self::Balanced, Self::Small, Self::Chip])
     }
 }
 
@@ -127,6 +130,7 @@ impl Recipe {
             Profile::Balanced if faces <= 1 << 16 => 84,
             Profile::Balanced => 104,
             Profile::Small => MAX_PIECE_FACES,
+            Profile::Chip => 20,
         });
         // The slack lets a piece take in its neighbours' fragments.
         let target = most - if most > 256 { most / 8 } else { most / 5 };

@@ -32,7 +32,7 @@ use crate::{Builder, Layout, Profile, Result, Summary};
 pub(crate) const CODEC: Codec = Codec {
     build: |builder, sources, output| {
         let cells = builder.recipe.piece_size.unwrap_or(match builder.recipe.profile {
-            Profile::Fast => 254,
+            Profile::Fast | Profile::Chip => 254,
             Profile::Balanced => 1022,
             Profile::Small => MAX_PIECE_CELLS,
         });
