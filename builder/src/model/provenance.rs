@@ -23,7 +23,14 @@ impl Provenance {
     pub fn of(schema: &Schema) -> Self {
         let &Schema { cells, max_error, height_step, depth, .. } = schema;
         let cells = cells.and_then(Ruling::of);
-        Self { sources: 1, cells, misses: [0.0; 2], max_error, height_step, depth }
+        Self {
+            sources: usize::from(!schema.deferred),
+            cells,
+            misses: [0.0; 2],
+            max_error,
+            height_step,
+            depth,
+        }
     }
 
     /// Takes in a vertex of the latest source.

@@ -58,6 +58,9 @@ pub struct Schema {
     /// `z` is a depth, which is positive downwards.
     #[doc(hidden)]
     pub depth: bool,
+    /// It sends no mesh itself: its samples are in that of a later source.
+    #[doc(hidden)]
+    pub deferred: bool,
 }
 
 /// Receives a mesh or a map. Call [`begin`](Self::begin) once, then the others in any order.

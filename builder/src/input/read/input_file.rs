@@ -78,14 +78,14 @@ impl Settings {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct InputFile {
-    path: PathBuf,
+    pub(super) path: PathBuf,
     format: Option<Format>,
     /// The layer as it was given. The settings keep it unless it named a member of a zip.
     layer: Option<String>,
-    settings: Settings,
+    pub(super) settings: Settings,
     /// The samples that it shares with the files it is read [`together`](Self::together) with, and
     /// whether it is the last of those.
-    survey: (Arc<Mutex<Survey>>, bool),
+    pub(super) survey: (Arc<Mutex<Survey>>, bool),
     /// The input, if it has been opened to detect its format but not yet streamed. A pipe cannot be
     /// opened twice.
     opened: Option<(Input, Format)>,
@@ -181,7 +181,13 @@ impl InputFile {
         self
     }
 
-    fn open(&mut self) -> Result<(Input, Format)> {
+    /// Opens the file to tell its format, and keeps it for streaming.
+    pub(super) fn peek_format(&mut self) -> Result<Format> {
+        let opened = self.open()?;
+        Ok(self.opened.insert(opened).1)
+    }
+
+    pub(super) fn open(&mut self) -> Result<(Input, Format)> {
         if let Some(opened) = self.opened.take() {
             return Ok(opened);
         }
@@ -205,8 +211,7 @@ impl Source for InputFile {
     }
 
     fn is_map(&mut self) -> Result<bool> {
-        let opened = self.open()?;
-        Ok(self.opened.insert(opened).1.is_map())
+        Ok(self.peek_format()?.is_map())
     }
 
     fn want_columns(&mut self, names: &[String]) {
@@ -214,8 +219,7 @@ impl Source for InputFile {
     }
 
     fn stands_alone(&mut self) -> Result<bool> {
-        let opened = self.open()?;
-        Ok(!matches!(self.opened.insert(opened).1.holds(), Holds::Samples))
+        Ok(!matches!(self.peek_format()?.holds(), Holds::Samples))
     }
 
     fn stream(&mut self, sink: &mut dyn Sink) -> Result<()> {
@@ -231,6 +235,10 @@ impl Source for InputFile {
             }
             Holds::Mesh(read) | Holds::Map(read) => read(input, &self.settings, sink),
         }
+    }
+
+    fn as_any(&mut self) -> Option<&mut dyn std::any::Any> {
+        Some(self)
     }
 
     fn fingerprint(&self) -> Option<Vec<u8>> {

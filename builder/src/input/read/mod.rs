@@ -18,7 +18,10 @@ mod samples;
 mod text;
 mod unread;
 
+#[cfg(feature = "terrain")]
+pub(super) use bytes::widen::widen;
 pub use format::Format;
 pub use input_file::InputFile;
 #[doc(hidden)]
 pub use points::{PointBatch, PointFile};
+pub(crate) use samples::prepare_rasters;

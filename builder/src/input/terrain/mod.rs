@@ -10,7 +10,7 @@ mod thin;
 use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
 
 pub use self::cloud::{Cloud, Sample};
-pub use self::raster::{Cells, Frame, Gather, Raster, Ruler, Sheet};
+pub use self::raster::{Cells, Frame, Ruler, Sheet, Spool, Terrain};
 use crate::{Error, Place, Result, Sink};
 
 /// The memory that a vertex takes while a triangulation is made.

@@ -17,7 +17,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::Reader;
-use crate::{Error, Result};
+use crate::{Error, Place, Result};
 
 /// Holds the job's fingerprint, and is locked while a build uses the folder.
 const JOB_FILE: &str = "job";
@@ -120,6 +120,24 @@ impl Store {
     /// The work folder.
     pub fn folder(&self) -> &Path {
         &self.dir.path
+    }
+
+    /// Refuses the input `name` if `what` it has `needed` more bytes than there is room for, beside
+    /// those that are `written`.
+    pub fn check_space(&self, name: &str, what: &str, needed: u64, written: u64) -> Result<()> {
+        let folder = self.folder().parent().filter(|it| it.is_dir()).unwrap_or(".".as_ref());
+        match fs4::available_space(folder) {
+            Ok(free) if needed > self.allowance as u64 && needed.saturating_sub(written) > free => {
+                let [needed, free] = [needed, free + written].map(|bytes| bytes.div_ceil(1 << 20));
+                let cause = format!(
+                    "{what} need about {needed} MiB of temporary space, and {} has {free} MiB",
+                    folder.display()
+                );
+                let remedy = "free some, or put temporary files elsewhere (--temp-dir)";
+                Err(Error::input(name, Place::Whole, cause, remedy))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Whether the files have outgrown memory.

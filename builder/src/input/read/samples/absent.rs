@@ -3,7 +3,15 @@
 use super::Format;
 use super::bytes::input::Input;
 use super::input_file::Settings;
-use crate::{Result, Sink};
+use crate::model::crew::Crew;
+use crate::{Result, Sink, Source};
+
+pub(crate) fn prepare_rasters<C: Crew>(
+    _: &C,
+    _: &mut [&mut dyn Source],
+) -> Result<Option<fn()>, C::Halt> {
+    Ok(None)
+}
 
 #[derive(Default)]
 pub(super) struct Survey {}

@@ -7,19 +7,22 @@ mod geotiff;
 mod las;
 mod laz;
 mod raster;
+mod rasters;
 mod xyz;
 
+use self::rasters::Rasters;
+pub(crate) use self::rasters::prepare as prepare_rasters;
 use super::Format;
 use super::bytes::input::Input;
 use super::input_file::Settings;
-use crate::input::terrain::{Budget, Cloud, Gather, Raster};
+use crate::input::terrain::{Budget, Cloud};
 use crate::{Place, Result, Schema, Sink};
 
 /// The samples that have been read and not yet sent.
 #[derive(Default)]
 pub(super) struct Survey {
     cloud: Option<Cloud>,
-    rasters: Vec<Raster>,
+    rasters: Rasters,
 }
 
 impl Survey {
@@ -42,13 +45,7 @@ impl Survey {
             return Err(input.error(Place::Whole, cause, "build each by itself"));
         }
         if is_raster {
-            let mut cells = Gather { rasters: &mut self.rasters, budget, sink };
-            raster::read((input, format), settings.memory, &mut cells)?;
-            if last {
-                let whole = Raster::mosaic(std::mem::take(&mut self.rasters), budget)?;
-                whole.send(settings.max_error, budget, sink)?;
-            }
-            return Ok(());
+            return self.rasters.read((input, format), settings, last, sink);
         }
         let mut cloud = self.cloud.take().unwrap_or_else(|| Cloud::new(settings.max_error));
         let with_z = match format {

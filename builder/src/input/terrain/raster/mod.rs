@@ -1,140 +1,232 @@
-//! A grid of heights with gaps, and its mesh.
+//! Makes one mesh of any number of rasters, a tile at a time.
 //!
-//! Vertices are the middles of the cells. Four neighbours make two triangles, three make one, and
-//! the rest is a hole. A thinned mesh covers exactly the same ground.
+//! ```text
+//! reader -> spool -> mosaics -> tiles and stitches, on every thread -> patches -> sink
+//! ```
+//!
+//! Spools and patches are temporary files, so memory does not grow with the rasters.
 
 mod cells;
 mod frame;
+mod globe;
+mod heights;
+mod lattice;
+mod mosaic;
+mod spool;
+mod stitch;
+mod thin;
+mod tile;
+mod tiling;
 
-pub use self::cells::{Cells, Gather, Sheet};
+use serde::{Deserialize, Serialize};
+
+pub use self::cells::{Cells, Sheet};
 pub use self::frame::{Frame, Ruler};
-use super::thin::{self, Heights};
-use super::{Budget, send_faces, triangles};
-use crate::{Result, Sink};
-use spade::Triangulation;
+use self::mosaic::Mosaic;
+pub use self::spool::Spool;
+use self::stitch::Stitches;
+use self::thin::Allowance;
+use self::tile::Tile;
+use self::tiling::Tiling;
+use crate::model::crew::Crew;
+use crate::support::scale::{Spread, Step};
+use crate::support::spill::Store;
+use crate::{Layout, Result, Schema, Sink};
 
-/// A height, and its link in a triangle's list.
-const CELL_BYTES: u64 = 12;
+/// Up to this many cells are pruned four times. More are pruned once, which gains most of that.
+const FEW_CELLS: u64 = 1 << 24;
+/// Tiles with at most this many vertices spend too many on their sides, and are made larger.
+const SPARSE: u64 = 800;
 
-pub struct Raster {
-    pub frame: Frame,
-    /// The columns and the rows.
-    pub size: [usize; 2],
-    /// Row by row. NaN is no data.
-    pub heights: Vec<f64>,
+/// Part of the mesh, by source ids. Its triangles may use the vertices of other patches.
+#[derive(Default, Serialize, Deserialize)]
+struct Patch {
+    vertices: Vec<(u64, f64)>,
+    triangles: Vec<[u64; 3]>,
 }
 
-impl Raster {
-    /// A raster with no data yet, if it fits beside the `others`.
-    pub fn new(frame: Frame, size: [u64; 2], others: &[Self], budget: &Budget) -> Result<Self> {
-        let taken = others.iter().map(|other| 8 * other.heights.len() as u64).sum();
-        let cells = size[0].saturating_mul(size[1]);
-        budget.claim(taken, cells, CELL_BYTES, "cells", "crop or resample the raster")?;
-        let size = size.map(|count| count as usize);
-        Ok(Self { frame, size, heights: vec![f64::NAN; cells as usize] })
-    }
+/// How the rasters lie, and what is asked of their mesh.
+#[derive(Serialize, Deserialize)]
+struct Plan {
+    mosaics: Vec<Mosaic>,
+    stitches: Stitches,
+    cells: Option<[[f64; 3]; 2]>,
+    limit: Allowance,
+    /// The error of the blob, if it is thinned.
+    max_error: Option<f64>,
+}
 
-    /// The column and row in `self` of the first cell of `other`, if they are on one grid.
-    pub fn place_of(&self, other: &Self) -> Option<[i64; 2]> {
-        let (place, [columns, rows]) = (other.frame.placer(), other.size.map(|n| n as i64));
-        let cell = |column: i64, row: i64| self.frame.cell_at(place([column as f64, row as f64]));
-        let [x, y] = cell(0, 0)?;
-        (cell(columns, 0)? == [x + columns, y] && cell(0, rows)? == [x, y + rows]).then_some([x, y])
-    }
-
-    /// Joins tiles that are on one grid. Where they overlap, the first with data counts.
-    pub fn mosaic(mut tiles: Vec<Self>, budget: &Budget) -> Result<Self> {
-        if tiles.len() == 1 {
-            return Ok(tiles.remove(0));
+impl Plan {
+    fn new(crew: &impl Crew, spools: &[Spool], max_error: Option<f64>) -> Result<Self> {
+        let (recipe, store) = (&crew.builder().recipe, crew.store());
+        let mut mosaics = Mosaic::gather(spools, recipe.lonlat)?;
+        let stitches = Stitches::new(&mut mosaics, spools, recipe.lonlat)?;
+        mosaics.iter_mut().try_fold(0, |id, mosaic| mosaic.settle(spools, recipe.lonlat, id))?;
+        stitches.pin(&mut mosaics);
+        let mut heights = Spread::default();
+        spools.iter().for_each(|spool| heights.merge(&spool.heights));
+        for mosaic in mosaics.iter_mut().filter(|mosaic| mosaic.belt.is_some()) {
+            let caps = globe::caps(mosaic, spools, store)?;
+            mosaic.belt.iter_mut().for_each(|belt| belt.caps = caps);
         }
-        let placed = || tiles.iter().filter_map(|tile| Some((tiles[0].place_of(tile)?, tile)));
-        let low = [0, 1].map(|axis| placed().fold(0, |low, (at, _)| at[axis].min(low)));
-        let size = [0, 1].map(|axis| {
-            let ends = placed().map(|(at, tile)| at[axis] + tile.size[axis] as i64 - low[axis]);
-            ends.max().unwrap_or(0) as u64
-        });
-        let mut frame = tiles[0].frame;
-        frame.first = [0, 1].map(|axis| frame.first[axis] + low[axis] as f64);
-        let mut whole = Self::new(frame, size, &tiles, budget)?;
-        for (at, tile) in placed() {
-            let [left, top] = [0, 1].map(|axis| (at[axis] - low[axis]) as usize);
-            for (row, heights) in (top..).zip(tile.heights.chunks(tile.size[0])) {
-                let cells = whole.heights[row * whole.size[0] + left..].iter_mut().zip(heights);
-                cells.filter(|(cell, _)| cell.is_nan()).for_each(|(cell, z)| *cell = *z);
+        let cells = lattice::common(&mosaics, recipe.lonlat);
+        let exact =
+            cells.is_some() && recipe.layout == Layout::Pieces && recipe.precision.is_none();
+        let allowed = max_error.map(|error| heights::allow(error, heights, recipe, exact));
+        let limit = allowed.map_or(Allowance { error: 0.0, step: 0.0 }, |allowed| allowed.0);
+        // A mean has digits that the cells have not.
+        let step = if limit.step > 0.0 {
+            Some(limit.step)
+        } else {
+            Step::exact(&[heights]).map(Step::value)
+        };
+        for cap in
+            mosaics.iter_mut().flat_map(|it| &mut it.belt).flat_map(|it| &mut it.caps).flatten()
+        {
+            cap.z = decimals(step.unwrap_or(0.0))(cap.z);
+        }
+        if max_error.is_none() {
+            let count: u64 = spools.iter().map(|spool| spool.count).sum();
+            let needed = count.saturating_mul(spool::UNTHINNED_BYTES);
+            store.check_space(&spools[0].name, &format!("{count} cells"), needed, 0)?;
+        }
+        Ok(Self { mosaics, stitches, cells, limit, max_error: allowed.map(|allowed| allowed.1) })
+    }
+}
+
+/// Makes the function that gives the decimal nearest to a height among the multiples of `step`.
+fn decimals(step: f64) -> impl Fn(f64) -> f64 {
+    let ruler = Ruler::new(step, 0.0);
+    move |z| if step == 0.0 { z } else { ruler.at((z / step).round()) }
+}
+
+/// The patches of one way to cut the rasters.
+#[derive(Serialize, Deserialize)]
+struct Patches {
+    /// What their files' names start with.
+    name: String,
+    count: u64,
+    vertices: u64,
+    triangles: u64,
+    /// The most vertices in one.
+    most: u64,
+}
+
+impl Patches {
+    fn new<C: Crew>(
+        crew: &C,
+        name: String,
+        (plan, spools): (&Plan, &[Spool]),
+        side: i64,
+    ) -> Result<Self, C::Halt> {
+        let (store, lonlat) = (crew.store(), crew.builder().recipe.lonlat);
+        let tiling = Tiling::new(&plan.mosaics, spools, side, lonlat);
+        let rounds = if spools.iter().map(|it| it.count).sum::<u64>() <= FEW_CELLS { 4 } else { 1 };
+        let patch = |nth: u64| match nth.checked_sub(tiling.len()) {
+            Some(nth) => plan.stitches.patch(nth, &plan.mosaics, spools, store),
+            None => {
+                let (mosaic, cells) = tiling.get(nth);
+                let tile = Tile::read(&plan.mosaics[mosaic], cells, spools, store)?;
+                Ok(plan
+                    .max_error
+                    .map_or_else(|| tile.whole(plan.limit), |_| tile.thinned(plan.limit, rounds)))
             }
+        };
+        let count = tiling.len() + plan.stitches.len();
+        let stage = if plan.max_error.is_some() { "thinning" } else { "triangulating" };
+        let counts = crew.each((stage, &name), count, |nth| {
+            let patch = patch(nth)?;
+            store.write_record(&format!("{name}.{nth}"), &patch)?;
+            Ok([patch.vertices.len() as u32, patch.triangles.len() as u32])
+        })?;
+        let all = |which: usize| counts.iter().map(move |counts| u64::from(counts[which]));
+        let (vertices, triangles, most) = (all(0).sum(), all(1).sum(), all(0).max().unwrap_or(0));
+        Ok(Self { name, count, vertices, triangles, most })
+    }
+
+    fn files(&self) -> impl Iterator<Item = String> {
+        (0..self.count).map(|nth| format!("{}.{nth}", self.name))
+    }
+}
+
+/// The mesh of some rasters, in temporary files.
+pub struct Terrain {
+    pub spools: Vec<Spool>,
+    plan: Plan,
+    /// The last of these is the mesh.
+    attempts: Vec<Patches>,
+}
+
+impl Terrain {
+    /// Meshes the `spools`, and deletes them. The names of its stages and files start with `name`.
+    pub fn new<C: Crew>(
+        crew: &C,
+        name: &str,
+        spools: Vec<Spool>,
+        max_error: Option<f64>,
+    ) -> Result<Self, C::Halt> {
+        let no_mesh = || {
+            let remedy = "check the raster's size and its nodata value";
+            spools[spools.len() - 1].error("no three cells with data adjoin", remedy).into()
+        };
+        if spools.iter().all(|spool| spool.count == 0) {
+            return Err(no_mesh());
         }
-        Ok(whole)
+        let plan =
+            crew.stage(&format!("{name}.plan"), &[], || Ok(Plan::new(crew, &spools, max_error)?))?;
+        let files = Vec::from_iter(spools.iter().map(|spool| spool.file.as_str()));
+        let attempts = crew.stage(&format!("{name}.patches"), &files, || {
+            // A tile of 512 squares each way fits a chunk's memory even if every cell is a vertex,
+            // and one of 1,800 does if few are.
+            let side = (2 * crew.builder().recipe.chunk_faces).isqrt() as i64;
+            let patches =
+                |side: i64| Patches::new(crew, format!("{name}.{side}"), (&plan, &spools), side);
+            let first = patches(side)?;
+            let is_sparse = max_error.is_some() && first.count > 1 && first.most <= SPARSE;
+            let second = is_sparse.then(|| patches(side * 225 / 64)).transpose()?;
+            Ok(Vec::from_iter([first].into_iter().chain(second)))
+        })?;
+        match attempts.iter().all(|patches| patches.triangles > 0) {
+            true => Ok(Self { spools, plan, attempts }),
+            false => Err(no_mesh()),
+        }
     }
 
-    /// Sends the mesh. A vertex's id is its cell's place, row by row from 0.
-    pub fn send(&self, max_error: Option<f64>, budget: &Budget, sink: &mut dyn Sink) -> Result<()> {
-        let place = self.frame.placer();
-        let vertex = |sink: &mut dyn Sink, cell: usize| {
-            let (at, z) = self.sample(cell);
-            sink.vertex(cell as u64, place(at), &[z])
-        };
-        let mirrored = self.frame.determinant() < 0.0;
-        let face = |[a, b, c]: [usize; 3]| {
-            if mirrored { [a, c, b] } else { [a, b, c] }.map(|cell| cell as u64)
-        };
-        let mut cells = (0..self.heights.len()).filter(|&cell| self.has(cell));
-        let any = if let Some(max_error) = max_error {
-            let count = self.heights.len() as u32;
-            let at = |cell: u32| self.sample(cell as usize);
-            let heights = Heights { count, at, bytes: u64::from(count) * CELL_BYTES };
-            let seeds = cells.filter(|&cell| self.shapes_outline(cell)).map(|cell| cell as u32);
-            let tin = thin::run(&heights, seeds.collect(), max_error, budget, sink)?;
-            tin.vertices().try_for_each(|kept| vertex(sink, kept.data().sample as usize))?;
-            let all = triangles(&tin).map(|sites| sites.map(|site| site.sample as usize));
-            send_faces(sink, all.filter(|&corners| self.covers(corners)).map(face))?
-        } else {
-            cells.try_for_each(|cell| vertex(sink, cell))?;
-            let [columns, rows] = self.size;
-            let squares = (0..(rows - 1) * columns).filter(|cell| cell % columns != columns - 1);
-            send_faces(sink, squares.flat_map(|cell| self.halves(cell)).map(face))?
-        };
-        let remedy = "check the raster's size and its nodata value";
-        any.then_some(()).ok_or_else(|| budget.error("no three cells with data adjoin", remedy))
+    fn patches(&self) -> &Patches {
+        &self.attempts[self.attempts.len() - 1]
     }
 
-    #[inline]
-    fn has(&self, cell: usize) -> bool {
-        !self.heights[cell].is_nan()
+    /// Adds what it knows of the mesh to a schema.
+    pub fn describe(&self, schema: Schema) -> Schema {
+        let (&Plan { cells, limit, max_error, .. }, patches) = (&self.plan, self.patches());
+        let announced = Some((patches.vertices, patches.triangles));
+        let height_step = Some(limit.step).filter(|&step| step > 0.0);
+        Schema { cells, max_error, height_step, announced, ..schema }
     }
 
-    #[inline]
-    fn sample(&self, cell: usize) -> ([f64; 2], f64) {
-        ([(cell % self.size[0]) as f64, (cell / self.size[0]) as f64], self.heights[cell])
+    /// Sends the mesh to a sink that has begun.
+    pub fn send(&self, store: &Store, sink: &mut dyn Sink) -> Result<()> {
+        let (mosaics, height) = (&self.plan.mosaics, decimals(self.plan.limit.step));
+        let mut faces = 0..;
+        for file in self.patches().files() {
+            let Patch { vertices, triangles } = store.read_record(&file)?;
+            if let Some(&(first, _)) = vertices.first() {
+                let place =
+                    mosaics[mosaics.partition_point(|it| it.first_id <= first) - 1].placer();
+                vertices
+                    .into_iter()
+                    .try_for_each(|(id, z)| sink.vertex(id, place(id), &[height(z)]))?;
+            }
+            triangles
+                .iter()
+                .zip(&mut faces)
+                .try_for_each(|(corners, id)| sink.face(id, corners, &[]))?;
+        }
+        Ok(())
     }
 
-    /// The triangles in the square that starts at `a`.
-    fn halves(&self, a: usize) -> impl Iterator<Item = [usize; 3]> {
-        let [b, c, d] = [a + 1, a + 1 + self.size[0], a + self.size[0]];
-        let halves = if self.has(a) && self.has(c) {
-            [[a, b, c], [a, c, d]]
-        } else {
-            [[a, b, d], [b, c, d]]
-        };
-        halves.into_iter().filter(|half| half.iter().all(|&cell| self.has(cell)))
-    }
-
-    /// Whether a cell is a corner of the raster or touches a gap. With all of these as vertices,
-    /// each edge of a gap is a Delaunay edge, so no triangle is partly in one.
-    fn shapes_outline(&self, cell: usize) -> bool {
-        let ([columns, rows], x, y) = (self.size, cell % self.size[0], cell / self.size[0]);
-        let round = |at: usize, count: usize| at.saturating_sub(1)..(at + 2).min(count);
-        ((x == 0 || x == columns - 1) && (y == 0 || y == rows - 1))
-            || round(y, rows).any(|y| round(x, columns).any(|x| !self.has(y * columns + x)))
-    }
-
-    /// Whether the middle of a triangle is on ground with data.
-    fn covers(&self, corners: [usize; 3]) -> bool {
-        let [x, y] = [0, 1].map(|axis| corners.map(|cell| self.sample(cell).0[axis]).iter().sum());
-        let thrice = |cell: usize| self.sample(cell).0.map(|at| 3.0 * at);
-        let holds = |half: [usize; 3]| {
-            let edges = crate::support::geometry::edges(half.map(thrice));
-            edges.iter().all(|&[from, to]| super::turn(from, to, [x, y]) >= 0.0)
-        };
-        self.halves(y as usize / 3 * self.size[0] + x as usize / 3).any(holds)
+    /// Deletes its files.
+    pub fn clear(&self, store: &Store) {
+        self.attempts.iter().flat_map(Patches::files).for_each(|file| store.remove(&file));
     }
 }

@@ -5,6 +5,7 @@ use super::Class;
 use crate::input::checks::{
     Crs, Current, Names, Picks, check_count, kept_on_faces, kept_on_vertices,
 };
+use crate::model::crew::Solo;
 use crate::model::remarks::Remarks;
 use crate::model::report::Count;
 use crate::{Builder, Place, Result, Schema, Sink, Source};
@@ -181,6 +182,10 @@ impl Sink for Intake<'_> {
 
     fn warn(&mut self, text: &str) {
         self.raw.remarks.warn(self.current.input, text);
+    }
+
+    fn crew(&self) -> Option<Result<Solo>> {
+        Some(Solo::new(self.builder.clone()))
     }
 
     fn progress(&mut self, stage: &'static str, done: u64, total: Option<u64>) -> Result<()> {

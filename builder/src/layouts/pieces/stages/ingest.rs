@@ -168,28 +168,8 @@ impl<'a> Intake<'a> {
         let needed = (faces.saturating_mul(50).saturating_add(vertices.saturating_mul(60)))
             .saturating_add(values(vertices, &self.about.vertex_columns))
             .saturating_add(values(faces, &self.about.face_columns));
-        let folder = self
-            .job
-            .store
-            .folder()
-            .parent()
-            .filter(|parent| parent.is_dir())
-            .unwrap_or(".".as_ref());
-        match fs4::available_space(folder) {
-            Ok(free) if needed > self.job.share as u64 && needed.saturating_sub(written) > free => {
-                let [needed, free] = [needed, free + written].map(|bytes| bytes.div_ceil(1 << 20));
-                let cause = format!(
-                    "{faces} faces need about {needed} MiB of temporary space, and {} has {free} MiB",
-                    folder.display()
-                );
-                Err(self.current().fault(
-                    Place::Whole,
-                    cause,
-                    "free some, or put temporary files elsewhere (--temp-dir)",
-                ))
-            }
-            _ => Ok(()),
-        }
+        let name = &self.job.inputs[self.input];
+        self.job.store.check_space(name, &format!("{faces} faces"), needed, written)
     }
 
     /// Adds the kept ones of a vertex's or a face's values to the row.

@@ -36,6 +36,7 @@ use ingest::Ingested;
 use join::Joined;
 use rounds::{Halt, RUNS, Role, Staged};
 
+use crate::input::read::prepare_rasters;
 use crate::model::crew::{Manifest, Solo};
 use crate::model::options::Recipe;
 use crate::model::report::Tally;
@@ -226,8 +227,13 @@ fn run_in(
         role,
         tasks,
     };
+    let mut clear_rasters = None;
     let built = job
-        .stage("ingest", &[], || ingest::run(&job, sources))
+        .stage("ingest", &[], || {
+            clear_rasters = prepare_rasters(&job, sources)?;
+            ingest::run(&job, sources)
+        })
+        .inspect(|_| clear_rasters.into_iter().for_each(|clear| clear()))
         .and_then(|ingested| pool.install(|| stages(&job, &ingested, target, ids_out)));
     built.map_err(|halt| match halt {
         Halt::Failed(Error::Interrupted { .. }) => Halt::Failed(Error::Interrupted {

@@ -1,0 +1,8 @@
+//! Terrain from rasters, from the files to what the blob answers.
+#![cfg(feature = "terrain")]
+
+mod globe;
+mod neighbours;
+mod sheet;
+mod sizes;
+mod streaming;
