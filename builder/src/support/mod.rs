@@ -14,4 +14,5 @@ pub mod sample;
 pub mod scale;
 pub mod spill;
 pub mod spreadsheet;
+pub mod threads;
 pub mod url;

@@ -108,9 +108,14 @@ impl<S: Window> Tables<S> {
         Ok(Spot::new(number, key(piece, index as u32)))
     }
 
-    /// Every spot that has an id, in order. It ends after the first error.
-    fn spots(self, counted: Counted) -> impl Iterator<Item = Result<Spot>> {
-        let mut runs = KeyRuns { tables: self, counted, zone: 0, piece: 0, keys: 0..0, span: 0 };
+    /// Where the vertices are stored, in id order from those of `zone` on.
+    pub fn vertices_from(self, zone: u64) -> impl Iterator<Item = Result<Spot>> {
+        self.spots(Counted::Vertices, zone)
+    }
+
+    /// Every spot that has an id, in order from `zone` on. It ends after the first error.
+    fn spots(self, counted: Counted, zone: u64) -> impl Iterator<Item = Result<Spot>> {
+        let mut runs = KeyRuns { tables: self, counted, zone, piece: 0, keys: 0..0, span: 0 };
         let mut zone = 0;
         let mut keys = 0..0u32;
         until_error(move || {
@@ -208,11 +213,11 @@ impl<S: Storage> Mesh<S> {
 
     /// The triangles in id order, in constant time each.
     pub fn faces(&self) -> impl Iterator<Item = Result<Face>> + use<S> {
-        self.0.spots(Counted::Faces).map(|spot| spot.map(Face))
+        self.0.spots(Counted::Faces, 0).map(|spot| spot.map(Face))
     }
 
     /// The vertices in id order, in constant time each.
     pub fn vertices(&self) -> impl Iterator<Item = Result<Vertex>> + use<S> {
-        self.0.spots(Counted::Vertices).map(|spot| spot.map(Vertex))
+        self.0.spots(Counted::Vertices, 0).map(|spot| spot.map(Vertex))
     }
 }

@@ -39,7 +39,7 @@ impl<'s> Fork<'s> {
         let mut seen = 0u64;
         items.list.for_each(|item| {
             seen += 1;
-            if seen % (1 << 18) == 0 {
+            if seen.is_multiple_of(1 << 18) {
                 job.builder.report("ordering", 0, None)?;
             }
             let (goes, sides) = cell.shares(kind, &cut, item);

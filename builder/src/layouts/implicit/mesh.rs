@@ -112,7 +112,7 @@ fn records(
     let mut done = 0u64;
     let mut tick = || {
         done += 1;
-        if done % (1 << 15) == 0 {
+        if done.is_multiple_of(1 << 15) {
             job.builder.report("sorting points", done, Some(2 * vertices.rows))
         } else {
             Ok(())

@@ -14,6 +14,21 @@ impl Spot {
         Self(zone << 16 | key as u64)
     }
 
+    /// Where a triangle is stored.
+    pub const fn of(face: Face) -> Self {
+        face.0
+    }
+
+    /// The triangle that is stored here.
+    pub const fn face(self) -> Face {
+        Face(self)
+    }
+
+    /// The vertex that is stored here, which must be no copy.
+    pub const fn vertex(self) -> Vertex {
+        Vertex(self)
+    }
+
     /// Its zone.
     #[inline(always)]
     pub const fn zone(self) -> u64 {

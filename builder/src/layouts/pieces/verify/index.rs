@@ -3,7 +3,7 @@
 
 use tinpack_core::raw::{
     BOX_FANOUT_BITS, GridBox, Holding, MAX_DEPTH, PieceOrder, Probe, Section, SplitTree, Spot,
-    Window, Xy, ZoneOrder, flag,
+    Window, Xy, Zone, ZoneOrder, flag,
 };
 use tinpack_core::{Kind, Point, Work};
 
@@ -80,12 +80,17 @@ fn point_at(subject: &Subject<'_>, thirds: Xy) -> Point {
 }
 
 /// The work that a query does until it comes to the piece of `spot`, if it ever does.
-fn work_to_reach(subject: &Subject<'_>, probe: &Probe, spot: Spot) -> Checked<Option<Work>> {
+fn work_to_reach(
+    subject: &Subject<'_>,
+    probe: &Probe,
+    own: &Zone<&[u8]>,
+    spot: Spot,
+) -> Checked<Option<Work>> {
     let tables = &subject.tables;
     let mut work = Work::default();
     for number in ZoneOrder::new(tables, probe, &mut work)?.into_iter().flatten() {
-        let zone = tables.zone(number)?;
-        for piece in PieceOrder::new(tables, &zone, probe, &mut work)? {
+        let zone = if number == own.number { own } else { &tables.zone(number)? };
+        for piece in PieceOrder::new(tables, zone, probe, &mut work)? {
             work.pieces = work.pieces.saturating_add(1);
             if (number, piece) == (spot.zone(), spot.piece()) {
                 return Ok(Some(work));
@@ -99,6 +104,7 @@ fn work_to_reach(subject: &Subject<'_>, probe: &Probe, spot: Spot) -> Checked<Op
 pub(super) fn check_triangle(
     subject: &Subject<'_>,
     cursor: &mut BlobCursor<'_>,
+    zone: &Zone<&[u8]>,
     stored: &Stored,
 ) -> Checked {
     if subject.mesh.kind() != Kind::HeightField {
@@ -113,14 +119,14 @@ pub(super) fn check_triangle(
         }
         let alone = holding == Holding::Strictly && !subject.tables.has(flag::MAY_OVERLAP);
         let work = if alone {
-            work_to_reach(subject, &probe, stored.spot)?
+            work_to_reach(subject, &probe, zone, stored.spot)?
         } else {
             // Any triangle that holds the point is a right answer.
             cursor.locate(probe.point)?.map(|_| cursor.last_work())
         };
         let work = work.ok_or_else(|| Flaw("the index does not lead to it".to_owned()))?;
-        let worst = subject.mesh.worst_case()?;
-        let in_time = work.comparisons <= worst.comparisons && work.pieces <= worst.pieces;
+        let in_time = work.comparisons <= subject.header.worst_comparisons.get()
+            && work.pieces <= subject.header.worst_pieces.get();
         return require(in_time, "finding it takes more than the recorded worst case");
     }
     Ok(())

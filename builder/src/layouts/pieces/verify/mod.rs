@@ -1,4 +1,6 @@
 //! The structure of a mesh in pieces, read one zone at a time through the decoder that queries use.
+//!
+//! Threads take runs of zones. The flaw that is reported is the first, whatever their number.
 
 mod cells;
 mod columns;
@@ -7,15 +9,22 @@ mod index;
 mod navigation;
 mod zone;
 
+use std::ops::Range;
+
 use tinpack_core::raw::{Cells, MeshHeader, Section, Tables, tables, without_cells};
 use tinpack_core::{Column, Cursor, Kind, Mesh};
 
 use crate::BlobCursor;
-use crate::model::blob::RawBlob;
+use crate::model::blob::{RawBlob, Resident};
 use crate::model::verify::{Checked, Flaw, require};
+use crate::support::threads::{cores, try_each};
 
 /// The pieces that are kept decoded: those of a zone and of the zones next to it.
 const CACHED_PIECES: usize = 256;
+/// A thread takes this many zones at a time, which lie near each other.
+const ZONES_A_RUN: u64 = 16;
+/// Each thread has its own cursor, so this bounds the memory.
+const MAX_THREADS: usize = 16;
 
 /// The blob that is being checked.
 struct Subject<'a> {
@@ -30,8 +39,22 @@ struct Subject<'a> {
 }
 
 impl<'a> Subject<'a> {
-    fn cursor(&self) -> Checked<BlobCursor<'a>> {
-        Ok(Cursor::new(self.mesh, vec![0; self.mesh.workspace_words(CACHED_PIECES)])?)
+    /// Has `check` run on each run of zones, and returns the results in order.
+    fn in_runs<T: Send>(
+        &self,
+        check: impl Fn(&mut BlobCursor<'a>, &mut Resident<'a>, Range<u64>) -> Checked<T> + Sync,
+    ) -> Checked<Vec<T>> {
+        let zones = self.tables.zone_count;
+        let start = || {
+            let workspace = vec![0; self.mesh.workspace_words(CACHED_PIECES)];
+            (Cursor::new(self.mesh, workspace), self.blob.resident())
+        };
+        let runs = zones.div_ceil(ZONES_A_RUN);
+        let threads = if runs > 1 { cores().min(MAX_THREADS) } else { 1 };
+        try_each((runs, threads), start, |(cursor, resident), run| {
+            let cursor = cursor.as_mut().map_err(|error| *error)?;
+            check(cursor, resident, run * ZONES_A_RUN..zones.min((run + 1) * ZONES_A_RUN))
+        })
     }
 
     fn section(&self, section: Section) -> Checked<&'a [u8]> {

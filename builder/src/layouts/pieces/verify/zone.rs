@@ -1,14 +1,16 @@
 //! The pass over the zones: decodes each piece, checks it and its triangles, and measures its bits.
 
 use tinpack_core::raw::{
-    LEAN_BITS, LISTED_BYTES, Listing, Near, ORDER_BITS, Piece, Section, SplitTree, Spot, Table, Xy,
-    Zone, flag, key, minus, reader, unkey,
+    LEAN_BITS, LISTED_BYTES, Listing, Near, ORDER_BITS, Piece, Section, SplitTree, Spot, Xy, Zone,
+    flag, key, minus, reader, unkey,
 };
-use tinpack_core::{Face, Location};
 
 use super::{Checked, Flaw, Subject, cells, columns, index, navigation, require};
 use crate::BlobCursor;
 use crate::support::geometry::{Bounds, bounds_of};
+
+/// No sound blob has this many triangles or vertices, and counting on from here cannot overflow.
+const MAX_IDS: u64 = 1 << 62;
 
 /// What the zones so far hold.
 #[derive(Default)]
@@ -27,16 +29,17 @@ pub(super) struct Stored {
     pub spot: Spot,
     pub corners: [Xy; 3],
     pub keys: [u16; 3],
-    /// For each corner that is a copy of another zone's vertex, the location of that corner.
-    pub copies: [Option<Location>; 3],
+    /// The numbers of its corners in its piece.
+    pub vertices: [u16; 3],
 }
 
 struct Pass<'a, 's> {
     subject: &'s Subject<'a>,
-    cursor: BlobCursor<'a>,
-    faces: &'s mut dyn Iterator<Item = tinpack_core::Result<Face>>,
+    cursor: &'s mut BlobCursor<'a>,
+    /// The counts of triangles and vertices include those of all earlier zones.
     totals: Totals,
     triangles: Vec<Stored>,
+    walked: navigation::Walked,
 }
 
 pub(super) fn holds([min, max]: Bounds, point: Xy) -> bool {
@@ -45,19 +48,31 @@ pub(super) fn holds([min, max]: Bounds, point: Xy) -> bool {
 
 /// Checks every zone, and sums up what they hold.
 pub(super) fn check_all(subject: &Subject<'_>) -> Checked<Totals> {
-    let mut pass = Pass {
-        subject,
-        cursor: subject.cursor()?,
-        faces: &mut subject.mesh.faces(),
-        totals: Totals::default(),
-        triangles: Vec::new(),
-    };
-    let mut resident = subject.blob.resident();
-    for number in 0..subject.tables.zone_count {
-        resident.touch();
-        pass.zone(number).map_err(Flaw::within("zone", number))?;
-    }
-    Ok(pass.totals)
+    let runs = subject.in_runs(|cursor, resident, zones| {
+        // The run before this one checks that these are right.
+        let entry = subject.tables.entry(zones.start);
+        let ids = [entry.first_face.get(), entry.first_vertex.get()];
+        let [faces, vertices] = if zones.start == 0 { [0; 2] } else { ids.map(|id| id % MAX_IDS) };
+        let totals = Totals { faces, vertices, ..Totals::default() };
+        let (triangles, walked) = Default::default();
+        let mut pass = Pass { subject, cursor, totals, triangles, walked };
+        for number in zones.clone() {
+            resident.touch();
+            pass.zone(number).map_err(Flaw::within("zone", number))?;
+        }
+        if zones.end < subject.tables.zone_count {
+            pass.entry(zones.end).map_err(Flaw::within("zone", zones.end))?;
+        }
+        Ok(pass.totals)
+    })?;
+    Ok(runs.into_iter().fold(Totals::default(), |before, run| Totals {
+        pieces: before.pieces + run.pieces,
+        coordinate_bits: before.coordinate_bits + run.coordinate_bits,
+        box_bits: before.box_bits + run.box_bits,
+        tree_bits: before.tree_bits + run.tree_bits,
+        column_bits: before.column_bits + run.column_bits,
+        ..run
+    }))
 }
 
 impl<'a> Pass<'a, '_> {
@@ -110,13 +125,20 @@ impl<'a> Pass<'a, '_> {
         columns::check_zone(self.subject, &zone, len)?;
         self.totals.tree_bits += 8 * (columns - zone.records_end());
         self.totals.column_bits += 8 * (len - columns);
+        self.walked.start_zone(self.subject, &zone)?;
         for piece in 0..zone.pieces() {
             self.piece(&zone, piece).map_err(Flaw::within("piece", piece))?;
+            self.walked.start_piece(
+                self.subject,
+                self.cursor,
+                self.totals.faces,
+                &self.triangles,
+            )?;
             for stored in &self.triangles {
                 let id = self.totals.faces;
-                let face = self.faces.next().unwrap_or(Err(tinpack_core::Error::OutOfRange))?;
-                navigation::check_triangle(self.subject, &mut self.cursor, face, id, stored)
-                    .and_then(|()| index::check_triangle(self.subject, &mut self.cursor, stored))
+                self.walked
+                    .check_triangle(self.subject, self.cursor, stored)
+                    .and_then(|()| index::check_triangle(self.subject, self.cursor, &zone, stored))
                     .and_then(|()| cells::check_triangle(self.subject, stored))
                     .map_err(Flaw::within("triangle", id))?;
                 self.totals.faces += 1;
@@ -129,36 +151,30 @@ impl<'a> Pass<'a, '_> {
     fn piece(&mut self, zone: &Zone<&'a [u8]>, number: u32) -> Checked {
         let subject = self.subject;
         let tables = &self.subject.tables;
-        let mut reader = reader(&mut self.cursor);
+        let mut reader = reader(self.cursor);
         let slot = reader.piece(zone, number)?;
         let piece = slot.piece;
         check_vertices(subject, zone, number, &piece)?;
 
-        let copies = tables.spans(zone.number, Table::Copies);
-        let is_copy = |key: u16| copies.find(key).is_some();
-        let on_rim = |vertex: u16| vertex < piece.head.boundary;
         self.triangles.clear();
         let mut all = piece.triangles(tables, zone, slot.queue, Near::Anywhere);
         while let Ok(Some((face, vertices))) = all.next() {
             let spot = Spot::new(zone.number, key(number, face));
-            let copy = |corner: usize| {
-                let vertex = vertices[corner];
-                (on_rim(vertex) && is_copy(piece.key(vertex)?)).then_some(())?;
-                piece.location(spot, vertices, [0, 1, 2].map(|at| u64::from(at == corner)))
-            };
             let Some((corners, keys)) = piece.on_grid(vertices).zip(piece.keys(vertices)) else {
                 break;
             };
             if tables.has(flag::LISTED) {
                 check_listed(zone, number, face, keys, corners)?;
             }
-            self.triangles.push(Stored { spot, corners, keys, copies: [0, 1, 2].map(copy) });
+            self.triangles.push(Stored { spot, corners, keys, vertices });
         }
         let whole = all.next() == Ok(None) && self.triangles.len() == usize::from(piece.head.faces);
         require(whole, "its shape does not decode")?;
 
         let head = &piece.head;
-        let copied = (0..head.owned_boundary).filter(|&at| is_copy(key(number, at.into()))).count();
+        let copied = (0..head.owned_boundary)
+            .filter(|&at| self.walked.is_copy(key(number, at.into())))
+            .count();
         let owned = head.owned_boundary + (head.vertices - head.boundary);
         self.totals.vertices += u64::from(owned) - copied as u64;
         self.totals.pieces += 1;
