@@ -10,6 +10,7 @@ use std::panic::Location;
 use tinpack_core::implicit::{Implicit, Workspace};
 use tinpack_core::navigation::{Attributes, Navigate};
 use tinpack_core::optimal::{self, Surface};
+use tinpack_core::raw::{Vectors, narrowed};
 use tinpack_core::schnyder::Table;
 use tinpack_core::{
     Cursor, Direction, Error, External, FaceId, FeatureId, MIN_READ_BUFFER, Map, Mesh, Result,
@@ -20,6 +21,8 @@ use crate::damage::Flaky;
 
 /// The most vertices or faces that are each asked about.
 const ELEMENTS: usize = 24;
+/// A cache that holds a few pieces.
+const CACHE_WORDS: usize = 1 << 10;
 const DIRECTIONS: [Direction; 2] = [Direction::Up, Direction::Down];
 const NOWHERE: [[f64; 2]; 2] = [[-1e300, 7e15], [f64::NAN, 0.0]];
 
@@ -93,7 +96,9 @@ impl Outcomes {
                 [0, 1].map(|axis| min[axis] + shares[axis] * (max[axis] - min[axis]))
             };
             let points = Vec::from_iter((0..16).map(at).chain(NOWHERE));
-            self.note(tinpack::locate_batch(&mesh, &points, 1));
+            for &widest in Vectors::available() {
+                self.decoder(narrowed(mesh, widest), &points);
+            }
             self.note(tinpack::locate_batch_ids(&mesh, &points, 1));
             for column in mesh.columns().flatten().take(3) {
                 self.note(tinpack::interpolate_batch(&mesh, &points, &column, 1));
@@ -108,6 +113,16 @@ impl Outcomes {
         if let Ok(values) = surface.or_else(|_| Table::open(bytes).map(|it| *it.attributes())) {
             self.note(values.crs());
             self.note(values.column_name(0));
+        }
+    }
+
+    /// Locates with one of the host's decoders: in a batch, singly, and through the cache.
+    fn decoder(&mut self, mesh: Mesh<&[u8]>, points: &[[f64; 2]]) {
+        self.note(tinpack::locate_batch(&mesh, points, 1));
+        for cache in [0, CACHE_WORDS] {
+            let workspace = vec![0; mesh.workspace_words(0) + cache];
+            let Some(mut cursor) = self.note(Cursor::with_cache(mesh, workspace)) else { return };
+            points.iter().for_each(|&[x, y]| _ = self.note(cursor.locate(mesh.point(x, y))));
         }
     }
 

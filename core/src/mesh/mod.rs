@@ -82,7 +82,7 @@ pub struct Tables<S> {
     vertex_count: u64,
     #[cfg(target_pointer_width = "64")]
     cells: Option<Cells<S>>,
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[cfg(target_pointer_width = "64")]
     vectors: vectors::Vectors,
 }
 
@@ -94,7 +94,7 @@ pub fn tables<S>(mesh: &Mesh<S>) -> &Tables<S> {
 /// `mesh` with vectors no wider than `_widest`, so that a test can try each decoder.
 pub fn narrowed<S>(mesh: Mesh<S>, _widest: vectors::Vectors) -> Mesh<S> {
     Mesh(Tables {
-        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        #[cfg(target_pointer_width = "64")]
         vectors: mesh.0.vectors.min(_widest),
         ..mesh.0
     })
@@ -151,10 +151,8 @@ impl<S: Window> Tables<S> {
                 }
                 _ => None,
             },
-            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-            vectors: bytes
-                .mapped()
-                .map_or(vectors::Vectors::None, |_| vectors::Vectors::widest(&parameters)),
+            #[cfg(target_pointer_width = "64")]
+            vectors: bytes.mapped().map_or(vectors::Vectors::None, |_| vectors::Vectors::widest()),
         };
         // Loops are bounded by these counts, so they must be in proportion to the bytes.
         let counts = tables.face_count | tables.vertex_count;
@@ -189,6 +187,15 @@ impl<S: Window> Tables<S> {
         return self.cells;
         #[cfg(not(target_pointer_width = "64"))]
         None
+    }
+
+    /// The widest vectors that queries may use.
+    #[inline(always)]
+    pub fn vectors(&self) -> vectors::Vectors {
+        #[cfg(target_pointer_width = "64")]
+        return self.vectors;
+        #[cfg(not(target_pointer_width = "64"))]
+        vectors::Vectors::None
     }
 
     /// The split tree over the zones.

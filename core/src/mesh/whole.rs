@@ -11,7 +11,7 @@ use crate::wire::storage::Window;
 /// The buffers for one fully decoded piece.
 pub struct Whole {
     triangles: [[u16; 3]; MAX_PIECE_FACES + 1],
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2", target_pointer_width = "64"))]
     vertices: super::simd::avx512::Buffers,
 }
 
@@ -19,7 +19,11 @@ impl Default for Whole {
     fn default() -> Self {
         Self {
             triangles: [[0; 3]; _],
-            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            #[cfg(all(
+                target_arch = "x86_64",
+                target_feature = "sse2",
+                target_pointer_width = "64"
+            ))]
             vertices: zerocopy::FromZeros::new_zeroed(),
         }
     }
@@ -36,11 +40,15 @@ impl Whole {
         number: u32,
     ) -> Result<(Piece<'a>, &'a [[u16; 3]])> {
         let tables = reader.tables;
-        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2", target_pointer_width = "64"))]
         let unpacked = super::simd::avx512::Kernel::new(tables).and_then(|kernel| {
             kernel.unpack(zone, number, &mut self.vertices, &mut self.triangles)
         });
-        #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+        #[cfg(not(all(
+            target_arch = "x86_64",
+            target_feature = "sse2",
+            target_pointer_width = "64"
+        )))]
         let unpacked = None::<Piece<'_>>;
         let piece = match unpacked {
             Some(piece) => piece,

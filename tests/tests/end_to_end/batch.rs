@@ -90,14 +90,19 @@ fn assert_agree(builder: &Builder, mesh: &Plain, points: &[[f64; 2]], threads: u
     let heights = heights.map(|all| bits(all.map(|it| it.map_or(f64::NAN, Result::unwrap))));
     assert!(z.map(|z| bits(interpolate_batch(&packed, points, &z, threads).unwrap())) == heights);
 
-    for widest in [Vectors::Avx2, Vectors::None] {
+    for &widest in Vectors::available() {
         let narrow = narrowed(packed, widest);
         assert!(locate_batch(&narrow, points, 1).unwrap() == expected, "{widest:?}");
-        let mut cursor = Cursor::new(narrow, vec![0; narrow.workspace_words(0)]).unwrap();
-        for (&[x, y], &expected) in
-            points.iter().zip(&expected).step_by(points.len().div_ceil(1500))
-        {
-            assert_eq!(cursor.locate(narrow.point(x, y)), Ok(expected), "{widest:?}: {x}, {y}");
+        // No cache, one that keeps starting again, and one that holds the whole mesh.
+        for cache in [0, 1500, 6 * mesh.triangles.len() + 5000] {
+            let workspace = vec![0; narrow.workspace_words(0) + cache];
+            let mut cursor = Cursor::with_cache(narrow, workspace).unwrap();
+            for (&[x, y], &expected) in
+                points.iter().zip(&expected).step_by(points.len().div_ceil(1000))
+            {
+                let found = cursor.locate(narrow.point(x, y));
+                assert_eq!(found, Ok(expected), "{widest:?}, {cache} words: {x}, {y}");
+            }
         }
     }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use tinpack::{Blob, Kind, Mesh, Navigate};
 use tinpack_core::raw::{
-    ColumnEntry, GridBox, MeshHeader, Section, ZoneEntry, flag, tables, without_cells,
+    ColumnEntry, GridBox, MeshHeader, Section, Vectors, ZoneEntry, narrowed, without_cells,
 };
 use tinpack_testkit::damage::repair_checksums;
 use tinpack_testkit::files::names_in;
@@ -87,13 +87,23 @@ fn assert_whole(blob: &Blob) {
         let plain = Plain::unpack(blob);
         let used: BTreeSet<u32> = plain.triangles.as_flattened().iter().copied().collect();
         assert!(used.into_iter().eq(0..plain.points.len() as u32));
-        if tables(&mesh).has(flag::CELLS) && mesh.kind() == Kind::HeightField {
-            let cursor = |it| tinpack::Cursor::new(it, vec![0; mesh.workspace_words(0)]).unwrap();
-            let [mut indexed, mut default] = [mesh, without_cells(mesh)].map(cursor);
-            for [x, y] in generate::points_in_box(&plain, 100, 2) {
-                assert_eq!(indexed.locate(mesh.point(x, y)), default.locate(mesh.point(x, y)));
-            }
+        if mesh.kind() == Kind::HeightField {
+            assert_searches_agree(mesh, &generate::points_in_box(&plain, 100, 2));
         }
+    }
+}
+
+/// Every decoder, with the cache and the indexes or without, answers as a microcontroller does.
+fn assert_searches_agree(mesh: Mesh<&[u8]>, points: &[[f64; 2]]) {
+    let answers = |mesh: Mesh<&[u8]>, cache: usize| {
+        let workspace = vec![0; mesh.workspace_words(0) + cache];
+        let mut cursor = tinpack::Cursor::with_cache(mesh, workspace).unwrap();
+        Vec::from_iter(points.iter().map(|&[x, y]| cursor.locate(mesh.point(x, y))))
+    };
+    let expected = answers(narrowed(without_cells(mesh), Vectors::None), 0);
+    assert!(answers(mesh, 1 << 10) == expected, "with the cache");
+    for &widest in Vectors::available() {
+        assert!(answers(narrowed(mesh, widest), 0) == expected, "{widest:?}");
     }
 }
 
@@ -136,8 +146,11 @@ fn every_cut_and_every_flip_of_every_layout_is_survived_and_rejected() {
             assert!(said.iter().any(|line| line.contains(complaint)), "{name}: {complaint}");
         }
     };
+    let only = std::env::var("TINPACK_SPECIMEN").ok();
+    assert!(only.as_deref().is_none_or(|only| SPECIMENS.contains(&only)), "no such specimen");
     std::thread::scope(|scope| {
-        for name in SPECIMENS {
+        for name in SPECIMENS.into_iter().filter(|&it| only.as_ref().is_none_or(|only| only == it))
+        {
             let thread = std::thread::Builder::new().name(name.to_owned());
             thread.spawn_scoped(scope, move || check(name)).unwrap();
         }

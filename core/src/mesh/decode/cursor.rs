@@ -72,7 +72,7 @@ impl WorkspaceLayout {
             + usize::from(self.navigation)
     }
 
-    fn words(&self) -> usize {
+    pub(crate) fn words(&self) -> usize {
         self.slot().wrapping_mul(usize::from(self.slot_mask) + 1).wrapping_add(self.scratch())
     }
 
@@ -170,6 +170,9 @@ pub(crate) struct State {
     pub(crate) layout: WorkspaceLayout,
     pub(crate) last: LastTriangle,
     pub(crate) work: Work,
+    /// Whether a cache of pieces follows the slots in the workspace.
+    #[cfg(target_pointer_width = "64")]
+    pub(crate) caches: bool,
 }
 
 impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
@@ -183,9 +186,48 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
             WorkspaceLayout::fitting(&mesh.0, workspace.as_mut()).ok_or(Error::Workspace)?;
         Ok(Self {
             mesh,
-            state: State { layout, last: LastTriangle::new(), work: Work::default() },
+            state: State {
+                layout,
+                last: LastTriangle::new(),
+                work: Work::default(),
+                #[cfg(target_pointer_width = "64")]
+                caches: false,
+            },
             workspace,
         })
+    }
+
+    /// Makes a cursor for many single points. On a 64-bit host, the part of `workspace` beyond
+    /// `mesh.workspace_words(0)` keeps pieces in a form that is quick to search. About 4 words a
+    /// triangle hold a whole mesh. It cannot navigate, and on other targets it gains nothing.
+    ///
+    /// ```
+    /// # use tinpack_core::{Cursor, Mesh};
+    /// # let blob = &include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/samples/pyramid.tin"))[..];
+    /// let mesh = Mesh::open(blob)?;
+    /// let mut cursor = Cursor::with_cache(mesh, vec![0; mesh.workspace_words(0) + (1 << 16)])?;
+    /// assert!(cursor.locate(mesh.point(2.0, 0.5))?.is_some());
+    /// # Ok::<(), tinpack_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Workspace`] if `workspace` is shorter than `mesh.workspace_words(0)`.
+    pub fn with_cache(mesh: Mesh<S>, mut workspace: W) -> Result<Self> {
+        let layout = WorkspaceLayout::new(&mesh.0, 0);
+        let (slots, _cache) =
+            workspace.as_mut().split_at_mut_checked(layout.words()).ok_or(Error::Workspace)?;
+        layout.empty(slots);
+        let state = State {
+            layout,
+            last: LastTriangle::new(),
+            work: Work::default(),
+            // What was decoded during a failed read would stay in the cache, so only mapped bytes
+            // get one.
+            #[cfg(target_pointer_width = "64")]
+            caches: mesh.0.container.bytes.mapped().is_some()
+                && super::cache::Cache(_cache).start(&mesh.0).is_some(),
+        };
+        Ok(Self { mesh, state, workspace })
     }
 
     /// The mesh.

@@ -85,6 +85,17 @@ impl LastTriangle {
         found
     }
 
+    /// As [`test`](Self::test), given the corners in steps from the point's cell.
+    #[cfg(target_pointer_width = "64")]
+    #[inline(always)]
+    pub(crate) fn test_near(&mut self, [a, b, c]: [[i32; 2]; 3], probe: &Probe) -> bool {
+        let [x, y] = probe.point.cell;
+        let on_grid =
+            |[east, north]: [i32; 2]| [x.wrapping_add(east.into()), y.wrapping_add(north.into())];
+        self.corners = [on_grid(a), on_grid(b), on_grid(c)];
+        self.test(probe)
+    }
+
     #[inline(always)]
     pub(crate) fn forget(&mut self) {
         [self.corners[0][0], self.corners[1][0], self.corners[2][0]] = [0; 3];

@@ -108,7 +108,7 @@ impl<S: Window> Moves<S> {
 
 /// A phrase's moves, and how many bits they take.
 #[inline(always)]
-fn parts(phrase: u32) -> (u32, u32) {
+pub(crate) fn parts(phrase: u32) -> (u32, u32) {
     (phrase & mask(PHRASE_LENGTH_SHIFT), 2 * (phrase >> PHRASE_LENGTH_SHIFT & 15))
 }
 

@@ -7,6 +7,7 @@ use crate::mesh::format::handle::Spot;
 use crate::mesh::format::listing::Listing;
 use crate::mesh::format::zone::Zone;
 use crate::mesh::format::{COARSE_BITS, DAMAGED, MAX_PIECE_FACES, key};
+use crate::mesh::simd::boxes::holding_of_32;
 use crate::wire::storage::{Window, prefetch};
 
 impl<S: Window> Listing<S> {
@@ -15,16 +16,8 @@ impl<S: Window> Listing<S> {
     fn holding(&self, first: u32, point: [u8; 2]) -> u32 {
         let count = self.faces.wrapping_sub(first).min(32);
         let boxes = self.bytes.tail(4 * u64::from(first));
-        let all = crate::mesh::simd::boxes::meeting_at_once::<128>(boxes.mapped(), [point; 2])
-            .map(|all| all as u32);
-        let one_by_one = || {
-            (0..count).rev().fold(0, |found, face| {
-                let [x0, y0, x1, y1] = self.bounds(first.wrapping_add(face));
-                let [x, y] = point;
-                found << 1 | u32::from((x0 <= x) & (x <= x1) & (y0 <= y) & (y <= y1))
-            })
-        };
-        all.unwrap_or_else(one_by_one) & u32::MAX.wrapping_shr(count.wrapping_neg())
+        holding_of_32(boxes.mapped().unwrap_or_default(), point)
+            & u32::MAX.wrapping_shr(count.wrapping_neg())
     }
 }
 

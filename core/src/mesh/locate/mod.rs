@@ -10,6 +10,9 @@
 //! and the nearest triangle.
 
 mod decide;
+#[cfg(target_pointer_width = "64")]
+mod hosts;
+#[cfg(target_pointer_width = "64")]
 mod listed;
 mod lonlat;
 pub mod order;
@@ -37,16 +40,6 @@ impl Probe {
 }
 
 impl<S: Window> Tables<S> {
-    /// Whether pieces are searched through their listings. They are used only for mapped bytes on a
-    /// 64-bit host: they would cost a microcontroller flash, and external storage many scattered
-    /// reads.
-    #[inline(always)]
-    fn uses_listing(&self) -> bool {
-        cfg!(target_pointer_width = "64")
-            && self.has(flag::LISTED)
-            && self.container.bytes.mapped().is_some()
-    }
-
     /// `point` with this mesh's step, if the mesh can locate points at all.
     #[inline]
     pub fn probe(&self, point: Point) -> Result<Probe> {
@@ -125,33 +118,6 @@ impl<S: Window> Reader<'_, S> {
         Ok(false)
     }
 
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    #[target_feature(enable = "avx2,bmi1,bmi2")]
-    fn search_all_with_vectors(&mut self, probe: &Probe) -> Result<bool> {
-        if self.tables.uses_listing() {
-            return self.search_all_listed(probe);
-        }
-        let mut unpacked = None;
-        let widest = super::simd::avx512::Kernel::new(self.tables);
-        self.search_all(probe, |reader, zone, piece| {
-            if let Some(found) =
-                widest.and_then(|kernel| kernel.search(zone, piece, probe, &mut reader.state.last))
-            {
-                return Ok(found);
-            }
-            let unpacked = unpacked.get_or_insert_with(super::simd::avx2::Unpacked::new);
-            let found = unpacked.search(reader.tables, zone, piece, probe, &mut reader.state.last);
-            found.map_or_else(|| reader.search(zone, piece, probe), Ok)
-        })
-    }
-
-    #[inline(always)]
-    fn search_all_listed(&mut self, probe: &Probe) -> Result<bool> {
-        self.search_all(probe, |reader, zone, piece| {
-            listed::search(zone, piece, probe, &mut reader.state.last)
-        })
-    }
-
     /// Whether the point is in the mesh. If it is, its triangle becomes the last found.
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
@@ -163,15 +129,9 @@ impl<S: Window> Reader<'_, S> {
         if !self.tables.has(flag::MAY_OVERLAP) && self.state.last.moved_to(probe) {
             return Ok(true);
         }
-        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-        #[allow(unsafe_code)]
-        if self.tables.vectors != super::vectors::Vectors::None {
-            // SAFETY: the features were found when the mesh was opened.
-            return unsafe { self.search_all_with_vectors(probe) };
-        }
-        if self.tables.uses_listing() {
-            return self.search_all_listed(probe);
-        }
+        #[cfg(target_pointer_width = "64")]
+        return self.search_all_on_a_host(probe);
+        #[cfg(not(target_pointer_width = "64"))]
         self.search_all(probe, |reader, zone, piece| reader.search(zone, piece, probe))
     }
 

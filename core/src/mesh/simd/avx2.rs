@@ -22,7 +22,7 @@ use crate::wire::bits::Bits;
 use crate::wire::storage::Window;
 
 /// The most vertices in a piece. The peeling loop's queue is twice as long, so that it can grow.
-const VERTICES: usize = crate::mesh::vectors::MAX_VERTICES;
+const VERTICES: usize = super::kernels::MAX_VERTICES;
 /// The vertices that are decoded at once. A run may write that many past its end.
 const BLOCK: usize = 4;
 /// A tag has a vertex's number in its low byte. These bits say on which sides of the query it lies.
@@ -120,12 +120,6 @@ impl Vertices {
         (end <= VERTICES).then_some(())
     }
 
-    #[inline(always)]
-    fn point(&self, tag: u32) -> [i64; 2] {
-        let [x, y] = self.points[tag as usize % VERTICES];
-        [x.into(), y.into()]
-    }
-
     /// Runs the exact point-in-triangle test, and records a hit in `last`. `face` is the triangle's
     /// zone, its key, and the triangles before its piece.
     #[inline(never)]
@@ -137,10 +131,8 @@ impl Vertices {
         face: (&Zone<S>, u16, u32),
         last: &mut LastTriangle,
     ) -> bool {
-        let back = minus([0; 2], probe.point.cell);
-        let corner = |tag: u32| minus(self.point(tag), back);
-        last.corners = [corner(a), corner(b), corner(c)];
-        if !last.test(probe) {
+        let point = |tag: u32| self.points[tag as usize % VERTICES];
+        if !last.test_near([point(a), point(b), point(c)], probe) {
             return false;
         }
         let keys = [a, b, c].map(|tag| self.keys[tag as usize % VERTICES]);

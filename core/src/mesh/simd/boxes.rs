@@ -12,9 +12,21 @@ pub(crate) fn holding<S: Window>(zone: &Zone<S>, point: [u8; 2]) -> u64 {
     }
 }
 
+/// Bit `i` is set if box `i` of the first 32 holds `point`.
+#[cfg(target_pointer_width = "64")]
+#[inline(always)]
+pub(crate) fn holding_of_32(boxes: &[u8], point @ [x, y]: [u8; 2]) -> u32 {
+    let one_by_one = || {
+        boxes.as_chunks().0.iter().take(32).rev().fold(0, |found, &[x0, y0, x1, y1]| {
+            found << 1 | u32::from((x0 <= x) & (x <= x1) & (y0 <= y) & (y <= y1))
+        })
+    };
+    meeting_at_once::<128>(Some(boxes), [point; 2]).map_or_else(one_by_one, |all| all as u32)
+}
+
 /// Starts fetching the boundary vertices of the pieces that piece `number` may borrow from, so
 /// that a large blob's cache misses overlap with that of the record which names them.
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2", target_pointer_width = "64"))]
 #[inline(always)]
 pub(crate) fn prefetch_neighbours<S: Window>(
     tables: &crate::mesh::Tables<S>,
@@ -37,7 +49,7 @@ pub(crate) fn prefetch_neighbours<S: Window>(
 }
 
 /// A bit mask of the boxes in the first `BYTES` bytes that meet the box with these corners. `BYTES`
-/// is a multiple of 64. Returns `None` if that many bytes are not mapped, or without SSE2.
+/// is a multiple of 64. Returns `None` if that many bytes are not mapped, or without vectors.
 #[inline(always)]
 pub(crate) fn meeting_at_once<const BYTES: usize>(
     boxes: Option<&[u8]>,
@@ -47,7 +59,11 @@ pub(crate) fn meeting_at_once<const BYTES: usize>(
     #[allow(unsafe_code)]
     // SAFETY: the `cfg` above requires SSE2.
     return Some(unsafe { meeting_sse2::<BYTES>(boxes?.first_chunk()?, corners) });
-    #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+    #[allow(unsafe_code)]
+    // SAFETY: the `cfg` above requires NEON.
+    return Some(unsafe { meeting_neon::<BYTES>(boxes?.first_chunk()?, corners) });
+    #[allow(unreachable_code, reason = "it is reached without vectors")]
     {
         let _ = (boxes, corners);
         None
@@ -105,6 +121,28 @@ fn meeting_sse2<const BYTES: usize>(
         found = found << 16 | u64::from(_mm_movemask_epi8(sixteen) as u16);
     }
     found
+}
+
+#[inline]
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+#[target_feature(enable = "neon")]
+fn meeting_neon<const BYTES: usize>(
+    boxes: &[u8; BYTES],
+    [[x0, y0], [x1, y1]]: [[u8; 2]; 2],
+) -> u64 {
+    use core::arch::aarch64::*;
+    const BITS: uint8x16_t = zerocopy::transmute!([[1u8, 2, 4, 8, 16, 32, 64, 128]; 2]);
+    let mut found = [vdupq_n_u8(0); 4];
+    for (found, sixteen) in found.iter_mut().zip(boxes.as_chunks::<64>().0) {
+        #[allow(unsafe_code)]
+        // SAFETY: it reads the 64 bytes of `sixteen`, which need no alignment.
+        let uint8x16x4_t(left, bottom, right, top) = unsafe { vld4q_u8(sixteen.as_ptr()) };
+        let across = vandq_u8(vcleq_u8(left, vdupq_n_u8(x1)), vcgeq_u8(right, vdupq_n_u8(x0)));
+        let up = vandq_u8(vcleq_u8(bottom, vdupq_n_u8(y1)), vcgeq_u8(top, vdupq_n_u8(y0)));
+        *found = vandq_u8(vandq_u8(across, up), BITS);
+    }
+    let fours = vpaddq_u8(vpaddq_u8(found[0], found[1]), vpaddq_u8(found[2], found[3]));
+    zerocopy::transmute!(vget_low_u8(vpaddq_u8(fours, fours)))
 }
 
 #[cfg(test)]

@@ -109,4 +109,10 @@ pub fn prefetch_line<T>(_place: *const T) {
     unsafe {
         core::arch::x86_64::_mm_prefetch::<{ core::arch::x86_64::_MM_HINT_T0 }>(_place.cast());
     }
+    #[cfg(all(target_arch = "aarch64", target_pointer_width = "64", not(miri)))]
+    #[allow(unsafe_code)]
+    // SAFETY: every such processor has the instruction, and a prefetch never faults.
+    unsafe {
+        core::arch::asm!("prfm pldl1keep, [{}]", in(reg) _place.addr(), options(nostack, readonly, preserves_flags));
+    }
 }

@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use tinpack_core::raw::INDEX_BITS;
+use tinpack_core::raw::{INDEX_BITS, Vectors};
 
 /// The points, or triangles, that are worked on together.
 pub const LANES: usize = 16;
@@ -196,14 +196,14 @@ impl Lanes {
         self.score_with::<true>(groups, placing);
     }
 
-    /// Fills in the scores. `widest` is the most bits that a vector may have, for tests.
-    fn score_within(&mut self, widest: u32, groups: Groups<'_>, placing: Placing) {
+    /// Fills in the scores, with vectors up to the `widest`.
+    pub fn score(&mut self, widest: Vectors, groups: Groups<'_>, placing: Placing) {
         #[cfg(target_arch = "x86_64")]
         #[allow(unsafe_code)]
-        if widest >= 512 && is_x86_feature_detected!("avx512f") {
+        if widest >= Vectors::Avx512 && is_x86_feature_detected!("avx512f") {
             // SAFETY: the processor has just reported the feature.
             return unsafe { self.score_avx512(groups, placing) };
-        } else if widest >= 256
+        } else if widest >= Vectors::Avx2
             && is_x86_feature_detected!("avx2")
             && is_x86_feature_detected!("fma")
         {
@@ -212,11 +212,6 @@ impl Lanes {
         }
         let _ = widest;
         self.score_with::<{ cfg!(target_arch = "aarch64") }>(groups, placing);
-    }
-
-    /// Fills in the scores.
-    pub fn score(&mut self, groups: Groups<'_>, placing: Placing) {
-        self.score_within(u32::MAX, groups, placing);
     }
 }
 
@@ -234,7 +229,7 @@ mod tests {
     fn every_vector_width_is_within_the_rounding_of_the_exact_depth() {
         const SIZE: u64 = 1 << 30;
         const MARGIN: f32 = 1e6;
-        for (seed, widest) in (0..600).zip([0, 256, 512].into_iter().cycle()) {
+        for (seed, widest) in (0..600).zip(Vectors::available().iter().copied().cycle()) {
             let random = |draw: usize| (scramble(seed << 16 | draw as u64) % SIZE) as u32;
             let corner =
                 |draw: usize| u64::from(random(draw)) | u64::from(random(200 + draw)) << 32;
@@ -243,7 +238,7 @@ mod tests {
             let [xs, ys] = [100, 120].map(|first| std::array::from_fn(|lane| random(first + lane)));
             let mut lanes = Lanes { corners: vec![corners], faces: 11, ..Lanes::default() };
             let placing = Placing { unit: [1.0; 2], corner: [0.0; 2], margin: MARGIN };
-            lanes.score_within(widest, [&[xs], &[ys]], placing);
+            lanes.score(widest, [&[xs], &[ys]], placing);
             for (lane, score) in lanes.scores[0].iter().enumerate() {
                 let left = |face: usize, edge: usize| {
                     let [x, y, to_x, to_y] = [0, 1, 2, 3].map(|at| {
@@ -260,10 +255,10 @@ mod tests {
                 let found = f32::from_bits(score.0 as u32);
                 let allowed = f64::from(rounding(SIZE as f32)) + deepest.max(0.0) / 8192.0;
                 if found < 0.0 {
-                    assert!(deepest <= allowed, "{widest} bits");
+                    assert!(deepest <= allowed, "{widest:?}");
                 } else {
                     for exact in [deepest, depth(score.face() as usize)] {
-                        assert!((f64::from(found) - exact).abs() <= allowed, "{widest} bits");
+                        assert!((f64::from(found) - exact).abs() <= allowed, "{widest:?}");
                     }
                 }
             }

@@ -27,28 +27,17 @@ pub use self::outputs::Corners;
 use self::outputs::Writer;
 pub(crate) use self::outputs::{Numbering, Outputs, Request};
 use self::units::Units;
+use crate::support::threads::{cores, on_threads};
 
 /// A thread is started for at least this many points.
 const PER_THREAD: usize = 1 << 14;
 
+/// With so many points left to the cursor, it may get a cache of so many words.
+const MANY_DOUBTFUL: usize = 1 << 10;
+const CACHE_WORDS: usize = 1 << 20;
+
 /// The hits that a sweep left to the cursor, each with its point's number.
 type Leftovers = Vec<(usize, Location)>;
-
-/// Runs `job` for each of `0..threads`. The calling thread takes the first, and any that cannot get
-/// a thread.
-fn on_threads<T: Send>(threads: usize, job: impl Fn(usize) -> T + Sync) -> Vec<T> {
-    let job = &job;
-    std::thread::scope(|scope| {
-        let start = |nth: usize| std::thread::Builder::new().spawn_scoped(scope, move || job(nth));
-        let started = Vec::from_iter((0..threads).map(|nth| (nth > 0).then(|| start(nth))));
-        let finish = |(nth, thread): (usize, Option<std::io::Result<_>>)| match thread {
-            Some(Ok(thread)) => std::thread::ScopedJoinHandle::join(thread)
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            _ => job(nth),
-        };
-        started.into_iter().enumerate().map(finish).collect()
-    })
-}
 
 /// Sweeps up to [`MAX_POINTS`] points, the first of which has the number `first`.
 fn sweep_part(
@@ -58,7 +47,6 @@ fn sweep_part(
     outputs: &Mutex<Outputs<'_>>,
 ) -> Result<Leftovers> {
     let most = points.len() / PER_THREAD;
-    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
     let threads = if most > 1 && request.threads == 0 { cores() } else { request.threads };
     // Each thread takes a band of the plane, so that no two decode the same pieces.
     let units = Units::new(mesh);
@@ -68,7 +56,13 @@ fn sweep_part(
         let mut cursor = Cursor::new(*mesh, vec![0; mesh.workspace_words(0)])?;
         let mut writer = Writer::new(*mesh, request, first, outputs)?;
         let mut leftovers = Vec::new();
-        for number in sweep::run(&mut cursor, &mut bins, &mut writer)? {
+        let doubtful = sweep::run(&mut cursor, &mut bins, &mut writer)?;
+        let are_dense = doubtful.len() < bins.len() || bins.len() as u64 > mesh.face_count() / 16;
+        if doubtful.len() >= MANY_DOUBTFUL && are_dense {
+            // They come in spatial order, several to a piece, as when points lie on a grid's lines.
+            cursor = Cursor::with_cache(*mesh, vec![0; mesh.workspace_words(0) + CACHE_WORDS])?;
+        }
+        for number in doubtful {
             let [x, y] = points[number as usize];
             let found = cursor.locate(mesh.point(x, y))?;
             leftovers.extend(found.map(|location| (first + number as usize, location)));

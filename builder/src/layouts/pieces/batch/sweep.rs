@@ -1,7 +1,7 @@
 //! Going through the pieces once, and resolving the points that lie clearly inside a triangle.
 
 use tinpack_core::raw::{
-    MAX_PIECES, Piece, Spot, Tables, Whole, Xy, flag, key, minus, reader, tables,
+    MAX_PIECES, Piece, Spot, Tables, Vectors, Whole, Xy, flag, key, minus, reader, tables,
 };
 use tinpack_core::{Error, Part, Result};
 
@@ -14,6 +14,7 @@ use crate::BlobCursor;
 pub const DAMAGED: Error = Error::Corrupt(Part::Zone);
 
 struct Sweep<'a> {
+    vectors: Vectors,
     bins: &'a mut Bins,
     /// The entries in the current piece's box.
     gathered: Gathered,
@@ -62,7 +63,7 @@ impl Sweep<'_> {
         let [across, up] = minus(bounds[1], bounds[0]);
         let size = across.max(up).max(1) as f64 * step + 2.0 * error;
         let margin = 1.01 * (error as f32 + rounding(size as f32));
-        self.lanes.score(self.gathered.groups(), Placing { unit, corner, margin });
+        self.lanes.score(self.vectors, self.gathered.groups(), Placing { unit, corner, margin });
         // A wide piece's coarse corners may turn a thin triangle over, so a miss there proves less.
         let wide_and_thin =
             head.fine_bits > 0 && triangles.iter().any(|&triangle| turned_over(piece, triangle));
@@ -142,7 +143,8 @@ pub fn run(
     // Tight clusters of points and piles of thin pieces defeat boxes, so the work has a budget.
     let mut allowance = 128 * bins.len();
     let (gathered, lanes, inside, hits) = Default::default();
-    let mut sweep = Sweep { bins, gathered, lanes, inside, hits, doubtful };
+    let mut sweep =
+        Sweep { vectors: tables(&mesh).vectors(), bins, gathered, lanes, inside, hits, doubtful };
     let mut reader = reader(cursor);
     let mut whole = Whole::default();
     for number in zones {

@@ -47,7 +47,7 @@ pub(crate) struct Kernel<'a, S>(&'a Tables<S>);
 impl<'a, S: Window> Kernel<'a, S> {
     #[inline(always)]
     pub(crate) fn new(tables: &'a Tables<S>) -> Option<Self> {
-        (tables.vectors == Vectors::Avx512).then_some(Self(tables))
+        (super::kernels::widest(tables) == Vectors::Avx512).then_some(Self(tables))
     }
 
     /// Looks in piece `number` for the first triangle that holds the point, and puts it in `last`.
@@ -138,10 +138,7 @@ fn search<S: Window>(
             if !may_hold([point(0), point(1), point(2)], margin) {
                 continue;
             }
-            let back = minus([0; 2], probe.point.cell);
-            let on_grid = |[x, y]: [i32; 2]| minus([x.into(), y.into()], back);
-            last.corners = [on_grid(point(0)), on_grid(point(1)), on_grid(point(2))];
-            if last.test(probe) {
+            if last.test_near([point(0), point(1), point(2)], probe) {
                 let face = before.wrapping_add(_bzhi_u64(block.triangles, lane).count_ones());
                 let first_face = zone.first_face.wrapping_add(entry.first_face.into());
                 let stored = |corner: usize| vertices.key(number, slot(corner));
