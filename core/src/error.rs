@@ -32,6 +32,8 @@ pub enum Error {
     /// The point is inside, but the column has no value there. A query that gives a float gives NaN
     /// instead.
     NoValue,
+    /// The blob needs one of the [`decoders`](crate::decoders) that this program has left out.
+    DecoderLeftOut,
 }
 
 /// A part of a blob, for [`Error::Corrupt`].
@@ -85,6 +87,9 @@ impl fmt::Display for Error {
             Self::WrongKind => "the blob's kind or layout has no such query",
             Self::OutOfRange => "an argument or a result is out of range",
             Self::NoValue => "the column has no value here",
+            Self::DecoderLeftOut => {
+                "the blob needs a decoder that this program leaves out; `tinpack info` names them"
+            }
         })
     }
 }

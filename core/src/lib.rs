@@ -33,6 +33,8 @@
 //! and with it point location, paths and navigation. [`Map`] answers for polygons and lines. The
 //! other layouts have a module each, and [`navigation`] is what their surfaces share.
 //!
+//! [`Trimmed`] leaves out the code that a firmware's blob does not need.
+//!
 //! What this documentation does not show is no part of the API, and may change in any release.
 //!
 //! Features: `defmt` derives `Format` for the public data types, and `embedded-storage` adds the
@@ -61,6 +63,7 @@ pub use mesh::Mesh;
 pub use mesh::columns::Column;
 pub use mesh::decode::cursor::Cursor;
 pub use mesh::decode::location::Location;
+pub use mesh::decoders::{self, Trimmed};
 pub use mesh::format::handle::{Face, FaceId, Vertex, VertexId};
 pub use mesh::locate::region::Nearest;
 pub use mesh::navigate::ring::Spoke;

@@ -11,6 +11,7 @@
 use core::mem::offset_of;
 
 use super::decode::location::Location;
+use super::decoders::{MISSING, linked};
 use super::format::handle::{Face, Spot, Vertex};
 use super::format::zone::Zone;
 use super::format::{BlockHeader, ColumnEntry, DAMAGED, VALUE_WIDTH_BITS, ZoneHeader, flag, unkey};
@@ -234,7 +235,9 @@ impl<S: Window> Tables<S> {
     pub fn blend(&self, column: &Column, steps: [u64; 3], parts: [u64; 3]) -> (f64, f64) {
         // Signed numbers convert in one instruction, and all of these are far below 2^63.
         let float = |whole: u64| whole as i64 as f64;
-        let Some((least, rises)) = rises(column, steps, &parts) else { return (f64::NAN, 0.0) };
+        let Some((least, rises)) = rises::<S>(column, steps, &parts) else {
+            return (f64::NAN, 0.0);
+        };
         let scale = &column.scale;
         let total = float(parts[0].wrapping_add(parts[1]).wrapping_add(parts[2]));
         let term = |corner: usize| float(rises[corner]) * (float(parts[corner]) / total);
@@ -251,8 +254,12 @@ impl<S: Window> Tables<S> {
 /// The least of the `steps` at three corners, and how far each is above it. `None` if one that has
 /// some weight lacks a value.
 #[inline(always)]
-fn rises(column: &Column, mut steps: [u64; 3], parts: &[u64; 3]) -> Option<(u64, [u64; 3])> {
-    if column.has_missing() && !fill_in(&mut steps, parts) {
+fn rises<S: Window>(
+    column: &Column,
+    mut steps: [u64; 3],
+    parts: &[u64; 3],
+) -> Option<(u64, [u64; 3])> {
+    if linked::<S>(MISSING) && column.has_missing() && !fill_in(&mut steps, parts) {
         return None;
     }
     let [a, b, c] = steps;
@@ -369,7 +376,8 @@ impl<S: Storage> Mesh<S> {
         decimals: i8,
     ) -> Result<i64> {
         let steps = self.0.corner_steps(location, column)?;
-        let (least, mut rises) = rises(column, steps, &location.parts).ok_or(Error::NoValue)?;
+        let (least, mut rises) =
+            rises::<S>(column, steps, &location.parts).ok_or(Error::NoValue)?;
         let scale = &column.scale;
         let total = location.total();
         let digits = scale.exponent.get().wrapping_add(decimals.into());

@@ -7,6 +7,7 @@
 
 pub mod columns;
 pub mod decode;
+pub mod decoders;
 pub mod format;
 mod ids;
 pub mod locate;
@@ -18,6 +19,7 @@ pub mod whole;
 
 use core::mem::offset_of;
 
+use decoders::linked;
 use format::catalog::Catalog;
 use format::cells::Cells;
 use format::links::{Spans, Table};
@@ -165,6 +167,9 @@ impl<S: Window> Tables<S> {
         {
             return Err(Error::Corrupt(Part::Header));
         }
+        if S::DECODERS != decoders::ALL && tables.decoders() & !S::DECODERS != 0 {
+            return Err(Error::DecoderLeftOut);
+        }
         Ok(tables)
     }
 
@@ -176,7 +181,9 @@ impl<S: Window> Tables<S> {
     /// Whether one of the [`flag`](format::flag)s is set.
     #[inline(always)]
     pub fn has(&self, flag: u8) -> bool {
-        self.parameters.flags & flag != 0
+        use decoders::{LONLAT, PREDICTED, WIDE};
+        let left_out = (PREDICTED | WIDE | LONLAT) & !S::DECODERS;
+        self.parameters.flags & flag & !(left_out as u8) != 0
     }
 
     /// The optional indexes, if the blob has any. They are used only for mapped bytes on a 64-bit
@@ -340,7 +347,9 @@ impl<S: Storage> Mesh<S> {
 
     /// The query point at (x, y) / 10^`decimals`, using no floating point.
     pub fn point_fixed(&self, x: i64, y: i64, decimals: i8) -> Point {
-        if self.0.grid[0].phase().is_some() {
+        if !linked::<S>(decoders::DECIMALS)
+            || linked::<S>(decoders::CELLS) && self.0.grid[0].phase().is_some()
+        {
             return Point::among_cells(&self.0.grid, x, y, decimals);
         }
         Point::from_fixed(&self.0.grid, x, y, decimals)

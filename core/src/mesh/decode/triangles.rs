@@ -9,6 +9,7 @@ use crate::Result;
 use crate::geometry::arithmetic::THUMB_2;
 use crate::geometry::predicates::Xy;
 use crate::mesh::Tables;
+use crate::mesh::decoders::{SHAPES, linked};
 use crate::mesh::format::catalog::{Moves, Shape, ShapeTable};
 use crate::mesh::format::peel::Loop;
 use crate::mesh::format::zone::Zone;
@@ -179,6 +180,7 @@ impl<S: Window> Triangles<'_, S> {
     )]
     pub fn next(&mut self) -> Result<Option<(u32, [u16; 3])>> {
         match &mut self.source {
+            Source::Table { .. } if !linked::<S>(SHAPES) => Err(DAMAGED),
             Source::Table { table, tags, next } => {
                 for face in *next..self.faces {
                     let [a, b, c] = table.triangle(face.into());

@@ -12,6 +12,7 @@
 
 use super::peel::BOUNDARY;
 use super::{MAX_PHRASE_MOVES, MAX_PIECE_MOVES, Parameters};
+use crate::mesh::decoders::{SHAPES, linked};
 use crate::wire::bits::{Bits, mask};
 use crate::wire::storage::Window;
 
@@ -153,7 +154,7 @@ impl<S: Window> Catalog<S> {
     #[inline(always)]
     pub fn shape(&self, parameters: &Parameters, mut bits: Bits<S>, count_bits: u8) -> Shape<S> {
         match bits.take(count_bits.into()) {
-            0 => {
+            0 if linked::<S>(SHAPES) => {
                 let number = bits.take(parameters.shape_bits.into());
                 let offset = u32::from_le(self.shapes.load(number.wrapping_mul(4)));
                 Shape::Table(ShapeTable(self.shapes.tail(offset.into())))

@@ -24,6 +24,7 @@ use super::Tables;
 use super::decode::cursor::{Cursor, Reader, State};
 use super::decode::location::Location;
 use super::decode::triangles::Near;
+use super::decoders::{LONLAT, RIM, linked};
 use super::format::handle::Spot;
 use super::format::zone::Zone;
 use super::format::{DAMAGED, flag, key};
@@ -145,8 +146,12 @@ impl<S: Window> Reader<'_, S> {
     pub fn locate(&mut self, point: Point) -> Result<Option<Location>> {
         self.state.work = Work::default();
         let probe = &mut Probe { point, per_step: self.tables.grid[0].per_step.get() };
-        let found = if self.tables.plane { self.find(probe) } else { self.find_wrapped(probe) }?;
-        let found = found || self.tables.rim != 0 && self.find_on_rim(probe)?;
+        let found = match self.tables.plane {
+            true => self.find(probe)?,
+            false if linked::<S>(LONLAT) => self.find_wrapped(probe)?,
+            false => return Err(Error::NotAHeightField),
+        };
+        let found = found || linked::<S>(RIM) && self.tables.rim != 0 && self.find_on_rim(probe)?;
         // A microcontroller copies this quicker field by field than as a whole.
         let Location { face, id, parts: [a, b, c], keys: [i, j, k] } = self.state.last.location;
         Ok(found.then_some(Location { face, id, parts: [a, b, c], keys: [i, j, k] }))

@@ -23,6 +23,9 @@ impl<T: Window> Storage for T {}
 
 /// A view of the storage from some offset to its end.
 pub trait Window: Copy {
+    /// The [`decoders`](crate::decoders) that a mesh on this storage has.
+    const DECODERS: u32 = u32::MAX;
+
     /// The bytes from here to the end.
     fn size(self) -> u64;
 
