@@ -6,6 +6,7 @@ use crate::model::options::Recipe;
 use crate::model::options::nodata::{Fills, Nodata};
 use crate::model::report::Count;
 use crate::model::source::{MAX_COLUMNS, MAX_CORNERS, MAX_INPUTS, MAX_SOURCE_ID, SourceKey};
+use crate::support::crs;
 use crate::support::scale::MAX_MAGNITUDE;
 use crate::{Error, Place, Result, Schema};
 
@@ -206,7 +207,7 @@ impl Crs {
     pub fn note(&mut self, input: usize, name: Option<&str>) {
         match (&self.name, name) {
             (None, _) => (self.name, self.named_by) = (name.map(str::to_owned), input),
-            (Some(first), Some(name)) if first != name => {
+            (Some(first), Some(name)) if !crs::same(first, name) => {
                 self.others.add(SourceKey::new(input, 0).0)
             }
             _ => {}
