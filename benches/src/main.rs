@@ -10,6 +10,7 @@ mod navigation;
 mod optimal;
 mod peers;
 mod race;
+mod remote;
 #[cfg(target_os = "linux")]
 mod scale;
 mod shuffled_ply;
@@ -26,6 +27,7 @@ usage: benches/run                          all of the next six
        benches/run implicit [smallest]
        benches/run optimal [CELLS]
        benches/run scale [TRIANGLES [FOLDER]]
+       benches/run remote BLOB              heights from it, served on loopback
        benches/run ply TRIANGLES            writes the input of scale";
 
 type Benchmark = fn(&[String]);
@@ -50,6 +52,7 @@ fn main() -> ExitCode {
                 arguments.get(1).map_or(100_000_000, |count| count.parse().expect(USAGE));
             scale::run(triangles, arguments.get(2).map_or("target", String::as_str).as_ref());
         }
+        Some("remote") => remote::run(arguments.get(1).expect(USAGE)),
         Some("ply") => {
             let side = shuffled_ply::side(
                 arguments.get(1).and_then(|count| count.parse().ok()).expect(USAGE),

@@ -27,9 +27,9 @@ mod model;
 mod output;
 mod support;
 
-pub use api::Blob;
 #[doc(inline)]
 pub use api::locator::{self, Locator};
+pub use api::{Blob, Export, Exported, Raster};
 pub use error::{Dirt, Error, Finding, Place, Result};
 pub use input::arrays::{Arrays, Iterators};
 #[doc(inline)]

@@ -105,7 +105,7 @@ pub mod raw {
         ZoneHeader, flag, key, unkey,
     };
     pub use crate::mesh::locate::order::{PieceOrder, ZoneOrder};
-    pub use crate::mesh::locate::region::Region;
+    pub use crate::mesh::locate::region::{Rectangle, Region};
     pub use crate::mesh::vectors::Vectors;
     pub use crate::mesh::whole::Whole;
     pub use crate::mesh::{Tables, narrowed, tables, without_cells};

@@ -2,6 +2,7 @@
 //! shapes, defaults and documentation are the Python side's.
 
 mod build;
+mod export;
 mod locator;
 mod navigate;
 mod options;
@@ -69,8 +70,12 @@ impl Handle {
         tinpack::Blob::from_bytes(bytes.to_vec()).map(Self).map_err(raised)
     }
 
-    fn contents<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
-        PyBytes::new(py, self.0.bytes())
+    fn name(&self) -> &str {
+        self.0.name()
+    }
+
+    fn contents<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        Ok(PyBytes::new(py, py.detach(|| self.0.try_bytes()).map_err(raised)?))
     }
 
     fn info<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
@@ -99,10 +104,6 @@ impl Handle {
 
     fn verify(&self, py: Python<'_>) -> PyResult<()> {
         py.detach(|| self.0.verify()).map_err(raised)
-    }
-
-    fn export(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        py.detach(|| self.0.export(path)).map_err(raised)
     }
 }
 
@@ -134,6 +135,8 @@ fn for_each_id<T: Clone, E>(
 mod native {
     #[pymodule_export]
     use super::build::{build, run_task};
+    #[pymodule_export]
+    use super::export::{export, raster};
     #[pymodule_export]
     use super::locator::{
         border_distance, interpolate, labels, locate, locate_all, shoot, source_features, weights,

@@ -81,6 +81,11 @@ impl Blob {
         self.raw.whole().unwrap_or_default()
     }
 
+    /// As [`bytes`](Self::bytes), with the reason if a blob at a URL cannot be copied.
+    pub fn try_bytes(&self) -> Result<&[u8]> {
+        self.raw.whole()
+    }
+
     /// What the blob says about itself, whatever its layout. Only its first pages are read.
     pub fn summary(&self) -> Result<Summary> {
         self.raw.summary()
@@ -172,7 +177,7 @@ impl Blob {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn export(&self, path: impl AsRef<Path>) -> Result<()> {
-        export::export(&self.raw, path.as_ref())
+        export::export(&self.raw, path.as_ref(), None).map(drop)
     }
 
     /// Draws the blob to `path`, which ends in `.png` or `.svg`. The file appears whole or not at

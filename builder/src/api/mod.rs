@@ -3,6 +3,10 @@
 mod blob;
 mod build;
 mod codecs;
+mod export;
 pub mod locator;
+mod raster;
 
 pub use blob::Blob;
+pub use export::{Export, Exported};
+pub use raster::Raster;

@@ -201,3 +201,52 @@ fn the_finnish_triangulation_gives_the_value_of_proj() {
     );
     assert_eq!(site.info("out.tin")["crs"], "EPSG:2393");
 }
+
+fn is_water([red, _, blue]: [u8; 3]) -> bool {
+    i32::from(blue) > i32::from(red) + 25
+}
+
+fn lightness(colour: [u8; 3]) -> u32 {
+    colour.into_iter().map(u32::from).sum()
+}
+
+#[test]
+fn what_lies_below_zero_is_water_whichever_way_is_positive() {
+    // Land in the west, and a sea bed that falls to the east.
+    let shore = |z: [i32; 2]| {
+        let [west, east] = z;
+        format!("t\n1 4\n1 0 0 {west}\n2 8 0 {east}\n3 8 8 {east}\n4 0 8 {west}\n1 4 1 2 3 4\n")
+    };
+    let options = "--size 80 --window 0,0,8,8";
+    let depths = png(&Site::packed(&shore([-100, 300]), "--format adcirc"), options);
+    let [land, shallow, deep] = [5, 30, 75].map(|x| colour(&depths, x, 30));
+    assert!(!is_water(land) && is_water(shallow) && is_water(deep), "{land:?} {shallow:?}");
+    assert!(lightness(deep) + 100 < lightness(shallow));
+
+    // The same bed as heights has the same colours and the same light.
+    let site = Site::packed(&shore([100, -300]), "--format adcirc");
+    let heights = png(&site, &format!("{options} --positive up"));
+    assert!(heights.data()[..4 * 80 * 80] == depths.data()[..4 * 80 * 80]);
+}
+
+#[test]
+fn a_place_with_no_value_is_grey() {
+    let grid = "t\n2 4\n1 0 0 -1\n2 8 0 -2\n3 8 8 NaN\n4 0 8 -3\n1 3 1 2 4\n2 3 2 3 4\n";
+    let picture = png(&Site::packed(grid, "--format adcirc"), "--size 80 --window 0,0,8,8");
+    let is_grey = |[red, green, blue]: [u8; 3]| red.abs_diff(green).max(red.abs_diff(blue)) < 10;
+    let [known, missing] = [(10, 70), (70, 10)].map(|(x, y)| colour(&picture, x, y));
+    assert!(!is_grey(known) && is_grey(missing) && missing != WHITE, "{known:?} {missing:?}");
+}
+
+#[test]
+fn a_global_mesh_is_one_world_wide() {
+    let x = [-170, -50, 70];
+    let nodes = (0..6).map(|at| format!("{} {} {} {}\n", at + 1, x[at % 3], [-60, 60][at / 3], at));
+    let faces = "1 4 1 2 5 4\n2 4 2 3 6 5\n3 4 3 1 4 6\n";
+    let belt = format!("t\n3 6\n{}{faces}", String::from_iter(nodes));
+    let site = Site::packed(&belt, "--format adcirc --lonlat");
+    let picture = png(&site, "--size 360 --edges --at 90,0");
+    assert_eq!((picture.width(), picture.height()), (360, 120));
+    assert_eq!(colour(&picture, 270, 60), [214, 32, 48]);
+    assert!((0..360).all(|x| colour(&picture, x, 30) != WHITE));
+}

@@ -3,6 +3,7 @@
 mod build;
 mod device;
 mod draw;
+mod export;
 #[cfg(unix)]
 mod failures;
 mod faults;

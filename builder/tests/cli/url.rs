@@ -189,3 +189,33 @@ fn no_command_repeats_a_signature() {
         assert!(!format!("{said:?}").contains("secret"), "{said:?}");
     }
 }
+
+#[test]
+fn a_window_reads_only_its_part_and_gives_the_same_file() {
+    let (server, _) = served();
+    let site = Site::new();
+    site.write("local.tin", &TERRAIN.1);
+    let window = "--window 200000,200000,260000,260000";
+    let lines = [
+        format!("export BLOB {window} -o OUT.ply"),
+        format!("export BLOB {window} --cell 900 -o OUT.tif"),
+        format!("draw BLOB {window} --size 100 -o OUT.png"),
+    ];
+    for line in lines {
+        let [near, far] = [("local.tin", "near"), (&server.url(), "far")].map(|(blob, name)| {
+            let line = line.replace("BLOB", blob).replace("OUT", name);
+            site.run(0, &line);
+            site.read(line.rsplit(' ').next().unwrap())
+        });
+        assert!(near == far, "{line}");
+        let asked = server.take_requests();
+        assert!(bytes_in(&asked) < TERRAIN.1.len() as u64 / 2, "{line}: {asked:?}");
+
+        server.act(|number| if number == 0 { Act::Serve } else { Act::Status(403) });
+        let said = site.run(1, &line.replace("BLOB", &server.url()));
+        assert_has(&said.err, &["403"]);
+        assert!(!site.names().iter().any(|name| name.contains("OUT")));
+        server.act(|_| Act::Serve);
+        server.take_requests();
+    }
+}

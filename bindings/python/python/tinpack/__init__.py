@@ -12,6 +12,7 @@ from ._build import Options, Report, build, pack
 from ._finder import TriFinder
 from ._native import Error
 from ._path import Ground, Sighting, Transect
+from ._raster import Raster
 
 __all__ = [
     "Blob",
@@ -19,6 +20,7 @@ __all__ = [
     "Ground",
     "Info",
     "Options",
+    "Raster",
     "Report",
     "Sighting",
     "Transect",

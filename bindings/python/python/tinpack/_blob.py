@@ -1,6 +1,8 @@
 """An opened blob, and its queries."""
 
 import os
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _arrays, _native, _path
 from ._arrays import Floats, Ints, StrPath
 from ._native import Error
+from ._raster import Raster
 
 
 @dataclass(frozen=True)
@@ -33,14 +36,14 @@ class Info:
 
 
 class Blob:
-    """A mesh or a map, in a mapped file or in bytes.
+    """A mesh or a map, in a mapped file, in bytes or at a URL.
 
     Points are ``x`` and ``y``, which broadcast, or one array whose last axis has the two. An answer
     has the shape of its points or ids. It is -1 or NaN for a miss, and for an id of -1. With
     ``nearest``, a point outside is answered for the closest place within that distance.
 
     Queries release the GIL, and any number of threads may share a blob. ``threads=0`` lets one
-    query use every core. A blob from a file pickles as its path.
+    query use every core. A blob pickles as its path or URL, if it has one.
 
     The ids of a map in the implicit layout are those of its regions or segments. Their labels and
     source ids come from the table beside the file.
@@ -51,7 +54,8 @@ class Blob:
             self.path: str | None = None
             self._handle = _native.Handle.from_bytes(source)
         else:
-            self.path = os.path.abspath(source)
+            is_url = isinstance(source, str) and re.match("https?://", source, re.IGNORECASE)
+            self.path = os.fspath(source) if is_url else os.path.abspath(source)
             self._handle = _native.Handle.open(self.path)
         self.info = Info(**self._handle.info())
         self._is_map = self.info.kind in ("polygons", "lines")
@@ -63,16 +67,39 @@ class Blob:
         return self._handle.contents()
 
     def __repr__(self) -> str:
-        where = repr(self.path) if self.path else "in memory"
+        where = repr(self._handle.name()) if self.path else "in memory"
         return f"<tinpack.Blob {where}: {self.info.kind}, {self.info.faces} faces>"
 
     def verify(self) -> None:
         """Check every byte and the structure, and raise :class:`Error` if anything is wrong."""
         self._handle.verify()
 
-    def export(self, path: StrPath) -> None:
-        """Write the content as .off, .obj, .ply or .geojson."""
-        self._handle.export(path)
+    def export(
+        self,
+        path: StrPath,
+        *,
+        window: Sequence[float] | None = None,
+        cell: float | None = None,
+        column: str | None = None,
+        threads: int = 0,
+    ) -> None:
+        """Write the content as .off, .obj, .ply or .geojson, or a :meth:`raster` of it as .tif.
+
+        ``window`` is the least x and y, and then the greatest. What touches it is kept whole.
+        """
+        _native.export(self._handle, path, (window, cell, column, threads))
+
+    def raster(
+        self,
+        cell: float,
+        *,
+        window: Sequence[float] | None = None,
+        column: str | None = None,
+        threads: int = 0,
+    ) -> Raster:
+        """A column, or else z, at the middles of square cells that cover the blob or a window."""
+        values, width, corner = _native.raster(self._handle, (window, cell, column, threads))
+        return Raster(values.reshape(-1, width), corner, float(cell), self.info.crs)
 
     def locate(
         self,
@@ -229,5 +256,8 @@ class Blob:
 
 
 def open(path: StrPath) -> Blob:
-    """Map the blob at ``path``, in constant time. It must not be changed in place while open."""
+    """Map the blob at ``path``, in constant time. It must not be changed in place while open.
+
+    ``path`` may also be an http or https URL. Queries then read the ranges that they need.
+    """
     return Blob(os.fspath(path))

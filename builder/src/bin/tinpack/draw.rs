@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use tinpack::read::{PointBatch, PointFile};
 use tinpack::{Blob, Picture};
 
+use crate::window::{numbers, whereabouts};
 use crate::{Outcome, text};
 
 /// Draw a blob as PNG or SVG: shaded heights, a map's regions or lines, or pieces and zones
@@ -14,7 +15,7 @@ Examples:
   tinpack draw bay.tin -o bay.png
   tinpack draw bay.tin -o mouth.svg --pieces --window -76.4,36.8,-75.8,37.3 --points stations.csv")]
 pub struct Args {
-    /// The blob
+    /// The blob: a file, or an http or https URL
     blob: PathBuf,
     /// The picture to write: .png or .svg
     #[arg(short, long, value_name = "FILE")]
@@ -34,6 +35,10 @@ pub struct Args {
     /// Show a mesh's triangles and no values
     #[arg(long, group = "subject")]
     edges: bool,
+    /// Which way z is positive: up for a height, down for a depth [default: as the source said, or
+    /// else up]
+    #[arg(long, value_name = "WAY", value_parser = ["up", "down"])]
+    positive: Option<String>,
     /// Mark the points of a CSV file such as locate takes; - is standard input
     #[arg(long, value_name = "FILE")]
     points: Option<PathBuf>,
@@ -42,17 +47,14 @@ pub struct Args {
     at: Vec<[f64; 2]>,
 }
 
-fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
-    let number = |word: &str| word.trim().parse().ok().filter(|value: &f64| value.is_finite());
-    let all: Option<Vec<f64>> = text.replace('\u{2212}', "-").split(',').map(number).collect();
-    all.and_then(|all| all.try_into().ok()).ok_or(format!("give {N} numbers with commas between"))
-}
-
 impl Args {
     fn picture(&self) -> tinpack::Result<Picture> {
         let mut picture = Picture::new().size(self.size).points(self.at.iter().copied());
         if let Some([left, bottom, right, top]) = self.window {
             picture = picture.window([left, bottom], [right, top]);
+        }
+        if let Some(way) = &self.positive {
+            picture = picture.depth(way == "down");
         }
         if let Some(path) = &self.points {
             let (mut file, mut batch) = (PointFile::open(path)?, PointBatch::default());
@@ -74,17 +76,7 @@ pub fn run(args: &Args) -> Outcome {
     let blob = Blob::open(&args.blob)?;
     let drawn = blob.draw(&args.output, &args.picture()?)?;
     if drawn.is_blank {
-        let corners = blob
-            .summary()?
-            .bounds
-            .as_flattened()
-            .iter()
-            .map(|&at| text::number(at))
-            .collect::<Vec<_>>();
-        text::tell(
-            "warning",
-            &format!("the picture is blank; the blob lies in {}", corners.join(",")),
-        );
+        text::tell("warning", &format!("the picture is blank; {}", whereabouts(&blob)?));
     }
     if drawn.hidden_points > 0 {
         let points = text::counted(drawn.hidden_points, "point is", "points are");

@@ -13,7 +13,7 @@ Examples:
   tinpack emit bay.tin -o bay.h
   tinpack emit bay.tin -o bay.uf2 --address 0x10100000 --family 0xe48bff56")]
 pub struct Args {
-    /// The blob
+    /// The blob: a file, or an http or https URL
     blob: PathBuf,
     /// The file to write: .hex, .uf2, .h or .rs
     #[arg(short, long, value_name = "FILE")]

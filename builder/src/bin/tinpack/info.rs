@@ -13,7 +13,7 @@ use crate::{Outcome, text};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  tinpack info bay.tin\n  tinpack info bay.tin --json")]
 pub struct Args {
-    /// The blob
+    /// The blob: a file, or an http or https URL
     blob: PathBuf,
     /// Print one JSON object
     #[arg(long)]

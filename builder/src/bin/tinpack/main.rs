@@ -19,6 +19,7 @@ mod signals;
 mod text;
 mod transect;
 mod verify;
+mod window;
 
 use std::io::{self, Write};
 use std::process::ExitCode;

@@ -11,7 +11,7 @@ use crate::{Outcome, text};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  tinpack verify bay.tin")]
 pub struct Args {
-    /// The blob
+    /// The blob: a file, or an http or https URL
     blob: PathBuf,
 }
 

@@ -8,6 +8,7 @@ mod rows;
 mod seam;
 pub mod stages;
 mod verify;
+pub mod window;
 
 use tinpack_core::raw::{
     Cells, CellsHeader, Near, Section, Spot, TAG_COLUMN, TAG_CRS, TAG_DEPTH, TAG_MAX_ERROR, Xy,
@@ -132,29 +133,56 @@ fn summary(blob: &RawBlob) -> tinpack_core::Result<Summary> {
     Ok(summary)
 }
 
+/// The columns that an export has, with their names: the blob's own, and the source's ids.
+struct ExportedColumns {
+    on_vertices: Vec<(String, Column)>,
+    on_faces: Vec<(String, Column)>,
+}
+
+impl ExportedColumns {
+    fn of<S: Storage>(blob: &RawBlob, mesh: &Mesh<S>) -> Result<Self> {
+        let tables = tables(mesh);
+        let mut columns = blob.check(named_columns(blob, mesh))?;
+        let face_ids = blob.check(tables.source_column())?;
+        columns.extend(face_ids.map(|ids| ("source_face".to_owned(), ids)));
+        let vertex_ids = blob.check(tables.source_vertex_column())?;
+        columns.extend(vertex_ids.map(|ids| ("source_vertex".to_owned(), ids)));
+        let (on_faces, on_vertices) = columns.into_iter().partition(|(_, it)| it.on_faces());
+        Ok(Self { on_vertices, on_faces })
+    }
+
+    fn outline<S: Storage>(
+        &self,
+        blob: &RawBlob,
+        mesh: &Mesh<S>,
+        vertices: u64,
+        faces: u64,
+    ) -> Result<Outline> {
+        let tables = tables(mesh);
+        let scales = |columns: &[(String, Column)]| {
+            columns.iter().map(|(name, column)| (name.clone(), tables.scale(column))).collect()
+        };
+        Ok(Outline {
+            grid: tables.grid,
+            crs: blob.check(blob.text(TAG_CRS, 0))?,
+            vertices,
+            faces,
+            most_corners: 3,
+            vertex_columns: scales(&self.on_vertices),
+            face_columns: scales(&self.on_faces),
+        })
+    }
+}
+
 fn unpack(blob: &RawBlob, out: &mut dyn Unpacked) -> Result<()> {
     let mesh = blob.mesh()?;
     let mut cursor = blob.cursor(CACHED_PIECES)?;
     let tables = tables(&mesh);
-    let mut columns = blob.check(named_columns(blob, &mesh))?;
-    columns.extend(blob.check(tables.source_column())?.map(|ids| ("source_face".to_owned(), ids)));
-    let vertex_ids = blob.check(tables.source_vertex_column())?;
-    columns.extend(vertex_ids.map(|ids| ("source_vertex".to_owned(), ids)));
-    let (on_faces, on_vertices): (Vec<_>, Vec<_>) =
-        columns.into_iter().partition(|(_, column)| column.on_faces());
-    let scales = |columns: &[(String, Column)]| {
-        columns.iter().map(|(name, column)| (name.clone(), tables.scale(column))).collect()
-    };
+    let exported = ExportedColumns::of(blob, &mesh)?;
     let repeats = seam::Repeats::of(blob)?;
-    out.begin(&Outline {
-        grid: tables.grid,
-        crs: blob.check(mesh.crs())?.map(str::to_owned),
-        vertices: mesh.vertex_count() + repeats.vertices.len() as u64,
-        faces: mesh.face_count(),
-        most_corners: 3,
-        vertex_columns: scales(&on_vertices),
-        face_columns: scales(&on_faces),
-    })?;
+    let vertices = mesh.vertex_count() + repeats.vertices.len() as u64;
+    out.begin(&exported.outline(blob, &mesh, vertices, mesh.face_count())?)?;
+    let ExportedColumns { on_vertices, on_faces } = exported;
     let mut values = Vec::new();
     let placed = mesh.vertices().map(|vertex| {
         let position = reader(&mut cursor).grid_position(vertex?)?;

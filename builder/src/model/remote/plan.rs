@@ -18,7 +18,7 @@ const WHOLE_INDEX: u64 = 4 << 20;
 /// No more of a zone is fetched at once. Only one with hundreds of columns is longer.
 const MOST_OF_A_ZONE: u64 = 1 << 20;
 /// Runs of missing pages are joined across this many pages that nothing needs.
-const JOINED_GAP: u64 = 2;
+const JOINED_GAP: u64 = 8;
 /// The most pages in a request, so that a long run is shared among the connections.
 const MOST_PAGES: u64 = 1024;
 

@@ -9,6 +9,7 @@ use super::view::{Pixel, box_of};
 #[derive(Clone, Copy)]
 pub struct Facet {
     pub corners: [Pixel; 3],
+    /// NaN where a corner has none.
     pub values: [f64; 3],
     /// The low bits of the numbers of its face, its piece and its zone.
     pub groups: [u16; 3],
@@ -19,6 +20,10 @@ impl Facet {
     fn turn(&self) -> f64 {
         let [a, b, c] = self.corners;
         (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
+    }
+
+    pub fn lacks_value(&self) -> bool {
+        self.values.iter().any(|value| value.is_nan())
     }
 
     /// Its area in pixels, as far as that matters to the strength of its edges.
@@ -37,16 +42,12 @@ impl Facet {
 
 #[derive(Clone, Copy)]
 pub struct Sample {
-    /// NaN where there is no triangle.
+    /// NaN where there is no triangle, or no value.
     pub value: f64,
     pub groups: [u16; 3],
     pub size: u8,
-}
-
-impl Sample {
-    pub fn is_empty(&self) -> bool {
-        self.value.is_nan()
-    }
+    /// There is no triangle.
+    pub is_empty: bool,
 }
 
 pub struct Canvas {
@@ -61,7 +62,7 @@ impl Canvas {
     pub fn new(size: [u32; 2], smooth: bool) -> Self {
         let fineness = if smooth && size[0] * size[1] <= 1 << 22 { 2 } else { 1 };
         let [width, height] = size.map(|pixels| pixels as usize * fineness);
-        let empty = Sample { value: f64::NAN, groups: [0; 3], size: 0 };
+        let empty = Sample { value: f64::NAN, groups: [0; 3], size: 0, is_empty: true };
         Self { fineness, width, samples: vec![empty; width * height] }
     }
 
@@ -155,17 +156,19 @@ impl Band<'_> {
                 if known.is_none() {
                     known = facet().map(|facet| (facet, facet.slope(), facet.size()));
                 }
-                let (Facet { corners: [from, ..], values, groups }, [across, down], size) = known?;
+                let (facet, [across, down], size) = known?;
+                let Facet { corners: [from, ..], values, groups } = facet;
                 let value =
                     values[0] + across * (self.position(column) - from[0]) + down * (y - from[1]);
                 // Interpolation is ill-conditioned in a sliver, so it is clamped to the corners'
                 // range.
                 let [u, v, w] = values;
                 let value = value.max(u.min(v).min(w)).min(u.max(v).max(w));
+                let value = if facet.lacks_value() { f64::NAN } else { value };
                 let sample =
                     &mut self.samples[(row - self.spans[1].start) * self.spans[0].end + column];
-                if sample.is_empty() || value > sample.value {
-                    *sample = Sample { value, groups, size };
+                if sample.value.is_nan() || value > sample.value {
+                    *sample = Sample { value, groups, size, is_empty: false };
                 }
             }
         }

@@ -19,6 +19,9 @@ const MOST_SHAPES: usize = 20_000;
 const MOST_SMOOTHED: f64 = 4e6;
 /// The strength of the line round a mesh.
 const OUTLINE: f64 = 0.7;
+/// The strength and the spacing of the lines over a place that has no value.
+const HATCH: f64 = 0.3;
+const HATCH_PIXELS: usize = 6;
 
 /// What colours a mesh.
 #[derive(Clone, Debug)]
@@ -33,14 +36,16 @@ pub fn scene(
     about: &Summary,
     view: &View,
     subject: Option<&Subject>,
+    is_depth: bool,
     is_svg: bool,
 ) -> Result<Scene> {
     let has_z = about.columns.iter().any(|column| column.name == "z");
     let is_surface = about.kind == Kind::Surface;
+    let relief = if is_depth { Style::Depths } else { Style::Heights };
     let (style, column) = match subject {
         _ if is_surface => (Style::Surface, Some("z")),
-        None if has_z => (Style::Heights, Some("z")),
-        Some(Subject::Column(name)) if name == "z" => (Style::Heights, Some("z")),
+        None if has_z => (relief, Some("z")),
+        Some(Subject::Column(name)) if name == "z" => (relief, Some("z")),
         Some(Subject::Column(name)) => (Style::Values, Some(name.as_str())),
         Some(Subject::Pieces) => (Style::Pieces, None),
         None | Some(Subject::Edges) => (Style::Edges, None),
@@ -52,8 +57,8 @@ pub fn scene(
             [0, 1].map(|axis| (f64::from(view.size[axis]) / (max[axis] - min[axis])).min(1.0));
         let mut canvas =
             Canvas::new(view.size, about.faces as f64 * seen[0] * seen[1] <= MOST_SMOOTHED);
-        pieces::fill(blob, view, column, &mut canvas)?;
-        (canvas, pieces::list(blob, view, column, most)?)
+        let facets = pieces::fill(blob, view, column, most, &mut canvas)?;
+        (canvas, facets)
     } else {
         unpacked::fill(blob, view, is_surface, column, most)?
     };
@@ -72,7 +77,7 @@ pub fn scene(
 /// A sample's colour, darkened if a line passes between it and its neighbours.
 fn shade(canvas: &Canvas, palette: &Palette, at: usize) -> Colour {
     let sample = &canvas.samples[at];
-    if sample.is_empty() {
+    if sample.is_empty {
         return PAPER;
     }
     let [[left, right], [above, below]] = canvas.neighbours(at);
@@ -80,11 +85,13 @@ fn shade(canvas: &Canvas, palette: &Palette, at: usize) -> Colour {
     let parts = |group: usize, sides: usize| {
         all[..sides].iter().any(|other| other.groups[group] != sample.groups[group])
     };
+    let stripe = (at % canvas.width + at / canvas.width) / canvas.fineness;
     let lines = [
+        (sample.value.is_nan() && stripe.is_multiple_of(HATCH_PIXELS), HATCH),
         (parts(0, 2), palette.edge(sample.size)),
         (parts(1, 4), palette.borders[0]),
         (parts(2, 4), palette.borders[1]),
-        (all.iter().any(|other| other.is_empty()), OUTLINE),
+        (all.iter().any(|other| other.is_empty), OUTLINE),
     ];
     let ink = lines.iter().filter(|line| line.0).fold(0.0, |ink, line| line.1.max(ink));
     mix(palette.colour(sample.value, canvas.slope(at), sample.groups), INK, ink)
@@ -115,12 +122,17 @@ fn fill(facet: &Facet, palette: &Palette) -> Fill {
     order.sort_by(|&a, &b| facet.values[a].total_cmp(&facet.values[b]));
     let [low, _, high] = order.map(|corner| facet.values[corner]);
     let change = (0..3).map(|part| (colour(high)[part] - colour(low)[part]).abs()).sum::<f64>();
-    if facet.size() < u8::MAX || change < 24.0 {
+    if facet.size() < u8::MAX || change < 24.0 || facet.lacks_value() {
         return Fill::Plain(colour(facet.values.iter().sum::<f64>() / 3.0));
     }
     let from = facet.corners[order[0]];
     let reach = (high - low) / slope[0].hypot(slope[1]).powi(2);
-    let steps = if change < 100.0 { 2 } else { 12 };
+    let steps = match change {
+        // The colour jumps at the shore.
+        _ if low < 0.0 && high > 0.0 => 32,
+        ..100.0 => 2,
+        _ => 12,
+    };
     let stops =
         (0..=steps).map(|step| colour(low + (high - low) * f64::from(step) / f64::from(steps)));
     Fill::Gradient([from, [0, 1].map(|axis| from[axis] + slope[axis] * reach)], stops.collect())

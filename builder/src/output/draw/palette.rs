@@ -11,10 +11,14 @@ pub const INK: Colour = [34.0, 42.0, 54.0];
 
 /// From green lowlands through sand and rock to snow.
 const LAND: [u32; 7] = [0x4f8f6f, 0x84b277, 0xc5d08d, 0xe8d49a, 0xcfa273, 0xb08c78, 0xf6f2ee];
+/// From the abyss to the shallows.
+const WATER: [u32; 5] = [0x16306b, 0x21559b, 0x3f86c0, 0x7db9dc, 0xc9e8f2];
 /// From dark blue through green to yellow, growing lighter all the way.
 const VALUES: [u32; 6] = [0x3b3676, 0x37629a, 0x2c929b, 0x55b889, 0xacd56b, 0xf7e963];
 const PLAIN: u32 = 0xdce8f2;
 const CLAY: u32 = 0xdcc3a0;
+/// A grey that no value has.
+const NO_VALUE: u32 = 0xbdbdbd;
 /// Roughly how many samples the quantiles and the slopes are estimated from.
 const JUDGED: usize = 1 << 15;
 
@@ -43,18 +47,59 @@ pub fn hue(number: u32) -> Colour {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Style {
     Heights,
+    /// Heights that are positive downwards.
+    Depths,
     Values,
     Pieces,
     Edges,
     Surface,
 }
 
+impl Style {
+    /// What a value is multiplied by to make it a height.
+    fn up(self) -> f64 {
+        if self == Self::Depths { -1.0 } else { 1.0 }
+    }
+}
+
+/// Values that share a run of colours. Each goes half by its size and half by its rank, so that a
+/// few extreme ones do not take all the colours.
+struct Spread {
+    range: [f64; 2],
+    /// Values that split the samples into equal shares.
+    quantiles: [f64; 17],
+}
+
+impl Spread {
+    fn new(range: [f64; 2], sorted: &[f64]) -> Self {
+        let quantile = |share: usize| match sorted.len().checked_sub(1) {
+            Some(last) => sorted[last * share / 16],
+            None => range[0] + (range[1] - range[0]) * share as f64 / 16.0,
+        };
+        Self { range, quantiles: std::array::from_fn(quantile) }
+    }
+
+    /// How far along the run a value is, from 0 to 1.
+    #[inline]
+    fn share(&self, value: f64) -> f64 {
+        let share = |low: f64, high: f64| {
+            if high > low { ((value - low) / (high - low)).clamp(0.0, 1.0) } else { 0.0 }
+        };
+        let steps = self.quantiles.len() - 1;
+        let below = self.quantiles[1..steps].partition_point(|&quantile| quantile < value);
+        let rank = below as f64 + share(self.quantiles[below], self.quantiles[below + 1]);
+        (rank / steps as f64 + share(self.range[0], self.range[1])) / 2.0
+    }
+}
+
 pub struct Palette {
     pub style: Style,
     /// The least and the greatest value.
     pub range: [f64; 2],
-    /// Values that split the samples into equal shares.
-    quantiles: Vec<f64>,
+    /// The heights below zero.
+    water: Spread,
+    /// The other heights, or all the values of another column.
+    rest: Spread,
     /// What slopes are multiplied by before they are lit.
     relief: f64,
     /// How strong the borders of pieces and of zones are. They fade as they crowd the picture.
@@ -64,24 +109,31 @@ pub struct Palette {
 impl Palette {
     /// `None` if the canvas is empty. Values that are all the same are not worth a colour.
     pub fn new(style: Style, canvas: &Canvas) -> Option<Self> {
-        let filled = || canvas.samples.iter().enumerate().filter(|(_, sample)| !sample.is_empty());
+        let filled = || canvas.samples.iter().enumerate().filter(|(_, sample)| !sample.is_empty);
         let (count, range) = filled()
             .fold((0, [f64::MAX, f64::MIN]), |(count, [low, high]), (_, it)| {
                 (count + 1, [low.min(it.value), high.max(it.value)])
             });
+        if count == 0 {
+            return None;
+        }
         let judged: Vec<usize> = filled().step_by((count / JUDGED) | 1).map(|(at, _)| at).collect();
         let sorted = |mut values: Vec<f64>| {
+            values.retain(|value| !value.is_nan());
             values.sort_by(f64::total_cmp);
             values
         };
-        let values = sorted(judged.iter().map(|&at| canvas.samples[at].value).collect());
-        let last = values.len().checked_sub(1)?;
         let steepness = judged.iter().map(|&at| canvas.slope(at)).map(|[x, y]| x.hypot(y));
         let slopes = sorted(steepness.filter(|&slope| slope > 0.0).collect());
         let style = match style {
-            Style::Heights | Style::Values if range[0] == range[1] => Style::Edges,
+            Style::Heights | Style::Depths | Style::Values if range[0] >= range[1] => Style::Edges,
             other => other,
         };
+        let values =
+            sorted(judged.iter().map(|&at| canvas.samples[at].value * style.up()).collect());
+        let [low, high] = if style == Style::Depths { [-range[1], -range[0]] } else { range };
+        let shore = if style == Style::Values { low } else { 0f64.max(low).min(high) };
+        let (wet, dry) = values.split_at(values.partition_point(|&value| value < shore));
         let border = |group: usize, strength: f64| {
             let parts = |&&at: &&usize| {
                 canvas.neighbours(at)[0][1].groups[group] != canvas.samples[at].groups[group]
@@ -97,10 +149,11 @@ impl Palette {
         Some(Self {
             style,
             range,
-            quantiles: (0..=16).map(|share| values[last * share / 16]).collect(),
+            water: Spread::new([low, shore], wet),
+            rest: Spread::new([shore, high], dry),
             relief: match style {
-                Style::Heights => {
-                    slopes.get(slopes.len() * 9 / 10).map_or(0.0, |steep| 0.6 / steep)
+                Style::Heights | Style::Depths => {
+                    slopes.get(slopes.len() * 9 / 10).map_or(0.0, |steep| style.up() * 0.6 / steep)
                 }
                 Style::Surface => 1.0,
                 _ => 0.0,
@@ -110,27 +163,29 @@ impl Palette {
     }
 
     pub fn has_key(&self) -> bool {
-        matches!(self.style, Style::Heights | Style::Values)
+        matches!(self.style, Style::Heights | Style::Depths | Style::Values)
     }
 
-    /// The unlit colour of a value. It goes half by the value and half by its rank, so that a few
-    /// extreme ones do not take all the colours.
+    /// The unlit colour of a value.
     #[inline]
     pub fn tint(&self, value: f64) -> Colour {
-        let share = |low: f64, high: f64| {
-            if high > low { ((value - low) / (high - low)).clamp(0.0, 1.0) } else { 0.0 }
-        };
-        let steps = self.quantiles.len() - 1;
-        let below = self.quantiles[1..steps].partition_point(|&quantile| quantile < value);
-        let rank = below as f64 + share(self.quantiles[below], self.quantiles[below + 1]);
-        let stops = if self.style == Style::Heights { &LAND[..] } else { &VALUES };
-        along(stops, (rank / steps as f64 + share(self.range[0], self.range[1])) / 2.0)
+        match value * self.style.up() {
+            value if self.style == Style::Values => along(&VALUES, self.rest.share(value)),
+            height if height < 0.0 => along(&WATER, self.water.share(height)),
+            // A strip of shore beside deep water is no mountain, so it gets only the low colours.
+            height => {
+                let reach = 4.0 * (self.rest.range[1] - self.rest.range[0])
+                    / (self.range[1] - self.range[0]);
+                along(&LAND, self.rest.share(height) * reach.min(1.0))
+            }
+        }
     }
 
     #[inline]
     pub fn colour(&self, value: f64, slope: [f64; 2], [_, piece, zone]: [u16; 3]) -> Colour {
         let base = match self.style {
-            Style::Heights | Style::Values => self.tint(value),
+            _ if value.is_nan() => return rgb(NO_VALUE),
+            Style::Heights | Style::Depths | Style::Values => self.tint(value),
             Style::Edges => rgb(PLAIN),
             Style::Surface => rgb(CLAY),
             Style::Pieces => {

@@ -10,6 +10,7 @@ use super::scene::{Mark, Scene};
 use super::view::View;
 use super::{map, svg};
 use crate::model::blob::RawBlob;
+use crate::model::window;
 use crate::output::create_output;
 use crate::{Error, Kind, Layout, Result, Summary};
 
@@ -33,6 +34,7 @@ pub struct Picture {
     size: u32,
     window: Option<[[f64; 2]; 2]>,
     subject: Option<Subject>,
+    is_depth: Option<bool>,
     points: Vec<[f64; 2]>,
 }
 
@@ -58,7 +60,7 @@ impl Picture {
     /// The whole blob in 1200 pixels: shaded heights, or else the triangles; a surface from the
     /// side; a map's regions or lines.
     pub fn new() -> Self {
-        Self { size: 1200, window: None, subject: None, points: Vec::new() }
+        Self { size: 1200, window: None, subject: None, is_depth: None, points: Vec::new() }
     }
 
     /// Sets the longer side, from 64 to 4096 pixels. A key to the colours adds 32 below.
@@ -77,6 +79,13 @@ impl Picture {
     #[must_use]
     pub fn column(self, name: impl Into<String>) -> Self {
         Self { subject: Some(Subject::Column(name.into())), ..self }
+    }
+
+    /// Says whether `z` is a depth, positive downwards, or a height. By default it is what the
+    /// source said, and otherwise a height.
+    #[must_use]
+    pub fn depth(self, is_depth: bool) -> Self {
+        Self { is_depth: Some(is_depth), ..self }
     }
 
     /// Shows how a mesh is cut: a hue for each zone, and a shade of it for each piece.
@@ -100,19 +109,11 @@ impl Picture {
 
     /// Refuses what makes no sense for this blob.
     fn check(&self, about: &Summary) -> Result<()> {
-        let is_box = |[min, max]: [[f64; 2]; 2]| {
-            let [width, height] = [0, 1].map(|axis| max[axis] - min[axis]);
-            let across_seam = about.lonlat && width > -360.0;
-            width.is_normal() && height.is_normal() && (width > 0.0 || across_seam) && height > 0.0
-        };
         let names: Vec<&str> = about.columns.iter().map(|column| &*column.name).collect();
         let plain = self.subject.is_none() && self.window.is_none() && self.points.is_empty();
         let problem = match (about.kind, &self.subject) {
             _ if !SIZES.contains(&self.size) => {
                 format!("the size must be from {} to {} pixels", SIZES.start(), SIZES.end())
-            }
-            _ if !self.window.is_none_or(is_box) => {
-                "the window has no area; give its least x and y, then its greatest".to_owned()
             }
             (Kind::Surface, _) if !plain => {
                 "a surface is drawn whole and from the side; give only a size".to_owned()
@@ -165,11 +166,15 @@ pub fn draw(blob: &RawBlob, path: &Path, picture: &Picture) -> Result<Drawn> {
     };
     let about = blob.summary()?;
     picture.check(&about)?;
+    let window = picture.window.map(|window| window::checked(window, about.lonlat)).transpose()?;
     let mut output = create_output(blob, path)?;
-    let view = View::new(about.bounds, picture.window, picture.size, about.lonlat);
+    let view = View::new(about.bounds, window, picture.size, about.lonlat);
     let mut scene = match about.kind {
         Kind::Polygons | Kind::Lines => map::scene(blob, &view)?,
-        _ => mesh::scene(blob, &about, &view, picture.subject.as_ref(), is_svg)?,
+        _ => {
+            let is_depth = picture.is_depth.unwrap_or(about.depth);
+            mesh::scene(blob, &about, &view, picture.subject.as_ref(), is_depth, is_svg)?
+        }
     };
     let is_blank = scene.marks.is_empty();
     let hidden_points = picture.mark_points(&view, &mut scene);

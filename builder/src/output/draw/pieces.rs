@@ -6,21 +6,24 @@
 use std::cell::Cell;
 
 use rayon::prelude::*;
+use tinpack_core::Storage;
 use tinpack_core::raw::{Piece, Region, Scale, Spot, WEIGHT_BITS, Xy, reader, tables};
 
 use super::canvas::{Band, Canvas, Facet};
 use super::view::{Pixel, View, box_of};
+use crate::layouts::pieces::window::walk;
 use crate::model::blob::RawBlob;
+use crate::model::remote::AnyStorage;
 use crate::support::geometry::{Bounds, bounds_of};
-use crate::{Column, Mesh, Result};
+use crate::{Column, Cursor, Mesh, Result};
 
 /// The rows of samples that one thread fills at a time.
 const BAND_ROWS: usize = 128;
 
 /// Turns a piece's triangles into facets.
 #[derive(Clone, Copy)]
-struct Projection<'a> {
-    mesh: Mesh<&'a [u8]>,
+struct Projection<S> {
+    mesh: Mesh<S>,
     grid: [Scale; 2],
     column: Option<Column>,
     view: View,
@@ -29,11 +32,10 @@ struct Projection<'a> {
     scale: Pixel,
 }
 
-impl<'a> Projection<'a> {
+impl<S: Storage> Projection<S> {
     /// One projection for each of the view's [`turns`](View::turns).
-    fn all(blob: &'a RawBlob, view: &View, column: Option<&str>) -> Result<Vec<Self>> {
-        let mesh = blob.mesh()?;
-        let column = blob.check(column.map_or(Ok(None), |name| mesh.column(name)))?;
+    fn all(mesh: Mesh<S>, view: &View, column: Option<&str>) -> tinpack_core::Result<Vec<Self>> {
+        let column = column.map_or(Ok(None), |name| mesh.column(name))?;
         let grid = tables(&mesh).grid;
         let projection = |view: View| {
             const FAR: f64 = (1u64 << 40) as f64;
@@ -81,15 +83,15 @@ impl<'a> Projection<'a> {
 }
 
 /// Fills a band.
-struct Filler<'a, 'b> {
-    projection: &'a Projection<'a>,
+struct Filler<'a, 'b, S> {
+    projection: &'a Projection<S>,
     band: &'a mut Band<'b>,
     /// The bounding box of the samples in the boxes that were accepted since the last piece. It
     /// includes all the samples of the next piece.
     wanted: Cell<Option<[Pixel; 2]>>,
 }
 
-impl Region for Filler<'_, '_> {
+impl<S: Storage> Region for Filler<'_, '_, S> {
     fn gap(&self, bounds: Bounds) -> Option<u64> {
         let [columns, rows] =
             self.band.within(box_of(bounds.map(|at| self.projection.pixel(at))))?;
@@ -111,28 +113,14 @@ impl Region for Filler<'_, '_> {
     }
 }
 
-pub fn fill(blob: &RawBlob, view: &View, column: Option<&str>, canvas: &mut Canvas) -> Result<()> {
-    let projections = Projection::all(blob, view, column)?;
-    let bands: Vec<Band<'_>> = canvas.bands(BAND_ROWS).collect();
-    bands.into_par_iter().try_for_each(|mut band| {
-        let mut cursor = blob.cursor(0)?;
-        for projection in &projections {
-            let mut filler = Filler { projection, band: &mut band, wanted: Cell::new(None) };
-            blob.check(reader(&mut cursor).walk(&mut filler))?;
-        }
-        blob.release_pages();
-        Ok(())
-    })
-}
-
 /// Lists the facets in view, until there are too many.
-struct Lister<'a> {
-    projection: &'a Projection<'a>,
+struct Lister<'a, S> {
+    projection: &'a Projection<S>,
     facets: &'a mut Vec<Facet>,
     most: usize,
 }
 
-impl Region for Lister<'_> {
+impl<S: Storage> Region for Lister<'_, S> {
     fn gap(&self, bounds: Bounds) -> Option<u64> {
         self.projection.view.meets(box_of(bounds.map(|at| self.projection.pixel(at)))).then_some(0)
     }
@@ -149,16 +137,47 @@ impl Region for Lister<'_> {
     }
 }
 
-/// The facets in view, or more than `most` of them.
-pub fn list(blob: &RawBlob, view: &View, column: Option<&str>, most: usize) -> Result<Vec<Facet>> {
+/// Fills `canvas`, and returns the facets in view, or more than `most` of them.
+pub fn fill(
+    blob: &RawBlob,
+    view: &View,
+    column: Option<&str>,
+    most: usize,
+    canvas: &mut Canvas,
+) -> Result<Vec<Facet>> {
+    match blob.storage() {
+        AnyStorage::Local(bytes) => fill_from(blob, bytes, view, column, most, canvas),
+        remote => fill_from(blob, remote, view, column, most, canvas),
+    }
+}
+
+fn fill_from<S: Storage + Sync>(
+    blob: &RawBlob,
+    storage: S,
+    view: &View,
+    column: Option<&str>,
+    most: usize,
+    canvas: &mut Canvas,
+) -> Result<Vec<Facet>> {
+    let mesh = blob.check(Mesh::open(storage))?;
+    let projections = blob.check(Projection::all(mesh, view, column))?;
+    let new_cursor = || blob.check(Cursor::new(mesh, vec![0; mesh.workspace_words(0)]));
+    let bands: Vec<Band<'_>> = canvas.bands(BAND_ROWS).collect();
+    bands.into_par_iter().try_for_each(|mut band| {
+        let mut cursor = new_cursor()?;
+        for projection in &projections {
+            let mut filler = Filler { projection, band: &mut band, wanted: Cell::new(None) };
+            walk(blob, &mut cursor, &mut filler)?;
+        }
+        blob.release_pages();
+        Ok(())
+    })?;
     let mut facets = Vec::new();
-    let mut cursor = blob.cursor(0)?;
-    for projection in &Projection::all(blob, view, column)? {
-        blob.check(reader(&mut cursor).walk(&mut Lister {
-            projection,
-            facets: &mut facets,
-            most,
-        }))?;
+    let mut cursor = new_cursor()?;
+    for projection in &projections {
+        // This ends early, so fetching ahead would be wasted.
+        let mut lister = Lister { projection, facets: &mut facets, most };
+        blob.check(reader(&mut cursor).walk(&mut lister))?;
     }
     Ok(facets)
 }

@@ -1,10 +1,14 @@
 //! From x and y to pixels, which count from the top left corner.
 
+use crate::model::window;
+
 /// A position in pixels.
 pub type Pixel = [f64; 2];
 
 /// The fewest pixels along the picture's shorter side.
 const LEAST_SIDE: f64 = 48.0;
+/// The room round a blob, as a share of its longer side.
+const MARGIN: f64 = 0.04;
 
 #[derive(Clone, Copy)]
 pub struct View {
@@ -25,22 +29,22 @@ pub fn box_of(points: impl IntoIterator<Item = Pixel>) -> [Pixel; 2] {
 }
 
 impl View {
-    /// Fits the `window`, or else `bounds` with a margin, into `side` pixels.
+    /// Fits the `window`, or else `bounds` with a margin, into `side` pixels. No longitude shows
+    /// twice unless the window asks for that.
     pub fn new(
         bounds: [[f64; 2]; 2],
         window: Option<[[f64; 2]; 2]>,
         side: u32,
         lonlat: bool,
     ) -> Self {
-        let [min, mut max] = window.unwrap_or(bounds);
-        if max[0] < min[0] {
-            max[0] += 360.0;
-        }
+        let world = window::one_world(bounds, 1.0 + MARGIN).filter(|_| lonlat);
+        let window = window.or(world);
+        let [min, max] = window.unwrap_or(bounds);
         let middle = [0, 1].map(|axis| min[axis].midpoint(max[axis]));
         let narrowing = if lonlat { middle[1].to_radians().cos().max(0.2) } else { 1.0 };
         let extent = [(max[0] - min[0]) * narrowing, max[1] - min[1]];
         let longer = Some(extent[0].max(extent[1])).filter(|side| side.is_normal()).unwrap_or(1.0);
-        let margin = if window.is_some() { 0.0 } else { 0.04 * longer };
+        let margin = if window.is_some() { 0.0 } else { MARGIN * longer };
         let scale = f64::from(side) / (longer + margin);
         let size = extent.map(|length| ((length + margin) * scale).round().max(LEAST_SIDE) as u32);
         let longitude = lonlat.then(|| bounds[0][0].midpoint(bounds[1][0]));

@@ -4,11 +4,13 @@ use serde_json::Value;
 use tinpack_core::Kind;
 use tinpack_core::raw::{NO_VALUE, Scale, Xy};
 
+use super::features;
 use super::text::Text;
 use crate::Result;
 use crate::model::arrangement::Arrangement;
 use crate::model::codec::{Outline, Unpacked};
 use crate::model::rings;
+use crate::model::window::Window;
 use crate::support::spill::{FlatReader, FlatWriter, Store};
 
 pub struct GeoJson<'a, 'b> {
@@ -18,6 +20,8 @@ pub struct GeoJson<'a, 'b> {
     mesh: Option<Outline>,
     arriving: Option<FlatWriter<'a>>,
     vertices: Option<FlatReader>,
+    /// Of a map, only the features that touch this are written.
+    window: Option<Window>,
     features: u64,
 }
 
@@ -63,9 +67,9 @@ fn lines(segments: &[[Xy; 2]]) -> Vec<Vec<Xy>> {
 }
 
 impl<'a, 'b> GeoJson<'a, 'b> {
-    pub fn new(text: &'a mut Text<'b>, store: &'a Store) -> Self {
+    pub fn new(text: &'a mut Text<'b>, store: &'a Store, window: Option<Window>) -> Self {
         text.no_value = "null";
-        Self { text, store, mesh: None, arriving: None, vertices: None, features: 0 }
+        Self { text, store, mesh: None, arriving: None, vertices: None, window, features: 0 }
     }
 
     fn start(&mut self, crs: Option<&str>) {
@@ -77,10 +81,10 @@ impl<'a, 'b> GeoJson<'a, 'b> {
     }
 
     /// Writes the next feature up to its first property.
-    fn start_feature(&mut self) -> Result<()> {
+    fn start_feature(&mut self, id: u64) -> Result<()> {
         self.text.put(if self.features == 0 { "" } else { "," });
         self.text.end_line()?;
-        self.text.put(&format!(r#"{{"type":"Feature","id":{},"properties":{{"#, self.features));
+        self.text.put(&format!(r#"{{"type":"Feature","id":{id},"properties":{{"#));
         self.features += 1;
         Ok(())
     }
@@ -89,9 +93,10 @@ impl<'a, 'b> GeoJson<'a, 'b> {
         self.text.put(&format!(r#"}},"geometry":{{"type":"{kind}","coordinates":"#));
     }
 
-    pub fn finish(self) -> Result<()> {
+    /// Ends the collection, and returns how many features it has.
+    pub fn finish(self) -> Result<u64> {
         self.text.put("\n]}");
-        self.text.end_line()
+        self.text.end_line().map(|()| self.features)
     }
 }
 
@@ -113,7 +118,7 @@ impl Unpacked for GeoJson<'_, '_> {
         if let Some(table) = self.arriving.take() {
             self.vertices = Some(FlatReader::new(self.store, &table.finish()?)?);
         }
-        self.start_feature()?;
+        self.start_feature(self.features)?;
         let (Some(mesh), Some(vertices)) = (&self.mesh, &mut self.vertices) else { return Ok(()) };
         let rows = corners.iter().map(|&corner| Ok(vertices.get(corner)?.to_vec()));
         let rows = rows.collect::<Result<Vec<_>>>()?;
@@ -153,7 +158,10 @@ impl Unpacked for GeoJson<'_, '_> {
             first_segments[edge.sides[0] as usize - 1].get_or_insert(id);
         }
         for (feature, outline) in outlines.into_iter().enumerate() {
-            self.start_feature()?;
+            if self.window.is_some_and(|window| !features::touches(map, &outline, window)) {
+                continue;
+            }
+            self.start_feature(feature as u64)?;
             let mut properties = serde_json::Map::new();
             properties
                 .extend(first_segments[feature].map(|id| ("first_segment".into(), id.into())));

@@ -8,6 +8,7 @@ use core::ops::ControlFlow;
 
 use crate::geometry::distance::DistanceFrom;
 use crate::geometry::predicates::{Probe, WEIGHT_BITS, Xy, area, minus};
+use crate::mesh::Tables;
 use crate::mesh::decode::cursor::{Cursor, Reader};
 use crate::mesh::decode::location::Location;
 use crate::mesh::decode::piece::Piece;
@@ -24,6 +25,11 @@ const FANOUT: u64 = 1 << BOX_FANOUT_BITS;
 pub trait Region {
     /// How far a box is from the region, in any measure, or `None` if it is of no interest.
     fn gap(&self, bounds: [Xy; 2]) -> Option<u64>;
+
+    /// Whether to read a zone whose box is of interest.
+    fn enters(&mut self, _zone: u64) -> bool {
+        true
+    }
 
     /// A box, in steps, that every triangle of interest meets.
     fn window(&mut self) -> [Xy; 2];
@@ -92,7 +98,7 @@ impl<S: Window> Reader<'_, S> {
             match take_nearest(left, gap).map(|child| first.wrapping_add(child.into())) {
                 None => drop(path.pop()),
                 Some(zone) if level == 0 => {
-                    if self.walk_zone(zone, region)? {
+                    if region.enters(zone) && self.walk_zone(zone, region)? {
                         return Ok(());
                     }
                 }
@@ -129,7 +135,7 @@ impl<S: Window> Reader<'_, S> {
 
 /// The closed box between two points.
 #[derive(Clone, Copy)]
-struct Rectangle([Probe; 2]);
+pub struct Rectangle([Probe; 2]);
 
 impl Rectangle {
     fn moved(mut self, east: i64) -> Self {
@@ -139,7 +145,8 @@ impl Rectangle {
         self
     }
 
-    fn meets(&self, [min, max]: [Xy; 2]) -> bool {
+    /// Whether it meets a box.
+    pub fn meets(&self, [min, max]: [Xy; 2]) -> bool {
         let [low, high] = self.0.map(|probe| probe.point);
         let meets = |axis: usize| {
             min[axis] <= high.cell[axis] && (low.cell[axis], low.rest[axis]) <= (max[axis], 0)
@@ -148,7 +155,7 @@ impl Rectangle {
     }
 
     /// Whether it touches a triangle that has an area.
-    fn touches(&self, [a, b, c]: [Xy; 3]) -> bool {
+    pub fn touches(&self, [a, b, c]: [Xy; 3]) -> bool {
         let turn = area(a, b, c).signum();
         let extreme = |pick: fn(i64, i64) -> i64| {
             [pick(pick(a[0], b[0]), c[0]), pick(pick(a[1], b[1]), c[1])]
@@ -165,6 +172,24 @@ impl Rectangle {
         turn != 0
             && self.meets([extreme(i64::min), extreme(i64::max)])
             && !(apart(a, b) || apart(b, c) || apart(c, a))
+    }
+}
+
+impl<S: Window> Tables<S> {
+    /// The closed box from `min` to `max`, once for each turn of the longitude. There is none if
+    /// the corners are the wrong way round.
+    #[inline(always)]
+    pub fn rectangles(
+        &self,
+        mut min: Point,
+        mut max: Point,
+    ) -> Result<Option<impl Iterator<Item = Rectangle> + Clone + use<S>>> {
+        self.wrap_box(&mut min, &mut max);
+        let given = Rectangle([self.probe(min)?, self.probe(max)?]);
+        let is_ordered =
+            |axis: usize| (min.cell[axis], min.rest[axis]) <= (max.cell[axis], max.rest[axis]);
+        let all = self.shifts().map(move |east| given.moved(east));
+        Ok((is_ordered(0) && is_ordered(1)).then_some(all))
     }
 }
 
@@ -275,26 +300,19 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
     /// ```
     pub fn faces_in_box(
         &mut self,
-        mut min: Point,
-        mut max: Point,
+        min: Point,
+        max: Point,
         mut each: impl FnMut(Face, FaceId) -> ControlFlow<()>,
     ) -> Result<()> {
         self.query(|reader| {
             let tables = reader.tables;
-            tables.wrap_box(&mut min, &mut max);
-            let given = Rectangle([tables.probe(min)?, tables.probe(max)?]);
-            if (0..2)
-                .any(|axis| (min.cell[axis], min.rest[axis]) > (max.cell[axis], max.rest[axis]))
-            {
-                return Ok(());
-            }
+            let Some(rectangles) = tables.rectangles(min, max)? else { return Ok(()) };
             // What is decoded after a failed read must not reach the caller.
             let mut read = Ok(());
             let each = |face, id| {
                 read = tables.check_reads(Ok(()));
                 if read.is_ok() { each(face, id) } else { ControlFlow::Break(()) }
             };
-            let rectangles = tables.shifts().map(|east| given.moved(east));
             let walked = reader.walk(&mut InBox { rectangles, each });
             read.and(walked)
         })
