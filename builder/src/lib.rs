@@ -41,6 +41,7 @@ pub use model::options::{Builder, Index, Profile, Progress};
 pub use model::report::{Report, Rounding};
 pub use model::source::{Feature, Schema, Sink, Source};
 pub use model::summary::{ColumnSummary, Summary};
+pub use model::survey::Duplicates;
 #[cfg(feature = "draw")]
 pub use output::draw::{Drawn, Picture};
 pub use output::emit::Placement;

@@ -4,6 +4,8 @@
 //! Code that is written for a [`Crew`] runs unchanged as stages of the default layout, which resume
 //! and run on a cluster, and [`Solo`] inside a source, where it feeds any [`Sink`].
 
+#![cfg_attr(not(feature = "terrain"), allow(dead_code))]
+
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};

@@ -15,6 +15,7 @@ pub mod report;
 pub mod rings;
 pub mod source;
 pub mod summary;
+pub mod survey;
 pub mod target;
 pub mod verify;
 pub mod window;

@@ -6,6 +6,7 @@
 use std::any::Any;
 
 use super::crew::Solo;
+use super::survey::Tile;
 use crate::Result;
 
 /// Source ids of vertices and faces stay below this.
@@ -37,6 +38,9 @@ pub struct Schema {
     /// The vertices are picked from the source's points, so gaps in their ids are no fault.
     #[doc(hidden)]
     pub sampled: bool,
+    /// The vertices are scattered points, which the sink has asked to triangulate itself.
+    #[doc(hidden)]
+    pub loose: bool,
     /// The coordinate reference system, in the source's own words.
     pub crs: Option<String>,
     /// Some text was not UTF-8 and named no encoding, so it was taken for Windows-1252.
@@ -89,6 +93,22 @@ pub trait Sink {
         Ok(())
     }
 
+    /// As [`repeated`](Self::repeated), for a point of the source that came so many `sources` ago.
+    #[doc(hidden)]
+    fn repeated_earlier(&mut self, _sources: usize, id: u64) -> Result<()> {
+        self.repeated(id)
+    }
+
+    /// Ends a source of [`loose`](Schema::loose) points.
+    #[doc(hidden)]
+    fn tile(&mut self, _tile: Tile) {}
+
+    /// Whether features should come with the heights of their vertices.
+    #[doc(hidden)]
+    fn wants_heights(&self) -> bool {
+        false
+    }
+
     /// Tells the user something that is no fault, such as data that was passed over. The text
     /// reaches [`Report::notes`](crate::Report::notes), behind the source's name.
     fn note(&mut self, _text: &str) {}
@@ -120,6 +140,12 @@ pub struct Feature {
     pub lines: Vec<Vec<[f64; 2]>>,
     /// Each property's name and text.
     pub properties: Vec<(String, String)>,
+    /// The heights of the rings' points and of the lines', for a sink that wants them. A point that
+    /// has none is missing from its list.
+    #[doc(hidden)]
+    pub ring_heights: Vec<f64>,
+    #[doc(hidden)]
+    pub line_heights: Vec<f64>,
 }
 
 /// A mesh or a map that can be streamed once.

@@ -217,12 +217,9 @@ fn tiles_join_without_a_seam() {
 fn limits_and_options_are_enforced() {
     let (points, raster) = (survey(5000), geotiff(0, [400, 300]));
     let small = |file: InputFile| file.memory(1 << 20);
-    assert_rejected(read_with(xyz(&points), small), Whole, "1 MiB hold 3120 points");
-    assert_rejected(read_with(lidar(0, false, &points), small), Whole, "give --memory 2M");
-    assert_rejected(read_with(&raster, small), Whole, "65536 cells");
+    assert_eq!(read_with(xyz(&points), small).unwrap(), read("input", xyz(&points)).unwrap());
     let thinned = |error: f64| read_with(xyz(&points), |file| small(file).max_error(error));
-    assert_rejected(thinned(0.0), Whole, "larger --max-error");
-    assert!(thinned(20.0).is_ok());
+    assert!(thinned(0.0).is_ok());
     let refused = [
         thinned(-1.0),
         read_with(&raster, |file| file.classes([2])),

@@ -161,7 +161,8 @@ impl Args {
 
     fn check_streams(&self) -> tinpack::Result<()> {
         let is_stream = |path: &&PathBuf| *path == Path::new("-");
-        let problem = if self.inputs.paths.iter().filter(is_stream).count() > 1 {
+        let read = self.inputs.paths.iter().chain(&self.inputs.files_from);
+        let problem = if read.filter(is_stream).count() > 1 {
             "standard input can be read only once; give - once"
         } else if self.ids_out.iter().chain([&self.output]).any(|path| is_stream(&path)) {
             "a build cannot write to standard output; name a file"
@@ -172,8 +173,9 @@ impl Args {
     }
 }
 
-pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
+pub fn run(args: &mut Args, out: &mut dyn Write) -> Outcome {
     args.check_streams()?;
+    args.inputs.expand()?.iter().for_each(|note| text::tell("note", note));
     let report = build(args.index.apply(args.builder())?, args)?;
     if report.resumed > 0 {
         let steps = text::counted(report.resumed, "finished step", "finished steps");

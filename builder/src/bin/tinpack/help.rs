@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use clap::builder::{PossibleValue, TypedValueParser};
 use tinpack::read::Format;
-use tinpack::{Error, Index, Layout, Profile};
+use tinpack::{Duplicates, Error, Index, Layout, Profile};
 
 pub const READING: &str = "Reading the input";
 pub const CONTENT: &str = "What the blob keeps";
@@ -23,6 +23,10 @@ pub fn layout() -> Listed<Layout> {
 
 pub fn profile() -> Listed<Profile> {
     Listed::new("fast balanced small chip")
+}
+
+pub fn duplicates() -> Listed<Duplicates> {
+    Listed::new("first lowest highest mean")
 }
 
 pub fn index() -> Listed<Index> {

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use tinpack::read::{Format, InputFile};
+use tinpack::Duplicates;
+use tinpack::read::{Format, InputFile, Listing};
 
 use crate::help::{self, READING};
 
@@ -12,9 +13,12 @@ pub struct InputArgs {
     /// Meshes (PLY, OBJ, OFF, STL, fort.14, .gr3, .ll, .2dm, Gmsh, LandXML, PROJ tinshift, netCDF,
     /// Selafin, DHI .mesh, Triangle, VTK), heights (LAS, LAZ, XYZ, GeoTIFF, .hgt, .asc)
     /// or maps (GeoJSON, .shp), gzipped or not; - is standard
-    /// input. Several make one blob
-    #[arg(required = true, value_name = "INPUT")]
+    /// input. Several make one blob, and a folder stands for the files in it
+    #[arg(required_unless_present = "files_from", value_name = "INPUT")]
     pub paths: Vec<PathBuf>,
+    /// Also take the inputs that this file lists, one a line; - is standard input
+    #[arg(long, value_name = "LIST", help_heading = READING)]
+    pub files_from: Option<PathBuf>,
     /// Read the inputs as this format [default: told from their content]
     #[arg(long, value_parser = help::format(), help_heading = READING)]
     format: Option<Format>,
@@ -34,6 +38,16 @@ pub struct InputArgs {
     /// Thin points or a raster to a mesh that is within this height of every sample
     #[arg(long, value_name = "HEIGHT", allow_negative_numbers = true, help_heading = READING)]
     max_error: Option<f64>,
+    /// Leave out the triangles between points that have a longer edge, so that gaps and bays stay
+    /// empty
+    #[arg(long, value_name = "LENGTH", allow_negative_numbers = true, help_heading = READING)]
+    max_edge: Option<f64>,
+    /// Make edges among the points of these lines and rings with heights (GeoJSON, .shp)
+    #[arg(long, value_name = "FILE", help_heading = READING)]
+    breaklines: Option<PathBuf>,
+    /// The height where points have the same x and y [default: the first, with a warning]
+    #[arg(long, value_name = "RULE", value_parser = help::duplicates(), help_heading = READING)]
+    duplicates: Option<Duplicates>,
     /// Keep only the LiDAR points of these classes; ground is 2 [default: all]
     #[arg(long, alias = "class", value_name = "A,B", value_delimiter = ',', value_parser = class, help_heading = READING)]
     classes: Option<Vec<u8>>,
@@ -64,6 +78,15 @@ fn three_names(text: &str) -> Result<Box<[String; 3]>, &'static str> {
 }
 
 impl InputArgs {
+    /// Replaces folders and the list by their files, and returns notes on what was passed over.
+    pub fn expand(&mut self) -> tinpack::Result<Vec<String>> {
+        let mut listing = Listing::default();
+        self.paths.drain(..).try_for_each(|path| listing.add(path))?;
+        self.files_from.take().map(|list| listing.add_list(list)).transpose()?;
+        self.paths = listing.paths;
+        Ok(listing.notes)
+    }
+
     pub fn sources(&self, memory: u64) -> Vec<InputFile> {
         InputFile::together(self.paths.iter().map(|path| {
             let mut file = InputFile::new(path).memory(memory);
@@ -84,6 +107,15 @@ impl InputArgs {
             }
             if let Some(height) = self.max_error {
                 file = file.max_error(height);
+            }
+            if let Some(length) = self.max_edge {
+                file = file.max_edge(length);
+            }
+            if let Some(path) = &self.breaklines {
+                file = file.breaklines(path);
+            }
+            if let Some(rule) = self.duplicates {
+                file = file.duplicates(rule);
             }
             if let Some(classes) = &self.classes {
                 file = file.classes(classes.iter().copied());

@@ -80,7 +80,7 @@ fn main() -> ExitCode {
     let out = &mut io::stdout().lock();
     let outcome = match command {
         Command::Demo(args) => demo::run(&args, out),
-        Command::Build(args) => build::run(&args, out),
+        Command::Build(mut args) => build::run(&mut args, out),
         Command::Locate(args) => locate::run(&args, out),
         Command::Shoot(args) => shoot::run(&args, out),
         Command::Transect(args) => transect::run(&args, out),

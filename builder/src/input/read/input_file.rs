@@ -9,13 +9,16 @@ use super::bytes::beside;
 use super::bytes::input::{self, Input};
 use super::format::Holds;
 use super::samples::Survey;
-use crate::{Error, Place, Result, Sink, Source};
+use crate::{Duplicates, Error, Place, Result, Sink, Source};
 
 /// The options for reading a file, other than its format.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Settings {
     pub classes: Option<Vec<u8>>,
     pub max_error: Option<f64>,
+    pub max_edge: Option<f64>,
+    pub breaklines: Option<PathBuf>,
+    pub duplicates: Option<Duplicates>,
     pub axes: Option<[String; 3]>,
     pub surface: Option<String>,
     pub layer: Option<String>,
@@ -26,6 +29,13 @@ pub(super) struct Settings {
     /// The columns that the build names.
     pub columns: Option<Vec<String>>,
     pub memory: u64,
+}
+
+impl Format {
+    /// Whether it holds scattered points.
+    pub(super) fn has_points(self) -> bool {
+        matches!(self, Self::Las | Self::Xyz)
+    }
 }
 
 impl Settings {
@@ -39,8 +49,20 @@ impl Settings {
         ];
         let mut misplaced =
             choices.iter().filter(|&&(name, given, _)| given && !format.takes(name));
+        let for_points = [
+            ("--max-edge", self.max_edge.is_some()),
+            ("--breaklines", self.breaklines.is_some()),
+            ("--duplicates", self.duplicates.is_some()),
+        ];
         let (option, takers) = if let Some(&(option, _, takers)) = misplaced.next() {
             (option, takers)
+        } else if let Some((option, _)) = for_points.iter().find(|it| it.1 && !format.has_points())
+        {
+            (*option, "points")
+        } else if self.max_edge.is_some_and(|length| !(length > 0.0 && length.is_finite())) {
+            return Err(Error::Options(
+                "--max-edge must be a length above zero, such as 50".into(),
+            ));
         } else if self.classes.is_some() && format != Format::Las {
             ("--classes", "LAS and LAZ")
         } else if self.surface.is_some() && format != Format::LandXml {
@@ -89,6 +111,8 @@ pub struct InputFile {
     /// The input, if it has been opened to detect its format but not yet streamed. A pipe cannot be
     /// opened twice.
     opened: Option<(Input, Format)>,
+    /// It sends points with no faces, to a sink that triangulates them.
+    pub(super) loose: bool,
 }
 
 impl fmt::Debug for InputFile {
@@ -103,7 +127,15 @@ impl InputFile {
     pub fn new(path: impl Into<PathBuf>) -> Self {
         let settings = Settings { memory: 1 << 30, ..Settings::default() };
         let survey = (Arc::default(), true);
-        Self { path: path.into(), format: None, layer: None, settings, survey, opened: None }
+        Self {
+            path: path.into(),
+            format: None,
+            layer: None,
+            settings,
+            survey,
+            opened: None,
+            loose: false,
+        }
     }
 
     /// Makes tiles of points, or of a raster, one terrain with no seams. Give the builder all of
@@ -165,6 +197,30 @@ impl InputFile {
         self
     }
 
+    /// Leaves out the triangles between points that have an edge longer than `length`, in the units
+    /// of x and y. Gaps and bays then stay empty. Thinning covers the same ground.
+    #[must_use]
+    pub fn max_edge(mut self, length: f64) -> Self {
+        self.settings.max_edge = Some(length);
+        self
+    }
+
+    /// Makes edges of the lines and rings in a GeoJSON file or a Shapefile, whose vertices must
+    /// have heights. Points are triangulated round them, and thinning keeps them.
+    #[must_use]
+    pub fn breaklines(mut self, path: impl Into<PathBuf>) -> Self {
+        self.settings.breaklines = Some(path.into());
+        self
+    }
+
+    /// Picks the height where several points have the same x and y. Without a rule the first is
+    /// kept, and the others are [reported](crate::Dirt::DuplicatePoint).
+    #[must_use]
+    pub fn duplicates(mut self, rule: Duplicates) -> Self {
+        self.settings.duplicates = Some(rule);
+        self
+    }
+
     /// Takes x, y and z from these columns of a table: names in its header, or numbers from 1 if
     /// it has none.
     #[must_use]
@@ -219,7 +275,7 @@ impl Source for InputFile {
     }
 
     fn stands_alone(&mut self) -> Result<bool> {
-        Ok(!matches!(self.peek_format()?.holds(), Holds::Samples))
+        Ok(self.loose || !matches!(self.peek_format()?.holds(), Holds::Samples))
     }
 
     fn stream(&mut self, sink: &mut dyn Sink) -> Result<()> {
@@ -244,6 +300,7 @@ impl Source for InputFile {
     fn fingerprint(&self) -> Option<Vec<u8>> {
         let settings = Settings { memory: 0, layer: self.layer.clone(), ..self.settings.clone() };
         let choices = format!("{:?} {settings:?} {}", self.format, self.survey.1);
-        Some([beside::stamp(&self.path)?, choices.into()].concat())
+        let breaklines = settings.breaklines.as_deref().map_or(Some(Vec::new()), beside::stamp)?;
+        Some([beside::stamp(&self.path)?, breaklines, choices.into()].concat())
     }
 }

@@ -4,12 +4,13 @@
 //! (encodings, lines, words, numbers) to the reader of its format. The readers are grouped by what
 //! a file holds: a `mesh`, a `map`, `samples` of height with no mesh, or query `points`.
 //!
-//! No mesh reader's memory grows with its file. Samples are held in memory, within a budget.
+//! Only a map reader's memory grows with its file.
 
 mod bytes;
 mod choose;
 mod format;
 mod input_file;
+mod list;
 mod map;
 mod mesh;
 mod points;
@@ -22,6 +23,7 @@ mod unread;
 pub(super) use bytes::widen::widen;
 pub use format::Format;
 pub use input_file::InputFile;
+pub use list::Listing;
 #[doc(hidden)]
 pub use points::{PointBatch, PointFile};
 pub(crate) use samples::prepare_rasters;

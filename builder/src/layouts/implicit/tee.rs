@@ -83,7 +83,11 @@ impl Sink for Tap<'_, '_> {
     }
 
     fn repeated(&mut self, id: u64) -> Result<()> {
-        self.sink.repeated(id)
+        self.repeated_earlier(0, id)
+    }
+
+    fn repeated_earlier(&mut self, sources: usize, id: u64) -> Result<()> {
+        self.sink.repeated_earlier(sources, id)
     }
 
     fn note(&mut self, text: &str) {

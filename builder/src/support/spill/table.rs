@@ -19,7 +19,7 @@ use crate::Result;
 const BLOCK_WORDS: usize = 4096;
 
 /// A finished table.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct RowTable {
     /// Its file.
     pub name: String,

@@ -9,10 +9,10 @@ use std::cmp::Reverse;
 
 use super::axes;
 use super::decimal::{Decimals, is_number};
+use super::numbered::FirstColumn;
 use super::record::{Record, is_comment};
 use crate::input::read::bytes::input::Input;
 use crate::input::read::text::lines::{Lines, MAX_LINE, quote};
-use crate::input::read::text::number;
 use crate::{Error, Result};
 
 /// The separators in the order that they are tried. The comma comes late, so that `1,5;2,5` is two
@@ -32,10 +32,12 @@ pub(super) struct TableLayout {
     pub axes: [usize; 2],
     pub width: usize,
     pub decimals: Decimals,
+    /// It has no header, and its first column may hold a survey's point numbers.
+    pub may_be_numbered: bool,
 }
 
 /// The first lines of a table that are not blank, each with its number.
-type FirstLines = [(u64, Vec<u8>)];
+pub(super) type FirstLines = [(u64, Vec<u8>)];
 
 impl TableLayout {
     /// Looks ahead in `lines`, which it leaves at the start. The columns of x and y may be `given`.
@@ -64,7 +66,16 @@ impl TableLayout {
             return Err(not_understood(lines, line));
         }
         let decimals = Decimals::learn(&[], b',');
-        Ok(Self { preamble, has_header: false, separator: b',', axes: [0, 1], width: 2, decimals })
+        let (has_header, may_be_numbered) = (false, false);
+        Ok(Self {
+            preamble,
+            has_header,
+            separator: b',',
+            axes: [0, 1],
+            width: 2,
+            decimals,
+            may_be_numbered,
+        })
     }
 
     /// The layout of a table whose first line, its header if it has one, is `table[0]`.
@@ -82,7 +93,8 @@ impl TableLayout {
         }
         let separator = record.separator();
         let decimals = Decimals::learn(&coordinates, separator);
-        Self { preamble: table[0].0 - 1, has_header, separator, axes, width, decimals }
+        let (preamble, may_be_numbered) = (table[0].0 - 1, false);
+        Self { preamble, has_header, separator, axes, width, decimals, may_be_numbered }
     }
 }
 
@@ -107,7 +119,7 @@ fn sample(lines: &mut Lines) -> Result<Vec<(u64, Vec<u8>)>> {
     Ok(sample)
 }
 
-fn rows(sample: &FirstLines) -> impl Iterator<Item = &(u64, Vec<u8>)> {
+pub(super) fn rows(sample: &FirstLines) -> impl Iterator<Item = &(u64, Vec<u8>)> {
     sample.iter().filter(|(_, line)| !is_comment(line))
 }
 
@@ -195,13 +207,16 @@ fn without_header(
         return Ok(None);
     };
     let table = &sample[index..];
-    let layout = TableLayout::new(table, record, false, axes);
+    let mut layout = TableLayout::new(table, record, false, axes);
     if let Some(line) = rows(&sample[..index]).find(|(_, line)| !is_title(record, line, &layout)) {
         return Err(not_understood(lines, line));
     }
-    if given.is_none() && starts_with_row_numbers(table, record) {
+    let first_column = FirstColumn::of(table, record).filter(|_| given.is_none());
+    layout.may_be_numbered = first_column.as_ref().is_some_and(FirstColumn::may_number_points);
+    if first_column.is_some_and(|column| column.counts_rows()) {
         let cause = format!("the first value of {} may be x or a row number", quote(&table[0].1));
-        return Err(lines.error_on(table[0].0, cause, NAME_THE_AXES));
+        let remedy = format!("give the columns' numbers (--xyz or --xy), or {NAME_THE_AXES}");
+        return Err(lines.error_on(table[0].0, cause, &remedy));
     }
     Ok(Some(layout))
 }
@@ -216,21 +231,4 @@ fn is_title(record: &mut Record, line: &[u8], layout: &TableLayout) -> bool {
     let words = record.fields().filter(|field| !field.is_empty()).count();
     let in_columns = if layout.separator == b' ' { words == layout.width } else { words > 1 };
     !in_columns && record.fields().take(2).all(|field| !is_number(field))
-}
-
-/// Whether the rows look like `id, x, y`: a count from 0 or 1, then two columns with fractions.
-fn starts_with_row_numbers(table: &FirstLines, record: &mut Record) -> bool {
-    let mut ids = Vec::new();
-    let mut fractions = [false; 2];
-    for (_, line) in rows(table) {
-        if !has_numbers(record, line, [1, 2]) {
-            return false;
-        }
-        ids.push(number::whole(record.field(0)));
-        for (column, seen) in fractions.iter_mut().enumerate() {
-            *seen |= record.field(column + 1).iter().any(|byte| b".,".contains(byte));
-        }
-    }
-    let counts_from = |first: u64| ids.iter().zip(first..).all(|(id, n)| *id == Some(n));
-    ids.len() >= 3 && fractions == [true; 2] && (counts_from(0) || counts_from(1))
 }

@@ -6,6 +6,7 @@ mod axes;
 mod batch;
 mod decimal;
 mod layout;
+mod numbered;
 mod record;
 
 use std::fmt;
@@ -104,6 +105,12 @@ impl PointFile {
     pub(super) fn height_column(&self, given: Option<&str>) -> Result<Option<usize>> {
         let width = self.header.len();
         let layout = &self.layout;
+        if layout.may_be_numbered {
+            let remedy = "name the columns of x, y and z: --xyz 3,2,4 for point, northing, easting \
+                          and elevation, 2,3,4 if the easting comes first, or 1,2,3 if it is x";
+            let cause = "the first column may be x or a point number";
+            return Err(self.lines.error_on(layout.preamble + 1, cause, remedy));
+        }
         let others: Vec<usize> =
             (0..width).filter(|column| !layout.axes.contains(column)).collect();
         let found = match (given, axes::heights(&self.header)) {

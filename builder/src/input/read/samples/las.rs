@@ -5,13 +5,16 @@
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 
+use super::cloud::loose_schema;
 use super::geokeys::GeoKeys;
-use super::{laz, schema};
+use super::laz;
 use crate::input::read::bytes::input::{CUT_SHORT, Input, is_system_error};
 use crate::input::read::input_file::Settings;
 use crate::input::read::text::lines::to_text;
-use crate::input::terrain::{Budget, Cloud, Ruler, Sample};
-use crate::{Error, Place, Result, Sink};
+use crate::input::terrain::Ruler;
+use crate::model::crew::Solo;
+use crate::model::survey::Tile;
+use crate::{Error, Place, Result, Schema, Sink};
 
 /// The bytes in the header of LAS 1.0, and in that of 1.4.
 const HEADER: [usize; 2] = [227, 375];
@@ -19,8 +22,10 @@ const HEADER: [usize; 2] = [227, 375];
 const RECORDS: [usize; 11] = [20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67];
 /// The most bytes in a point. A decompressor keeps tables for each of them.
 const MAX_RECORD: usize = 4096;
-/// How many points are read at a time.
-const BATCH: u64 = 1 << 12;
+/// The bytes that are read at a time, from points that come one after another.
+const BATCH: usize = 1 << 20;
+/// Low noise, and high noise.
+const NOISE: [u8; 2] = [7, 18];
 const DAMAGED: &str = "copy or export the file again";
 
 pub struct LasHeader {
@@ -136,8 +141,22 @@ impl VariableRecords {
     }
 }
 
-/// Fills a buffer with the next whole points.
-pub type PointReader = Box<dyn FnMut(&mut [u8]) -> io::Result<()>>;
+/// Replaces a buffer's bytes with the next whole points, or with none after the last.
+pub type PointReader = Box<dyn FnMut(&mut Vec<u8>) -> io::Result<()> + Send>;
+
+/// A reader that has `fill` decode one batch after another.
+pub fn in_batches(
+    header: &LasHeader,
+    mut fill: impl FnMut(&mut [u8]) -> io::Result<()> + Send + 'static,
+) -> PointReader {
+    let (mut left, record) = (header.count, header.record);
+    Box::new(move |points| {
+        let count = left.min((BATCH / record) as u64);
+        left -= count;
+        points.resize(count as usize * record, 0);
+        fill(points)
+    })
+}
 
 fn plain(mut file: File, header: &LasHeader) -> io::Result<PointReader> {
     let room = file.metadata()?.len().saturating_sub(header.start) / header.record as u64;
@@ -146,7 +165,7 @@ fn plain(mut file: File, header: &LasHeader) -> io::Result<PointReader> {
     }
     file.seek(SeekFrom::Start(header.start))?;
     let mut file = BufReader::new(file);
-    Ok(Box::new(move |points| file.read_exact(points)))
+    Ok(in_batches(header, move |points| file.read_exact(points)))
 }
 
 fn fault(input: &Input, place: Place, error: io::Error) -> Error {
@@ -157,41 +176,83 @@ fn fault(input: &Input, place: Place, error: io::Error) -> Error {
     }
 }
 
-pub fn read(
-    mut input: Input,
-    settings: &Settings,
-    cloud: &mut Cloud,
-    budget: &Budget,
-    sink: &mut dyn Sink,
-) -> Result<()> {
+/// Sends points as vertices, and notes the classes that it meets.
+struct Sender<'a> {
+    header: &'a LasHeader,
+    sink: &'a mut dyn Sink,
+    /// For each class, whether it is wanted and whether it has been met.
+    wanted: [bool; 256],
+    met: [bool; 256],
+    done: u64,
+}
+
+impl Sender<'_> {
+    fn send(&mut self, points: &[u8]) -> Result<()> {
+        let header = self.header;
+        for point in points.chunks_exact(header.record) {
+            self.done += 1;
+            let Some(class) = header.class(point).map(usize::from) else { continue };
+            self.met[class] = true;
+            if self.wanted[class] {
+                let counts = point.as_chunks().0;
+                let value =
+                    |axis: usize| header.rulers[axis].at(i32::from_le_bytes(counts[axis]).into());
+                self.sink.vertex(self.done - 1, [value(0), value(1)], &[value(2)])?;
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(self) -> Tile {
+        let met = (0..=u8::MAX).filter(|&class| self.met[usize::from(class)]);
+        let (kept, other_classes): (Vec<u8>, _) =
+            met.partition(|&class| self.wanted[usize::from(class)]);
+        for class in NOISE.iter().filter(|class| kept.contains(class)) {
+            self.sink.warn(&format!(
+                "points of class {class}, which is noise, are kept; name the classes that you \
+                 want, such as --classes 2 for the ground"
+            ));
+        }
+        Tile { points: self.done, other_classes }
+    }
+}
+
+/// Sends the points as vertices.
+pub fn read(mut input: Input, settings: &Settings, sink: &mut dyn Sink) -> Result<Tile> {
     let mut file = input.seekable()?;
     let header =
         LasHeader::read(&mut file).map_err(|error| fault(&input, Place::Byte(0), error))?;
-    let mut points = match &header.compression {
-        Some(description) => laz::open(file, &header, description),
+    let crew = Solo::of(sink, settings.memory)?;
+    let mut read = match &header.compression {
+        Some(description) => laz::open(file, &header, description, &crew),
         None => plain(file, &header),
     }
     .map_err(|error| fault(&input, Place::Byte(header.start), error))?;
-    let wanted = settings.classes.as_deref();
-    if wanted.is_none() {
-        cloud.expect(header.count, budget)?;
-    }
-    sink.begin(&schema(header.crs.clone()))?;
-    let mut batch = Vec::new();
-    for first in (0..header.count).step_by(BATCH as usize) {
-        sink.progress("reading", first, Some(header.count))?;
-        batch.resize((header.count - first).min(BATCH) as usize * header.record, 0);
-        points(&mut batch).map_err(|error| fault(&input, Place::Vertex(first), error))?;
-        for (id, point) in (first..).zip(batch.chunks(header.record)) {
-            let Some(class) = header.class(point) else { continue };
-            if wanted.is_some_and(|wanted| !wanted.contains(&class)) {
-                cloud.pass_over(class);
-                continue;
-            }
-            let count = |axis: usize| unsigned(&point[4 * axis..][..4]) as i32;
-            let [x, y, z] = [0, 1, 2].map(|axis| header.rulers[axis].at(count(axis).into()));
-            cloud.push(Sample { position: [x, y], z, id }, budget)?;
+    let classes = settings.classes.as_deref();
+    let announced = classes.is_none().then_some((header.count, 0));
+    sink.begin(&Schema { announced, ..loose_schema(header.crs.clone(), settings) })?;
+    let wanted = std::array::from_fn(|class| classes.is_none_or(|it| it.contains(&(class as u8))));
+    let mut sender = Sender { header: &header, sink, wanted, met: [false; 256], done: 0 };
+    let (mut batch, mut next) = (Vec::new(), Vec::new());
+    loop {
+        if announced.is_none() {
+            sender.sink.progress("reading", sender.done, Some(header.count))?;
         }
+        // The next batch is decoded while this one is sent, if there is a thread for that.
+        let mut decoded = Ok(());
+        if crew.pool.current_num_threads() > 1 {
+            crew.pool.in_place_scope(|scope| {
+                scope.spawn(|_| decoded = read(&mut next));
+                sender.send(&batch)
+            })?;
+        } else {
+            sender.send(&batch)?;
+            decoded = crew.pool.install(|| read(&mut next));
+        }
+        decoded.map_err(|error| fault(&input, Place::Vertex(sender.done), error))?;
+        if next.is_empty() {
+            return Ok(sender.finish());
+        }
+        std::mem::swap(&mut batch, &mut next);
     }
-    cloud.end_file(header.count, sink)
 }

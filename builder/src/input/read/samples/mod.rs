@@ -2,6 +2,8 @@
 //!
 //! The files of one build are gathered into one [`Survey`], so that tiles join without a seam.
 
+mod breaklines;
+mod cloud;
 mod geokeys;
 mod geotiff;
 mod las;
@@ -10,24 +12,24 @@ mod raster;
 mod rasters;
 mod xyz;
 
+use self::cloud::Points;
 use self::rasters::Rasters;
 pub(crate) use self::rasters::prepare as prepare_rasters;
 use super::Format;
 use super::bytes::input::Input;
 use super::input_file::Settings;
-use crate::input::terrain::{Budget, Cloud};
 use crate::{Place, Result, Schema, Sink};
 
 /// The samples that have been read and not yet sent.
 #[derive(Default)]
 pub(super) struct Survey {
-    cloud: Option<Cloud>,
+    points: Points,
     rasters: Rasters,
 }
 
 impl Survey {
     pub fn is_empty(&self) -> bool {
-        self.cloud.is_none() && self.rasters.is_empty()
+        self.points.is_empty() && self.rasters.is_empty()
     }
 
     /// Reads a file. If it is the `last`, sends the mesh of all of them.
@@ -38,25 +40,15 @@ impl Survey {
         last: bool,
         sink: &mut dyn Sink,
     ) -> Result<()> {
-        let budget = &Budget { name: input.name().to_owned(), memory: settings.memory };
         let is_raster = raster::is_raster(format);
-        if !self.is_empty() && is_raster == self.cloud.is_some() {
+        if !self.is_empty() && is_raster != self.points.is_empty() {
             let cause = "rasters and points cannot make one terrain";
             return Err(input.error(Place::Whole, cause, "build each by itself"));
         }
         if is_raster {
             return self.rasters.read((input, format), settings, last, sink);
         }
-        let mut cloud = self.cloud.take().unwrap_or_else(|| Cloud::new(settings.max_error));
-        let with_z = match format {
-            Format::Las => las::read(input, settings, &mut cloud, budget, sink).map(|()| true)?,
-            _ => xyz::read(input, settings, &mut cloud, budget, sink)?,
-        };
-        if last {
-            return cloud.send(with_z, budget, sink);
-        }
-        self.cloud = Some(cloud);
-        Ok(())
+        self.points.read((input, format), settings, last, sink)
     }
 }
 

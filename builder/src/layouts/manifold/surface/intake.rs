@@ -173,7 +173,12 @@ impl Sink for Intake<'_> {
     }
 
     fn repeated(&mut self, id: u64) -> Result<()> {
-        self.current.key(id, Place::Vertex(id)).map(|key| self.raw.repeated.add(key))
+        self.repeated_earlier(0, id)
+    }
+
+    fn repeated_earlier(&mut self, sources: usize, id: u64) -> Result<()> {
+        let earlier = Current { input: self.current.input.saturating_sub(sources), ..self.current };
+        earlier.key(id, Place::Vertex(id)).map(|key| self.raw.repeated.add(key))
     }
 
     fn note(&mut self, text: &str) {

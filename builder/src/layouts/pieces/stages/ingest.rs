@@ -16,9 +16,13 @@ use crate::model::provenance::Provenance;
 use crate::model::remarks::Remarks;
 use crate::model::report::Count;
 use crate::model::source::SourceKey;
+use crate::model::survey::Tile;
 use crate::support::scale::Spread;
 use crate::support::spill::{RowTable, TableWriter};
 use crate::{Error, Place, Result, Schema, Sink, Source};
+
+/// The temporary disk for each point of a cloud.
+const POINT_BYTES: u64 = 100;
 
 /// A column that is carried through the build.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -75,6 +79,8 @@ pub struct InputStats {
     pub provenance: Provenance,
     /// Some source's vertices are picked from its points.
     pub sampled: bool,
+    /// What else each source of loose points held.
+    pub tiles: Vec<Tile>,
     /// The points that were left out as duplicates.
     pub repeated: Count,
     /// The sources' notes and warnings.
@@ -94,6 +100,7 @@ impl InputStats {
         self.provenance.merge(other.provenance);
         self.repeated.merge(&other.repeated);
         self.remarks.merge(&other.remarks);
+        self.tiles.extend(other.tiles);
         self.weld.extend(other.weld);
         self.crs.merge(&other.crs);
     }
@@ -132,7 +139,7 @@ impl<'a> Intake<'a> {
     fn choose_columns(
         &mut self,
         names @ [on_vertices, on_faces]: &Names,
-        planar: bool,
+        schema: &Schema,
     ) -> Result<()> {
         let recipe = self.job.recipe;
         self.current().check_asked(recipe, names)?;
@@ -142,9 +149,11 @@ impl<'a> Intake<'a> {
             name,
             spread: Spread::default(),
         };
+        // Heights may make a surface, or decide which points are kept.
+        let keep_z = !schema.planar || schema.loose;
         let about = &mut self.about;
         about.vertex_columns =
-            kept_on_vertices(asked, on_vertices, !planar).into_iter().map(column).collect();
+            kept_on_vertices(asked, on_vertices, keep_z).into_iter().map(column).collect();
         about.face_columns = kept_on_faces(asked, on_faces).into_iter().map(column).collect();
         let store = self.job.store;
         let face_values = about.face_columns.len();
@@ -168,8 +177,12 @@ impl<'a> Intake<'a> {
         let needed = (faces.saturating_mul(50).saturating_add(vertices.saturating_mul(60)))
             .saturating_add(values(vertices, &self.about.vertex_columns))
             .saturating_add(values(faces, &self.about.face_columns));
-        let name = &self.job.inputs[self.input];
-        self.job.store.check_space(name, &format!("{faces} faces"), needed, written)
+        // The faces of loose points skip the joins.
+        let (what, needed) = match faces {
+            0 => (format!("{vertices} points"), vertices.saturating_mul(POINT_BYTES)),
+            _ => (format!("{faces} faces"), needed),
+        };
+        self.job.store.check_space(&self.job.inputs[self.input], &what, needed, written)
     }
 
     /// Adds the kept ones of a vertex's or a face's values to the row.
@@ -203,7 +216,7 @@ impl Sink for Intake<'_> {
         let current = self.current();
         let names = current.names(schema, self.has_begun())?;
         if self.tables.is_none() {
-            self.choose_columns(&names, schema.planar)?;
+            self.choose_columns(&names, schema)?;
         }
         for (side, kept) in
             [&self.about.vertex_columns, &self.about.face_columns].into_iter().enumerate()
@@ -228,7 +241,10 @@ impl Sink for Intake<'_> {
         self.meter.total = schema.announced.map(|(vertices, faces)| {
             vertices.saturating_add(faces).saturating_mul(to_come).saturating_add(done)
         });
-        schema.announced.map_or(Ok(()), |(vertices, faces)| self.check_space(vertices, faces, 0))
+        let Some((vertices, faces)) = schema.announced else { return Ok(()) };
+        // The tiles of a cloud add up.
+        let earlier = if schema.loose { done } else { 0 };
+        self.check_space(vertices.saturating_add(earlier), faces, 24 * earlier)
     }
 
     fn vertex(&mut self, id: u64, [x, y]: [f64; 2], values: &[f64]) -> Result<()> {
@@ -245,7 +261,16 @@ impl Sink for Intake<'_> {
     }
 
     fn repeated(&mut self, id: u64) -> Result<()> {
-        self.current().key(id, Place::Vertex(id)).map(|key| self.about.repeated.add(key))
+        self.repeated_earlier(0, id)
+    }
+
+    fn repeated_earlier(&mut self, sources: usize, id: u64) -> Result<()> {
+        let earlier = Current { input: self.input.saturating_sub(sources), ..self.current() };
+        earlier.key(id, Place::Vertex(id)).map(|key| self.about.repeated.add(key))
+    }
+
+    fn tile(&mut self, tile: Tile) {
+        self.about.tiles.push(tile);
     }
 
     fn note(&mut self, text: &str) {
@@ -320,7 +345,7 @@ fn read_part(
         match sources[0].stream(&mut first) {
             Ok(()) | Err(Error::Interrupted { .. }) => {
                 let names = intake.current().names(&first.0, false)?;
-                intake.choose_columns(&names, first.0.planar)?
+                intake.choose_columns(&names, &first.0)?
             }
             Err(error) => return Err(error),
         }

@@ -21,7 +21,7 @@ use crate::layouts::pieces::chunk::Chunk;
 use crate::layouts::pieces::rows::{FACE_KEY, sorted_face, wound_corners};
 use crate::model::source::SourceKey;
 use crate::support::spill::{
-    FlatWriter, RowTable, RowsFromBucket, Sorted, Sorter, Store, TableReader, TableWriter, append,
+    Buckets, FlatWriter, RowTable, RowsFromBucket, Sorter, Store, TableReader, TableWriter, append,
 };
 
 /// Each level of the queue tells this many bits of a slice's number apart.
@@ -219,7 +219,7 @@ fn resolve<'s>(
 }
 
 /// Adds the seam rows of a face, in a chunk whose home starts at `home`.
-fn note_foreign(row: &[u64], home: u64, seams: &mut Vec<[u64; 2]>) {
+pub fn note_foreign(row: &[u64], home: u64, seams: &mut Vec<[u64; 2]>) {
     if row[2] >> 1 < home {
         for [from, to] in crate::support::geometry::edges(wound_corners(row)) {
             seams.extend((from < home).then_some([from, 0]));
@@ -231,16 +231,31 @@ fn note_foreign(row: &[u64], home: u64, seams: &mut Vec<[u64; 2]>) {
 }
 
 /// How the sorted faces are cut into chunks.
-struct Cutting {
+pub struct Cutting {
     faces: u64,
-    chunks: u64,
+    pub chunks: u64,
     vertices: u64,
     width: usize,
 }
 
 impl Cutting {
+    /// For `faces` rows of `width` words.
+    pub fn new(job: &Job<'_>, faces: u64, vertices: &RowTable, width: usize) -> Self {
+        // A chunk's memory grows with its columns, so wide rows make for shorter chunks.
+        let most = (job.recipe.chunk_faces / (3 * vertices.width + width).div_ceil(28)).max(1);
+        Self { faces, chunks: faces.div_ceil(most as u64).max(1), vertices: vertices.rows, width }
+    }
+
+    /// Writes a chunk's manifest. The last chunk is home to all the ranks that are left.
+    pub fn record(&self, job: &Job<'_>, number: u64, mut chunk: Chunk) -> Result<()> {
+        if number + 1 == self.chunks {
+            chunk.home.end = self.vertices;
+        }
+        job.store.write_record(&format!("chunk.{number}"), &chunk)
+    }
+
     /// The faces before a chunk.
-    fn start(&self, chunk: u64) -> u64 {
+    pub fn start(&self, chunk: u64) -> u64 {
         chunk * (self.faces / self.chunks) + chunk.min(self.faces % self.chunks)
     }
 
@@ -281,25 +296,25 @@ impl Cutting {
             foreign.sort_unstable();
             foreign.dedup();
             foreign.drain(..).try_for_each(|row| seams.push(&row))?;
-            let home = home.start..if number + 1 == self.chunks { self.vertices } else { home.end };
-            job.store.write_record(
-                &format!("chunk.{number}"),
-                &Chunk { faces: faces.finish()?, home },
-            )?;
+            self.record(job, number, Chunk { faces: faces.finish()?, home: home.clone() })?;
         }
         Ok(())
     }
 }
 
-fn list_seams(job: &Job<'_>, bucket: usize, mut sorted: Sorted<'_>) -> Result<RowTable> {
-    let mut seams = FlatWriter::new(job.store, &format!("seams.{bucket}"), 2);
-    let mut last = None;
-    while let Some(row) = sorted.next()? {
-        if last.replace([row[0], row[1]]) != last {
-            seams.push(row)?;
+/// Writes the distinct seam rows.
+pub fn list_seams(job: &Job<'_>, mut sorted: Buckets<'_>) -> Staged<RowTable> {
+    let tables = job.round("seams", sorted.buckets(), |bucket| {
+        let mut seams = FlatWriter::new(job.store, &format!("seams.{bucket}"), 2);
+        let (mut sorted, mut last) = (sorted.take(bucket)?, None);
+        while let Some(row) = sorted.next()? {
+            if last.replace([row[0], row[1]]) != last {
+                seams.push(row)?;
+            }
         }
-    }
-    seams.finish()
+        seams.finish()
+    })?;
+    Ok(RowTable::concatenate(job.store, "seams", &tables)?)
 }
 
 /// Runs the stage.
@@ -317,20 +332,10 @@ pub fn run(
     let (_, mut sorted) = job.sorting_round("resolve", (parts.len(), width), |at, sorter| {
         resolve(job, &tables(at), &order.ranks[at], sorter)
     })?;
-    // A chunk's memory grows with its columns, so wide rows make for shorter chunks.
-    let most =
-        (job.recipe.chunk_faces / (3 * order.vertices.width + width).div_ceil(28)).max(1) as u64;
-    let cutting = Cutting {
-        faces,
-        chunks: faces.div_ceil(most).max(1),
-        vertices: order.vertices.rows,
-        width,
-    };
-    let (_, mut seams) = job.sorting_round("cut", (sorted.buckets(), 2), |bucket, seams| {
+    let cutting = Cutting::new(job, faces, &order.vertices, width);
+    let (_, seams) = job.sorting_round("cut", (sorted.buckets(), 2), |bucket, seams| {
         cutting.write(job, bucket == 0, sorted.onwards(bucket)?, seams)
     })?;
-    let seams =
-        job.round("seams", seams.buckets(), |bucket| list_seams(job, bucket, seams.take(bucket)?))?;
-    let seams = RowTable::concatenate(job.store, "seams", &seams)?;
+    let seams = list_seams(job, seams)?;
     Ok(Joined { vertices: order.vertices.clone(), seams, chunks: cutting.chunks, faces })
 }

@@ -4,6 +4,8 @@
 //! ingest -> split -> order -> join -> plan -> encode, chunk by chunk -> link -> assemble
 //! ```
 //!
+//! A point [`cloud`] has its own way from ingest to plan.
+//!
 //! Each stage reads tables from the [`Store`], writes new ones, and returns a manifest that names
 //! them. What a stage writes depends only on its input and the recipe, never on the memory or the
 //! threads, so a stage that has finished once need not run again. All but the last do their work in
@@ -11,6 +13,8 @@
 
 mod assemble;
 mod cells;
+#[cfg_attr(not(feature = "terrain"), path = "cloud/absent.rs")]
+mod cloud;
 mod cluster;
 mod crew;
 mod encode;
@@ -32,6 +36,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use assemble::Parts;
+use cloud::Cloud;
 use ingest::Ingested;
 use join::Joined;
 use rounds::{Halt, RUNS, Role, Staged};
@@ -114,6 +119,14 @@ impl<'a> Job<'a> {
         match self.role {
             Role::Alone => run(),
             _ => self.store.manifest(name).map_or_else(|| self.finish(name, run), Ok),
+        }
+    }
+
+    /// Deletes files that a finished stage has used up, unless this process is only a worker.
+    #[cfg(feature = "terrain")]
+    fn clear(&self, used_up: &[String]) {
+        if !matches!(self.role, Role::Worker(_)) {
+            used_up.iter().for_each(|file| self.store.remove(file));
         }
     }
 
@@ -227,6 +240,7 @@ fn run_in(
         role,
         tasks,
     };
+    let cloud = Cloud::of(sources)?;
     let mut clear_rasters = None;
     let built = job
         .stage("ingest", &[], || {
@@ -234,7 +248,7 @@ fn run_in(
             ingest::run(&job, sources)
         })
         .inspect(|_| clear_rasters.into_iter().for_each(|clear| clear()))
-        .and_then(|ingested| pool.install(|| stages(&job, &ingested, target, ids_out)));
+        .and_then(|ingested| pool.install(|| stages(&job, (ingested, cloud), target, ids_out)));
     built.map_err(|halt| match halt {
         Halt::Failed(Error::Interrupted { .. }) => Halt::Failed(Error::Interrupted {
             work_dir: store.keep_for_resuming().then(|| store.folder().to_owned()),
@@ -274,15 +288,8 @@ impl Packed {
     }
 }
 
-fn stages(
-    job: &Job<'_>,
-    input: &Ingested,
-    mut target: Target,
-    ids_out: Option<Output>,
-) -> Staged<(Vec<u8>, Report)> {
-    if job.recipe.lonlat {
-        lonlat::check(&input.about.positions)?;
-    }
+/// Runs the stages that give faces the ranks of their vertices.
+fn connect(job: &Job<'_>, input: &Ingested) -> Staged<(split::Split, order::Ordered, Joined)> {
     fn names<'t>(tables: impl IntoIterator<Item = &'t RowTable>) -> Vec<&'t str> {
         tables.into_iter().map(|table| table.name.as_str()).collect()
     }
@@ -294,6 +301,23 @@ fn stages(
     let used_up =
         names(parts().map(|part| &part.triangles).chain(&split.triangles).chain(&order.ranks));
     let joined = job.stage("join", &used_up, || join::run(job, input, &split, &order))?;
+    Ok((split, order, joined))
+}
+
+fn stages(
+    job: &Job<'_>,
+    (mut input, cloud): (Ingested, Option<Cloud>),
+    mut target: Target,
+    ids_out: Option<Output>,
+) -> Staged<(Vec<u8>, Report)> {
+    if job.recipe.lonlat {
+        lonlat::check(&input.about.positions)?;
+    }
+    let (split, order, joined) = match cloud {
+        Some(cloud) => (Default::default(), Default::default(), cloud.run(job, &mut input)?),
+        None => connect(job, &input)?,
+    };
+    let input = &input;
     let Packed { profile, plan, encoded, linked, sizes, mut tally } = match job.recipe.max_size {
         None => Packed::new(job, input, &joined, &mut target)?,
         Some(limit) => fit::run(job, limit, |job| Packed::new(job, input, &joined, &mut target))?,

@@ -18,7 +18,7 @@ use crate::{Place, Result};
 const BUCKET_SHIFT: u32 = 44;
 
 /// The stage's manifest.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Ordered {
     /// Vertex rows by rank, in a flat table.
     pub vertices: RowTable,

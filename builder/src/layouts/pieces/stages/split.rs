@@ -14,7 +14,7 @@ use crate::support::spill::{RowTable, Sorted, TableWriter};
 use crate::{Error, Place, Result};
 
 /// The stage's manifest.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Split {
     /// Face rows for each part, or for none if there are no polygons.
     pub triangles: Vec<RowTable>,

@@ -64,9 +64,12 @@ impl<'de> DeserializeSeed<'de> for Entry<'_, '_> {
     type Value = ();
 
     fn deserialize<D: de::Deserializer<'de>>(self, json: D) -> Result<(), D::Error> {
-        let Some(feature) = json.deserialize_map(Object(Some(&mut *self.0)))? else {
+        let Some(mut feature) = json.deserialize_map(Object(Some(&mut *self.0)))? else {
             return Ok(());
         };
+        if !self.0.sink.wants_heights() {
+            (feature.ring_heights, feature.line_heights) = Default::default();
+        }
         self.0.room.set(self.0.memory);
         self.0.sink.feature(&feature).map_err(|error| {
             self.0.refusal = Some(error);
@@ -161,6 +164,8 @@ impl<'de> Visitor<'de> for Object<'_, '_> {
         for Geometry(part) in parts {
             feature.polygons.extend(part.polygons);
             feature.lines.extend(part.lines);
+            feature.ring_heights.extend(part.ring_heights);
+            feature.line_heights.extend(part.line_heights);
         }
         add_geometry(&mut feature, &kind, coordinates).map_err(de::Error::custom)?;
         Ok(Some(feature))
@@ -170,9 +175,15 @@ impl<'de> Visitor<'de> for Object<'_, '_> {
 fn add_geometry(
     feature: &mut Feature,
     kind: &str,
-    given: Option<Coordinates>,
+    mut given: Option<Coordinates>,
 ) -> Result<(), String> {
-    let shaped = match kind.to_ascii_lowercase().as_str() {
+    let lower = kind.to_ascii_lowercase();
+    match &mut given {
+        Some(given) if lower.ends_with("polygon") => given.take_heights(&mut feature.ring_heights),
+        Some(given) if lower.ends_with("string") => given.take_heights(&mut feature.line_heights),
+        _ => {}
+    }
+    let shaped = match lower.as_str() {
         "feature" | "geometrycollection" | "point" | "multipoint" => Some(()),
         "linestring" => given.and_then(Coordinates::path).map(|line| feature.lines.push(line)),
         "multilinestring" => given.and_then(Coordinates::paths).map(|all| feature.lines = all),

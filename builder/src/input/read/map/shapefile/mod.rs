@@ -38,7 +38,7 @@ pub fn read(mut input: Input, sink: &mut dyn Sink) -> Result<()> {
     let table = input.beside("dbf")?.map(|table| DbaseTable::open(table, code_page.as_deref()));
     let mut table = table.transpose()?;
     while input.offset() < length {
-        let mut feature = record(&mut input)?;
+        let mut feature = record(&mut input, sink.wants_heights())?;
         if let Some(table) = &mut table {
             match table.next()? {
                 Some(properties) => feature.properties = properties,
@@ -63,12 +63,13 @@ fn word(input: &mut Input) -> Result<u64> {
     Ok(u32::from_le_bytes(take(input)?).into())
 }
 
-fn record(input: &mut Input) -> Result<Feature> {
+fn record(input: &mut Input, with_heights: bool) -> Result<Feature> {
     let place = Place::Byte(input.offset());
     let length = 2 * u64::from(u32::from_be_bytes(take::<8>(input)?.as_chunks().0[1]));
     let end = input.offset() + length;
     let mut feature = Feature::default();
-    match word(input)? {
+    let kind = word(input)?;
+    match kind {
         0 | 1 | 8 | 11 | 18 | 21 | 28 => {}
         3 | 13 | 23 => feature.lines = parts(input, length, place)?,
         5 | 15 | 25 => feature.polygons = vec![parts(input, length, place)?],
@@ -77,7 +78,14 @@ fn record(input: &mut Input) -> Result<Feature> {
             return Err(input.error(place, cause, "export the layer as polygons or lines"));
         }
     }
-    // Heights and measures are passed over.
+    if with_heights && matches!(kind, 13 | 15) {
+        // Their range comes first.
+        take::<16>(input)?;
+        let points = feature.lines.iter().chain(feature.polygons.iter().flatten()).flatten();
+        let heights = points.map(|_| take(input).map(f64::from_le_bytes)).collect::<Result<_>>()?;
+        *if kind == 13 { &mut feature.line_heights } else { &mut feature.ring_heights } = heights;
+    }
+    // Measures are passed over.
     match end.checked_sub(input.offset()) {
         Some(rest) if input.skip(rest)? => Ok(feature),
         _ => Err(input.error(place, "the record's length is wrong", DAMAGED)),
