@@ -45,6 +45,9 @@ libfuzzer_sys::fuzz_target!(init: start(), |bytes: &[u8]| match TARGET.as_str() 
     "points" => parsers::points(bytes),
     "sample" => parsers::query_sample(bytes),
     "labels" => parsers::labels(bytes),
-    "shapefile" => parsers::shapefile(bytes),
+    "shapefile" => parsers::files(&["input.shp", "input.dbf", "input.cpg"], bytes),
+    "triangle" => parsers::files(&["input.node", "input.ele"], bytes),
+    "hgt" => parsers::files(&["N44W072.hgt"], bytes),
+    "sides" => parsers::files(&["input.asc", "input.asc.aux.xml", "input.asc.msk"], bytes),
     format => parsers::format(format.parse().unwrap(), bytes),
 });

@@ -1,8 +1,10 @@
 //! The parsers: each gives sound records, or an error about its input.
 
 use std::fs;
+use std::ops::ControlFlow;
 use std::path::PathBuf;
-use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, LazyLock};
 
 use tinpack::read::{Format, InputFile, PointBatch, PointFile};
 use tinpack::{
@@ -14,10 +16,11 @@ use tinpack_testkit::{Plain, generate};
 
 use crate::scratch;
 
-/// What parts the `.shp`, the `.dbf` and the `.cpg` in one input.
+/// What parts a file from its side files in one input.
 pub const NEXT_FILE: &[u8; 4] = b"@@@@";
 /// The budget of a reader, which keeps a raster quick to mesh.
 const MEMORY: u64 = 1 << 20;
+const MAX_CELLS: u64 = 1 << 16;
 
 fn saved(name: &str, bytes: &[u8]) -> PathBuf {
     let path = scratch(name);
@@ -65,28 +68,61 @@ fn stream(file: InputFile) {
     assert_blames_the_input(file.memory(MEMORY).stream(&mut Checker::default()));
 }
 
-/// The reader of one format. Heights are also thinned.
+/// Whether a raster is too large to be read in the time for one input. A few bytes of a valid TIFF
+/// may stand for millions of cells.
+fn is_large(file: InputFile) -> bool {
+    let cells = Arc::new(AtomicU64::new(0));
+    let seen = Arc::clone(&cells);
+    let builder = Builder::new().threads(1).progress(move |progress| match progress.total {
+        Some(total) if progress.stage == "reading" => ControlFlow::Break(seen.store(total, Relaxed)),
+        _ => ControlFlow::Continue(()),
+    });
+    builder.build_to_vec([file.memory(MEMORY)]).is_err() && cells.load(Relaxed) > MAX_CELLS
+}
+
+/// The reader of one format. Heights are also thinned, and a model's variables are also read.
 pub fn format(format: Format, bytes: &[u8]) {
     let path = saved("input", bytes);
-    stream(InputFile::new(&path).format(format));
-    if matches!(format, Format::Las | Format::GeoTiff | Format::Xyz) && bytes.len() % 4 == 1 {
-        stream(InputFile::new(&path).format(format).max_error(0.5));
+    let file = || InputFile::new(&path).format(format);
+    if format == Format::GeoTiff && is_large(file()) {
+        return;
+    }
+    stream(file());
+    let with_column = |name: &str, mut file: InputFile| {
+        file.want_columns(&[name.to_owned()]);
+        stream(file);
+    };
+    match format {
+        Format::Las | Format::GeoTiff | Format::EsriAscii | Format::Xyz if bytes.len() % 4 == 1 => {
+            stream(file().max_error(0.5));
+        }
+        Format::NetCdf | Format::Vtk => ["level", "part"].iter().for_each(|it| with_column(it, file())),
+        Format::Selafin => with_column("free_surface", file().time(-1)),
+        _ => {}
     }
 }
 
-/// A Shapefile with the files beside it.
-pub fn shapefile(mut bytes: &[u8]) {
-    for name in ["input.shp", "input.dbf", "input.cpg"] {
+/// A file with those beside it, in the format of the first one's extension.
+pub fn files(names: &[&str], mut bytes: &[u8]) {
+    for name in names {
         let end = bytes.windows(NEXT_FILE.len()).position(|window| window == NEXT_FILE);
-        saved(name, &bytes[..end.unwrap_or(bytes.len())]);
+        let path = saved(name, &bytes[..end.unwrap_or(bytes.len())]);
+        if bytes.is_empty() && *name != names[0] {
+            fs::remove_file(path).unwrap();
+        }
         bytes = end.map_or(&[], |end| &bytes[end + NEXT_FILE.len()..]);
     }
-    stream(InputFile::new(scratch("input.shp")).format(Format::Shapefile));
+    let format = names[0].rsplit('.').next().unwrap().parse().unwrap();
+    stream(InputFile::new(scratch(names[0])).format(format));
 }
 
 /// A file of any format, built with the options that its first byte picks. The blob must be sound.
 pub fn build(bytes: &[u8]) {
     let Some((&choice, bytes)) = bytes.split_first() else { return };
+    let file = || InputFile::new(saved("input", bytes));
+    if (bytes.starts_with(b"II") || bytes.starts_with(b"MM")) && is_large(file()) {
+        return;
+    }
     let builder = Builder::new().threads(1).memory(64 << 20).temp_dir(scratch(""));
     let builder = match choice % 12 {
         0 => builder.profile(Profile::Fast),
@@ -102,7 +138,7 @@ pub fn build(bytes: &[u8]) {
         10 => builder.layout(Layout::Schnyder5n),
         _ => builder,
     };
-    let built = builder.build_to_vec([InputFile::new(saved("input", bytes)).memory(MEMORY / 16)]);
+    let built = builder.build_to_vec([file().memory(MEMORY / 16)]);
     if let Some((bytes, _)) = assert_blames_the_input(built) {
         assert_eq!(every_query(&bytes).corrupt, None);
         Blob::from_bytes(bytes).unwrap().verify().unwrap();

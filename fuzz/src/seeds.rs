@@ -1,5 +1,7 @@
 //! The inputs that each target starts from. All are generated, most by the tests' own samples.
 
+#[path = "../../builder/tests/read/models.rs"]
+mod models;
 #[path = "../../builder/tests/read/samples.rs"]
 mod samples;
 #[path = "../../builder/tests/read/surveys.rs"]
@@ -56,6 +58,7 @@ fn shapefile() -> Vec<u8> {
 /// Files of every format, each with a name that ends in the format's.
 fn files() -> Vec<(&'static str, Vec<u8>)> {
     let mut all = samples::all();
+    all.extend(models::all());
     let points = [[5e5, 0.0, 1.0], [500_009.0, 0.5, 2.0], [5e5, 7.0, 0.5], [500_003.0, 2.0, 9.0]];
     let lidar = [(0, false), (1, true), (6, false), (6, true)];
     all.extend(lidar.map(|(format, packed)| ("a.las", surveys::lidar(format, packed, &points))));
@@ -89,6 +92,11 @@ pub fn of(target: &str) -> Vec<Vec<u8>> {
             files().into_iter().flat_map(with_options).collect()
         }
         "points" | "sample" => TABLES.map(Vec::from).into(),
+        "triangle" => vec![[models::NODE, models::ELE].map(str::as_bytes).join(&NEXT_FILE[..])],
+        "sides" => {
+            let files = [models::ESRI_ASCII.into(), models::AUX_XML.into(), surveys::geotiff(0, [3, 2])];
+            vec![files[..2].join(&NEXT_FILE[..]), files.join(&NEXT_FILE[..])]
+        }
         "labels" => {
             LazyLock::force(&LABELLED);
             vec![fs::read(scratch("map.tin.csv")).unwrap()]

@@ -6,6 +6,8 @@ mod errors;
 mod formats;
 mod limits;
 mod meshes;
+mod model_files;
+mod models;
 mod points;
 mod remarks;
 mod samples;

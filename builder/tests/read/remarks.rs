@@ -3,8 +3,9 @@
 use std::ops::ControlFlow;
 
 use tinpack::{Builder, Dirt, Error, Feature, Layout, Result, Schema, Sink, Source};
+use tinpack_testkit::generate;
 
-/// A tetrahedron, a triangle or a map, that has something to say.
+/// A map, a triangle, a tetrahedron or a terrain, that has something to say.
 struct Talker {
     name: &'static str,
     faces: usize,
@@ -32,8 +33,14 @@ impl Source for Talker {
         sink.warn("it is odd");
         if self.faces == 0 {
             let mut feature = Feature::default();
-            feature.polygons.push(vec![vec![[0.0, 0.0], [9.0, 0.0], [0.0, 9.0], [0.0, 0.0]]]);
+            let rim = generate::fan(200).points.into_iter().take(200);
+            feature.polygons.push(vec![rim.collect()]);
             return sink.feature(&feature);
+        } else if self.faces > 4 {
+            let mesh = generate::terrain(self.faces, 1 << 20, 1);
+            (0..).zip(mesh.points).try_for_each(|(id, at)| sink.vertex(id, at, &[0.0]))?;
+            let mut faces = (0..).zip(mesh.triangles);
+            return faces.try_for_each(|(id, face)| sink.face(id, &face.map(u64::from), &[]));
         }
         let corners = [[0.0, 0.0, 0.0], [9.0, 0.0, 0.0], [0.0, 9.0, 0.0], [2.0, 2.0, 9.0]];
         for (id, [x, y, z]) in (0..).zip(corners).take(self.faces.max(3)) {
@@ -48,7 +55,7 @@ impl Source for Talker {
 fn every_layout_reports_them_and_a_strict_build_fails_on_a_warning() {
     let (pieces, implicit) = (Layout::Pieces, Layout::Implicit);
     for (layout, faces) in
-        [(pieces, 1), (pieces, 0), (implicit, 1), (implicit, 0), (Layout::Optimal, 4)]
+        [(pieces, 1), (pieces, 0), (implicit, 500), (implicit, 0), (Layout::Optimal, 4)]
     {
         let (builder, source) = (Builder::new().layout(layout), || [Talker { name: "a", faces }]);
         let report = builder.build_to_vec(source()).unwrap().1;
@@ -65,12 +72,13 @@ fn tiles_share_a_note_and_a_resumed_build_keeps_it() {
     let folder = tempfile::tempdir().unwrap();
     let output = folder.path().join("a.tin");
     let sources = || ["a", "b", "c"].map(|name| Talker { name, faces: 1 });
-    let stopping = Builder::new().progress(|progress| match progress.stage {
+    let spilling = Builder::new().miniature(128, Some(0));
+    let stopping = spilling.clone().progress(|progress| match progress.stage {
         "finishing" => ControlFlow::Break(()),
         _ => ControlFlow::Continue(()),
     });
     stopping.build(sources(), &output).unwrap_err();
-    let report = Builder::new().build(sources(), &output).unwrap();
+    let report = spilling.build(sources(), &output).unwrap();
     assert!(report.resumed > 0);
     assert_eq!(report.notes, ["a and 2 more: it has more"]);
     assert_eq!(report.findings.last().unwrap().to_string(), "a and 2 more: it is odd");

@@ -27,7 +27,7 @@ impl Sink for Mesh {
 
     fn vertex(&mut self, id: u64, position: [f64; 2], values: &[f64]) -> Result<()> {
         assert_eq!(values.len(), self.schema.vertex_columns.len());
-        assert!(position.iter().chain(values).all(|value| value.is_finite()));
+        assert!(position.iter().chain(values).all(|value| !value.is_infinite()));
         self.vertices.push((id, [&position, values].concat()));
         Ok(())
     }

@@ -15,6 +15,7 @@ use super::mesh::{
 };
 use super::points;
 use super::text::lines::Lines;
+use super::text::words::Words;
 use super::unread;
 use crate::{Error, Place, Result, Sink};
 
@@ -63,6 +64,10 @@ pub enum Format {
     Triangle,
     /// VTK, as legacy .vtk, .vtu or .vtp: `vtk`.
     Vtk,
+    /// An SRTM tile: `hgt`.
+    Hgt,
+    /// An ESRI ASCII grid: `asc`.
+    EsriAscii,
 }
 
 type Read = fn(Input, &Settings, &mut dyn Sink) -> Result<()>;
@@ -90,6 +95,10 @@ struct Reader {
 
 const fn row(format: Format, names: &'static str, recognise: Recognise, holds: Holds) -> Reader {
     Reader { format, names, recognise, holds, takes: &[] }
+}
+
+const fn raster(format: Format, names: &'static str, recognise: Recognise) -> Reader {
+    Reader { takes: &["--band"], ..row(format, names, recognise, Samples) }
 }
 
 impl Reader {
@@ -127,7 +136,9 @@ const READERS: &[Reader] = &[
     row(Format::Obj, "obj", obj::recognise, Mesh(|input, _, sink| obj::read(input, sink))),
 
     row(Format::Las, "las laz", is_las, Samples),
-    row(Format::GeoTiff, "geotiff tif tiff", is_tiff, Samples),
+    raster(Format::GeoTiff, "geotiff tif tiff", is_tiff),
+    raster(Format::Hgt, "hgt srtm", |_| Ok(false)),
+    raster(Format::EsriAscii, "asc aaigrid", is_esri_ascii),
     row(Format::Xyz, "xyz csv tsv", points::recognise, Samples),
 ];
 
@@ -141,6 +152,25 @@ fn is_las(head: &[u8]) -> Result<bool> {
 
 fn is_tiff(head: &[u8]) -> Result<bool> {
     Ok(matches!(head, [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..]))
+}
+
+/// The keywords in the header of an ESRI ASCII grid.
+#[rustfmt::skip]
+pub(super) const GRID_KEYWORDS: [&str; 11] = [
+    "ncols", "nrows", "xllcorner", "yllcorner", "xllcenter", "yllcenter", "cellsize", "dx", "dy",
+    "nodata_value", "nodata",
+];
+
+fn is_esri_ascii(head: &[u8]) -> Result<bool> {
+    let mut words = Words::new(Lines::new(Input::from_bytes(head))?.into_input()?, None);
+    for _ in 0..4 {
+        let word = words.next()?;
+        if !GRID_KEYWORDS.iter().any(|keyword| word.eq_ignore_ascii_case(keyword.as_bytes())) {
+            return Ok(false);
+        }
+        words.next()?;
+    }
+    Ok(true)
 }
 
 /// This is outside the reader's module, so that the format is recognised even when the `landxml`
@@ -165,6 +195,10 @@ impl Format {
         }
         let extension = extension(&input.path).unwrap_or_default();
         let named: Option<Self> = extension.parse().ok();
+        // Its heights could be taken for anything, and nothing else has that name.
+        if named == Some(Self::Hgt) {
+            return Ok(Self::Hgt);
+        }
         let head = input.peek(HEAD)?;
         let head = &head[..head.len().min(HEAD)];
         let shows = |format: &Self| matches!((format.reader().recognise)(head), Ok(true));
@@ -181,6 +215,8 @@ impl Format {
             None => marked.or(called.filter(|_| named.is_none())),
         };
         let table = || Some(Self::Xyz).filter(shows);
+        // Tables of points are called .asc too.
+        let named = named.filter(|&named| named != Self::EsriAscii || table().is_none());
         match (other, shown.or(named).or_else(table)) {
             (Some(other), _) => Err(other.refusal(input)),
             (None, Some(format)) => Ok(format),

@@ -168,7 +168,7 @@ impl Input {
     }
 
     /// Another input of this name, over a `stream` of its bytes from the offset `base`.
-    pub(super) fn continued(&self, stream: Stream, base: u64) -> Self {
+    pub fn continued(&self, stream: Stream, base: u64) -> Self {
         let (name, memory, empty) = (self.name.clone(), self.memory, Self::from_bytes(&[]));
         Self { name, memory, stream, base, length: None, ended: false, ..empty }
     }

@@ -1,11 +1,10 @@
-//! Files of heights with no mesh: LAS and LAZ, XYZ text and GeoTIFF.
+//! Files of heights with no mesh: LAS and LAZ, XYZ text and rasters.
 //!
 //! The files of one build are gathered into one [`Survey`], so that tiles join without a seam.
 
 mod breaklines;
 mod cloud;
 mod geokeys;
-mod geotiff;
 mod las;
 mod laz;
 mod raster;

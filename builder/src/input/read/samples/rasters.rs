@@ -30,7 +30,7 @@ fn spool(
 ) -> Result<Spool> {
     let (names, thinned) = ((opened.0.name().to_owned(), file), settings.max_error.is_some());
     Spool::new((crew.builder(), crew.store()), names, thinned, |cells| {
-        raster::read(opened, settings.memory, cells)
+        raster::read(opened, settings, cells)
     })
 }
 

@@ -15,6 +15,12 @@ impl Tag {
         self.0.split_ascii_whitespace().next().unwrap_or_default().trim_end_matches('/')
     }
 
+    /// Whether it closes itself, and so has no text.
+    #[cfg(feature = "terrain")]
+    pub fn is_empty(&self) -> bool {
+        self.0.ends_with('/')
+    }
+
     pub fn attribute(&self, name: &str) -> Option<String> {
         let mut rest = &self.0[..];
         loop {
