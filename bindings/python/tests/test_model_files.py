@@ -238,3 +238,18 @@ def test_selafin(tmp_path: Path) -> None:
     for order, real in itertools.product("<>", ["f4", "f8"]):
         path.write_bytes(selafin(order, real, origin))
         check(path, 1, {"z": bottom, "free_surface": level}, points, time=2)
+
+
+def test_declared_longitudes_are_taken_at_their_word_if_they_can_be(tmp_path: Path) -> None:
+    for scale, expected in [(1, False), (1 / 16, True)]:
+        with dataset(tmp_path / "a.nc") as data:
+            put(data, "element", "i4", "face three", FACES + 1)
+            put(data, "x", "f8", "node", POINTS[:, 0] * scale, units="degrees_east")
+            put(data, "y", "f8", "node", POINTS[:, 1] * scale, units="degrees_north")
+        assert tinpack.pack(tmp_path / "a.nc").info["lonlat"] == expected
+
+
+def test_a_global_mesh_closes_with_no_option(corpus: Path) -> None:
+    ocean = tinpack.pack(corpus / "meshes/fesom_global.nc")
+    assert (ocean.locate([179.99, -179.99, 180], [0, -50, 30]) >= 0).all()
+    assert (ocean.locate([20, 90, -60], [10, 50, -10]) == -1).all()

@@ -32,8 +32,11 @@ impl Builder {
         sources: impl IntoIterator<Item = S>,
         output: Option<&Path>,
     ) -> Result<(Vec<u8>, Report)> {
-        self.with_checked(sources, output, |sources, map| {
-            (codecs::to_build(self.recipe.layout, map).build)(self, sources, output)
-        })
+        let mut sources = Vec::from_iter(sources);
+        let (builder, noted) = self.suited(&mut sources)?;
+        let (bytes, report) = builder.with_checked(sources, output, |sources, map| {
+            (codecs::to_build(builder.recipe.layout, map).build)(&builder, sources, output)
+        })?;
+        Ok((bytes, noted(report)))
     }
 }

@@ -5,7 +5,7 @@ use std::fs;
 
 use tinpack::Place::{Byte, Line, Whole};
 use tinpack::read::InputFile;
-use tinpack::{Builder, Error, Result, Source};
+use tinpack::{Blob, Builder, Error, Result, Source};
 
 use crate::models::{self, AUX_XML, DHI, ELE, ESRI_ASCII, NODE, WRITTEN, hgt, selafin};
 use crate::samples::{self, FACES, POINTS};
@@ -229,4 +229,20 @@ fn damage_gives_a_mesh_or_an_input_error() {
             );
         }
     }
+}
+
+#[test]
+fn a_file_that_says_it_is_in_degrees_needs_no_option() {
+    let across = "3 LONG/LAT\n1 179 0 1 0\n2 -179 0 3 0\n3 179 2 1 0\n1 3 21\n1 1 2 3\n";
+    let built = |name: &str, bytes: &[u8], builder: Builder| {
+        let (blob, report) =
+            saved(name, bytes, |path| builder.build_to_vec([InputFile::new(path)])).unwrap();
+        let is_lonlat = Blob::from_bytes(blob).unwrap().mesh().unwrap().is_lonlat();
+        assert_eq!(report.notes.iter().any(|note| note.ends_with("with --lonlat")), is_lonlat);
+        is_lonlat
+    };
+    assert!(built("a.mesh", across.as_bytes(), Builder::new()));
+    assert!(built("N44W072.hgt", &hgt(), Builder::new()));
+    assert!(!built("a.mesh", across.as_bytes(), Builder::new().precision(0.7)));
+    assert!(!built("a.mesh", DHI.as_bytes(), Builder::new()));
 }

@@ -8,6 +8,7 @@
 
 mod bytes;
 mod choose;
+mod degrees;
 mod format;
 mod input_file;
 mod list;

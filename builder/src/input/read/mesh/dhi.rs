@@ -49,6 +49,11 @@ fn crs(projection: String) -> Option<String> {
     }
 }
 
+pub fn is_in_degrees(input: Input) -> Result<bool> {
+    let projection = header(&mut Tokens::new(input, Syntax::Plain)?)?.1.to_uppercase();
+    Ok(projection == "LONG/LAT" || projection.starts_with("GEOGCS["))
+}
+
 pub fn read(input: Input, settings: &Settings, sink: &mut dyn Sink) -> Result<()> {
     let variables = vec![Variable::plain("code", false)];
     let catalog = Catalog { variables, own_z: true, ..Catalog::default() };

@@ -27,23 +27,24 @@ impl Builder {
     #[doc(hidden)]
     pub fn drive<S: Source>(
         &self,
-        sources: Vec<S>,
+        mut sources: Vec<S>,
         output: &Path,
         tasks: u64,
         scheduler: Scheduler<'_>,
     ) -> Result<Report> {
-        self.with_checked(sources, Some(output), |sources, map| {
-            let mut folder = super::work_dir(self, sources, Some(output));
-            let problem = if map || self.recipe.layout != Layout::Pieces {
+        let (builder, noted) = &self.suited(&mut sources)?;
+        builder.with_checked(sources, Some(output), |sources, map| {
+            let mut folder = super::work_dir(builder, sources, Some(output));
+            let problem = if map || builder.recipe.layout != Layout::Pieces {
                 "only a mesh in the pieces layout is built on a cluster; build this on one machine"
-            } else if self.recipe.max_size.is_some() {
+            } else if builder.recipe.max_size.is_some() {
                 "a cluster cannot fit a size; choose a profile instead"
             } else if let Some(inputs) = &mut folder.fingerprint {
-                inputs.splice(0..0, self.agreement(sources.len(), tasks));
+                inputs.splice(0..0, builder.agreement(sources.len(), tasks));
                 let participant = Participant { role: Role::Driver(scheduler), tasks };
                 let built =
-                    run_in(self, sources, Some(output), || Store::lead(folder), participant);
-                return Ok(built.map_err(Halt::into_error)?.1);
+                    run_in(builder, sources, Some(output), || Store::lead(folder), participant);
+                return Ok(noted(built.map_err(Halt::into_error)?.1));
             } else {
                 sources.iter_mut().try_for_each(|source| source.is_map().map(drop))?;
                 "a cluster reads only regular files; save the input as one"
@@ -61,20 +62,23 @@ impl Builder {
         tasks: u64,
         task: &str,
     ) -> Result<()> {
-        let path = work_dir_of(self, output);
+        let builder = &self.suited(&mut sources)?.0;
+        let path = work_dir_of(builder, output);
         let unshared = |cause: &str| {
             Error::input(path.display().to_string(), Place::Whole, cause, SHARE_THE_FOLDER)
         };
-        let folder =
-            WorkDir { path: path.clone(), fingerprint: Some(self.agreement(sources.len(), tasks)) };
+        let folder = WorkDir {
+            path: path.clone(),
+            fingerprint: Some(builder.agreement(sources.len(), tasks)),
+        };
         let store = Store::follow(folder)
             .ok_or_else(|| unshared("a worker does not find this build here"))?;
         if store.manifest::<()>(task).is_some() {
             return Ok(());
         }
-        let mut sources = self.briefed(&mut sources);
+        let mut sources = builder.briefed(&mut sources);
         match run_in(
-            self,
+            builder,
             &mut sources,
             None,
             || Ok(store),

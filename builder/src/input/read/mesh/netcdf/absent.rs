@@ -8,3 +8,7 @@ use crate::{Result, Sink};
 pub fn read(input: Input, _: &Settings, _: &mut dyn Sink) -> Result<()> {
     Err(Format::NetCdf.left_out(&input, "netcdf"))
 }
+
+pub fn is_in_degrees(_: Input, _: &Settings) -> Result<bool> {
+    Ok(false)
+}

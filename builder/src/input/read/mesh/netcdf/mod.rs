@@ -109,6 +109,11 @@ fn check_size(data: &Dataset, [nodes, faces, width]: [u64; 3]) -> Result<(), Fau
     Ok(())
 }
 
+pub fn is_in_degrees(input: Input, settings: &Settings) -> Result<bool> {
+    let data = &Dataset::open(input)?;
+    Topology::find(data, settings.layer.as_deref())?.is_in_degrees(data)
+}
+
 pub fn read(input: Input, settings: &Settings, sink: &mut dyn Sink) -> Result<()> {
     let data = &Dataset::open(input)?;
     let fault = |place: Place| move |(cause, remedy): Fault| data.input.error(place, cause, remedy);

@@ -146,6 +146,28 @@ impl<'a> Topology<'a> {
         [nodes, table[self.face_axis].size, table[1 - self.face_axis].size]
     }
 
+    /// Whether x is a longitude. ADCIRC says so of any x, so the first nodes must bear it out.
+    pub fn is_in_degrees(&self, data: &Dataset) -> Result<bool> {
+        let says = |name: &str| text(&self.position[0].attributes, name).unwrap_or_default();
+        let is_declared = says("standard_name") == "longitude"
+            || ["degrees_e", "degree_e"]
+                .iter()
+                .any(|it| says("units").to_lowercase().starts_with(it));
+        let system = data.attributes.iter().find(|it| it.name == "ics");
+        if !is_declared || system.is_some_and(|it| it.value.as_f64_vec() == Some(vec![1.0])) {
+            return Ok(false);
+        }
+        let start = 0..self.counts()[0].min(1 << 16);
+        for (axis, most) in self.position.into_iter().zip([360.0, 90.0]) {
+            let packing = Packing::of(axis).unbounded();
+            let values = data.read((axis, &packing), std::slice::from_ref(&start))?;
+            if values.iter().any(|value| value.abs() > most) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     /// FVCOM lists each face's corners clockwise.
     pub fn is_fvcom(&self) -> bool {
         self.corners.name == FVCOM
