@@ -6,11 +6,11 @@
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
+use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 use tinpack_core::raw::{
-    BOUNDARY, MAX_PHRASE_BITS, MAX_PHRASE_MOVES, PHRASE_BYTES, PHRASE_LENGTH_SHIFT, expand, moves,
-    width,
+    BOUNDARY, MAX_PHRASE_MOVES, PHRASE_BYTES, PHRASE_LENGTH_SHIFT, expand, moves, width,
 };
 
 /// The most moves that phrases are fitted to.
@@ -127,8 +127,8 @@ impl Phrases {
     }
 
     /// The tree that codes the mesh in the fewest bits, its own included. The mesh is `scale` times
-    /// the sample.
-    fn fit(sample: &[&Shape], scale: f64, most_bits: u32) -> Self {
+    /// the sample. Its numbers have one of these `widths`, if the sample has enough phrases.
+    fn fit(sample: &[&Shape], scale: f64, widths: &RangeInclusive<u32>) -> Self {
         let mut tree = Self::new();
         let mut best = (f64::INFINITY, Self::new());
         loop {
@@ -136,11 +136,12 @@ impl Phrases {
             let size = tree.stored.len();
             let table_bits = f64::from(8 * PHRASE_BYTES) * size as f64;
             let bits = used as f64 * f64::from(tree.bits()) * scale + table_bits;
-            if bits < best.0 {
+            if bits < best.0 || best.1.bits() < *widths.start() {
                 best = (bits, tree.clone());
             }
             let room = ((size + 1).next_power_of_two() - size).min(size.div_ceil(8));
-            if size >= 1 << most_bits || table_bits > best.0 || !tree.grow(&followed, room) {
+            let too_large = table_bits > best.0 && tree.bits() > *widths.start();
+            if size >= 1 << widths.end() || too_large || !tree.grow(&followed, room) {
                 return best.1;
             }
         }
@@ -170,16 +171,15 @@ pub enum Coded {
 impl Catalog {
     /// Fits a catalog to `sample`, which counts the shapes in a part of the mesh; the whole is
     /// `scale` times that. With `every_shape`, shapes are stored whether or not that pays.
+    /// `widths` are those that a phrase's number may have.
     pub fn fit(
         sample: HashMap<Shape, u64>,
         scale: f64,
         every_shape: bool,
-        long_pieces: bool,
+        widths: RangeInclusive<u32>,
     ) -> Self {
         let mut counted: Vec<(Shape, u64)> = sample.into_iter().collect();
         counted.sort_unstable_by(|a, b| (b.1, &a.0).cmp(&(a.1, &b.0)));
-        // The table of phrases is read on every query, so it stays small unless size matters most.
-        let most_bits = if long_pieces { MAX_PHRASE_BITS } else { 10 };
         let fit = |counted: &[(Shape, u64)]| {
             let total: usize =
                 counted.iter().map(|(shape, count)| shape.moves.len() * *count as usize).sum();
@@ -187,7 +187,7 @@ impl Catalog {
             let all = counted
                 .iter()
                 .flat_map(|(shape, count)| std::iter::repeat_n(shape, *count as usize));
-            Phrases::fit(&all.step_by(stride).collect::<Vec<_>>(), scale * stride as f64, most_bits)
+            Phrases::fit(&all.step_by(stride).collect::<Vec<_>>(), scale * stride as f64, &widths)
         };
         let mut phrases = if every_shape { Phrases::new() } else { fit(&counted) };
         let pays = |shape: &Shape, count: u64| {

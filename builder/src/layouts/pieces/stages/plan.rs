@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 use tinpack_core::Kind;
-use tinpack_core::raw::{Scale, Xy, area, width};
+use tinpack_core::raw::{MAX_PHRASE_BITS, Scale, Xy, area, width};
 
 use super::Job;
 use super::ingest::{Ingested, InputStats};
@@ -20,7 +20,7 @@ use crate::support::geometry::MAX_LONGITUDE;
 use crate::support::geometry::{bounds_of, boxes_meet, counter_clockwise, edges, scramble};
 use crate::support::lattice::{Lattice, plain_step};
 use crate::support::scale::{Quantiser, Spread, Step};
-use crate::{Error, Result, Rounding};
+use crate::{Error, Profile, Result, Rounding};
 
 /// The chunks that the kind and the catalog are judged by.
 const SAMPLED_CHUNKS: u64 = 3;
@@ -364,7 +364,11 @@ fn catalog(job: &Job<'_>, joined: &Joined, plan: &Plan) -> Staged<Catalog> {
             }
         }
     })?;
-    Ok(Catalog::fit(counts, scale, every_shape, sizing.most > 256))
+    // The table of phrases is read on every query, so it stays small unless size matters most. A
+    // microcontroller spends less on a few long phrases than on many short ones.
+    let narrowest = if job.recipe.profile == Profile::Chip { 8 } else { 0 };
+    let widest = if sizing.most > 256 { MAX_PHRASE_BITS } else { 10 };
+    Ok(Catalog::fit(counts, scale, every_shape, narrowest..=widest))
 }
 
 /// Runs the stage.
@@ -380,7 +384,7 @@ pub fn run(job: &Job<'_>, input: &Ingested, joined: &Joined) -> Staged<Plan> {
     }
     let turn = grid.turn();
     let circle = turn.map(|turn| Circle::new(job, joined, grid.quantisers(), turn)).transpose()?;
-    let empty = Catalog::fit(HashMap::new(), 1.0, false, false);
+    let empty = Catalog::fit(HashMap::new(), 1.0, false, 0..=0);
     let mut plan = Plan {
         surface,
         grid,
