@@ -40,6 +40,8 @@ pub struct Summary {
     pub source_ids: bool,
     /// The 32-bit words of the least workspace for its queries, and of the least for navigating.
     pub workspace_words: [usize; 2],
+    /// The [`decoders`](tinpack_core::decoders) that it needs, if it is a mesh in the default layout.
+    pub decoders: Option<u32>,
     /// The most work that locating a point takes, where the layout records it.
     pub worst_case: Option<Work>,
     /// Counts that only this layout has, each under a name in snake case.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde_json::{Map, Value, json};
 use tinpack::{Blob, ColumnSummary, Summary, Work};
-use tinpack_core::MIN_READ_BUFFER;
+use tinpack_core::{MIN_READ_BUFFER, decoders};
 
 use crate::{Outcome, text};
 
@@ -31,6 +31,11 @@ fn carrier(column: &ColumnSummary) -> &'static str {
 
 fn workspace_bytes(blob: &Summary) -> [u64; 2] {
     blob.workspace_words.map(|words| (words * size_of::<u32>()) as u64)
+}
+
+fn decoder_names(blob: &Summary) -> Option<Vec<&'static str>> {
+    let needed = blob.decoders?;
+    Some(decoders::NAMED.iter().filter(|(bit, _)| needed & bit != 0).map(|it| it.1).collect())
 }
 
 fn write_text(blob: &Summary, out: &mut dyn Write) -> io::Result<()> {
@@ -75,6 +80,7 @@ fn write_text(blob: &Summary, out: &mut dyn Write) -> io::Result<()> {
             line("workspace", &format!("{least} bytes, or {navigating} to navigate"))?
         }
     }
+    decoder_names(blob).iter().try_for_each(|names| line("decoders", &names.join(",")))?;
     line("read buffer", &format!("{MIN_READ_BUFFER} bytes or more, if the flash is not mapped"))?;
     writeln!(out)?;
     text::breakdown(out, &blob.sizes, noun.unit(blob.faces, blob.vertices))
@@ -109,6 +115,7 @@ fn write_json(blob: &Summary, out: &mut dyn Write) -> io::Result<()> {
         "source_ids": blob.source_ids,
         "workspace_bytes": workspace_bytes(blob)[0],
         "navigation_workspace_bytes": workspace_bytes(blob)[1],
+        "decoders": decoder_names(blob),
         "read_buffer_bytes": MIN_READ_BUFFER,
         "worst_case": blob.worst_case.map(work),
     });

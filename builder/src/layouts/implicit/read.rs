@@ -101,6 +101,7 @@ pub fn summary(blob: &RawBlob) -> Result<Summary> {
         max_error: None,
         depth: false,
         source_ids: false,
+        decoders: None,
         workspace_words: [size_of::<Workspace>() / size_of::<u32>(); 2],
         worst_case: None,
         counts: vec![

@@ -62,6 +62,7 @@ fn summary(blob: &RawBlob) -> tinpack_core::Result<Summary> {
         max_error: None,
         depth: false,
         source_ids: tables.array(Array::SourceIds).count != 0,
+        decoders: None,
         workspace_words: [0; 2],
         worst_case: Some(map.worst_case()?),
         counts: vec![

@@ -118,6 +118,7 @@ fn summary(blob: &RawBlob) -> tinpack_core::Result<Summary> {
         depth: blob.text(TAG_DEPTH, 0)?.is_some(),
         label: None,
         source_ids: tables.source_column()?.is_some(),
+        decoders: Some(mesh.decoders()?),
         workspace_words: [0, 1].map(|pieces| mesh.workspace_words(pieces)),
         worst_case: Some(mesh.worst_case()?).filter(|_| mesh.kind() != Kind::Surface),
         counts: vec![

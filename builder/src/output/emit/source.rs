@@ -15,6 +15,7 @@ pub struct SourceCode<'a> {
     summary: String,
     /// The name, meaning and value of each constant.
     constants: [(&'static str, &'static str, usize); 2],
+    decoders: Option<u32>,
 }
 
 impl<'a> SourceCode<'a> {
@@ -29,7 +30,7 @@ impl<'a> SourceCode<'a> {
             ("WORKSPACE_WORDS", "locate points", blob.workspace_words[0]),
             ("NAVIGATION_WORDS", "navigate as well", blob.workspace_words[1]),
         ];
-        Self { bytes, prefix: identifier(path), summary, constants }
+        Self { bytes, prefix: identifier(path), summary, constants, decoders: blob.decoders }
     }
 
     pub fn write_header(&self, out: &mut impl Write) -> io::Result<()> {
@@ -58,6 +59,13 @@ impl<'a> SourceCode<'a> {
         for (name, purpose, value) in self.constants {
             writeln!(out, "/// The words of workspace that it takes to {purpose}.")?;
             writeln!(out, "#[allow(dead_code)]\npub const {prefix}_{name}: usize = {value};\n")?;
+        }
+        if let Some(decoders) = self.decoders {
+            writeln!(out, "/// The decoders that it needs, for `tinpack_core::Trimmed`.")?;
+            writeln!(
+                out,
+                "#[allow(dead_code)]\npub const {prefix}_DECODERS: u32 = {decoders:#x};\n"
+            )?;
         }
         // One string compiles far faster than a list of numbers.
         let length = self.bytes.len();

@@ -100,6 +100,7 @@ impl<'a> Stored<'a> {
             max_error: None,
             depth: false,
             source_ids: self.header.source_ids != 0,
+            decoders: None,
             workspace_words: [0; 2],
             worst_case: None,
             counts: Vec::new(),
