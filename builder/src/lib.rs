@@ -28,7 +28,7 @@ mod output;
 mod support;
 
 #[doc(inline)]
-pub use api::locator::{self, Locator};
+pub use api::locator::{self, Distance, Locator};
 pub use api::{Blob, Export, Exported, Raster};
 pub use error::{Dirt, Error, Finding, Place, Result};
 pub use input::arrays::{Arrays, Iterators};

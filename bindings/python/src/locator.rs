@@ -3,12 +3,28 @@
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use tinpack::locator::Corners;
-use tinpack::{Direction, FaceId, Locator};
+use tinpack::{Direction, Distance, FaceId, Locator};
 
 use crate::{Array, Error, Handle, Ids, Points, for_each_id, or_none, pairs, raised};
 
+/// A distance as Python gives it: a number, or a text such as "50km".
+#[derive(FromPyObject)]
+pub enum Length {
+    Number(f64),
+    Text(String),
+}
+
+impl Length {
+    fn distance(self) -> tinpack::Result<Distance> {
+        match self {
+            Self::Number(number) => Ok(number.into()),
+            Self::Text(text) => text.parse(),
+        }
+    }
+}
+
 /// How to locate: the distance within which a miss takes the nearest face, and the threads.
-type Search = (Option<f64>, usize);
+type Search = (Option<Length>, usize);
 
 /// The search of a method that has neither argument.
 pub const PLAIN: Search = (None, 1);
@@ -20,7 +36,14 @@ pub fn ask<T: Send>(
     (nearest, threads): Search,
     query: impl FnOnce(&mut Locator<'_>) -> tinpack::Result<T> + Send,
 ) -> PyResult<T> {
-    py.detach(|| query(&mut blob.0.locator()?.nearest(nearest).threads(threads))).map_err(raised)
+    let run = || {
+        let mut locator = blob.0.locator()?.threads(threads);
+        if let Some(length) = nearest {
+            locator = locator.nearest(length.distance()?);
+        }
+        query(&mut locator)
+    };
+    py.detach(run).map_err(raised)
 }
 
 #[pyfunction]
@@ -98,11 +121,11 @@ pub fn border_distance<'py>(
     py: Python<'py>,
     blob: &Handle,
     points: Points<'py>,
-    most: f64,
+    most: Length,
 ) -> PyResult<Array<'py, f64>> {
     let points = pairs(&points)?;
     let distances = ask(py, blob, PLAIN, |locator| {
-        let distances = locator.border_distances(points, most)?;
+        let distances = locator.border_distances(points, most.distance()?)?;
         Ok(Vec::from_iter(distances.into_iter().map(|it| it.unwrap_or(f64::NAN))))
     })?;
     Ok(distances.into_pyarray(py))

@@ -9,6 +9,7 @@ pub mod geometry;
 #[cfg_attr(not(feature = "http"), path = "http/absent.rs")]
 pub mod http;
 pub mod lattice;
+pub mod lonlat_hints;
 mod outliers;
 pub mod polygon;
 pub mod rim;

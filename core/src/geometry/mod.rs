@@ -4,7 +4,9 @@
 pub mod arithmetic;
 pub mod distance;
 pub mod grid;
+pub mod ground;
 pub mod length;
 pub mod predicates;
 pub mod rim;
+pub mod sphere;
 pub mod split_tree;

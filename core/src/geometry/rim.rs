@@ -20,7 +20,7 @@ pub struct Rim {
 
 /// Shifts all of `values` right until each has fewer than `bits` bits.
 #[inline(never)]
-fn shrink(values: &mut [i128], bits: u32) {
+pub fn shrink(values: &mut [i128], bits: u32) {
     while values.iter().any(|&value| value.unsigned_abs() >= 1u128.wrapping_shl(bits)) {
         values.iter_mut().for_each(|value| *value >>= 1);
     }

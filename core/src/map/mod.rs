@@ -6,6 +6,7 @@
 pub mod cells;
 mod features;
 pub mod format;
+mod ground;
 mod locate;
 pub mod margin;
 pub mod near;
@@ -197,6 +198,11 @@ impl<S: Storage> Map<S> {
     /// Whether it has polygons or lines.
     pub fn kind(&self) -> Kind {
         self.0.kind
+    }
+
+    /// Whether x is a longitude, which queries take modulo 360.
+    pub fn is_lonlat(&self) -> bool {
+        self.0.turn != 0
     }
 
     /// The number of features.

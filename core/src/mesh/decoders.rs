@@ -29,16 +29,19 @@ pub const LONLAT: u32 = flag::LONLAT as u32;
 pub const CELLS: u32 = (feature::CELLS as u32) << 8;
 /// Columns that lack some values.
 pub const MISSING: u32 = (feature::MISSING as u32) << 8;
+/// The caps round the poles that a mesh of longitudes holds.
+pub const POLES: u32 = (feature::POLES as u32) << 8;
 /// Every decoder, which is what a mesh on plain storage has.
 pub const ALL: u32 = u32::MAX;
 
 /// Each decoder with its name, which is also that of its feature in the C library.
 #[doc(hidden)]
-pub const NAMED: [(u32, &str); 8] = [
+pub const NAMED: [(u32, &str); 9] = [
     (DECIMALS, "decimals"),
     (CELLS, "cells"),
     (RIM, "rim"),
     (LONLAT, "lonlat"),
+    (POLES, "poles"),
     (MISSING, "missing"),
     (PREDICTED, "predicted"),
     (WIDE, "wide"),
@@ -106,7 +109,7 @@ impl<S: Window> Tables<S> {
         let features = u32::from(field!(self.container.bytes, Header, features).get()) << 8;
         let when = |needed: bool, decoder: u32| if needed { decoder } else { 0 };
         u32::from(self.parameters.flags) & (PREDICTED | WIDE | LONLAT)
-            | features & (CELLS | MISSING)
+            | features & (CELLS | MISSING | POLES)
             | when(features & CELLS == 0, DECIMALS)
             | when(self.rim != 0, RIM)
             | when(field!(self.header, MeshHeader, shapes) != 0, SHAPES)

@@ -28,8 +28,10 @@ pub mod feature {
     pub const CELLS: u16 = 1;
     /// Some column [lacks values](crate::raw::coding::MISSING).
     pub const MISSING: u16 = 4;
+    /// Some face holds a pole, so the mesh has a [`Caps`](super::Section::Caps) section.
+    pub const POLES: u16 = 8;
     /// The bits that this release can read.
-    pub const KNOWN: u16 = CELLS | MISSING;
+    pub const KNOWN: u16 = CELLS | MISSING | POLES;
 }
 
 /// What a blob holds.
@@ -129,6 +131,8 @@ pub enum Section {
     Features,
     /// How far rounding moved x and y, in units: one `u32`. An exact blob has no such section.
     Rim = 19,
+    /// What lies between a mesh of longitudes and the poles that it holds.
+    Caps = 21,
 }
 
 /// The part of a blob that a section id belongs to.

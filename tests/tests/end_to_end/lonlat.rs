@@ -217,7 +217,7 @@ fn the_faces_at_a_pole_overlap_nothing() {
         };
         assert!((-180..180).all(|x| source([x.into(), 70.0]).is_some_and(|face| face < 6)));
         assert!(source([-50.0, 79.0]).is_some_and(|face| face >= 6));
-        assert_eq!(source([130.0, 89.0]), None);
+        assert!(source([130.0, 89.0]).is_some_and(|face| face >= 6));
     }
 }
 

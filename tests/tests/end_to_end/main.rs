@@ -8,6 +8,7 @@ mod corpus;
 mod damage;
 mod export;
 mod generated;
+mod globe;
 mod indexes;
 mod layers;
 mod locator;

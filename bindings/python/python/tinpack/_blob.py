@@ -40,7 +40,8 @@ class Blob:
 
     Points are ``x`` and ``y``, which broadcast, or one array whose last axis has the two. An answer
     has the shape of its points or ids. It is -1 or NaN for a miss, and for an id of -1. With
-    ``nearest``, a point outside is answered for the closest place within that distance.
+    ``nearest``, a point outside is answered for the closest place within that distance. A
+    number is in the units of x and y, and a text such as ``"50km"`` is measured on the ground.
 
     Queries release the GIL, and any number of threads may share a blob. ``threads=0`` lets one
     query use every core. A blob pickles as its path or URL, if it has one.
@@ -106,7 +107,7 @@ class Blob:
         x: ArrayLike,
         y: ArrayLike | None = None,
         *,
-        nearest: float | None = None,
+        nearest: float | str | None = None,
         threads: int = 0,
     ) -> Ints:
         """The id of the triangle at each point, or of a map's first feature there."""
@@ -119,7 +120,7 @@ class Blob:
         x: ArrayLike,
         y: ArrayLike | None = None,
         *,
-        nearest: float | None = None,
+        nearest: float | str | None = None,
         threads: int = 0,
     ) -> Floats:
         """A stored column at each point, or the caller's own values for the vertices.
@@ -149,7 +150,7 @@ class Blob:
         y: ArrayLike | None = None,
         *,
         source: bool = False,
-        nearest: float | None = None,
+        nearest: float | str | None = None,
         threads: int = 0,
     ) -> tuple[Ints, Floats]:
         """The three vertices round each point, and their weights, in a last axis.
@@ -240,9 +241,12 @@ class Blob:
         return pairs[0::2], pairs[1::2]
 
     def border_distance(
-        self, x: ArrayLike, y: ArrayLike | None = None, *, within: float = np.inf
+        self, x: ArrayLike, y: ArrayLike | None = None, *, within: float | str = np.inf
     ) -> Floats:
-        """The distance to a map's nearest border or line, if it is no more than ``within``."""
+        """The distance to a map's nearest border or line, if it is no more than ``within``.
+
+        If that has a unit, as ``"200m"`` or ``"inf m"`` has, the result is in metres on the ground.
+        """
         points, shape = _arrays.points(x, y)
         return _native.border_distance(self._handle, points, within).reshape(shape)
 

@@ -50,6 +50,7 @@ mod answers;
 mod attributes;
 mod backends;
 mod borders;
+mod distance;
 mod interpolate;
 mod locate;
 mod path;
@@ -62,6 +63,7 @@ pub use self::answers::{Answers, Found};
 pub use self::attributes::Fields;
 pub(crate) use self::backends::FeatureTable;
 use self::backends::{Backend, Search, Wanted};
+pub use self::distance::Distance;
 pub use self::path::{Ground, Milestone, PathSighting, Transect};
 pub use self::shoot::RayHit;
 pub use self::weights::Corners;
@@ -109,10 +111,10 @@ impl Blob {
 
 impl Locator<'_> {
     /// Answers a point that is outside as for the closest triangle, polygon or line, if that is
-    /// within `max_distance` in the units of x and y. The implicit layout refuses such queries.
+    /// within `max_distance`. The implicit layout refuses such queries.
     #[must_use]
-    pub fn nearest(mut self, max_distance: impl Into<Option<f64>>) -> Self {
-        self.search.nearest = max_distance.into();
+    pub fn nearest(mut self, max_distance: impl Into<Distance>) -> Self {
+        self.search.nearest = Some(max_distance.into());
         self
     }
 

@@ -1,6 +1,7 @@
 //! The pieces layout of a mesh, as the commands that serve every layout see it.
 
 pub mod batch;
+mod caps;
 mod chunk;
 mod encode;
 mod index;

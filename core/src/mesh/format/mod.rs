@@ -1,6 +1,7 @@
 //! The bytes of the pieces layout. This file has the fixed records and the limits, and each module
 //! below it reads one bit-packed part. `docs/internals/format.md` has every bit.
 
+pub mod caps;
 pub mod catalog;
 pub mod cells;
 pub mod decisions;

@@ -1,5 +1,6 @@
 //! Meshes whose x is a longitude. Every face starts within the grid's first *turn* of 360 degrees,
-//! and those that cross the seam reach on into the second. A point is looked for in both.
+//! and those that cross the seam reach on into the second. A point is looked for in both,
+//! unless it is in a polar cap.
 
 use core::mem::offset_of;
 
@@ -63,6 +64,11 @@ impl<S: Window> Reader<'_, S> {
         let turn = self.tables.turn();
         tables.probe(probe.point)?;
         probe.point = probe.point.wrapped(turn);
+        if let Some(location) = tables.in_a_cap(probe) {
+            self.state.last.forget();
+            self.state.last.location = location;
+            return Ok(true);
+        }
         while !self.find(probe)? {
             let x = probe.point.cell[0] as u64;
             let extent = word(tables.header, offset_of!(MeshHeader, extent));

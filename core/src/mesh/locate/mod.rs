@@ -6,10 +6,12 @@
 //! hold the point, so every path through here gives the same answer.
 //!
 //! `order` picks the zones and pieces, `decide` and `listed` use the optional indexes, `lonlat`
-//! wraps longitudes, `rim` takes in what rounding left just outside, and `region` answers for boxes
-//! and the nearest triangle.
+//! wraps longitudes, `caps` answers at the poles, and `rim` takes in what rounding left just
+//! outside. `region` answers for boxes and the nearest triangle, and `ground` for that on the globe.
 
+mod caps;
 mod decide;
+pub mod ground;
 #[cfg(target_pointer_width = "64")]
 mod hosts;
 #[cfg(target_pointer_width = "64")]

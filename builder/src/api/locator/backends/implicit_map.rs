@@ -10,7 +10,7 @@ use super::feature_table::{Feature, FeatureTable};
 use super::workers::for_each_implicit;
 use super::{Backend, NO_IMPLICIT_DISTANCES, Search, Wanted, refuse};
 use crate::locator::{Answers, Fields, RayHit};
-use crate::{Blob, Direction, FaceId, Kind, QueryError, Result, Summary};
+use crate::{Blob, Direction, Distance, FaceId, Kind, QueryError, Result, Summary};
 
 /// The error for a query that finds a face which the blob does not have.
 const DAMAGED: QueryError = QueryError::Corrupt(Part::Geometry);
@@ -101,7 +101,12 @@ impl<S: Storage + Send + Sync> Backend for ImplicitMap<'_, S> {
         self.blob.check(for_each_implicit(self.blob, self.bytes, points, search, find, record))
     }
 
-    fn border_distances(&mut self, _: &[[f64; 2]], _: f64, _: &Search) -> Result<Vec<Option<f64>>> {
+    fn border_distances(
+        &mut self,
+        _: &[[f64; 2]],
+        _: Distance,
+        _: &Search,
+    ) -> Result<Vec<Option<f64>>> {
         refuse(NO_IMPLICIT_DISTANCES)
     }
 

@@ -7,7 +7,7 @@ use super::workers::for_each_implicit;
 use super::{Backend, NO_IMPLICIT_DISTANCES, NO_SOURCE_VERTICES, Numbering, Search, Wanted};
 use super::{refuse, rounding};
 use crate::locator::{Answers, Corners, Fields, RayHit};
-use crate::{Blob, Direction, FaceId, QueryError, Result, Summary};
+use crate::{Blob, Direction, Distance, FaceId, QueryError, Result, Summary};
 
 pub struct ImplicitMesh<'a, S> {
     blob: &'a Blob,
@@ -88,7 +88,12 @@ impl<S: Storage + Send + Sync> Backend for ImplicitMesh<'_, S> {
         self.blob.check(for_each_implicit(self.blob, self.bytes, points, search, find, record))
     }
 
-    fn border_distances(&mut self, _: &[[f64; 2]], _: f64, _: &Search) -> Result<Vec<Option<f64>>> {
+    fn border_distances(
+        &mut self,
+        _: &[[f64; 2]],
+        _: Distance,
+        _: &Search,
+    ) -> Result<Vec<Option<f64>>> {
         refuse(NO_IMPLICIT_DISTANCES)
     }
 

@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use tinpack_core::{Part, Result as QueryResult, Storage};
 
+use super::ruler::{DECIMALS, PER_METRE, Reach, Ruler};
 use super::workers::Workers;
 use super::{Backend, Search, Wanted, remote, rounding};
 use crate::layouts::map::MAX_LABEL;
 use crate::locator::{Answers, RayHit};
-use crate::{Blob, Direction, Error, FaceId, FeatureId, Hit, Kind, Map, Place, Point};
+use crate::{Blob, Direction, Distance, Error, FaceId, FeatureId, Hit, Kind, Map, Place, Point};
 use crate::{QueryError, Result};
 
 /// A thread takes at least this many points at a time.
@@ -20,6 +21,7 @@ const CACHED_LABELS: usize = 1 << 16;
 pub struct MapBackend<'a, S> {
     blob: &'a Blob,
     map: Map<S>,
+    ruler: Ruler<'a>,
     /// Labels that have been read. The points in one feature share its text.
     labels: HashMap<FaceId, Arc<str>>,
     label_buffer: Vec<u8>,
@@ -28,7 +30,8 @@ pub struct MapBackend<'a, S> {
 impl<'a, S: Storage + Sync> MapBackend<'a, S> {
     pub fn open(blob: &'a Blob, storage: S) -> Result<Self> {
         let map = blob.check(Map::open(storage))?;
-        Ok(Self { blob, map, labels: HashMap::new(), label_buffer: Vec::new() })
+        let ruler = Ruler::new(blob, map.is_lonlat(), blob.check(map.bounds())?);
+        Ok(Self { blob, map, ruler, labels: HashMap::new(), label_buffer: Vec::new() })
     }
 
     /// The `answer` for each point.
@@ -55,24 +58,38 @@ impl<'a, S: Storage + Sync> MapBackend<'a, S> {
         self.blob.check(workers.map(points, || (), |(), [x, y]| answer(self.map.point(x, y))))
     }
 
-    fn nearest(&self, point: Point, search: &Search) -> QueryResult<Option<FeatureId>> {
-        let Some(distance) = search.nearest else { return Ok(None) };
-        Ok(self.map.nearest_border(point, distance)?.map(|border| border.feature))
+    /// The nearest border's feature, and the distance to it.
+    fn border(&self, point: Point, reach: Reach) -> QueryResult<Option<(FeatureId, f64)>> {
+        Ok(match reach {
+            Reach::Plane { most, scale } => {
+                let border = self.map.nearest_border(point, most)?;
+                border.map(|it| (it.feature, it.distance_squared.sqrt() * scale))
+            }
+            Reach::Globe(most) => {
+                let border = self.map.nearest_border_on_ground(point, most, DECIMALS)?;
+                border.map(|it| (it.feature, it.distance as f64 / PER_METRE))
+            }
+        })
     }
 
-    fn first_feature(&self, point: Point, search: &Search) -> QueryResult<Option<FaceId>> {
+    fn nearest(&self, point: Point, reach: Option<Reach>) -> QueryResult<Option<FeatureId>> {
+        let Some(reach) = reach else { return Ok(None) };
+        Ok(self.border(point, reach)?.map(|(feature, _)| feature))
+    }
+
+    fn first_feature(&self, point: Point, reach: Option<Reach>) -> QueryResult<Option<FaceId>> {
         let holding = if self.map.kind() == Kind::Lines { None } else { self.map.locate(point)? };
-        let feature = if holding.is_some() { holding } else { self.nearest(point, search)? };
+        let feature = if holding.is_some() { holding } else { self.nearest(point, reach)? };
         Ok(feature.map(face_of))
     }
 
-    fn all_features(&self, point: Point, search: &Search) -> QueryResult<Vec<FeatureId>> {
+    fn all_features(&self, point: Point, reach: Option<Reach>) -> QueryResult<Vec<FeatureId>> {
         let mut features = match self.map.kind() {
             Kind::Lines => Vec::new(),
             _ => self.map.locate_all(point).collect::<QueryResult<_>>()?,
         };
         if features.is_empty() {
-            features.extend(self.nearest(point, search)?);
+            features.extend(self.nearest(point, reach)?);
         }
         Ok(features)
     }
@@ -110,13 +127,14 @@ impl<S: Storage + Send + Sync> Backend for MapBackend<'_, S> {
             let remedy = "give --nearest to find the closest one, or use `tinpack shoot`";
             return Err(Error::input(&self.blob.raw.name, Place::Whole, cause, remedy));
         }
+        let reach = search.nearest.map(|it| self.ruler.reach(it, points)).transpose()?;
         if wanted.overlaps {
-            for features in self.each(points, search, |point| self.all_features(point, search))? {
+            for features in self.each(points, search, |point| self.all_features(point, reach))? {
                 answers.faces.extend(features.into_iter().map(|feature| Some(face_of(feature))));
                 answers.ends.push(answers.faces.len());
             }
         } else {
-            answers.faces = self.each(points, search, |point| self.first_feature(point, search))?;
+            answers.faces = self.each(points, search, |point| self.first_feature(point, reach))?;
         }
         self.blob.check(self.describe(wanted, answers))
     }
@@ -124,17 +142,18 @@ impl<S: Storage + Send + Sync> Backend for MapBackend<'_, S> {
     fn border_distances(
         &mut self,
         points: &[[f64; 2]],
-        max_distance: f64,
+        max_distance: Distance,
         search: &Search,
     ) -> Result<Vec<Option<f64>>> {
+        let reach = self.ruler.reach(max_distance, points)?;
         let shown = |distance: f64| match search.rounded {
+            true if matches!(max_distance, Distance::Metres(_)) => {
+                (distance * PER_METRE).round() / PER_METRE
+            }
             true => rounding::denoised(distance, distance + self.map.step()),
             false => distance,
         };
-        self.each(points, search, |point| {
-            let border = self.map.nearest_border(point, max_distance)?;
-            Ok(border.map(|border| shown(border.distance_squared.sqrt())))
-        })
+        self.each(points, search, |point| Ok(self.border(point, reach)?.map(|(_, it)| shown(it))))
     }
 
     fn shoot(

@@ -4,11 +4,14 @@ use tinpack_core::raw::tables;
 use tinpack_core::{Result as QueryResult, Storage};
 
 use super::paths::{MeshPaths, Paths};
+use super::ruler::{DECIMALS, Reach, Ruler};
 use super::{Backend, NO_SOURCE_VERTICES, Numbering, RESIDENT_BYTES, Search, Wanted};
 use super::{refuse, remote, rounding};
 use crate::layouts::pieces::batch::{self, Request};
 use crate::locator::{Answers, Corners, RayHit};
-use crate::{Blob, Column, Cursor, Direction, FaceId, Location, Mesh, QueryError, Result};
+use crate::{
+    Blob, Column, Cursor, Direction, Distance, FaceId, Location, Mesh, QueryError, Result,
+};
 
 /// Up to this many points are located one by one, with no threads to start.
 const FEW_POINTS: usize = 64;
@@ -23,6 +26,7 @@ pub struct MeshBackend<'a, S> {
     blob: &'a Blob,
     storage: S,
     mesh: Mesh<S>,
+    ruler: Ruler<'a>,
     columns: Vec<Column>,
     cursor: Cursor<S, Vec<u32>>,
     /// A cursor that can navigate, which is made when vertices are first wanted.
@@ -32,6 +36,8 @@ pub struct MeshBackend<'a, S> {
 /// One call's settings, and where its answers go.
 struct Job<'a> {
     search: &'a Search,
+    /// How far a miss looks for the nearest triangle.
+    reach: Option<Reach>,
     wanted: &'a Wanted,
     answers: &'a mut Answers,
 }
@@ -45,7 +51,8 @@ impl<'a, S: Storage> MeshBackend<'a, S> {
         let mesh = blob.check(Mesh::open(storage))?;
         let columns = blob.check(mesh.columns().collect())?;
         let cursor = blob.check(cursor(mesh, 0))?;
-        Ok(Self { blob, storage, mesh, columns, cursor, navigator: None })
+        let ruler = Ruler::new(blob, mesh.is_lonlat(), blob.check(mesh.bounds())?);
+        Ok(Self { blob, storage, mesh, ruler, columns, cursor, navigator: None })
     }
 
     fn find(&mut self, points: &[[f64; 2]], job: &mut Job<'_>) -> QueryResult<()> {
@@ -70,8 +77,13 @@ impl<'a, S: Storage> MeshBackend<'a, S> {
 
     fn one(&mut self, entry: usize, [x, y]: [f64; 2], job: &mut Job<'_>) -> QueryResult<()> {
         let point = self.mesh.point(x, y);
-        let location = match job.search.nearest {
-            Some(distance) => self.cursor.nearest(point, distance)?.map(|near| near.location),
+        let location = match job.reach {
+            Some(Reach::Plane { most, .. }) => {
+                self.cursor.nearest(point, most)?.map(|near| near.location)
+            }
+            Some(Reach::Globe(most)) => {
+                self.cursor.nearest_on_ground(point, most, DECIMALS)?.map(|near| near.location)
+            }
             None => self.cursor.locate(point)?,
         };
         location.map_or(Ok(()), |location| self.record(entry, &location, job))
@@ -117,7 +129,7 @@ impl<'a, S: Storage> MeshBackend<'a, S> {
         // The faces tell the misses, which are to get their nearest triangles.
         let faces = job.wanted.faces || search.nearest.is_some();
         let wanted = &Wanted { faces, ..job.wanted.clone() };
-        let job = &mut Job { search, wanted, answers: job.answers };
+        let job = &mut Job { wanted, answers: job.answers, ..*job };
         job.answers.fill_outside(points.len(), wanted);
         let request = Request {
             threads: search.threads,
@@ -144,7 +156,7 @@ impl<'a, S: Storage> MeshBackend<'a, S> {
     /// Works out what is wanted at a location.
     #[inline]
     fn record(&mut self, entry: usize, location: &Location, job: &mut Job<'_>) -> QueryResult<()> {
-        let Job { search, wanted, answers } = job;
+        let Job { search, wanted, answers, .. } = job;
         if wanted.faces {
             answers.faces[entry] = Some(location.face_id());
         }
@@ -196,17 +208,24 @@ impl<S: Storage + Send> Backend for MeshBackend<'_, S> {
         if wanted.corners == Some(Numbering::Source) && self.lacks_source_vertices()? {
             return refuse(NO_SOURCE_VERTICES);
         }
+        let reach = search.nearest.map(|it| self.ruler.reach(it, points)).transpose()?;
+        let job = &mut Job { search, reach, wanted, answers };
         if self.storage.mapped().is_none() {
-            return self.find_remote(points, &mut Job { search, wanted, answers });
+            return self.find_remote(points, job);
         }
         // The system call would cost a single point more than its query does.
         if points.len() > 1 {
             self.blob.read_ahead(points.len() as u64 > self.storage.size() / BYTES_A_POINT);
         }
-        self.blob.check(self.find(points, &mut Job { search, wanted, answers }))
+        self.blob.check(self.find(points, job))
     }
 
-    fn border_distances(&mut self, _: &[[f64; 2]], _: f64, _: &Search) -> Result<Vec<Option<f64>>> {
+    fn border_distances(
+        &mut self,
+        _: &[[f64; 2]],
+        _: Distance,
+        _: &Search,
+    ) -> Result<Vec<Option<f64>>> {
         refuse(ONLY_FOR_MAPS)
     }
 

@@ -11,6 +11,7 @@ mod mesh;
 pub mod paths;
 mod remote;
 pub mod rounding;
+mod ruler;
 mod workers;
 
 use std::sync::Arc;
@@ -23,7 +24,7 @@ use self::implicit_mesh::ImplicitMesh;
 use self::map::MapBackend;
 use self::mesh::MeshBackend;
 use self::paths::Paths;
-use super::{Answers, Fields, RayHit};
+use super::{Answers, Distance, Fields, RayHit};
 pub(super) use crate::layouts::pieces::batch::Numbering;
 use crate::{Blob, Direction, Error, FaceId, Kind, Layout, QueryError, Result, Summary};
 
@@ -33,7 +34,7 @@ const RESIDENT_BYTES: u64 = 32 << 20;
 /// The settings of a locator, which its methods of the same names describe.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Search {
-    pub nearest: Option<f64>,
+    pub nearest: Option<Distance>,
     pub threads: usize,
     pub rounded: bool,
     pub low_memory: bool,
@@ -97,7 +98,7 @@ pub trait Backend: Send {
     fn border_distances(
         &mut self,
         points: &[[f64; 2]],
-        max_distance: f64,
+        max_distance: Distance,
         search: &Search,
     ) -> Result<Vec<Option<f64>>>;
 

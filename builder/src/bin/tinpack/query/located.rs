@@ -1,7 +1,7 @@
 //! The fields that `locate` adds to a row.
 
 use tinpack::locator::{self, Found};
-use tinpack::{Locator, Result};
+use tinpack::{Distance, Locator, Result};
 
 use super::{Answers, Csv};
 use crate::text;
@@ -12,14 +12,14 @@ pub struct Located<'a> {
     /// Whether a row has every feature at its point.
     all: bool,
     /// The distance within which a border is reported, if borders are asked for.
-    margin: Option<f64>,
+    margin: Option<Distance>,
     names: Vec<String>,
     found: locator::Answers,
     border_distances: Vec<Option<f64>>,
 }
 
 impl<'a> Located<'a> {
-    pub fn new(locator: Locator<'a>, all: bool, margin: Option<f64>) -> Self {
+    pub fn new(locator: Locator<'a>, all: bool, margin: Option<Distance>) -> Self {
         let fields = locator.fields();
         let mut names = vec!["face".to_owned()];
         names.extend(fields.source_id.then(|| "source_face".to_owned()));

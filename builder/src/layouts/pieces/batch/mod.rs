@@ -72,6 +72,20 @@ fn sweep_part(
     Ok(on_threads(bands.len(), band).into_iter().collect::<Result<Vec<_>>>()?.concat())
 }
 
+/// Locates the points at the latitudes of a polar cap, which no sweep takes.
+fn near_the_poles(mesh: &Mesh<&[u8]>, points: &[[f64; 2]]) -> Result<Leftovers> {
+    let units = Units::new(mesh);
+    let swept = units.spans[1][0]..=units.spans[1][1];
+    let mut cursor = Cursor::new(*mesh, vec![0; mesh.workspace_words(0)])?;
+    let mut found = Vec::new();
+    for (number, &[x, y]) in points.iter().enumerate() {
+        if !swept.contains(&units.of(&[x, y], 1)) {
+            found.extend(cursor.locate(mesh.point(x, y))?.map(|location| (number, location)));
+        }
+    }
+    Ok(found)
+}
+
 /// Fills in `outputs` for the points that lie clearly inside a triangle. Returns the other hits,
 /// which the caller fills in. Misses are left as they are.
 pub(crate) fn sweep(
@@ -85,6 +99,9 @@ pub(crate) fn sweep(
     let mut leftovers = Vec::new();
     for part in (0..).step_by(MAX_POINTS).zip(points.chunks(MAX_POINTS)) {
         leftovers.append(&mut sweep_part(mesh, part, request, &outputs)?);
+    }
+    if tables(mesh).caps().is_some() {
+        leftovers.append(&mut near_the_poles(mesh, points)?);
     }
     Ok(leftovers)
 }

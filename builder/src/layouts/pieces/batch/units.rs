@@ -2,7 +2,7 @@
 //! mesh's grid.
 
 use tinpack_core::Mesh;
-use tinpack_core::raw::{CELL_MARGIN, MAX_STEPS, Scale, Tables, tables};
+use tinpack_core::raw::{CELL_MARGIN, CapsHeader, MAX_STEPS, Scale, Tables, tables};
 
 /// How many steps outside every triangle a point may be, and still be located by a cursor.
 fn reach(tables: &Tables<&[u8]>) -> i64 {
@@ -20,7 +20,7 @@ pub struct Units {
     pub per_step: i64,
     /// See [`reach`].
     pub reach: i64,
-    /// Along each axis, the units at which a point may be located.
+    /// Along each axis, the units at which a point may be located, short of any polar cap.
     pub spans: [Span; 2],
     /// The units in 360 degrees, or 0 if x is no longitude.
     pub turn: i64,
@@ -30,10 +30,15 @@ impl Units {
     pub fn new(mesh: &Mesh<&[u8]>) -> Self {
         let tables = tables(mesh);
         let (per_step, reach) = (i64::from(tables.grid[0].per_step.get().max(1)), reach(tables));
-        let spans = tables.header().extent.map(|steps| {
+        let mut spans = tables.header().extent.map(|steps| {
             [-reach, steps.get().min(MAX_STEPS) as i64 + reach]
                 .map(|at| at.saturating_mul(per_step))
         });
+        if let Some(CapsHeader { limits: [south, north], .. }) = tables.caps().map(|it| it.header) {
+            let [bottom, top] = spans[1];
+            spans[1] =
+                [bottom.max(south.get().saturating_add(1)), top.min(north.get().saturating_sub(1))];
+        }
         let turn = (tables.turn() as i64).saturating_mul(per_step);
         Self { grid: tables.grid, per_step, reach, spans, turn }
     }

@@ -15,7 +15,7 @@ use super::encode::{Encoded, Files};
 use super::link::Linked;
 use super::plan::Plan;
 use super::{Job, cells, read_back};
-use crate::layouts::pieces::CODEC;
+use crate::layouts::pieces::{CODEC, caps};
 use crate::model::options::Recipe;
 use crate::model::report::Tally;
 use crate::model::target::Target;
@@ -134,6 +134,14 @@ impl Assembly<'_> {
         self.copy(Section::Cells, &cells.name, cells.bytes)
     }
 
+    /// Writes the Caps section, which a reader must know unless it is empty.
+    fn caps(&mut self) -> Result<()> {
+        self.seal()?;
+        let caps = self.target.read(&CODEC, caps::section)?;
+        self.container.require(if caps.is_empty() { 0 } else { feature::POLES });
+        self.append(Section::Caps, &caps)
+    }
+
     /// Writes the zones, and returns their bits of coordinates, index and columns.
     fn zones(&mut self) -> Result<[u64; 3]> {
         let mut bits = [0; 3];
@@ -220,7 +228,9 @@ pub fn run(
     target.clear()?;
     let moved = parts.encoded.displacements.first().filter(|_| !plan.surface);
     let rim = moved.and_then(|&moved| rim::section(moved, &plan.scales()[0]));
-    let sections = SECTIONS + usize::from(job.recipe.has_cells()) + usize::from(rim.is_some());
+    let capped = plan.circle.is_some_and(|circle| circle.capped);
+    let optional = [job.recipe.has_cells(), rim.is_some(), capped];
+    let sections = SECTIONS + optional.into_iter().filter(|&has| has).count();
     let mut container =
         target.write(|out| ContainerWriter::new(out, plan.kind(), LAYOUT_PIECES, sections))?;
     container.require(if plan.scales()[0].phase().is_some() { feature::CELLS } else { 0 });
@@ -261,6 +271,9 @@ pub fn run(
     }
     if job.recipe.has_cells() {
         blob.cells()?;
+    }
+    if capped {
+        blob.caps()?;
     }
     if plan.circle.is_some_and(|circle| circle.extent >= circle.turn) {
         // A point may be looked for in two turns.

@@ -14,6 +14,7 @@ use crate::layouts::pieces::encode::zone::{self, Style, Summary};
 use crate::layouts::pieces::rows::{Fan, VERTEX_KEY};
 use crate::model::report::Tally;
 use crate::model::source::SourceKey;
+use crate::support::lonlat_hints::Leaps;
 use crate::support::scale::Quantiser;
 use crate::support::spill::{RowTable, Store, TableWriter};
 use crate::{Profile, Result};
@@ -32,8 +33,8 @@ pub struct Encoded {
     pub displacements: Vec<f64>,
     /// Some neighbours could not be wound alike.
     pub twisted: bool,
-    /// Some face looks as if it crosses the seam of longitudes.
-    pub wraps: bool,
+    /// What the edges look like that could cross the seam of longitudes.
+    pub leaps: Leaps,
     /// The dirt.
     pub tally: Tally,
 }
@@ -48,7 +49,7 @@ impl Encoded {
             .zip(&other.displacements)
             .for_each(|(most, &moved)| *most = most.max(moved));
         self.twisted |= other.twisted;
-        self.wraps |= other.wraps;
+        self.leaps.merge(other.leaps);
         self.tally.merge(&other.tally);
     }
 }
@@ -198,7 +199,7 @@ impl Prepared {
         displacements[0] = self.displacement(plan);
         let mut encoded =
             Encoded { chunks: 1, displacements, twisted: self.mesh.twisted, ..Encoded::default() };
-        encoded.wraps = super::lonlat::wraps(&plan.grid.spreads, &self.loaded);
+        encoded.leaps = super::lonlat::leaps(&plan.grid.spreads, &self.loaded);
         while let Some(zone) = zones.next().transpose()? {
             let values = self.columns(&zone, &columns, &ids, &mut encoded.displacements[1..]);
             let (written, summary) =

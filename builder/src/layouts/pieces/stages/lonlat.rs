@@ -4,17 +4,23 @@
 //! turn of the mesh's start. So a query is found at its x modulo a turn, or one turn further on. A
 //! vertex that faces want at two places is stored at both, and the Links section makes one vertex
 //! of the two.
+//!
+//! A pole has every longitude, so a corner there goes over its face's opposite edge. That is unless
+//! some edge runs along the pole, as in a raster, whose faces are then meant as they are.
 
 use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
-use tinpack_core::raw::{MAX_STEPS, Xy};
+use tinpack_core::raw::{MAX_STEPS, Xy, sphere};
 
 use super::Job;
 use super::join::Joined;
+use super::plan::Plan;
 use super::rounds::Staged;
+use crate::layouts::pieces::caps::{Poles, is_wide};
 use crate::layouts::pieces::chunk::{Loaded, Seams};
 use crate::support::geometry::{MAX_LONGITUDE, edges};
+use crate::support::lonlat_hints::{Leaps, may_be_degrees};
 use crate::support::scale::{Quantiser, Spread};
 use crate::{Error, Result};
 
@@ -22,16 +28,10 @@ use crate::{Error, Result};
 const MAX_LATITUDE: f64 = 90.001;
 /// A turn is divided into this many sectors in the search for a gap between faces.
 const SECTORS: usize = 360;
-/// A face that spans fewer degrees than this the short way round is taken to cross the seam.
-const NARROW: f64 = 45.0;
-
-fn within([x, y]: &[Spread; 2], longitude: f64) -> bool {
-    x.max.max(-x.min) <= longitude && y.max.max(-y.min) <= MAX_LATITUDE
-}
 
 /// Refuses positions that cannot be degrees.
-pub fn check(positions @ [x, y]: &[Spread; 2]) -> Result<()> {
-    if within(positions, MAX_LONGITUDE) {
+pub fn check([x, y]: &[Spread; 2]) -> Result<()> {
+    if x.max.max(-x.min) <= MAX_LONGITUDE && y.max.max(-y.min) <= MAX_LATITUDE {
         return Ok(());
     }
     Err(Error::Options(format!(
@@ -41,28 +41,44 @@ pub fn check(positions @ [x, y]: &[Spread; 2]) -> Result<()> {
     )))
 }
 
-/// Whether positions look like degrees that pass 180. Those of a plan drawn from (0, 0) do not.
-pub fn passes_the_seam(positions @ [x, y]: &[Spread; 2]) -> bool {
-    let drawn_from_zero = (0.0..10.0).contains(&x.min) && y.min >= 0.0;
-    within(positions, 360.0) && x.max.max(-x.min) > 180.0 && !drawn_from_zero
+/// The least and the greatest corner.
+fn bounds([x, y]: &[Spread; 2]) -> [[f64; 2]; 2] {
+    [[x.min, y.min], [x.max, y.max]]
 }
 
-/// Whether positions look like degrees, and a face of the chunk as if it crosses the seam.
-pub fn wraps(positions: &[Spread; 2], loaded: &Loaded) -> bool {
-    let crosses = |&triangle: &[u32; 3]| {
-        let spans =
-            edges(triangle.map(|vertex| loaded.position(vertex)[0])).map(|[a, b]| (a - b).abs());
-        spans.iter().any(|&span| 360.0 - NARROW < span && span < 360.0)
-    };
-    within(positions, 360.0)
-        && positions[0].max - positions[0].min > 180.0
-        && loaded.triangles.iter().any(crosses)
+/// What a chunk's edges of over 180 look like, if the positions could be degrees.
+pub fn leaps(positions: &[Spread; 2], loaded: &Loaded) -> Leaps {
+    let mut leaps = Leaps::default();
+    if may_be_degrees(bounds(positions)) && positions[0].max - positions[0].min > 180.0 {
+        for triangle in &loaded.triangles {
+            leaps.add_triangle(triangle.map(|vertex| loaded.position(vertex)));
+        }
+    }
+    leaps
 }
 
-/// Moves a polygon's corners by whole turns, so that its edges go the short way round.
+/// Whether a mesh that is built as a plane one looks as if it needs `--lonlat`.
+pub fn suspected(plan: &Plan, leaps: Leaps) -> bool {
+    // Faces across the seam lie over the others, so such a mesh may have been taken for a surface.
+    (!plan.surface || leaps.cross) && leaps.suggest(bounds(&plan.grid.spreads), plan.crs.as_deref())
+}
+
+/// Lays a polygon's corners out in a plane where it can be split. They move by whole turns, so that
+/// its edges go the short way round. One that holds a pole is seen from above that pole.
 pub fn unwrap_polygon(corners: &mut [[f64; 3]]) {
-    let ends = corners.iter().zip(corners.iter().cycle().skip(1));
-    if ends.map(|(a, b)| (a[0] - b[0]).abs()).any(|span| span > 180.0 && span != 360.0) {
+    let runs = || corners.iter().zip(corners.iter().cycle().skip(1)).map(|(a, b)| a[0] - b[0]);
+    let leaps = |run: &f64| run.abs() > 180.0 && run.abs() != 360.0;
+    let windings: f64 = runs().filter(leaps).map(|run| (run / 360.0).round()).sum();
+    let on_a_pole = corners.iter().filter(|corner| corner[1].abs() >= 90.0).count();
+    if on_a_pole == 1 || on_a_pole == 0 && windings != 0.0 {
+        // The core's sine is the same on every machine.
+        let sine = |degrees: f64| sphere::sine((degrees / 180.0 * sphere::PI as f64) as i64) as f64;
+        let pole = 90f64.copysign(corners.iter().map(|corner| corner[1]).sum());
+        for [x, y, _] in corners {
+            let radius = (pole - *y).abs() / sphere::ONE as f64;
+            (*x, *y) = (radius * sine(*x + 90.0), radius * sine(*x));
+        }
+    } else if runs().any(|run| leaps(&run)) {
         for at in 1..corners.len() {
             corners[at][0] += 360.0 * ((corners[at - 1][0] - corners[at][0]) / 360.0).round();
         }
@@ -82,13 +98,55 @@ pub struct Circle {
     pub start: i64,
     /// The blob's greatest x.
     pub extent: i64,
+    /// Some face may hold a pole, so the blob has a section for caps.
+    pub capped: bool,
+    poles: Poles,
+    /// Whether each pole has corners on it, and no edge along it.
+    pointed: [bool; 2],
+}
+
+/// Whether each pole is [pointed](Circle::pointed), in a mesh that reaches one.
+fn pointed(
+    job: &Job<'_>,
+    joined: &Joined,
+    grid: &[Quantiser; 2],
+    poles: Poles,
+) -> Staged<[bool; 2]> {
+    let survey = |number: u64| {
+        let loaded = Loaded::new(job.store, &joined.chunk(job.store, number)?, &joined.vertices)?;
+        let points = loaded.snapped(grid);
+        // For each pole, bit 0 stands for a corner on it, and bit 1 for an edge along it.
+        let mut seen = [0u8; 2];
+        for corners in loaded.triangles.iter().map(|face| face.map(|it| points[it as usize])) {
+            poles.apex(corners).into_iter().for_each(|(_, side)| seen[side] |= 1);
+            poles.along(corners).into_iter().for_each(|side| seen[side] |= 2);
+        }
+        Ok(seen)
+    };
+    let mut all = [0; 2];
+    job.for_each_chunk(("finding the poles", "poles"), joined.all_chunks(), survey, |seen| {
+        all = [all[0] | seen[0], all[1] | seen[1]];
+    })?;
+    Ok(all.map(|seen| seen == 1))
 }
 
 impl Circle {
     /// Finds where to start: at the source's least x, unless faces cross that and leave a gap
-    /// elsewhere.
-    pub fn new(job: &Job<'_>, joined: &Joined, grid: [Quantiser; 2], turn: i64) -> Staged<Self> {
-        let from_zero = Self { turn, start: 0, extent: 0 };
+    /// elsewhere. `top` is the greatest y.
+    pub fn new(
+        job: &Job<'_>,
+        joined: &Joined,
+        grid: [Quantiser; 2],
+        turn: i64,
+        top: u64,
+    ) -> Staged<Self> {
+        let poles = Poles::of(&grid[1].fine);
+        let pointed = match poles.at(0).or(poles.at(top as i64)) {
+            Some(_) => job.stage_within("poles", || pointed(job, joined, &grid, poles))?,
+            None => [false; 2],
+        };
+        let mut capped = pointed.contains(&true);
+        let from_zero = Self { turn, start: 0, extent: 0, capped, poles, pointed };
         // For each sector, the least and the greatest x of the faces that start in it.
         let widen = |sectors: &mut [[i64; 2]], [west, east]: [i64; 2]| {
             let [least, greatest] = &mut sectors[(west * SECTORS as i64 / turn) as usize];
@@ -100,16 +158,24 @@ impl Circle {
             let loaded =
                 Loaded::new(job.store, &joined.chunk(job.store, number)?, &joined.vertices)?;
             let points = loaded.snapped(&grid);
-            let mut sectors = empty;
+            let (mut sectors, mut wide) = (empty, false);
             for &face in &loaded.triangles {
-                widen(&mut sectors, ends(from_zero.face(&loaded, &points, face)));
+                let span @ [west, east] = ends(from_zero.face(&loaded, &points, face));
+                wide |= is_wide(east - west, turn);
+                widen(&mut sectors, span);
             }
-            Ok(Vec::from_iter(sectors.into_iter().filter(used)))
+            Ok((Vec::from_iter(sectors.into_iter().filter(used)), wide))
         };
         let mut all = empty;
-        job.for_each_chunk(("finding the seam", "seam"), joined.all_chunks(), survey, |spans| {
-            spans.into_iter().for_each(|span| widen(&mut all, span));
-        })?;
+        job.for_each_chunk(
+            ("finding the seam", "seam"),
+            joined.all_chunks(),
+            survey,
+            |(spans, wide)| {
+                capped |= wide;
+                spans.into_iter().for_each(|span| widen(&mut all, span));
+            },
+        )?;
         let spans: Vec<[i64; 2]> = all.into_iter().filter(used).collect();
         let reach = spans.iter().map(|span| span[1] - turn).max().unwrap_or(0);
         let gaps = spans.iter().scan(reach, |reach, &[west, east]| {
@@ -124,7 +190,7 @@ impl Circle {
             let problem = "the longitudes need over 2^40 steps; use a precision of 1e-9 or coarser";
             return Err(Error::Options(problem.to_owned()).into());
         }
-        Ok(Self { turn, start, extent })
+        Ok(Self { start, extent, capped, ..from_zero })
     }
 
     /// The blob's x for each corner of a face, whose vertices are at `points` in the source.
@@ -135,7 +201,18 @@ impl Circle {
         let narrow = |xs: &[i64; 3]| 2 * (ends(*xs)[1] - ends(*xs)[0]) <= turn;
         // An edge from one side of a map of the world to the other is meant as it is.
         let short = |&[a, b]: &[i64; 2]| 2 * (a - b).abs() <= turn || (a - b).abs() == turn;
-        let xs = if edges(given).iter().all(short) {
+        let apex = self.poles.apex(face.map(|vertex| points[vertex as usize]));
+        let xs = if let Some((apex, _)) = apex.filter(|&(_, side)| self.pointed[side]) {
+            let [a, b] = [1, 2].map(|by| (apex + by) % 3);
+            let mut xs = given;
+            if !short(&[xs[a], xs[b]]) {
+                xs[b] = xs[a] + (xs[b] - xs[a] + turn / 2).rem_euclid(turn) - turn / 2;
+            }
+            let (west, east) = (xs[a].min(xs[b]), xs[a].max(xs[b]));
+            let own = eastwards(west)[apex];
+            xs[apex] = if own <= east { own } else { west.midpoint(east) };
+            xs
+        } else if edges(given).iter().all(short) {
             given
         } else if let Some(xs) = given.map(eastwards).into_iter().find(narrow) {
             xs

@@ -356,8 +356,7 @@ fn stages(
         findings,
         notes: tally.remarks.notes(job.inputs),
         resumed: job.resumed.load(Relaxed),
-        suggests_lonlat: !job.recipe.lonlat
-            && (encoded.wraps || !plan.surface && lonlat::passes_the_seam(&input.about.positions)),
+        suggests_lonlat: !job.recipe.lonlat && lonlat::suspected(&plan, encoded.leaps),
     };
     Ok((bytes, report))
 }

@@ -383,7 +383,8 @@ pub fn run(job: &Job<'_>, input: &Ingested, joined: &Joined) -> Staged<Plan> {
         grid = refine(job, joined, grid)?;
     }
     let turn = grid.turn();
-    let circle = turn.map(|turn| Circle::new(job, joined, grid.quantisers(), turn)).transpose()?;
+    let circle = |turn| Circle::new(job, joined, grid.quantisers(), turn, grid.extent()[1]);
+    let circle = turn.map(circle).transpose()?;
     let empty = Catalog::fit(HashMap::new(), 1.0, false, 0..=0);
     let mut plan = Plan {
         surface,

@@ -8,6 +8,7 @@ use zerocopy::FromBytes;
 
 use super::zone::Totals;
 use super::{Checked, Flaw, Subject, require};
+use crate::layouts::pieces::caps;
 use crate::model::source::MAX_COLUMNS;
 use crate::support::lattice;
 use crate::support::rim;
@@ -54,6 +55,16 @@ pub(super) fn check(subject: &Subject<'_>) -> Checked {
     )?;
     let directory = subject.section(Section::Directory)?;
     require(directory.len() % size_of::<ZoneEntry>() == 0, "the directory ends inside a record")
+}
+
+/// Checks the polar caps, by making them again.
+pub(super) fn check_caps(subject: &Subject<'_>) -> Checked {
+    if !subject.tables.container.needs(feature::POLES) {
+        return Ok(());
+    }
+    require(subject.mesh.is_lonlat(), "x is no longitude")?;
+    let made = caps::section(subject.blob).map_err(|error| Flaw(error.to_string()))?;
+    require(subject.section(Section::Caps)? == made, "it is not what the triangles give")
 }
 
 /// Checks the columns' records and names, and returns the columns that are on vertices.

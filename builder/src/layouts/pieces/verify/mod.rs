@@ -89,6 +89,7 @@ pub(crate) fn check(blob: &RawBlob) -> Checked {
     let totals = zone::check_all(&subject)?;
     header::check_totals(&subject, &totals).map_err(Flaw::within("section", "Mesh"))?;
     index::check_hierarchy(&subject).map_err(Flaw::within("section", "Boxes"))?;
+    header::check_caps(&subject).map_err(Flaw::within("section", "Caps"))?;
     cells::check_grid(&subject).map_err(Flaw::within("section", "Cells"))?;
     navigation::check_vertices(&subject)
 }

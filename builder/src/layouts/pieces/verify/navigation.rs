@@ -11,6 +11,7 @@ use super::header::TOO_MANY_STEPS;
 use super::zone::Stored;
 use super::{Checked, Flaw, Subject, require};
 use crate::BlobCursor;
+use crate::layouts::pieces::caps::Poles;
 use crate::model::blob::Resident;
 
 /// About as many spokes as a zone has.
@@ -88,7 +89,8 @@ impl Walked {
         let (mesh, tables) = (&subject.mesh, &subject.tables);
         let position = reader(cursor).grid_position(vertex)?.map(|steps| steps as i64);
         let [east, north] = minus(position, stored.corners[corner]);
-        let same = north == 0 && (east == 0 || east.unsigned_abs() == tables.turn());
+        let on_a_pole = || mesh.is_lonlat() && Poles::of(&tables.grid[1]).at(position[1]).is_some();
+        let same = north == 0 && (east == 0 || east.unsigned_abs() == tables.turn() || on_a_pole());
         require(same, "a corner is not where its vertex is")?;
         let here = Spot::new(stored.spot.zone(), stored.keys[corner]).vertex();
         if here != vertex || self.is_copy(stored.keys[corner]) {
