@@ -138,6 +138,41 @@ fn the_rim_of_a_mesh_of_longitudes_is_found_from_any_turn() {
 }
 
 #[test]
+fn a_path_along_a_rounded_boundary_has_no_gap() {
+    let mesh = skewed(generate::grid(30, 20, |_, _| true));
+    let corners = [[0.0, 0.0], [30.0, 0.0], [30.0, 20.0], [0.0, 20.0], [0.0, 0.0], [30.0, 20.0]];
+    let (path, height) = (corners.map(askew), |[x, y]: Xy| x + 2.0 * y);
+    for builder in [builder(), builder().precision(0.01)] {
+        let (bytes, report) = builder.build_to_vec([mesh.source()]).unwrap();
+        let slack = 5.0 * report.grid.largest_displacement + 1e-5;
+        let blob = Blob::from_bytes(bytes).unwrap();
+        let mut locator = blob.locator().unwrap();
+        let transect = locator.transect(&path).unwrap();
+        assert!(transect.rows().len() > 100);
+        assert!(transect.rows().map(|(at, _)| at.distance).is_sorted());
+        for (at, found) in transect.rows() {
+            assert!(
+                (found.unwrap().value(0).unwrap() - height(at.position)).abs() < slack,
+                "{at:?}"
+            );
+        }
+        for ends in path.windows(2) {
+            let [from, to] = [height(ends[0]), height(ends[1])];
+            let top = locator.highest(0, ends).unwrap();
+            assert!(top.gap.is_none() && (top.ground.unwrap().value - from.max(to)).abs() < slack);
+            let clear = locator.first_contact(0, ends, &[from + 1.0, to + 1.0]).unwrap();
+            assert_eq!((clear.ground, clear.gap), (None, None));
+            let glide = locator.first_contact(0, ends, &[from + 9.0, to - 9.0]).unwrap();
+            assert!(
+                glide.gap.is_none()
+                    && (glide.ground.unwrap().value - from.midpoint(to)).abs() < 9.0 * slack
+            );
+        }
+        assert!(locator.highest(0, &[path[0], askew([40.0, 0.0])]).unwrap().gap.is_some());
+    }
+}
+
+#[test]
 fn an_implicit_mesh_holds_its_whole_boundary() {
     let mesh = skewed(generate::grid(40, 40, |x, y| (x / 4 + y / 5) % 5 != 0));
     for builder in [builder(), builder().precision(0.1)] {

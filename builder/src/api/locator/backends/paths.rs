@@ -29,6 +29,9 @@ pub trait Paths {
 
     fn is_lonlat(&self) -> bool;
 
+    /// Whether x and y were rounded, so that `locate` answers just outside the triangles.
+    fn has_rim(&self) -> bool;
+
     /// The spacing of the grid.
     fn step(&self) -> f64;
 }
@@ -82,6 +85,10 @@ impl<S: Storage> Paths for MeshPaths<'_, S> {
 
     fn is_lonlat(&self) -> bool {
         self.cursor.mesh().is_lonlat()
+    }
+
+    fn has_rim(&self) -> bool {
+        tables(self.cursor.mesh()).rim != 0
     }
 
     fn step(&self) -> f64 {

@@ -61,6 +61,12 @@ impl Leg {
         self.change[0].hypot(self.change[1])
     }
 
+    /// The point at a share of the way, as a query takes it.
+    pub fn point(&self, share: f64) -> [f64; 2] {
+        let [from, to] = self.ends;
+        if share == 1.0 { to } else { [0, 1].map(|axis| from[axis] + share * self.change[axis]) }
+    }
+
     /// The place at a share of the way, from 0 to 1.
     pub fn at(&self, share: f64) -> Milestone {
         let [from, to] = self.ends;
@@ -69,7 +75,7 @@ impl Leg {
             true => denoised(value, whole.abs() / finer),
             false => value,
         };
-        let mut position = [0, 1].map(|axis| from[axis] + share * self.change[axis]);
+        let mut position = self.point(share);
         if (from[0] + self.change[0] - to[0]).abs() > 180.0 {
             // Past the seam, longitudes count as the second end's does.
             let west = if from[0].max(to[0]) > 180.0 { 0.0 } else { -180.0 };

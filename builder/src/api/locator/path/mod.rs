@@ -1,13 +1,16 @@
 //! Queries along a path of straight segments. `leg` cuts the path up, `transect` makes its profile,
-//! and this file finds the highest ground and the first contact.
+//! `rim` closes the gaps that rounding made, and this file finds the highest ground and the first
+//! contact.
 
 mod leg;
+mod rim;
 mod transect;
 
-use tinpack_core::{Along, Result as QueryResult, Sighting, Station};
+use tinpack_core::{Result as QueryResult, Station};
 
 pub use self::leg::Milestone;
 use self::leg::{Leg, legs};
+use self::rim::Bridged;
 pub use self::transect::Transect;
 use super::Locator;
 use super::backends::paths::Paths;
@@ -52,14 +55,44 @@ fn ground(
     Ok(Ground { at: leg.milestone(station.along), face: location.face_id(), value })
 }
 
+/// The highest ground under a leg, or its first contact with a `line` that has these heights at
+/// the ends. The first gap comes with it, as shares of the leg.
+fn sight(
+    paths: &mut dyn Paths,
+    mut leg: Leg,
+    column: usize,
+    line: Option<[f64; 2]>,
+    rounded: bool,
+) -> QueryResult<(Option<Ground>, Option<[f64; 2]>)> {
+    leg.interpolated = line.is_some();
+    let sighting = match line {
+        Some(heights) => paths.first_contact(leg.ends, column, heights)?,
+        None => paths.highest(leg.ends, column)?,
+    };
+    let over = sighting.station.map(|station| ground(paths, (&leg, station), column, rounded));
+    let bridged = Bridged::new(paths, &leg, column, sighting.gap)?;
+    let on_rim = line.map_or_else(|| bridged.highest(), |heights| bridged.contact(heights));
+    let on_rim =
+        on_rim.map(|((share, at), value)| Ground { at: leg.at(share), face: at.face_id(), value });
+    let rank = |it: &Ground| (if line.is_some() { 0.0 } else { -it.value }, it.at.distance);
+    let found = over.transpose()?.into_iter().chain(on_rim);
+    let found = found.reduce(|best, other| if rank(&other) < rank(&best) { other } else { best });
+    let hidden = |&[from, _]: &[f64; 2]| {
+        line.is_some()
+            && !bridged.rim.is_empty()
+            && found.is_some_and(|contact| contact.at.distance <= leg.at(from).distance)
+    };
+    Ok((found, bridged.gap.filter(|gap| !hidden(gap))))
+}
+
 impl Locator<'_> {
-    /// Asks about each segment in turn, and keeps the highest ground, or the first if `first_only`.
+    /// Asks about each segment in turn, and keeps the highest ground, or with `heights` the first
+    /// contact.
     fn sight(
         &mut self,
         column: usize,
         path: &[[f64; 2]],
-        first_only: bool,
-        ask: impl Fn(&mut dyn Paths, &Leg) -> QueryResult<Sighting>,
+        heights: Option<&[f64]>,
     ) -> Result<PathSighting> {
         let (mut paths, rounded) = (self.backend.paths()?, self.search.rounded);
         assert!(column < self.fields.columns.len(), "there is no column number {column}");
@@ -67,23 +100,24 @@ impl Locator<'_> {
             return Err(Error::Options("the path has no points; give one or more".to_owned()));
         }
         let (mut answer, mut in_first_gap) = (PathSighting::default(), false);
-        for mut leg in legs(path, paths.is_lonlat(), rounded)? {
-            let Sighting { station, gap, .. } = leg.check(self.blob, ask(&mut *paths, &leg))?;
+        for leg in legs(path, paths.is_lonlat(), rounded)? {
+            let line = heights
+                .map(|all| [leg.number, (leg.number + 1).min(all.len() - 1)].map(|at| all[at]));
+            let (found, gap) =
+                leg.check(self.blob, sight(&mut *paths, leg, column, line, rounded))?;
             let goes_on = std::mem::take(&mut in_first_gap);
-            if let Some(gap) = gap
-                && (answer.gap.is_none() || goes_on && gap.from == Along::START)
+            if let Some([from, to]) = gap
+                && (answer.gap.is_none() || goes_on && from == 0.0)
             {
-                let start = answer.gap.map_or(leg.milestone(gap.from), |[start, _]| start);
-                answer.gap = Some([start, leg.milestone(gap.to)]);
-                in_first_gap = gap.to == Along::END || leg.length() == 0.0;
+                let start = answer.gap.map_or(leg.at(from), |[start, _]| start);
+                answer.gap = Some([start, leg.at(to)]);
+                in_first_gap = to == 1.0 || leg.length() == 0.0;
             }
-            let Some(station) = station else { continue };
-            leg.interpolated = first_only;
-            let found = self.blob.check(ground(&*paths, (&leg, station), column, rounded))?;
+            let Some(found) = found else { continue };
             if answer.ground.is_none_or(|best| found.value > best.value) {
                 answer.ground = Some(found);
             }
-            if first_only {
+            if heights.is_some() {
                 break;
             }
         }
@@ -96,7 +130,7 @@ impl Locator<'_> {
     /// # Panics
     /// If there is no such column.
     pub fn highest(&mut self, column: usize, path: &[[f64; 2]]) -> Result<PathSighting> {
-        self.sight(column, path, false, |paths, leg| paths.highest(leg.ends, column))
+        self.sight(column, path, None)
     }
 
     /// The first place where a line over `path` is at or below the ground, which is the column
@@ -130,9 +164,6 @@ impl Locator<'_> {
                 path.len()
             )));
         }
-        self.sight(column, path, true, |paths, leg| {
-            let last = (leg.number + 1).min(heights.len() - 1);
-            paths.first_contact(leg.ends, column, [heights[leg.number], heights[last]])
-        })
+        self.sight(column, path, Some(heights))
     }
 }

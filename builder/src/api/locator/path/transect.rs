@@ -3,6 +3,7 @@
 use tinpack_core::{Along, Gap, Result as QueryResult, Station, Stretch};
 
 use super::leg::{Leg, Milestone, legs};
+use super::rim;
 use crate::locator::backends::paths::Paths;
 use crate::locator::backends::{Wanted, rounding};
 use crate::locator::{Answers, Found, Locator};
@@ -65,8 +66,19 @@ impl Rows<'_> {
         Ok(())
     }
 
-    fn gap(&mut self, leg: &Leg, Gap { from, to }: Gap) -> QueryResult<()> {
+    fn gap(&mut self, leg: &Leg, gap @ Gap { from, to }: Gap) -> QueryResult<()> {
         let (starts, ends) = (from == Along::START, to == Along::END);
+        if let Some(posts) = rim::bridge(self.paths, leg, gap)? {
+            // Of two posts where the triangle changes, the second has the one that goes on.
+            let changes = posts.windows(2).filter(|two| two[0].1.face() != two[1].1.face());
+            let first = posts.first().filter(|_| starts && !self.current);
+            let last = posts.last().filter(|_| ends && leg.length() > 0.0);
+            let between = changes.map(|two| &two[1]).filter(|post| post.0 < to.fraction());
+            let rows = first.into_iter().chain(between).chain(last);
+            self.rows.extend(rows.map(|&(share, at)| (leg.at(share), Some(at))));
+            self.current = ends || leg.length() == 0.0;
+            return Ok(());
+        }
         // A point of the path is answered as `locate` answers it, which allows for a rounded rim.
         let first = if starts { self.paths.locate(leg.ends[0])? } else { None };
         let last = if ends { self.paths.locate(leg.ends[1])? } else { None };
