@@ -68,6 +68,18 @@ def test_a_killed_worker_changes_no_byte(client, tiles, tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["alone.tin", "shared.tin"]
 
 
+def test_rasters_are_thinned_on_a_cluster_to_the_same_bytes(client, tmp_path):
+    y, x = np.mgrid[:60, :400]
+    grids = [tmp_path / f"{number}.asc" for number in range(3)]
+    for number, grid in enumerate(grids):
+        header = f"ncols 400\nnrows 60\nxllcorner {400 * number}\nyllcorner 0\ncellsize 1"
+        heights = 50 * np.sin((x + 400 * number) / 40) * np.cos(y / 9)
+        np.savetxt(grid, heights, "%d", header=header, comments="")
+    alone = tinpack.build(grids, tmp_path / "alone.tin", max_error=2)
+    assert tinpack.dask.build(grids, tmp_path / "shared.tin", client, max_error=2) == alone
+    assert (tmp_path / "shared.tin").read_bytes() == (tmp_path / "alone.tin").read_bytes()
+
+
 def test_a_bad_tile_is_named_and_nothing_is_left(client, tiles, tmp_path):
     bad = tmp_path / "bad.off"
     bad.write_text("OFF\n3 1 0\n0 0 0\n1 0 0\n0 x 0\n3 0 1 2\n")
