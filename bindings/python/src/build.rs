@@ -88,6 +88,7 @@ fn described<'py>(py: Python<'py>, report: &Report) -> PyResult<Bound<'py, PyDic
     fields.set_item("bytes", report.sizes.bytes)?;
     fields.set_item("step", report.grid.step)?;
     fields.set_item("largest_displacement", report.grid.largest_displacement)?;
+    fields.set_item("least_error", report.least_error)?;
     fields.set_item("welded", report.welded)?;
     fields.set_item("warnings", pyo3::types::PyTuple::new(py, warnings)?)?;
     fields.set_item("notes", pyo3::types::PyTuple::new(py, &report.notes)?)?;

@@ -88,6 +88,9 @@ fn apply(
             let classes: Vec<u8> = value.extract()?;
             for_files(files, name, |file| file.classes(classes.clone())).map(|()| builder)?
         }
+        "max_error" if text().is_ok_and(|text| text == "auto") => {
+            for_files(files, name, |file| file).map(|()| builder.max_error_auto(true))?
+        }
         "max_error" => {
             let height = value.extract()?;
             for_files(files, name, |file| file.max_error(height)).map(|()| builder)?

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::codecs;
+use super::map_budget::advise;
+use super::{codecs, least_error};
 use crate::{Builder, Report, Result, Source};
 
 impl Builder {
@@ -35,7 +36,11 @@ impl Builder {
         let mut sources = Vec::from_iter(sources);
         let (builder, noted) = self.suited(&mut sources)?;
         let (bytes, report) = builder.with_checked(sources, output, |sources, map| {
+            if let Some(limit) = builder.recipe.max_size.filter(|_| builder.finds_error) {
+                return least_error::build(&builder, sources, output, limit);
+            }
             (codecs::to_build(builder.recipe.layout, map).build)(&builder, sources, output)
+                .map_err(|error| advise(&builder, sources, error))
         })?;
         Ok((bytes, noted(report)))
     }

@@ -4,7 +4,9 @@ mod blob;
 mod build;
 mod codecs;
 mod export;
+mod least_error;
 pub mod locator;
+mod map_budget;
 mod raster;
 
 pub use blob::Blob;

@@ -18,6 +18,8 @@ pub struct Report {
     pub kind: Kind,
     /// The profile, which [`Builder::max_size`](crate::Builder::max_size) may have picked.
     pub profile: Profile,
+    /// The error that [`Builder::max_error_auto`](crate::Builder::max_error_auto) found.
+    pub least_error: Option<f64>,
     /// The faces in the blob, or a map's features.
     pub faces: u64,
     /// The vertices in the blob.

@@ -2,6 +2,7 @@
 #![cfg(feature = "terrain")]
 
 mod globe;
+mod least_error;
 mod neighbours;
 mod sheet;
 mod sizes;

@@ -48,7 +48,7 @@ class Options(TypedDict, total=False):
     band: int
     time: int
     classes: Sequence[int]
-    max_error: float
+    max_error: float | Literal["auto"]
     xyz: tuple[str, str, str]
 
 
@@ -65,6 +65,7 @@ class Report:
     welded: int
     warnings: tuple[str, ...]
     notes: tuple[str, ...] = ()
+    least_error: float | None = None
 
 
 def _byte_count(size: int | str) -> int:

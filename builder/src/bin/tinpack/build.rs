@@ -9,7 +9,7 @@ use tinpack::{Builder, Error, Layout, Profile, Report, Rounding};
 
 use crate::help::{self, CONTENT, PACKING, READING, RESOURCES};
 use crate::index::IndexArgs;
-use crate::inputs::InputArgs;
+use crate::inputs::{InputArgs, MaxError};
 use crate::progress::Bar;
 use crate::{Outcome, signals, text};
 
@@ -64,11 +64,11 @@ pub struct Args {
     /// How the blob is laid out; pieces takes any input and has every query
     #[arg(long, default_value = "pieces", value_parser = help::layout(), help_heading = PACKING)]
     layout: Layout,
-    /// The trade between quick queries and a small blob
-    #[arg(long, default_value = "balanced", value_parser = help::profile(), help_heading = PACKING)]
-    profile: Profile,
+    /// The trade between quick queries and a small blob [default: balanced]
+    #[arg(long, value_parser = help::profile(), help_heading = PACKING)]
+    profile: Option<Profile>,
     /// Use the fastest profile whose blob fits SIZE, such as 200K, or say what would make it fit
-    #[arg(long, value_name = "SIZE", value_parser = byte_count, conflicts_with_all = ["profile", "piece_size"], help_heading = PACKING)]
+    #[arg(long, value_name = "SIZE", value_parser = byte_count, help_heading = PACKING)]
     max_size: Option<u64>,
     /// The most triangles, edges or segments in a piece, from 1 to 1022 [default: the profile's]
     #[arg(long, value_name = "N", help_heading = PACKING)]
@@ -116,9 +116,17 @@ fn byte_count(text: &str) -> Result<u64, &'static str> {
 }
 
 impl Args {
+    fn finds_error(&self) -> bool {
+        self.inputs.max_error == Some(MaxError::Auto)
+    }
+
+    fn sets_pieces(&self) -> bool {
+        self.profile.is_some() || self.piece_size.is_some()
+    }
+
     fn builder(&self) -> Builder {
         let mut builder = Builder::new()
-            .profile(self.profile)
+            .max_error_auto(self.finds_error())
             .layout(self.layout)
             .lonlat(self.lonlat)
             .keep_ids(self.keep_ids)
@@ -126,6 +134,9 @@ impl Args {
             .strict(self.strict)
             .memory(self.memory)
             .threads(self.threads.unwrap_or(0).into());
+        if let Some(profile) = self.profile {
+            builder = builder.profile(profile);
+        }
         if let Some(field) = &self.label {
             builder = builder.label(field);
         }
@@ -159,13 +170,16 @@ impl Args {
         builder
     }
 
-    fn check_streams(&self) -> tinpack::Result<()> {
+    fn check(&self) -> tinpack::Result<()> {
         let is_stream = |path: &&PathBuf| *path == Path::new("-");
         let read = self.inputs.paths.iter().chain(&self.inputs.files_from);
         let problem = if read.filter(is_stream).count() > 1 {
             "standard input can be read only once; give - once"
         } else if self.ids_out.iter().chain([&self.output]).any(|path| is_stream(&path)) {
             "a build cannot write to standard output; name a file"
+        } else if self.max_size.is_some() && self.sets_pieces() && !self.finds_error() {
+            "--max-size picks the profile, so it cannot be used with --profile or --piece-size; \
+             leave one out, or add --max-error auto"
         } else {
             return Ok(());
         };
@@ -174,7 +188,7 @@ impl Args {
 }
 
 pub fn run(args: &mut Args, out: &mut dyn Write) -> Outcome {
-    args.check_streams()?;
+    args.check()?;
     args.inputs.expand()?.iter().for_each(|note| text::tell("note", note));
     let report = build(args.index.apply(args.builder())?, args)?;
     if report.resumed > 0 {
@@ -188,7 +202,10 @@ pub fn run(args: &mut Args, out: &mut dyn Write) -> Outcome {
         text::tell("note", &advice);
     }
     summarise(out, args, &report)?;
-    if args.max_size.is_some() {
+    if let Some(error) = report.least_error {
+        writeln!(out, "  max error: {}, the least that fits", text::number(error))?;
+    }
+    if args.max_size.is_some() && !args.sets_pieces() {
         writeln!(out, "  profile: {}, the fastest that fits", report.profile)?;
     }
     Ok(())

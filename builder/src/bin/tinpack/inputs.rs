@@ -35,9 +35,10 @@ pub struct InputArgs {
     /// [default: first]
     #[arg(long, value_name = "STEP", allow_negative_numbers = true, value_parser = step, help_heading = READING)]
     time: Option<i64>,
-    /// Thin points or a raster to a mesh that is within this height of every sample
-    #[arg(long, value_name = "HEIGHT", allow_negative_numbers = true, help_heading = READING)]
-    max_error: Option<f64>,
+    /// Thin points or a raster to a mesh that is within this height of every sample; auto
+    /// finds the least height that fits --max-size
+    #[arg(long, value_name = "HEIGHT", allow_negative_numbers = true, value_parser = max_error, help_heading = READING)]
+    pub max_error: Option<MaxError>,
     /// Leave out the triangles between points that have a longer edge, so that gaps and bays stay
     /// empty
     #[arg(long, value_name = "LENGTH", allow_negative_numbers = true, help_heading = READING)]
@@ -55,6 +56,19 @@ pub struct InputArgs {
     /// told from the header, or the first three]
     #[arg(long, value_name = "X,Y,Z", value_parser = three_names, help_heading = READING)]
     xyz: Option<Box<[String; 3]>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum MaxError {
+    Height(f64),
+    Auto,
+}
+
+fn max_error(text: &str) -> Result<MaxError, &'static str> {
+    match text.trim().to_ascii_lowercase().as_str() {
+        "auto" => Ok(MaxError::Auto),
+        number => number.parse().map(MaxError::Height).map_err(|_| "give a height, or auto"),
+    }
 }
 
 fn class(text: &str) -> Result<u8, &'static str> {
@@ -105,7 +119,7 @@ impl InputArgs {
             if let Some(step) = self.time {
                 file = file.time(step);
             }
-            if let Some(height) = self.max_error {
+            if let Some(MaxError::Height(height)) = self.max_error {
                 file = file.max_error(height);
             }
             if let Some(length) = self.max_edge {

@@ -126,6 +126,7 @@ pub fn build(
     let report = Report {
         kind: map.kind,
         profile: builder.recipe.profile,
+        least_error: None,
         faces: covers.len() as u64,
         vertices: u64::from(records) << u8::from(lines),
         welded: 0,

@@ -81,6 +81,7 @@ pub fn build(
     let report = Report {
         kind: map.kind,
         profile,
+        least_error: None,
         faces: map.features.into(),
         vertices,
         welded: 0,

@@ -160,6 +160,9 @@ impl Recipe {
 #[derive(Clone)]
 pub struct Builder {
     pub(crate) recipe: Recipe,
+    /// The profile was asked for, and is not just the default.
+    pub(crate) has_profile: bool,
+    pub(crate) finds_error: bool,
     pub(crate) strict: bool,
     pub(crate) ids_out: Option<PathBuf>,
     pub(crate) memory: u64,
@@ -204,6 +207,8 @@ impl Builder {
         };
         Self {
             recipe,
+            has_profile: false,
+            finds_error: false,
             strict: false,
             ids_out: None,
             memory: 1 << 30,
@@ -235,7 +240,7 @@ impl Builder {
 
     /// Picks the trade between size and speed.
     pub fn profile(mut self, profile: Profile) -> Self {
-        self.recipe.profile = profile;
+        (self.recipe.profile, self.has_profile) = (profile, true);
         self
     }
 
@@ -244,6 +249,14 @@ impl Builder {
     /// it was told to.
     pub fn max_size(mut self, bytes: u64) -> Self {
         self.recipe.max_size = Some(bytes);
+        self
+    }
+
+    /// Thins files of points or rasters to the least error at which the blob fits
+    /// [`max_size`](Self::max_size), and [reports](crate::Report::least_error) it. A
+    /// [profile](Self::profile) that was set is kept. The files are built about ten times.
+    pub fn max_error_auto(mut self, auto: bool) -> Self {
+        self.finds_error = auto;
         self
     }
 
@@ -392,6 +405,8 @@ impl Builder {
             format!(
                 "{step} is no usable precision; give a positive step of at most 9 digits, such as 0.01"
             )
+        } else if self.finds_error && recipe.max_size.is_none() {
+            "--max-error auto needs a size to fit; add one such as --max-size 200K".to_owned()
         } else if self.memory < MIN_MEMORY {
             format!("a memory budget of {} bytes is too small; give at least 64M", self.memory)
         } else {

@@ -127,6 +127,7 @@ pub fn build(
     let report = Report {
         kind: Kind::Surface,
         profile: builder.recipe.profile,
+        least_error: None,
         faces: encoded.faces.len() as u64,
         vertices: encoded.vertices.len() as u64,
         welded: surface.welded,

@@ -347,6 +347,7 @@ fn stages(
     let report = Report {
         kind: plan.kind(),
         profile,
+        least_error: None,
         faces: linked.faces,
         vertices: linked.vertices,
         welded: order.welded,
