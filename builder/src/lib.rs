@@ -11,8 +11,10 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `terrain` | LAS, LAZ, XYZ and raster input |
+//! | `kml` | KML and KMZ input |
 //! | `landxml` | LandXML input |
 //! | `netcdf` | netCDF input |
+//! | `crs` | Projection, and the EPSG registry |
 //! | `draw` | Pictures |
 //! | `http` | Blobs at a URL |
 //! | `cli` | The `tinpack` command |
@@ -29,7 +31,7 @@ mod support;
 
 #[doc(inline)]
 pub use api::locator::{self, Distance, Locator};
-pub use api::{Blob, Export, Exported, Raster};
+pub use api::{Blob, Export, Exported, Raster, Reprojection};
 pub use error::{Dirt, Error, Finding, Place, Result};
 pub use input::arrays::{Arrays, Iterators};
 #[doc(inline)]

@@ -55,6 +55,7 @@ mod work;
 
 pub use error::{Error, Part, Result};
 pub use geometry::grid::Point;
+pub use map::columns::MapColumn;
 pub use map::margin::FixedBorder;
 pub use map::near::Border;
 pub use map::shoot::{Direction, Hit};

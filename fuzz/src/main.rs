@@ -44,6 +44,8 @@ libfuzzer_sys::fuzz_target!(init: start(), |bytes: &[u8]| match TARGET.as_str() 
     "build" => parsers::build(bytes),
     "points" => parsers::points(bytes),
     "sample" => parsers::query_sample(bytes),
+    "zip" => parsers::archive(bytes),
+    "crs" => parsers::crs(bytes),
     "labels" => parsers::labels(bytes),
     "shapefile" => parsers::files(&["input.shp", "input.dbf", "input.cpg"], bytes),
     "triangle" => parsers::files(&["input.node", "input.ele"], bytes),

@@ -74,7 +74,9 @@ fn is_large(file: InputFile) -> bool {
     let cells = Arc::new(AtomicU64::new(0));
     let seen = Arc::clone(&cells);
     let builder = Builder::new().threads(1).progress(move |progress| match progress.total {
-        Some(total) if progress.stage == "reading" => ControlFlow::Break(seen.store(total, Relaxed)),
+        Some(total) if progress.stage == "reading" => {
+            ControlFlow::Break(seen.store(total, Relaxed))
+        }
         _ => ControlFlow::Continue(()),
     });
     builder.build_to_vec([file.memory(MEMORY)]).is_err() && cells.load(Relaxed) > MAX_CELLS
@@ -96,7 +98,9 @@ pub fn format(format: Format, bytes: &[u8]) {
         Format::Las | Format::GeoTiff | Format::EsriAscii | Format::Xyz if bytes.len() % 4 == 1 => {
             stream(file().max_error(0.5));
         }
-        Format::NetCdf | Format::Vtk => ["level", "part"].iter().for_each(|it| with_column(it, file())),
+        Format::NetCdf | Format::Vtk => {
+            ["level", "part"].iter().for_each(|it| with_column(it, file()))
+        }
         Format::Selafin => with_column("free_surface", file().time(-1)),
         _ => {}
     }
@@ -143,6 +147,22 @@ pub fn build(bytes: &[u8]) {
         assert_eq!(every_query(&bytes).corrupt, None);
         Blob::from_bytes(bytes).unwrap().verify().unwrap();
     }
+}
+
+/// A zip of any input.
+pub fn archive(bytes: &[u8]) {
+    stream(InputFile::new(saved("input.zip", bytes)));
+}
+
+/// A coordinate reference system, which is compared with another and projected from.
+pub fn crs(bytes: &[u8]) {
+    let crs = Some(String::from_utf8_lossy(bytes).into_owned());
+    let plain = PlainMap::of_polygons([vec![rectangle([8.0, 47.0], [8.01, 47.01])]]);
+    let [own, usual] =
+        [crs, Some("EPSG:32632".into())].map(|crs| PlainMap { crs, ..plain.clone() });
+    let builder = Builder::new().threads(1).memory(64 << 20);
+    assert_blames_the_input(builder.build_to_vec([&own, &usual]));
+    assert_blames_the_input(builder.to_crs("EPSG:4326").precision(1e-4).build_to_vec([&own]));
 }
 
 /// A table of query points.

@@ -74,6 +74,9 @@ fn files() -> Vec<(&'static str, Vec<u8>)> {
     all.extend(GEOJSON.map(|text| ("a.geojson", text.into())));
     all.extend(TABLES.map(|text| ("a.xyz", text.into())));
     all.push(("a.shp", shapefile()));
+    all.push(("a.gpkg", include_bytes!("../../builder/tests/gis/written/zones.gpkg").to_vec()));
+    all.push(("a.fgb", include_bytes!("../../builder/tests/gis/written/zones.fgb").to_vec()));
+    all.push(("a.kml", include_bytes!("../../builder/tests/gis/written/zones.kml").to_vec()));
     all
 }
 
@@ -94,8 +97,14 @@ pub fn of(target: &str) -> Vec<Vec<u8>> {
         "points" | "sample" => TABLES.map(Vec::from).into(),
         "triangle" => vec![[models::NODE, models::ELE].map(str::as_bytes).join(&NEXT_FILE[..])],
         "sides" => {
-            let files = [models::ESRI_ASCII.into(), models::AUX_XML.into(), surveys::geotiff(0, [3, 2])];
+            let files =
+                [models::ESRI_ASCII.into(), models::AUX_XML.into(), surveys::geotiff(0, [3, 2])];
             vec![files[..2].join(&NEXT_FILE[..]), files.join(&NEXT_FILE[..])]
+        }
+        "zip" => vec![include_bytes!("../../builder/tests/gis/written/zones.kmz").to_vec()],
+        "crs" => {
+            let texts = include_str!("../../builder/tests/gis/written/utm.txt").lines();
+            texts.map(Vec::from).collect()
         }
         "labels" => {
             LazyLock::force(&LABELLED);

@@ -244,6 +244,13 @@ impl Outcomes {
         self.note(map.worst_case());
         let feature = FeatureId(map.feature_count() / 2);
         self.note(map.source_id(feature));
+        self.note(map.column("floor"));
+        for column in map.columns().take(3) {
+            if let Some(column) = self.note(column) {
+                self.note(map.value(feature, &column));
+                self.note(map.value_fixed(feature, &column, 2));
+            }
+        }
         self.note(map.read_label(feature, &mut [0; 9]).map(drop));
         let [min, max] = self.note(map.bounds()).unwrap_or_default();
         let middle = mean([min, max]);

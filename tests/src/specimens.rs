@@ -9,7 +9,7 @@ use crate::planar::{random_three_connected, random_triangulation};
 use crate::{Plain, generate};
 
 /// The names that [`specimen`] takes.
-pub const SPECIMENS: [&str; 23] = [
+pub const SPECIMENS: [&str; 24] = [
     "catalog",
     "split tree",
     "wide",
@@ -21,6 +21,7 @@ pub const SPECIMENS: [&str; 23] = [
     "longitudes",
     "polygons",
     "lines",
+    "map columns",
     "implicit mesh",
     "implicit regions",
     "implicit segments",
@@ -123,6 +124,13 @@ pub fn specimen(name: &str) -> Vec<u8> {
             let mut map = pie(27);
             map.features[3].polygons.push(vec![rectangle([4e5, 1e3], [5e5, 2e3])]);
             pack(new().label("name").keep_ids(true).precision(1000.0), &map)
+        }
+        "map columns" => {
+            let mut map = pie(4);
+            for (feature, floor) in map.features.iter_mut().zip(["0.5", "", "-120"]) {
+                feature.properties.push(("floor".to_owned(), floor.to_owned()));
+            }
+            pack(new().columns(["floor"]).precision(1000.0), &map)
         }
         "lines" => {
             let line = |y: i32| vec![[170.0, y.into()], [-170.0, f64::from(2 * y)]];

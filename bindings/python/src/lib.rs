@@ -7,6 +7,7 @@ mod locator;
 mod navigate;
 mod options;
 mod path;
+mod project;
 
 use std::path::PathBuf;
 
@@ -145,6 +146,8 @@ mod native {
     use super::navigate::{neighbors, positions, source_ids, triangles, values};
     #[pymodule_export]
     use super::path::{sight, transect};
+    #[pymodule_export]
+    use super::project::project;
     #[pymodule_export]
     use super::{Error, Handle};
 }

@@ -3,7 +3,7 @@
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use tinpack::tinpack_core::implicit::Implicit;
-use tinpack::{BlobCursor, Cursor, FaceId, Kind, Mesh, QueryError, VertexId};
+use tinpack::{BlobCursor, Cursor, FaceId, FeatureId, Kind, Mesh, QueryError, VertexId};
 
 use crate::{Array, Error, Handle, Ids, for_each_id, or_none, raised};
 
@@ -104,6 +104,12 @@ pub fn values<'py>(
     ids: Ids<'py>,
     name: &str,
 ) -> PyResult<Array<'py, f64>> {
+    if let Ok(map) = blob.0.map() {
+        let column = column(blob, name, map.column(name))?;
+        let ids = ids.as_slice()?;
+        let value = |id| Ok(map.value(FeatureId(id), &column)?.unwrap_or(f64::NAN));
+        return Ok(blob.detached(py, |_| for_each_id(ids, f64::NAN, value))?.into_pyarray(py));
+    }
     if let Some(array) = implicit_mesh(blob) {
         let column = column(blob, name, array.column(name))?;
         return each_implicit(py, blob, ids, |vertex| Ok([array.vertex_value(vertex, &column)?]));

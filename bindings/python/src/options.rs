@@ -53,6 +53,8 @@ fn apply(
             Err(_) => builder.nodata(value.extract()?),
         },
         "label" => builder.label(text()?),
+        "to_crs" => builder.to_crs(text()?),
+        "from_crs" => builder.from_crs(text()?),
         "lonlat" => builder.lonlat(value.extract()?),
         "keep_ids" => builder.keep_ids(value.extract()?),
         "keep_vertex_ids" => builder.keep_vertex_ids(value.extract()?),

@@ -35,6 +35,7 @@ impl Builder {
     ) -> Result<(Vec<u8>, Report)> {
         let mut sources = Vec::from_iter(sources);
         let (builder, noted) = self.suited(&mut sources)?;
+        let (builder, sources) = builder.projected(sources)?;
         let (bytes, report) = builder.with_checked(sources, output, |sources, map| {
             if let Some(limit) = builder.recipe.max_size.filter(|_| builder.finds_error) {
                 return least_error::build(&builder, sources, output, limit);

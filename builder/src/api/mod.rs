@@ -8,7 +8,9 @@ mod least_error;
 pub mod locator;
 mod map_budget;
 mod raster;
+mod reprojection;
 
 pub use blob::Blob;
 pub use export::{Export, Exported};
 pub use raster::Raster;
+pub use reprojection::Reprojection;

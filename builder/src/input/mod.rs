@@ -2,6 +2,7 @@
 
 pub mod arrays;
 pub mod checks;
+mod project;
 mod query_sample;
 pub mod read;
 #[cfg(feature = "terrain")]

@@ -17,6 +17,15 @@ pub struct Edge {
     pub sides: [Cover; 2],
 }
 
+/// A number for each feature.
+#[derive(Clone, Debug, PartialEq)]
+pub struct FeatureColumn {
+    pub name: String,
+    pub scale: Scale,
+    /// Each feature's value in steps, or 0 if it has none.
+    pub steps: Vec<u64>,
+}
+
 /// Segments that meet only at their ends.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Arrangement {
@@ -36,6 +45,7 @@ pub struct Arrangement {
     pub overlaps: Vec<Vec<u32>>,
     /// The name of the property that labels the features, and each one's text.
     pub labels: Option<(String, Vec<String>)>,
+    pub columns: Vec<FeatureColumn>,
     /// Each feature's position in its own source, if ids are kept.
     pub source_ids: Option<Vec<u64>>,
 }

@@ -43,6 +43,8 @@ pub struct Schema {
     pub loose: bool,
     /// The coordinate reference system, in the source's own words.
     pub crs: Option<String>,
+    /// The system that its format implies where it names none.
+    pub(crate) usual_crs: Option<&'static str>,
     /// Some text was not UTF-8 and named no encoding, so it was taken for Windows-1252.
     #[doc(hidden)]
     pub guessed_encoding: bool,
@@ -129,6 +131,18 @@ pub trait Sink {
     }
 }
 
+/// How a format tells a polygon's holes from its shells, which matters where rings overlap.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum RingRule {
+    /// It does not, so a polygon holds what an odd number of its rings go round.
+    #[default]
+    EvenOdd,
+    /// The first ring is the shell.
+    ShellFirst,
+    /// Shells are clockwise.
+    Winding,
+}
+
 /// A country, a zone or a river: some geometry, and the text that describes it.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -140,6 +154,7 @@ pub struct Feature {
     pub lines: Vec<Vec<[f64; 2]>>,
     /// Each property's name and text.
     pub properties: Vec<(String, String)>,
+    pub(crate) rings: RingRule,
     /// The heights of the rings' points and of the lines', for a sink that wants them. A point that
     /// has none is missing from its list.
     #[doc(hidden)]

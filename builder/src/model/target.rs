@@ -61,18 +61,8 @@ impl Target {
         }
     }
 
-    /// Writes a whole blob whose sections are in memory.
+    /// Writes a whole blob whose sections are in memory, and which needs some `features`.
     pub fn write_sections(
-        &mut self,
-        kind: Kind,
-        layout: u8,
-        sections: &[(Section, &[u8])],
-    ) -> Result<()> {
-        self.write_sections_needing((kind, layout, 0), sections)
-    }
-
-    /// As [`write_sections`](Self::write_sections), for a blob that needs some `features`.
-    pub fn write_sections_needing(
         &mut self,
         (kind, layout, features): (Kind, u8, u16),
         sections: &[(Section, &[u8])],

@@ -3,7 +3,7 @@
 pub mod atomic_file;
 pub mod bits;
 pub mod container;
-#[allow(dead_code, unused_imports)]
+#[cfg_attr(not(all(feature = "crs", feature = "terrain")), allow(dead_code, unused_imports))]
 pub mod crs;
 pub mod geometry;
 #[cfg_attr(not(feature = "http"), path = "http/absent.rs")]

@@ -118,7 +118,7 @@ fn maps_and_meshes_refuse_what_is_for_the_other() {
     assert_has(&site.run(2, "build in map.json -o x.tin").err, &["a map and a mesh"]);
     assert_has(&site.run(1, "build map.json in -o x.tin").err, &["in: this is a mesh among maps"]);
     assert_has(&site.run(2, "build in -o x.tin --label z").err, &["only a map"]);
-    assert_has(&site.run(2, "build map.json -o x.tin --columns z").err, &["--label"]);
+    assert_has(&site.run(1, "build map.json -o x.tin --columns name").err, &["--label"]);
     assert_has(&site.run(2, "locate out.tin --at 0,0 --all").err, &["for maps"]);
     assert_has(&site.run(1, "shoot out.tin --at 0,0").err, &["out.tin", "no such query"]);
     assert_eq!(site.names(), ["in", "map.json", "out.tin"]);

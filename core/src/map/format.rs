@@ -60,6 +60,24 @@ pub struct ArrayEntry {
     pub bits: u8,
 }
 
+/// A column of the MapColumns section.
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+pub struct MapColumnEntry {
+    /// The grid of its values.
+    pub scale: Scale,
+    /// Where its fields start in the section.
+    pub fields: U64,
+    /// Where its name starts in the Metadata section.
+    pub name: U32,
+    /// The length of its name.
+    pub name_bytes: u8,
+    /// The width of a field.
+    pub bits: u8,
+    /// 1 if some feature has no value, and otherwise 0.
+    pub has_missing: u8,
+}
+
 /// The widths of fields, in bits.
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]

@@ -4,6 +4,7 @@
 //! ray tree which ones are next above and below it.
 
 pub mod cells;
+pub mod columns;
 mod features;
 pub mod format;
 mod ground;

@@ -30,8 +30,10 @@ pub mod feature {
     pub const MISSING: u16 = 4;
     /// Some face holds a pole, so the mesh has a [`Caps`](super::Section::Caps) section.
     pub const POLES: u16 = 8;
+    /// A map has columns of numbers.
+    pub const MAP_COLUMNS: u16 = 64;
     /// The bits that this release can read.
-    pub const KNOWN: u16 = CELLS | MISSING | POLES;
+    pub const KNOWN: u16 = CELLS | MISSING | POLES | MAP_COLUMNS;
 }
 
 /// What a blob holds.
@@ -129,6 +131,8 @@ pub enum Section {
     Lists,
     /// A map's overlaps, labels and source ids.
     Features,
+    /// The numbers that a map keeps for each feature.
+    MapColumns = 18,
     /// How far rounding moved x and y, in units: one `u32`. An exact blob has no such section.
     Rim = 19,
     /// What lies between a mesh of longitudes and the poles that it holds.

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _arrays, _native, _path
 from ._arrays import Floats, Ints, StrPath
+from ._crs import Crs, projected
 from ._native import Error
 from ._raster import Raster
 
@@ -42,6 +43,7 @@ class Blob:
     has the shape of its points or ids. It is -1 or NaN for a miss, and for an id of -1. With
     ``nearest``, a point outside is answered for the closest place within that distance. A
     number is in the units of x and y, and a text such as ``"50km"`` is measured on the ground.
+    With ``crs``, the points are in that system, and x is the longitude or the easting.
 
     Queries release the GIL, and any number of threads may share a blob. ``threads=0`` lets one
     query use every core. A blob pickles as its path or URL, if it has one.
@@ -109,9 +111,10 @@ class Blob:
         *,
         nearest: float | str | None = None,
         threads: int = 0,
+        crs: Crs | None = None,
     ) -> Ints:
         """The id of the triangle at each point, or of a map's first feature there."""
-        points, shape = _arrays.points(x, y)
+        points, shape = projected(self._handle, x, y, crs)
         return _native.locate(self._handle, points, (nearest, threads)).reshape(shape)
 
     def interpolate(
@@ -122,6 +125,7 @@ class Blob:
         *,
         nearest: float | str | None = None,
         threads: int = 0,
+        crs: Crs | None = None,
     ) -> Floats:
         """A stored column at each point, or the caller's own values for the vertices.
 
@@ -129,11 +133,13 @@ class Blob:
         been built with ``keep_vertex_ids``. Other axes, such as time, come first in the result.
         """
         if isinstance(values, str):
-            points, shape = _arrays.points(x, y)
+            points, shape = projected(self._handle, x, y, crs)
             how = (nearest, threads)
             return _native.interpolate(self._handle, points, how, values).reshape(shape)
         given = _arrays.floats(values)
-        vertices, weights = self.weights(x, y, source=True, nearest=nearest, threads=threads)
+        vertices, weights = self.weights(
+            x, y, source=True, nearest=nearest, threads=threads, crs=crs
+        )
         needed = max(self.info.vertices, int(vertices.max(initial=0)) + 1)
         if given.ndim == 0 or given.shape[-1] < needed:
             raise Error(
@@ -152,6 +158,7 @@ class Blob:
         source: bool = False,
         nearest: float | str | None = None,
         threads: int = 0,
+        crs: Crs | None = None,
     ) -> tuple[Ints, Floats]:
         """The three vertices round each point, and their weights, in a last axis.
 
@@ -159,9 +166,14 @@ class Blob:
         """
         if source and self.info.vertices and self.info.layout == "pieces":
             self.source_vertices(0)
-        points, shape = _arrays.points(x, y)
+        points, shape = projected(self._handle, x, y, crs)
         vertices, weights = _native.weights(self._handle, points, (nearest, threads), source)
         return vertices.reshape(*shape, 3), weights.reshape(*shape, 3)
+
+    def project(self, x: ArrayLike, y: ArrayLike | None = None, *, crs: Crs) -> Floats:
+        """Points of ``crs`` as x and y of the blob's system, in a last axis, for any query."""
+        points, shape = projected(self._handle, x, y, crs)
+        return points.reshape(*shape, 2)
 
     def transect(self, x: ArrayLike, y: ArrayLike | None = None) -> _path.Transect:
         """The profile along the path through the points, with an entry at each edge between."""
@@ -200,7 +212,7 @@ class Blob:
         return _native.positions(self._handle, ids).reshape(*shape, 2)
 
     def values(self, column: str, ids: ArrayLike) -> Floats:
-        """A stored column at vertices or at triangles, whichever it is on."""
+        """A stored column at vertices, triangles or features, whichever it is on."""
         flat, shape = _arrays.ids(ids)
         return _native.values(self._handle, flat, column).reshape(shape)
 
@@ -235,19 +247,26 @@ class Blob:
             raise Error("the blob has no labels; build a map with label='FIELD'")
         return np.asarray(np.array(texts, dtype=object)[places].reshape(shape))
 
-    def locate_all(self, x: ArrayLike, y: ArrayLike | None = None) -> tuple[Ints, Ints]:
+    def locate_all(
+        self, x: ArrayLike, y: ArrayLike | None = None, *, crs: Crs | None = None
+    ) -> tuple[Ints, Ints]:
         """Every feature of a map at each point, as two arrays: flat point numbers and features."""
-        pairs = _native.locate_all(self._handle, _arrays.points(x, y)[0])
+        pairs = _native.locate_all(self._handle, projected(self._handle, x, y, crs)[0])
         return pairs[0::2], pairs[1::2]
 
     def border_distance(
-        self, x: ArrayLike, y: ArrayLike | None = None, *, within: float | str = np.inf
+        self,
+        x: ArrayLike,
+        y: ArrayLike | None = None,
+        *,
+        within: float | str = np.inf,
+        crs: Crs | None = None,
     ) -> Floats:
         """The distance to a map's nearest border or line, if it is no more than ``within``.
 
         If that has a unit, as ``"200m"`` or ``"inf m"`` has, the result is in metres on the ground.
         """
-        points, shape = _arrays.points(x, y)
+        points, shape = projected(self._handle, x, y, crs)
         return _native.border_distance(self._handle, points, within).reshape(shape)
 
     def shoot(

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from . import _arrays, _native
 from ._arrays import StrPath
 from ._blob import Blob
+from ._crs import Crs, crs_text
 from ._native import Error
 
 if TYPE_CHECKING:
@@ -35,6 +36,8 @@ class Options(TypedDict, total=False):
     nodata: float | Mapping[str, float]
     label: str
     lonlat: bool
+    to_crs: Crs
+    from_crs: Crs
     keep_ids: bool
     keep_vertex_ids: bool
     ids_out: StrPath
@@ -84,6 +87,8 @@ def plain_options(options: Options) -> dict[str, Any]:
         "memory": _byte_count,
         "ids_out": os.path.abspath,
         "temp_dir": os.path.abspath,
+        "to_crs": crs_text,
+        "from_crs": crs_text,
         "column_precision": dict,
         "nodata": lambda marks: dict(marks) if isinstance(marks, Mapping) else marks,
         "query_sample": lambda sample: _arrays.points(sample, None)[0],

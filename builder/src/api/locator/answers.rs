@@ -19,7 +19,7 @@ pub struct Answers {
     pub(super) corners: Vec<Option<Corners>>,
     /// `columns` values for each entry, with NaN for none.
     pub(super) values: Vec<f64>,
-    columns: usize,
+    pub(super) columns: usize,
     /// If a point may have any number of entries: where each point's entries end.
     pub(super) ends: Vec<usize>,
 }

@@ -1,4 +1,4 @@
-//! The values of a mesh's columns at many points.
+//! The values of columns at many points.
 
 use super::Locator;
 use super::backends::Wanted;

@@ -37,7 +37,7 @@
 //! | Blob | Its faces | Queries |
 //! |---|---|---|
 //! | Mesh | Triangles | `locate`, `interpolate`, `weights`, `transect`, `highest`, `first_contact` |
-//! | Polygons | Features | `locate`, `locate_all`, `border_distances`, `shoot` |
+//! | Polygons | Features | `locate`, `locate_all`, `interpolate`, `border_distances`, `shoot` |
 //! | Lines | Features | `locate` with `nearest`, `border_distances`, `shoot` |
 //! | Implicit mesh | Triangles | `locate`, `interpolate`, `weights` |
 //! | Implicit polygons | Regions, each within one or more features | `locate`, `locate_all` |

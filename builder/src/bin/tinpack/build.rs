@@ -36,11 +36,17 @@ pub struct Args {
     /// Take x for a longitude: modulo 360, with edges that go the short way across the seam
     #[arg(long, help_heading = READING)]
     lonlat: bool,
+    /// Project x and y to this CRS: a code such as EPSG:4326, WKT, a PROJ string, or a .prj file
+    #[arg(long, value_name = "CRS", value_parser = help::crs, help_heading = READING)]
+    to_crs: Option<String>,
+    /// The CRS of the inputs [default: the one that each names]
+    #[arg(long, value_name = "CRS", value_parser = help::crs, help_heading = READING)]
+    from_crs: Option<String>,
     /// Round x and y to multiples of STEP [default: keep them exactly where they fit]
     #[arg(long, value_name = "STEP", allow_negative_numbers = true, help_heading = CONTENT)]
     precision: Option<f64>,
     /// Keep only these columns; a file's height or depth is z [default: all, but only z of
-    /// a model's results]
+    /// a model's results, and none of a map's properties]
     #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = CONTENT)]
     columns: Option<Vec<String>>,
     /// Keep no columns. A surface still keeps z
@@ -139,6 +145,12 @@ impl Args {
         }
         if let Some(field) = &self.label {
             builder = builder.label(field);
+        }
+        if let Some(crs) = &self.from_crs {
+            builder = builder.from_crs(crs);
+        }
+        if let Some(crs) = &self.to_crs {
+            builder = builder.to_crs(crs);
         }
         if let Some(bytes) = self.max_size {
             builder = builder.max_size(bytes);

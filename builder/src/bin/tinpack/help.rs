@@ -2,6 +2,8 @@
 //! has a fixed set.
 
 use std::ffi::OsStr;
+use std::fs::File;
+use std::io::Read;
 use std::str::FromStr;
 
 use clap::builder::{PossibleValue, TypedValueParser};
@@ -63,4 +65,16 @@ impl<T: Clone + Send + Sync + 'static> TypedValueParser for Listed<T> {
     fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
         Some(Box::new(self.names.iter().map(PossibleValue::new)))
     }
+}
+
+/// A coordinate reference system as it is typed, or the text of the `.prj` or `.wkt` file that has it.
+pub fn crs(text: &str) -> Result<String, String> {
+    const MOST_BYTES: u64 = 1 << 20;
+    if ![".prj", ".wkt"].iter().any(|end| text.to_ascii_lowercase().ends_with(end)) {
+        return Ok(text.trim().to_owned());
+    }
+    let mut bytes = Vec::new();
+    let read = File::open(text).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes));
+    read.map_err(|error| format!("cannot read it: {error}"))?;
+    Ok(encoding_rs::UTF_8.decode(&bytes).0.lines().map(str::trim).collect())
 }

@@ -12,7 +12,7 @@ use crate::help::{self, READING};
 pub struct InputArgs {
     /// Meshes (PLY, OBJ, OFF, STL, fort.14, .gr3, .ll, .2dm, Gmsh, LandXML, PROJ tinshift, netCDF,
     /// Selafin, DHI .mesh, Triangle, VTK), heights (LAS, LAZ, XYZ, GeoTIFF, .hgt, .asc)
-    /// or maps (GeoJSON, .shp), gzipped or not; - is standard
+    /// or maps (GeoJSON, .shp, GeoPackage, FlatGeobuf, KML, KMZ), zipped or not; - is standard
     /// input. Several make one blob, and a folder stands for the files in it
     #[arg(required_unless_present = "files_from", value_name = "INPUT")]
     pub paths: Vec<PathBuf>,

@@ -5,13 +5,13 @@ use std::io::Write;
 use tinpack::{Blob, Distance};
 
 use crate::Outcome;
-use crate::query::{Located, Questions};
+use crate::query::{Located, Projected, Questions};
 
 /// Find the triangle or the region at each point, and the values there
 #[derive(clap::Args)]
 #[command(after_help = "\
-Writes CSV: the input's columns, then face, source_face if the blob kept ids, and each of a mesh's
-columns or a map's label. These are empty for a point outside.
+Writes CSV: the input's columns, then face, source_face if the blob kept ids, and each column,
+and a map's label. These are empty for a point outside.
 
 Examples:
   tinpack locate bay.tin --at -76.1,37.5
@@ -31,6 +31,10 @@ pub struct Args {
     /// With a unit, as in 200m, it is on the ground and the column is in metres
     #[arg(long, value_name = "MAX_DISTANCE", allow_negative_numbers = true)]
     margin: Option<Distance>,
+    /// The CRS of the points, such as EPSG:4326, if it is not the blob's. x is the longitude or the
+    /// easting, and bare distances stay in the blob's units
+    #[arg(long, value_name = "CRS", value_parser = crate::help::crs)]
+    crs: Option<String>,
     /// The most threads to use [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=1024))]
     threads: Option<u16>,
@@ -43,5 +47,12 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
     if let Some(distance) = args.nearest {
         locator = locator.nearest(distance);
     }
-    args.questions.answer(&mut Located::new(locator, args.all, args.margin), true, out)
+    let mut located = Located::new(locator, args.all, args.margin);
+    match &args.crs {
+        Some(crs) => {
+            let mut projected = Projected::new(blob.reprojection_from(crs)?, &mut located);
+            args.questions.answer(&mut projected, true, out)
+        }
+        None => args.questions.answer(&mut located, true, out),
+    }
 }

@@ -41,6 +41,7 @@ impl Builder {
             note = Some(format!("{}: x is a longitude, so it is built with --lonlat", file.name()));
         }
         let builder = self.clone().lonlat(recipe.lonlat || note.is_some());
+        let note = note.filter(|_| recipe.to_crs.is_none());
         Ok((builder, move |mut report: Report| {
             report.notes.extend(note.clone());
             report

@@ -9,7 +9,7 @@ use std::str::FromStr;
 use self::Holds::{Map, Mesh, Samples};
 use super::bytes::input::{Input, extension};
 use super::input_file::Settings;
-use super::map::{geojson, shapefile};
+use super::map::{flatgeobuf, geojson, geopackage, kml, shapefile};
 use super::mesh::{
     adcirc, dhi, gmsh, landxml, netcdf, obj, off, ply, selafin, sms, stl, tinshift, triangle, vtk,
 };
@@ -68,6 +68,12 @@ pub enum Format {
     Hgt,
     /// An ESRI ASCII grid: `asc`.
     EsriAscii,
+    /// A layer of polygons or lines in a GeoPackage: `geopackage`.
+    GeoPackage,
+    /// FlatGeobuf polygons or lines: `flatgeobuf`.
+    FlatGeobuf,
+    /// The polygons or lines of KML, or of a KMZ: `kml`.
+    Kml,
 }
 
 type Read = fn(Input, &Settings, &mut dyn Sink) -> Result<()>;
@@ -114,6 +120,12 @@ const READERS: &[Reader] = &[
         Map(|input, _, sink| geojson::read(input, sink))),
     row(Format::Shapefile, "shapefile shp", shapefile::recognise,
         Map(|input, _, sink| shapefile::read(input, sink))),
+    Reader { takes: &["--layer"], ..row(Format::GeoPackage, "geopackage gpkg", geopackage::recognise,
+        Map(|input, settings, sink| geopackage::read(input, settings.layer.as_deref(), sink))) },
+    row(Format::FlatGeobuf, "flatgeobuf fgb", flatgeobuf::recognise,
+        Map(|input, _, sink| flatgeobuf::read(input, sink))),
+    Reader { takes: &["--layer"], ..row(Format::Kml, "kml kmz", |head| has_element(head, b"kml"),
+        Map(|input, settings, sink| kml::read(input, settings.layer.as_deref(), sink))) },
 
     Reader { takes: &["--layer", "--time"],
         ..row(Format::NetCdf, "netcdf nc nc4 cdf", is_netcdf, Mesh(netcdf::read)) },
@@ -123,7 +135,7 @@ const READERS: &[Reader] = &[
     row(Format::Dhi, "dhi mesh", dhi::recognise, Mesh(dhi::read)),
     row(Format::Tinshift, "tinshift", tinshift::recognise,
         Mesh(|input, _, sink| tinshift::read(input, sink))),
-    row(Format::LandXml, "landxml", is_landxml,
+    row(Format::LandXml, "landxml", |head| has_element(head, b"landxml"),
         Mesh(|input, settings, sink| landxml::read(input, settings.surface.as_deref(), sink))),
     row(Format::Gmsh, "gmsh msh", gmsh::recognise, Mesh(|input, _, sink| gmsh::read(input, sink))),
     row(Format::Sms, "2dm sms", sms::recognise, Mesh(|input, _, sink| sms::read(input, sink))),
@@ -173,15 +185,14 @@ fn is_esri_ascii(head: &[u8]) -> Result<bool> {
     Ok(true)
 }
 
-/// This is outside the reader's module, so that the format is recognised even when the `landxml`
-/// feature is off.
-fn is_landxml(head: &[u8]) -> Result<bool> {
+/// Whether XML has an element of this lower-case `name`. This is outside the readers' modules, so
+/// that a format is recognised even when its feature is off.
+fn has_element(head: &[u8], name: &[u8]) -> Result<bool> {
     let mut input = Lines::new(Input::from_bytes(head))?.into_input()?;
     let text = input.peek(HEAD)?.to_ascii_lowercase();
     let mut tags = text.split(|&byte| byte == b'<').skip(1);
-    let names = |tag: &[u8]| {
-        tag.split(|byte| b":> \t\r\n".contains(byte)).take(2).any(|word| word == b"landxml")
-    };
+    let names =
+        |tag: &[u8]| tag.split(|byte| b":> \t\r\n".contains(byte)).take(2).any(|word| word == name);
     Ok(tags.any(|tag| !tag.starts_with(b"!") && names(tag)))
 }
 
@@ -232,7 +243,12 @@ impl Format {
     }
 
     /// The error for a format whose cargo `feature` is off.
-    #[cfg(not(all(feature = "terrain", feature = "landxml", feature = "netcdf")))]
+    #[cfg(not(all(
+        feature = "terrain",
+        feature = "kml",
+        feature = "landxml",
+        feature = "netcdf"
+    )))]
     pub(super) fn left_out(self, input: &Input, feature: &str) -> Error {
         let remedy = format!("compile tinpack with its `{feature}` feature");
         input.error(Place::Whole, format!("this build cannot read {self}"), &remedy)

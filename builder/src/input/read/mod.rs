@@ -20,6 +20,7 @@ mod samples;
 mod text;
 mod unread;
 
+pub(crate) use bytes::limits::Fault;
 #[cfg(feature = "terrain")]
 pub(super) use bytes::widen::widen;
 pub use format::Format;

@@ -168,8 +168,18 @@ fn unpack_map(blob: &RawBlob, array: &Array<'_>, about: Described) -> Result<Arr
     let overlaps = Vec::new();
     let labels = None;
     let source_ids = None;
-    let mut map =
-        Arrangement { kind, grid, turn, crs, edges, features, overlaps, labels, source_ids };
+    let mut map = Arrangement {
+        kind,
+        grid,
+        turn,
+        crs,
+        edges,
+        features,
+        overlaps,
+        labels,
+        columns: Vec::new(),
+        source_ids,
+    };
     if let Some(table) = super::id_table(blob)? {
         table.restore(&mut map);
     }

@@ -5,7 +5,8 @@ use tinpack_core::raw::{Scale, Xy, minus};
 use super::gather::{self, Gathered};
 use super::longitude::{self, Turned};
 use super::node::{Noded, Segment, Segments, node};
-use super::sides;
+use super::shells::Ring;
+use super::{columns, sides};
 use crate::model::arrangement::Arrangement;
 use crate::model::source::MAP_TOO_LARGE;
 use crate::support::geometry::bounds_of;
@@ -21,6 +22,7 @@ pub struct Arranged {
     pub map: Arrangement,
     /// The displacement covers both the vertices and the segments between them.
     pub rounding: Rounding,
+    pub columns: Vec<(String, Rounding)>,
     pub findings: Vec<Finding>,
     pub notes: Vec<String>,
     pub suggests_lonlat: bool,
@@ -110,18 +112,32 @@ fn snap(
     Ok(Snapped { noded, grid: quantisers.map(|grid| grid.fine), turn, rounding })
 }
 
+/// Makes each ring a part of its own, so that the sweep tells the rings of a polygon apart.
+fn part_rings(map: &mut Gathered, paths: &mut [(Vec<Turned>, u32)]) -> Vec<Ring> {
+    let mut rings = Vec::new();
+    for (number, (points, part)) in (0..).zip(paths) {
+        let polygon = std::mem::replace(part, number);
+        let plane = points.iter().map(|&([x, y], turns)| [x + 360.0 * f64::from(turns), y]);
+        rings.push(Ring::new(polygon, map.rules[polygon as usize], plane));
+    }
+    map.owners = rings.iter().map(|ring| map.owners[ring.polygon as usize]).collect();
+    rings
+}
+
 /// Reads `sources` as one map. It fails on any finding if the build is strict.
 pub fn arrange(builder: &Builder, sources: &mut [&mut dyn Source]) -> Result<Arranged> {
     let recipe = &builder.recipe;
     let mut map = gather::gather(builder, sources)?;
     let suggests_lonlat = !recipe.lonlat && longitude::suspected(&map);
-    let paths = if recipe.lonlat {
+    let mut paths = if recipe.lonlat {
         longitude::lay_out(&map)?
     } else {
         let plain = |points: Vec<[f64; 2]>| points.into_iter().map(|point| (point, 0)).collect();
         map.paths.drain(..).map(|path| (plain(path.points), path.part)).collect()
     };
     map.paths = Vec::new();
+    let rings =
+        if map.kind == Kind::Polygons { part_rings(&mut map, &mut paths) } else { Vec::new() };
     let spreads = spreads_of(&paths, recipe.lonlat);
     let step = Step::choose("x and y", &spreads, recipe.precision)?;
     let mut snapped = snap(builder, &map, &paths, &spreads, step)?;
@@ -146,8 +162,15 @@ pub fn arrange(builder: &Builder, sources: &mut [&mut dyn Source]) -> Result<Arr
             (noded.segments.groups().flatten().map(edge).collect(), Vec::new())
         }
         Kind::Lines => (sides::of_lines(&mut map, &noded), Vec::new()),
-        _ => sides::of_polygons(&mut map, &noded, gather::capacity(builder))?,
+        _ => sides::of_polygons(&mut map, &noded, &rings, gather::capacity(builder))?,
     };
+    let (mut kept, mut columns) = (Vec::new(), Vec::new());
+    for column in std::mem::take(&mut map.columns) {
+        let about = (map.inputs.len(), &mut map.tally.remarks);
+        let (column, rounding) = columns::quantise(recipe, column, about)?;
+        columns.push((column.name.clone(), rounding));
+        kept.push(column);
+    }
     map.tally.of(Dirt::OtherCrs).merge(&map.crs.others);
     let findings = map.tally.accepted(&map.inputs, builder.strict)?;
     let notes = map.tally.remarks.notes(&map.inputs);
@@ -165,7 +188,8 @@ pub fn arrange(builder: &Builder, sources: &mut [&mut dyn Source]) -> Result<Arr
         features: map.keys.len() as u32,
         overlaps,
         labels: map.labels,
+        columns: kept,
         source_ids: recipe.keep_ids.then(|| map.keys.iter().map(|key| key.id()).collect()),
     };
-    Ok(Arranged { map, rounding, findings, notes, suggests_lonlat })
+    Ok(Arranged { map, rounding, columns, findings, notes, suggests_lonlat })
 }

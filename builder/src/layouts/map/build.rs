@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use tinpack_core::raw::{LAYOUT_PIECES, Section};
+use tinpack_core::raw::{LAYOUT_PIECES, Section, feature};
 
 use super::arrange::{Arranged, arrange};
 use super::{borders, chains, pack};
@@ -20,15 +20,10 @@ fn piece_size(profile: Profile) -> usize {
 }
 
 fn check(builder: &Builder) -> Result<()> {
-    let problem = if builder.ids_out.is_some() {
-        "a map's ids are its features' positions in the input; leave --ids-out out"
-    } else if builder.recipe.columns.iter().flatten().next().is_some()
-        || !builder.recipe.column_precision.is_empty()
-    {
-        "a map has no columns of numbers; keep one property with --label"
-    } else {
+    if builder.ids_out.is_none() {
         return Ok(());
-    };
+    }
+    let problem = "a map's ids are its features' positions in the input; leave --ids-out out";
     Err(Error::Options(problem.to_owned()))
 }
 
@@ -40,7 +35,8 @@ pub fn build(
     check(builder)?;
     let recipe = &builder.recipe;
     let mut target = Target::new(output)?;
-    let Arranged { map, rounding, findings, notes, suggests_lonlat } = arrange(builder, sources)?;
+    let Arranged { map, rounding, columns, findings, notes, suggests_lonlat } =
+        arrange(builder, sources)?;
     let (mut chains, vertices) = chains::chains(&map.edges);
     let [x_bits, y_bits] = pack::piece_widths(&map, 1).position;
     borders::order(&mut chains, map.kind, x_bits.max(y_bits).into());
@@ -54,7 +50,8 @@ pub fn build(
         let mut sections = Vec::from_iter(sections.iter().map(|(id, bytes)| (*id, &bytes[..])));
         // It goes beside the header, which is read with it.
         rim.iter().for_each(|rim| sections.insert(1, (Section::Rim, rim)));
-        target.write_sections(map.kind, LAYOUT_PIECES, &sections)?;
+        let needs = if map.columns.is_empty() { 0 } else { feature::MAP_COLUMNS };
+        target.write_sections((map.kind, LAYOUT_PIECES, needs), &sections)?;
         target.read(&super::CODEC, |blob| Ok((profile, blob.summary()?.sizes)))
     };
     let (mut profile, mut sizes) =
@@ -87,7 +84,7 @@ pub fn build(
         welded: 0,
         sizes,
         grid: rounding,
-        columns: Vec::new(),
+        columns,
         findings,
         notes,
         resumed: 0,

@@ -2,10 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use super::columns;
 use crate::input::checks::{Crs, Current};
+use crate::model::options::nodata::Fills;
 use crate::model::report::Tally;
 use crate::model::source::{
-    BYTES_A_MAP_POINT, MAP_TOO_LARGE, MAX_INPUTS, MAX_MAP_POINTS, SourceKey,
+    BYTES_A_MAP_POINT, MAP_TOO_LARGE, MAX_INPUTS, MAX_MAP_POINTS, RingRule, SourceKey,
 };
 use crate::{Builder, Dirt, Error, Feature, Kind, Place, Result, Schema, Sink, Source};
 
@@ -28,10 +30,14 @@ pub struct Gathered {
     pub paths: Vec<PartPath>,
     /// Each part's feature.
     pub owners: Vec<u32>,
+    /// Each polygon's rule.
+    pub rules: Vec<RingRule>,
     /// Where each feature came from.
     pub keys: Vec<SourceKey>,
     /// Each feature's label, if labels were asked for.
     pub labels: Option<(String, Vec<String>)>,
+    /// Each column's name, and each feature's number in it or NaN.
+    pub columns: Vec<(String, Vec<f64>)>,
     pub crs: Crs,
     pub inputs: Vec<String>,
     pub tally: Tally,
@@ -60,8 +66,12 @@ struct MapSink<'a> {
     items: usize,
     /// This source's encoding was guessed.
     guessed: bool,
-    /// Property names for an error message to offer. It is `None` once a feature has had the label.
-    names: Option<BTreeSet<String>>,
+    /// What stands for a missing value in each column.
+    fills: Vec<Fills>,
+    /// The label and the columns that no feature has had yet.
+    unseen: BTreeSet<String>,
+    /// Property names for an error message to offer.
+    names: BTreeSet<String>,
 }
 
 impl MapSink<'_> {
@@ -98,22 +108,45 @@ impl MapSink<'_> {
         Ok(kept)
     }
 
-    fn label(&mut self, field: &str, properties: &[(String, String)]) -> Result<String> {
-        let exact = properties.iter().find(|(name, _)| name == field);
-        let found = exact.or(properties.iter().find(|(name, _)| name.eq_ignore_ascii_case(field)));
-        let Some((_, text)) = found else {
-            if let Some(names) = self.names.as_mut().filter(|names| names.len() < NAMES_SHOWN) {
-                names.extend(properties.iter().take(NAMES_SHOWN).map(|(name, _)| name.clone()));
-            }
-            return Ok(String::new());
-        };
+    /// The text of a property, whose name may be in any letter case. A feature that lacks it has none.
+    fn property<'f>(&mut self, field: &str, feature: &'f Feature) -> &'f str {
+        let all = &feature.properties;
+        let exact = all.iter().find(|(name, _)| name == field);
+        let found = exact.or_else(|| all.iter().find(|(name, _)| name.eq_ignore_ascii_case(field)));
+        if found.is_some() {
+            self.unseen.remove(field);
+        } else if self.names.len() < NAMES_SHOWN && self.unseen.contains(field) {
+            self.names.extend(all.iter().take(NAMES_SHOWN).map(|(name, _)| name.clone()));
+        }
+        found.map_or("", |(_, text)| text)
+    }
+
+    fn add_numbers(&mut self, feature: &Feature) -> Result<()> {
+        self.count(self.fills.len() / 8)?;
+        let mut columns = std::mem::take(&mut self.map.columns);
+        for (number, (name, values)) in columns.iter_mut().enumerate() {
+            let text = self.property(name, feature);
+            let value = columns::parse(text).ok_or_else(|| {
+                let shown = String::from_iter(text.chars().take(40));
+                let cause = format!("its property {name:?} is {shown:?}, which is no number");
+                self.fault(cause, "give it a number or a null, or keep the text with --label")
+            })?;
+            let value = if self.fills[number].hides(value) { f64::NAN } else { value };
+            let current = Current { inputs: &self.map.inputs, input: self.key.input() };
+            values.push(current.value(value, Place::Feature(self.key.id()))?);
+        }
+        self.map.columns = columns;
+        Ok(())
+    }
+
+    fn label(&mut self, field: &str, feature: &Feature) -> Result<String> {
+        let text = self.property(field, feature);
         if text.len() > MAX_LABEL {
             let cause = format!("its label has {} bytes, and the limit is {MAX_LABEL}", text.len());
             return Err(self.fault(cause, "shorten it, or choose another --label"));
         }
-        self.names = None;
         self.count(text.len() / 64)?;
-        Ok(text.clone())
+        Ok(text.to_owned())
     }
 }
 
@@ -157,6 +190,7 @@ impl Sink for MapSink<'_> {
                 }
                 self.map.paths.push(PartPath { points, part });
                 self.map.owners.resize(part as usize + 1, number);
+                self.map.rules.resize(part as usize + 1, feature.rings);
             }
         }
         for line in feature.lines.iter().filter(|line| !line.is_empty()) {
@@ -164,9 +198,10 @@ impl Sink for MapSink<'_> {
             self.lines.push((points, number));
         }
         if let Some(field) = &self.builder.recipe.label {
-            let label = self.label(field, &feature.properties)?;
+            let label = self.label(field, feature)?;
             self.map.labels.get_or_insert_with(|| (field.clone(), Vec::new())).1.push(label);
         }
+        self.add_numbers(feature)?;
         self.map.keys.push(self.key);
         self.key.0 += 1;
         Ok(())
@@ -177,20 +212,30 @@ pub fn gather(builder: &Builder, sources: &mut [&mut dyn Source]) -> Result<Gath
     if sources.len() > MAX_INPUTS {
         return Err(Error::Options(format!("give at most {MAX_INPUTS} inputs")));
     }
+    let asked = columns::asked(&builder.recipe)?;
     let map = Gathered {
         kind: Kind::Polygons,
         paths: Vec::new(),
         owners: Vec::new(),
+        rules: Vec::new(),
+        columns: asked.iter().map(|name| (name.clone(), Vec::new())).collect(),
         keys: Vec::new(),
         labels: None,
         crs: Crs::default(),
         inputs: sources.iter().map(|source| source.name()).collect(),
         tally: Tally::default(),
     };
-    let key = SourceKey(0);
-    let names = Some(BTreeSet::new());
-    let mut sink =
-        MapSink { builder, map, lines: Vec::new(), key, items: 0, guessed: false, names };
+    let mut sink = MapSink {
+        builder,
+        map,
+        lines: Vec::new(),
+        key: SourceKey(0),
+        items: 0,
+        guessed: false,
+        fills: asked.iter().map(|name| builder.recipe.nodata.of(name)).collect(),
+        unseen: asked.into_iter().chain(builder.recipe.label.clone()).collect(),
+        names: BTreeSet::new(),
+    };
     for (input, source) in sources.iter_mut().enumerate() {
         sink.key = SourceKey::new(input, 0);
         let first = sink.map.keys.len();
@@ -200,7 +245,7 @@ pub fn gather(builder: &Builder, sources: &mut [&mut dyn Source]) -> Result<Gath
         let foreign = labels.zip(&keys[first..]).filter(|(text, _)| !text.is_ascii());
         foreign.for_each(|(_, key)| tally.of(Dirt::GuessedLabel).add(key.0));
     }
-    let MapSink { mut map, lines, names, .. } = sink;
+    let MapSink { mut map, lines, unseen, names, .. } = sink;
     if map.paths.is_empty() && !lines.is_empty() {
         map.kind = Kind::Lines;
         for (part, (points, feature)) in (0..).zip(lines) {
@@ -218,7 +263,7 @@ pub fn gather(builder: &Builder, sources: &mut [&mut dyn Source]) -> Result<Gath
         let cause = "no feature has a polygon or a line".to_owned();
         return Err(whole(cause, "export a layer of polygons or of lines".to_owned()));
     }
-    if let (Some((field, _)), Some(names)) = (&map.labels, names) {
+    if let Some(field) = unseen.first().filter(|_| !map.keys.is_empty()) {
         let remedy = match Vec::from_iter(names).join(", ") {
             none if none.is_empty() => {
                 "it has none; a Shapefile needs its .dbf beside it".to_owned()

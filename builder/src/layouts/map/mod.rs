@@ -10,12 +10,14 @@ mod borders;
 mod build;
 mod cells;
 mod chains;
+mod columns;
 mod features;
 mod gather;
 mod longitude;
 mod node;
 mod pack;
 mod rays;
+mod shells;
 mod sides;
 mod sweep;
 mod unpack;
@@ -57,7 +59,7 @@ fn summary(blob: &RawBlob) -> tinpack_core::Result<Summary> {
         cell: None,
         crs: blob.text(TAG_CRS, 0)?,
         lonlat: header.turn != 0,
-        columns: Vec::new(),
+        columns: columns::summaries(blob, map)?,
         label: blob.text(TAG_LABEL, 0)?,
         max_error: None,
         depth: false,

@@ -7,13 +7,13 @@ use zerocopy::{FromZeros, IntoBytes};
 
 use super::borders::{self, Borders, Piece};
 use super::chains::Chain;
-use super::{cells, features, rays};
+use super::{cells, columns, features, rays};
 use crate::Result;
 use crate::model::arrangement::Arrangement;
 use crate::support::container::add_text;
 use crate::support::geometry::bounds_of;
 
-pub type Sections = [(Section, Vec<u8>); 8];
+pub type Sections = Vec<(Section, Vec<u8>)>;
 
 fn extent(map: &Arrangement) -> Xy {
     bounds_of(map.edges.iter().flat_map(|edge| edge.ends).chain([[0; 2]]))[1]
@@ -63,6 +63,10 @@ pub fn index(
         _ => [cost.comparisons, cost.pieces],
     };
     let (features, arrays) = features::write(map);
+    let mut texts = Vec::new();
+    map.crs.as_ref().map(|crs| add_text(&mut texts, TAG_CRS, crs));
+    map.labels.as_ref().map(|(name, _)| add_text(&mut texts, TAG_LABEL, name));
+    let columns = columns::write(&map.columns, &mut texts);
     let bits =
         |sections: &[&[u8]]| 8 * sections.iter().map(|bytes| bytes.len() as u64).sum::<u64>();
     let overlaps = 8 * arrays[2].offset.get();
@@ -81,15 +85,12 @@ pub fn index(
             bits(&[&borders.bytes, &directory]) - borders.coordinate_bits + overlaps,
             borders.coordinate_bits,
             bits(&[&cells.cells, &cells.lists, &tree]),
-            bits(&[&features]) - overlaps,
+            bits(&[&features, &columns]) - overlaps,
         ]
         .map(Into::into),
         arrays,
     };
-    let mut texts = Vec::new();
-    map.crs.as_ref().map(|crs| add_text(&mut texts, TAG_CRS, crs));
-    map.labels.as_ref().map(|(name, _)| add_text(&mut texts, TAG_LABEL, name));
-    Ok([
+    let mut sections = vec![
         (Section::Mesh, header.as_bytes().to_vec()),
         (Section::Metadata, texts),
         (Section::Features, features),
@@ -98,5 +99,7 @@ pub fn index(
         (Section::Tree, tree),
         (Section::Directory, directory),
         (Section::Borders, borders.bytes),
-    ])
+    ];
+    sections.extend((!columns.is_empty()).then_some((Section::MapColumns, columns)));
+    Ok(sections)
 }

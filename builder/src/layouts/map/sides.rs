@@ -1,17 +1,18 @@
 //! Finding which features lie on each side of each noded segment.
 //!
-//! Going up across a segment enters or leaves each polygon that it belongs to, and the sweep has
+//! Going up across a segment enters or leaves each ring that it belongs to, and the sweep has
 //! said what lies below each segment, so one pass labels them all.
 
 use std::collections::HashMap;
 
 use super::gather::Gathered;
 use super::node::Noded;
+use super::shells::{Ring, Shells};
 use crate::model::arrangement::{Cover, Edge};
 use crate::model::source::MAP_TOO_LARGE;
 use crate::{Dirt, Result};
 
-/// The most polygons over one point.
+/// The most rings round one point.
 pub const MAX_OVERLAP: usize = 4096;
 
 /// Interns lists: each distinct one gets the next number.
@@ -37,48 +38,49 @@ impl Numbering {
 pub fn of_polygons(
     map: &mut Gathered,
     noded: &Noded,
+    rings: &[Ring],
     most: usize,
 ) -> Result<(Vec<Edge>, Vec<Vec<u32>>)> {
-    // A state is the set of polygons that contain a point.
+    // A state is the set of rings that go round a point.
     let mut states = Numbering::default();
-    let mut overlaps = Numbering::default();
     let outside = states.of(&[]);
-    let mut covers = vec![0 as Cover];
     let mut above = Vec::<u32>::new();
-    let mut edges = Vec::new();
-    let mut polygons = Vec::new();
-    for (group, below) in noded.segments.groups().zip(&noded.below) {
-        let under = below.map_or(outside, |below| above[below as usize]);
-        polygons.clone_from(&states.lists[under as usize]);
+    let state_under =
+        |above: &[u32], below: Option<u32>| below.map_or(outside, |it| above[it as usize]);
+    let mut round = Vec::new();
+    for (group, &below) in noded.segments.groups().zip(&noded.below) {
+        round.clone_from(&states.lists[state_under(&above, below) as usize]);
         for segment in group {
-            match polygons.binary_search(&segment.part) {
-                Ok(at) => drop(polygons.remove(at)),
-                Err(at) => polygons.insert(at, segment.part),
+            match round.binary_search(&segment.part) {
+                Ok(at) => drop(round.remove(at)),
+                Err(at) => round.insert(at, segment.part),
             }
         }
-        if polygons.len() > MAX_OVERLAP {
+        if round.len() > MAX_OVERLAP {
             let cause = format!("over {MAX_OVERLAP} polygons overlap here");
             return Err(map.fault(group[0].part, cause, "split the map into layers"));
         } else if states.members / 16 > most {
-            return Err(map.fault(
-                group[0].part,
-                "the polygons overlap in too many ways",
-                MAP_TOO_LARGE,
-            ));
+            let cause = "the polygons overlap in too many ways";
+            return Err(map.fault(group[0].part, cause, MAP_TOO_LARGE));
         }
-        let over = states.of(&polygons);
-        if over as usize == covers.len() {
-            let mut features: Vec<u32> =
-                polygons.iter().map(|&it| map.owners[it as usize]).collect();
-            features.dedup();
-            covers.push(match features[..] {
-                [alone] => alone + 1,
-                _ => overlaps.of(&features) + 1 + map.keys.len() as u32,
-            });
+        above.push(states.of(&round));
+    }
+    let shells = Shells::new(rings, &states.lists);
+    let mut overlaps = Numbering::default();
+    let cover = |state: &Vec<u32>| {
+        let mut features = Vec::from_iter(shells.holding(state).map(|it| map.owners[it as usize]));
+        features.dedup();
+        match features[..] {
+            [] => 0,
+            [alone] => alone + 1,
+            _ => overlaps.of(&features) + 1 + map.keys.len() as u32,
         }
-        above.push(over);
-        let sides = [over, under].map(|state| covers[state as usize]);
-        edges.extend((sides[0] != sides[1]).then_some(Edge { ends: group[0].ends, sides }));
+    };
+    let covers: Vec<Cover> = states.lists.iter().map(cover).collect();
+    let mut edges = Vec::new();
+    for ((&ends, &below), &over) in noded.segments.distinct.iter().zip(&noded.below).zip(&above) {
+        let sides = [over, state_under(&above, below)].map(|state| covers[state as usize]);
+        edges.extend((sides[0] != sides[1]).then_some(Edge { ends, sides }));
     }
     let features = map.keys.len() as u32;
     let alone = covers.iter().filter(|&cover| (1..=features).contains(cover));

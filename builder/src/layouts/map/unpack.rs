@@ -10,7 +10,7 @@ use tinpack_core::{Kind, Map};
 use super::borders::{Borders, Piece};
 use super::chains::{self, Chain};
 use super::sweep::{sweep, sweep_order};
-use super::{features, pack};
+use super::{columns, features, pack};
 use crate::model::arrangement::{Arrangement, Edge};
 use crate::model::blob::RawBlob;
 use crate::model::verify::{Checked, Flaw, require};
@@ -50,6 +50,7 @@ pub fn read(blob: &RawBlob) -> Checked<StoredMap> {
         features: features.get(),
         overlaps: Vec::new(),
         labels: None,
+        columns: columns::read(&packed).map_err(Flaw::within("section", "MapColumns"))?,
         source_ids: None,
     };
     let arrays = section(&packed, Section::Features)?.len() as u64;

@@ -1,5 +1,6 @@
 //! The builder: its options, and the checks on them.
 
+mod crs;
 pub mod index;
 pub mod nodata;
 
@@ -79,6 +80,8 @@ pub(crate) type Watcher = Arc<dyn Fn(Progress) -> ControlFlow<()> + Send + Sync>
 pub(crate) struct Recipe {
     pub layout: Layout,
     pub lonlat: bool,
+    pub from_crs: Option<String>,
+    pub to_crs: Option<String>,
     pub label: Option<String>,
     pub profile: Profile,
     pub piece_size: Option<usize>,
@@ -191,6 +194,8 @@ impl Builder {
         let recipe = Recipe {
             layout: Layout::Pieces,
             lonlat: false,
+            from_crs: None,
+            to_crs: None,
             label: None,
             profile: Profile::Balanced,
             piece_size: None,
@@ -273,7 +278,8 @@ impl Builder {
         self
     }
 
-    /// Keeps only the named columns, which may be none. A surface always keeps `z`.
+    /// Keeps only the named columns, which may be none. A surface always keeps `z`. A map has no
+    /// columns but the properties that are named here, which must be numbers.
     pub fn columns(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.recipe.columns = Some(names.into_iter().map(Into::into).collect());
         self
@@ -359,8 +365,7 @@ impl Builder {
         check_paths(self, &sources, output)?;
         let map = sources.first_mut().map_or(Ok(false), |source| source.is_map())?;
         if self.recipe.label.is_some() && !map {
-            let problem =
-                "only a map has labels; leave the label out, or give GeoJSON or a Shapefile";
+            let problem = "only a map has labels; leave the label out, or give polygons or lines";
             return Err(Error::Options(problem.to_owned()));
         }
         self.recipe.check_index(map)?;

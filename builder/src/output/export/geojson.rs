@@ -7,7 +7,7 @@ use tinpack_core::raw::{NO_VALUE, Scale, Xy};
 use super::features;
 use super::text::Text;
 use crate::Result;
-use crate::model::arrangement::Arrangement;
+use crate::model::arrangement::{Arrangement, FeatureColumn};
 use crate::model::codec::{Outline, Unpacked};
 use crate::model::rings;
 use crate::model::window::Window;
@@ -171,8 +171,20 @@ impl Unpacked for GeoJson<'_, '_> {
             properties.extend(
                 map.labels.iter().map(|(name, all)| (name.clone(), all[feature].clone().into())),
             );
+            // A column takes the place of a label that is the same property.
+            map.columns.iter().for_each(|column| _ = properties.remove(&column.name));
+            let mut separator = if properties.is_empty() { "" } else { "," };
             let properties = Value::from(properties).to_string();
             self.text.put(&properties[1..properties.len() - 1]);
+            for FeatureColumn { name, scale, steps } in &map.columns {
+                self.text.put(&format!(
+                    "{}{}:",
+                    std::mem::replace(&mut separator, ","),
+                    quoted(name)
+                ));
+                self.text
+                    .put_steps(scale, if steps[feature] == 0 { NO_VALUE } else { steps[feature] });
+            }
             if outline.is_empty() {
                 self.text.put(r#"},"geometry":null}"#);
                 continue;

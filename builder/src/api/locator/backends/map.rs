@@ -98,7 +98,18 @@ impl<'a, S: Storage + Sync> MapBackend<'a, S> {
 impl<S: Storage + Send + Sync> MapBackend<'_, S> {
     /// Adds what is wanted of the faces that have been found.
     fn describe(&mut self, wanted: &Wanted, answers: &mut Answers) -> QueryResult<()> {
+        let columns = match wanted.columns[..] {
+            [] => Vec::new(),
+            _ => self.map.columns().collect::<QueryResult<_>>()?,
+        };
+        answers.columns = wanted.columns.len();
         for &face in &answers.faces {
+            for &number in &wanted.columns {
+                let column = columns.get(number).ok_or(QueryError::OutOfRange)?;
+                let value =
+                    face.map_or(Ok(None), |face| self.map.value(FeatureId(face.0), column))?;
+                answers.values.push(value.unwrap_or(f64::NAN));
+            }
             if wanted.source_ids {
                 answers.source_ids.push(face.map_or(Ok(None), |face| self.source_id(face))?);
             }

@@ -62,6 +62,10 @@ impl<'a> Located<'a> {
             let ids = each(|found| found.source_id().map(|id| id.to_string()).unwrap_or_default());
             csv.text(ids.join("|").as_bytes());
         }
+        for column in 0..self.locator.fields().columns.len() {
+            let values = features.clone().map(|found| found.value(column).map(text::number));
+            csv.text(Vec::from_iter(values.map(Option::unwrap_or_default)).join("|").as_bytes());
+        }
         if self.locator.fields().label {
             let labels = each(|found| escaped(found.label().unwrap_or_default()));
             csv.label(&labels.join("|"));

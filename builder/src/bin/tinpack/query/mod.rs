@@ -3,6 +3,7 @@
 
 mod csv;
 mod located;
+mod projected;
 mod shot;
 
 use std::io::{self, IsTerminal, Write};
@@ -13,6 +14,7 @@ use tinpack::{Error, Result};
 
 pub use self::csv::Csv;
 pub use self::located::Located;
+pub use self::projected::Projected;
 pub use self::shot::Shot;
 use crate::{Outcome, text};
 

@@ -11,8 +11,10 @@ use crate::Result;
 use crate::input::read::text::lines::{Lines, MAX_LINE, to_text};
 
 /// The extensions that take the place of the main file's: `a.prj` beside `a.shp`.
-const REPLACING: [&str; 12] =
-    ["prj", "cpg", "dbf", "shx", "tfw", "tifw", "tiffw", "wld", "hdr", "node", "ele", "poly"];
+const REPLACING: [&str; 13] = [
+    "prj", "cpg", "dbf", "shx", "tfw", "tifw", "tiffw", "wld", "hdr", "node", "ele", "poly",
+    "gpkg-wal",
+];
 /// The extensions that follow the main file's whole name: `a.tif.msk` beside `a.tif`.
 const FOLLOWING: [&str; 3] = ["aux.xml", "msk", "ovr"];
 
@@ -106,6 +108,17 @@ impl Input {
         };
         let mut found = found.transpose()?;
         found.iter_mut().for_each(|side| side.memory = self.memory);
+        Ok(found)
+    }
+
+    /// The file at `path`, if that is in the zip that holds this one.
+    #[cfg(feature = "kml")]
+    pub fn in_same_zip(&self, path: &Path) -> Result<Option<Self>> {
+        let Some(zip) = &self.archive else { return Ok(None) };
+        let inner = path.strip_prefix(&zip.path).ok();
+        let member = zip.members.iter().find(|member| Some(&*member.name) == inner);
+        let mut found = member.map(|member| Self::member(zip, member)).transpose()?;
+        found.iter_mut().for_each(|other| other.memory = self.memory);
         Ok(found)
     }
 

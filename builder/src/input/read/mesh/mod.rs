@@ -9,7 +9,7 @@ pub mod landxml;
 pub mod netcdf;
 pub mod obj;
 pub mod off;
-mod passed;
+pub mod passed;
 pub mod ply;
 pub mod selafin;
 pub mod sms;

@@ -6,7 +6,6 @@ use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 
 use super::cloud::loose_schema;
-use super::geokeys::GeoKeys;
 use super::laz;
 use crate::input::read::bytes::input::{CUT_SHORT, Input, is_system_error};
 use crate::input::read::input_file::Settings;
@@ -14,6 +13,7 @@ use crate::input::read::text::lines::to_text;
 use crate::input::terrain::Ruler;
 use crate::model::crew::Solo;
 use crate::model::survey::Tile;
+use crate::support::crs::GeoKeys;
 use crate::{Error, Place, Result, Schema, Sink};
 
 /// The bytes in the header of LAS 1.0, and in that of 1.4.
@@ -127,6 +127,10 @@ impl VariableRecords {
                 (b"laszip encoded", 22204) => self.compression = body()?,
                 (b"LASF_Projection", 34735) => {
                     self.keys.directory = body()?.chunks(2).map(|b| unsigned(b) as u16).collect();
+                }
+                (b"LASF_Projection", 34736) => {
+                    self.keys.doubles =
+                        body()?.as_chunks().0.iter().copied().map(f64::from_le_bytes).collect();
                 }
                 (b"LASF_Projection", 34737) => self.keys.text = body()?,
                 (b"LASF_Projection", 2112) => {

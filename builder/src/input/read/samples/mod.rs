@@ -4,7 +4,6 @@
 
 mod breaklines;
 mod cloud;
-mod geokeys;
 mod las;
 mod laz;
 mod raster;

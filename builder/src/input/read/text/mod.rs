@@ -1,4 +1,4 @@
-//! What the readers of text share: encodings, lines, words, numbers and JSON.
+//! What the readers of text share: encodings, lines, words, numbers, JSON and XML.
 
 pub mod json;
 pub mod lines;
@@ -7,3 +7,5 @@ pub mod tags;
 pub mod tokens;
 pub mod utf8;
 pub mod words;
+#[cfg(any(feature = "kml", feature = "landxml"))]
+pub mod xml;

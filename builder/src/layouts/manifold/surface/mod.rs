@@ -117,7 +117,7 @@ pub fn build(
     let shared = grids.sections(&surface, &encoded, builder.recipe.keep_ids);
     let sections = encoded.sections.iter().chain(&shared).map(|(id, bytes)| (*id, &bytes[..]));
     let content = (Kind::Surface, encoded.layout, grids.features());
-    target.write_sections_needing(content, &sections.collect::<Vec<_>>())?;
+    target.write_sections(content, &sections.collect::<Vec<_>>())?;
     let sizes = target.read(codec, |blob| Ok(blob.summary()?.sizes))?;
     let ids_out = ids_out.map(|file| surface.write_ids(&encoded, file)).transpose()?;
     builder.report("finishing", 0, None)?;

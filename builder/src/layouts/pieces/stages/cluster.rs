@@ -32,7 +32,9 @@ impl Builder {
         tasks: u64,
         scheduler: Scheduler<'_>,
     ) -> Result<Report> {
-        let (builder, noted) = &self.suited(&mut sources)?;
+        let (builder, noted) = self.suited(&mut sources)?;
+        let (builder, sources) = builder.projected(sources)?;
+        let builder = &builder;
         builder.with_checked(sources, Some(output), |sources, map| {
             let mut folder = super::work_dir(builder, sources, Some(output));
             let problem = if map || builder.recipe.layout != Layout::Pieces {
@@ -62,7 +64,8 @@ impl Builder {
         tasks: u64,
         task: &str,
     ) -> Result<()> {
-        let builder = &self.suited(&mut sources)?.0;
+        let (builder, mut sources) = self.suited(&mut sources)?.0.projected(sources)?;
+        let builder = &builder;
         let path = work_dir_of(builder, output);
         let unshared = |cause: &str| {
             Error::input(path.display().to_string(), Place::Whole, cause, SHARE_THE_FOLDER)

@@ -5,14 +5,14 @@ use proj_core::ProjectionMethod::{self, *};
 use crate::support::crs::definition::Parameter::{self, *};
 use crate::support::crs::definition::{Projection, close};
 
-/// The method, with longitudes from Greenwich rather than from `meridian`, or why there is none.
-pub fn method(projection: &Projection, meridian: f64) -> Result<ProjectionMethod, String> {
+/// The method, or why there is none.
+pub fn method(projection: &Projection) -> Result<ProjectionMethod, String> {
     let mut left = projection.parameters.clone();
     let mut take = |parameter: Parameter| {
         left.remove(&parameter);
         projection.get(parameter)
     };
-    let lon0 = take(Longitude) + meridian;
+    let lon0 = take(Longitude);
     let (false_easting, false_northing) = (take(Easting), take(Northing));
     macro_rules! method {
         ($name:ident { $($field:ident: $value:expr),* }) => {

@@ -1,5 +1,6 @@
 //! What needs the EPSG registry or the projections of `proj-core`.
 
+mod meridians;
 mod methods;
 mod shift;
 mod system;
@@ -16,7 +17,14 @@ pub fn datum(code: u32) -> Option<Datum> {
     let ellipsoid = lookup_datum_epsg(code)?.ellipsoid();
     let inverse = if ellipsoid.flattening() == 0.0 { 0.0 } else { ellipsoid.inverse_flattening() };
     let ellipsoid = [ellipsoid.semi_major_axis(), inverse];
-    Some(Datum { code: Some(code), name: "unnamed".to_owned(), ellipsoid, ..Datum::default() })
+    let (meridian, _) = meridians::of(code);
+    Some(Datum {
+        code: Some(code),
+        name: "unnamed".to_owned(),
+        ellipsoid,
+        meridian,
+        ..Datum::default()
+    })
 }
 
 pub fn datum_code(name: &str) -> Option<u32> {

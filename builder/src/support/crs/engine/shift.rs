@@ -3,6 +3,8 @@
 //! As in PROJ, the best way is the most accurate of those whose area holds the place. A way that
 //! needs a grid is never taken, and is listed only so that the user can be told of it.
 
+use std::cmp::{Ordering, Reverse};
+
 use proj_core::{AreaOfUse, CoordinateOperation, HelmertParams, OperationMethod};
 use proj_core::{SelectionOptions, Transform, lookup_epsg, lookup_operation, operations_between};
 
@@ -10,6 +12,8 @@ use super::system::{bare, convert, lonlat_on};
 use crate::support::crs::definition::Datum;
 
 const WGS84: u32 = 4326;
+/// The shifts that PROJ prefers whatever their accuracy.
+const USUAL: [&str; 3] = ["CH1903 to WGS 84 (2)", "GDA2020 to WGS 84 (2)", "GDA94 to WGS 84 (1)"];
 
 /// One operation of the registry, or a shift that a text gives.
 #[derive(Clone)]
@@ -42,36 +46,18 @@ fn overlap(a: [f64; 4], b: [f64; 4]) -> Option<[f64; 4]> {
     all.into_iter().find(|area| area[0] < area[2] && south < north)
 }
 
-/// The registry's operations between two systems of longitude and latitude.
-fn legs(from: u32, to: u32) -> Vec<Leg> {
-    let (Some(source), Some(target)) = (lookup_epsg(from), lookup_epsg(to)) else {
-        return Vec::new();
-    };
-    let all = [operations_between(&source, &target), operations_between(&target, &source)];
-    let leg = |operation: CoordinateOperation| {
-        let options = SelectionOptions::new().with_operation(operation.id?);
-        let transform = match operation.uses_grids() {
-            true => None,
-            false => Some(
-                Transform::from_crs_defs_with_selection_options(&source, &target, options).ok()?,
-            ),
-        };
-        let areas = operation.areas_of_use.iter().map(area_of);
-        let leg = |area| Leg {
-            transform: transform.clone(),
-            name: operation.name.clone(),
-            accuracy: operation.accuracy.map(|it| it.meters),
-            area,
-            superseded: operation.superseded,
-        };
-        Some(Vec::from_iter(areas.map(leg)))
-    };
-    all.into_iter().flatten().filter(|it| !it.deprecated).filter_map(leg).flatten().collect()
+/// The reverse of a Helmert shift as PROJ takes it, with the rotation transposed. The exact inverse
+/// differs by decimetres where the rotation is large.
+fn reversed([dx, dy, dz, rx, ry, rz, ds]: [f64; 7]) -> [f64; 7] {
+    let scale = 1.0 + ds * 1e-6;
+    let [a, b, c] = [rx, ry, rz].map(|seconds| (seconds / 3600.0).to_radians());
+    let turned = [dx + c * dy - b * dz, dy - c * dx + a * dz, dz + b * dx - a * dy];
+    let [dx, dy, dz] = turned.map(|metres| -metres / scale);
+    [dx, dy, dz, -rx, -ry, -rz, (1.0 / scale - 1.0) * 1e6]
 }
 
-/// The shift that a text gives, to WGS 84 or back from it.
-fn declared(datum: &Datum, back: bool) -> Option<Leg> {
-    let [dx, dy, dz, rx, ry, rz, ds] = datum.to_wgs84?;
+/// A Helmert shift, in the order of `TOWGS84`, from one ellipsoid to another.
+fn helmert([dx, dy, dz, rx, ry, rz, ds]: [f64; 7], ellipsoids: [[f64; 2]; 2]) -> Option<Transform> {
     let params = HelmertParams::new(dx, dy, dz, rx, ry, rz, ds).ok()?;
     let operation = CoordinateOperation {
         id: None,
@@ -79,16 +65,72 @@ fn declared(datum: &Datum, back: bool) -> Option<Leg> {
         target_crs_epsg: None,
         source_datum_epsg: None,
         target_datum_epsg: None,
+        areas_of_use: Default::default(),
         method: OperationMethod::Helmert { params },
         // The rest is that of any plain operation.
         ..lookup_operation(proj_core::CoordinateOperationId(1314))?
     };
     let options = SelectionOptions::new().with_coordinate_operation(operation);
-    let (own, wgs84) = (lonlat_on(bare(datum.ellipsoid).ok()?), lookup_epsg(WGS84)?);
-    let forth = Transform::from_crs_defs_with_selection_options(&own, &wgs84, options).ok()?;
-    let transform = Some(if back { forth.inverse().ok()? } else { forth });
-    let name = "the CRS's own TOWGS84".to_owned();
-    Some(Leg { transform, name, accuracy: None, area: EVERYWHERE, superseded: false })
+    let [from, to] = ellipsoids.map(|ellipsoid| bare(ellipsoid).ok().map(lonlat_on));
+    Transform::from_crs_defs_with_selection_options(&from?, &to?, options).ok()
+}
+
+fn ellipsoid_of(system: u32) -> Option<[f64; 2]> {
+    Some(super::datum(super::datum_of(system)?)?.ellipsoid)
+}
+
+/// The registry's operations between two systems of longitude and latitude.
+fn legs(from: u32, to: u32) -> Vec<Leg> {
+    let (Some(source), Some(target)) = (lookup_epsg(from), lookup_epsg(to)) else {
+        return Vec::new();
+    };
+    let transform = |operation: &CoordinateOperation, back: bool| match &operation.method {
+        OperationMethod::Helmert { params: it } if back => {
+            let shift = [it.dx(), it.dy(), it.dz(), it.rx(), it.ry(), it.rz(), it.ds()];
+            helmert(reversed(shift), [ellipsoid_of(from)?, ellipsoid_of(to)?])
+        }
+        _ => {
+            let options = SelectionOptions::new().with_operation(operation.id?);
+            Transform::from_crs_defs_with_selection_options(&source, &target, options).ok()
+        }
+    };
+    let mut legs = Vec::new();
+    for (back, [a, b]) in [(false, [&source, &target]), (true, [&target, &source])] {
+        for operation in operations_between(a, b) {
+            // The library adds chains of its own, which PROJ does not take.
+            let is_made_up = operation.name.contains("generated");
+            let transform = match operation.uses_grids() {
+                _ if operation.deprecated || is_made_up => continue,
+                true => None,
+                false => match transform(&operation, back) {
+                    None => continue,
+                    some => some,
+                },
+            };
+            legs.extend(operation.areas_of_use.iter().map(|area| Leg {
+                transform: transform.clone(),
+                name: operation.name.clone(),
+                accuracy: operation.accuracy.map(|it| it.meters),
+                area: area_of(area),
+                superseded: operation.superseded,
+            }));
+        }
+    }
+    legs
+}
+
+/// The shift that a text gives, to WGS 84 or back from it.
+fn declared(datum: &Datum, back: bool) -> Option<Leg> {
+    let (shift, [own, wgs84]) = (datum.to_wgs84?, [datum.ellipsoid, ellipsoid_of(WGS84)?]);
+    let transform =
+        if back { helmert(reversed(shift), [wgs84, own]) } else { helmert(shift, [own, wgs84]) };
+    Some(Leg {
+        transform: Some(transform?),
+        name: "the CRS's own TOWGS84".to_owned(),
+        accuracy: None,
+        area: EVERYWHERE,
+        superseded: false,
+    })
 }
 
 /// One way from datum to datum.
@@ -149,7 +191,9 @@ pub fn routes(from: &Datum, to: &Datum) -> Vec<Route> {
             let mut routes = single(legs(source, target));
             if routes.iter().all(Route::needs_grid) {
                 for &(hub, _) in super::geographic() {
-                    let first = legs(source, hub);
+                    let mut first = legs(source, hub);
+                    // Such a system is only a step on the way to a national grid.
+                    first.retain(|leg| !leg.name.contains("Intermediate") || hub == WGS84);
                     if !first.is_empty() {
                         routes.extend(chained(&first, &legs(hub, target)));
                     }
@@ -164,9 +208,20 @@ pub fn routes(from: &Datum, to: &Datum) -> Vec<Route> {
     let rank = |route: &Route| {
         let [west, south, east, north] = route.area;
         let size = (east - west) * (north.to_radians().sin() - south.to_radians().sin());
-        let superseded = route.legs.iter().any(|leg| leg.superseded);
-        [superseded.into(), route.accuracy().unwrap_or(f64::MAX), size]
+        let any = |test: fn(&Leg) -> bool| route.legs.iter().any(test);
+        let accuracy = route.accuracy().unwrap_or(f64::MAX);
+        let is_usual = any(|leg| USUAL.contains(&&*leg.name));
+        let name = route.name();
+        (
+            any(|leg| leg.superseded),
+            !is_usual,
+            accuracy,
+            route.needs_grid(),
+            size,
+            name.len(),
+            Reverse(name),
+        )
     };
-    routes.sort_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal));
+    routes.sort_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(Ordering::Equal));
     routes
 }

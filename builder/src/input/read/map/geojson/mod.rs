@@ -12,10 +12,13 @@ use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor
 use serde_json::{Map, Value};
 
 use self::coordinates::Coordinates;
+use super::passed::Passed;
 use crate::input::read::bytes::input::Input;
 use crate::input::read::text::json;
 use crate::input::read::text::lines::{Lines, quote};
 use crate::input::read::text::utf8::Utf8;
+use crate::model::source::RingRule;
+use crate::support::crs::WGS84;
 use crate::{Error, Feature, Result, Schema, Sink};
 
 pub fn recognise(head: &[u8]) -> Result<bool> {
@@ -31,7 +34,9 @@ pub fn recognise(head: &[u8]) -> Result<bool> {
 pub fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
     let memory = input.memory;
     let room = &Cell::new(input.memory);
-    let mut outlet = Outlet { sink, schema: Schema::default(), refusal: None, memory, room };
+    let schema = Schema { usual_crs: Some(WGS84), ..Schema::default() };
+    let mut outlet =
+        Outlet { sink, schema, passed: Passed::default(), refusal: None, memory, room };
     let remedy = "correct it, or export the file as GeoJSON again";
     let parsed = json::parse(input, Some(room), remedy, |json| {
         loop {
@@ -44,6 +49,7 @@ pub fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
         }
     });
     ((), outlet.schema.guessed_encoding) = outlet.refusal.map_or(parsed, Err)?;
+    outlet.passed.tell(outlet.sink);
     outlet.sink.begin(&outlet.schema)
 }
 
@@ -51,6 +57,7 @@ pub fn read(input: Input, sink: &mut dyn Sink) -> Result<()> {
 struct Outlet<'a> {
     sink: &'a mut dyn Sink,
     schema: Schema,
+    passed: Passed,
     refusal: Option<Error>,
     /// The memory for one feature, and how much of it is left.
     memory: u64,
@@ -64,9 +71,14 @@ impl<'de> DeserializeSeed<'de> for Entry<'_, '_> {
     type Value = ();
 
     fn deserialize<D: de::Deserializer<'de>>(self, json: D) -> Result<(), D::Error> {
-        let Some(mut feature) = json.deserialize_map(Object(Some(&mut *self.0)))? else {
+        let Some(Geometry(mut feature, points)) =
+            json.deserialize_map(Object(Some(&mut *self.0)))?
+        else {
             return Ok(());
         };
+        let mut heights = feature.ring_heights.iter().chain(&feature.line_heights);
+        self.0.passed.heights |= heights.any(|&height| height != 0.0);
+        self.0.passed.points |= points;
         if !self.0.sink.wants_heights() {
             (feature.ring_heights, feature.line_heights) = Default::default();
         }
@@ -102,12 +114,14 @@ impl<'de> Visitor<'de> for Features<'_, '_> {
     }
 }
 
-/// A feature's `geometry`, or one of the `geometries` of a collection of them.
-struct Geometry(Feature);
+/// A feature's `geometry`, or one of the `geometries` of a collection of them, and whether it has
+/// points.
+#[derive(Default)]
+struct Geometry(Feature, bool);
 
 impl<'de> Deserialize<'de> for Geometry {
     fn deserialize<D: de::Deserializer<'de>>(json: D) -> Result<Self, D::Error> {
-        Ok(Self(json.deserialize_map(Object(None))?.unwrap_or_default()))
+        Ok(json.deserialize_map(Object(None))?.unwrap_or_default())
     }
 }
 
@@ -115,14 +129,14 @@ impl<'de> Deserialize<'de> for Geometry {
 struct Object<'a, 'b>(Option<&'a mut Outlet<'b>>);
 
 impl<'de> Visitor<'de> for Object<'_, '_> {
-    type Value = Option<Feature>;
+    type Value = Option<Geometry>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("a GeoJSON object")
     }
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut members: A) -> Result<Self::Value, A::Error> {
-        let mut feature = Feature::default();
+        let mut feature = Feature { rings: RingRule::ShellFirst, ..Feature::default() };
         let mut kind = None;
         let mut coordinates = None;
         let mut parts = Vec::new();
@@ -161,14 +175,16 @@ impl<'de> Visitor<'de> for Object<'_, '_> {
             None if parts.is_empty() => return Err(de::Error::custom("an object has no type")),
             kind => kind.unwrap_or_else(|| "Feature".to_owned()),
         };
-        for Geometry(part) in parts {
+        let mut points = kind.to_ascii_lowercase().ends_with("point");
+        for Geometry(part, within) in parts {
+            points |= within;
             feature.polygons.extend(part.polygons);
             feature.lines.extend(part.lines);
             feature.ring_heights.extend(part.ring_heights);
             feature.line_heights.extend(part.line_heights);
         }
         add_geometry(&mut feature, &kind, coordinates).map_err(de::Error::custom)?;
-        Ok(Some(feature))
+        Ok(Some(Geometry(feature, points)))
     }
 }
 

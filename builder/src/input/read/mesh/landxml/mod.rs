@@ -8,15 +8,13 @@
 //!
 //! A first reading finds the surfaces and the CRS, and a second sends the one that was chosen.
 
-mod xml;
-
-use self::xml::{Stop, XmlStep, attribute};
 use super::passed::PassedOver;
 use crate::input::read::bytes::input::Input;
 use crate::input::read::bytes::limits::{self, Fault, NOT_FINITE, NodeIds};
 use crate::input::read::choose::choose;
 use crate::input::read::text::lines::quote;
 use crate::input::read::text::number;
+use crate::input::read::text::xml::{self, Stop, XmlStep, attribute};
 use crate::{Place, Result, Schema, Sink};
 
 const MAX_SURFACES: usize = 10_000;

@@ -4,6 +4,7 @@ use std::io::Read;
 
 use encoding_rs::Encoding;
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
@@ -97,9 +98,12 @@ pub fn walk(
                 text.push_str(&part);
                 continue;
             }
-            // Between numbers, a reference can only stand for white space.
-            Ok(Event::GeneralRef(_)) => {
-                text.push(' ');
+            // An entity that the file defines itself, such as `nbsp`, is taken for a space.
+            Ok(Event::GeneralRef(name)) => {
+                match name.resolve_char_ref() {
+                    Ok(Some(letter)) => text.push(letter),
+                    _ => text.push_str(resolve_xml_entity(&name).unwrap_or(" ")),
+                }
                 continue;
             }
             Ok(Event::Eof) if depth == 0 => return Ok(input),
