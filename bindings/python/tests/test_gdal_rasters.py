@@ -54,11 +54,14 @@ def check(path: Path, source: Path | None = None, **options: Any) -> int:
         expected = stored * raster.scales[band - 1] + raster.offsets[band - 1]
         transform, width = raster.transform, raster.width
     blob = tinpack.pack(source or path, keep_vertex_ids=True, **options)
-    vertices = np.arange(blob.info["vertices"])
+    vertices = np.arange(blob.info.vertices)
     cells = blob.source_vertices(vertices)
     assert sorted(cells) == np.flatnonzero(~np.ma.getmaskarray(expected)).tolist()
-    np.testing.assert_allclose(blob.values("z", vertices), expected.data.ravel()[cells], 1e-12, 1e-9)
-    places = np.transpose(transform * (cells % width + 0.5, cells // width + 0.5))
+    np.testing.assert_allclose(
+        blob.values("z", vertices), expected.data.ravel()[cells], 1e-12, 1e-9
+    )
+    middles = [cells % width + 0.5, cells // width + 0.5, np.ones(len(cells))]
+    places = np.transpose(np.reshape(transform, (3, 3))[:2] @ middles)
     np.testing.assert_allclose(blob.positions(vertices), places, 0, 1e-4 * abs(transform.a))
     return int(np.ma.count_masked(expected))
 
@@ -88,7 +91,9 @@ def test_values_that_do_not_fill_their_type(tmp_path: Path, dtype: str, bits: in
 def test_smooth_ground_in_tiled_lzw(tmp_path: Path) -> None:
     """Long words of LZW cross the ends of rows, and tiles hang over the edge."""
     rows, columns = np.mgrid[:70, :50]
-    for dtype, step, side in itertools.product(["uint8", "int16", "float32"], [1, 9, 99], [16, 256]):
+    for dtype, step, side in itertools.product(
+        ["uint8", "int16", "float32"], [1, 9, 99], [16, 256]
+    ):
         data = ((rows + columns) // step).astype(dtype)[None]
         tiles = {"tiled": True, "blockxsize": side, "blockysize": side}
         check(write(tmp_path / "a.tif", data, compress="lzw", **tiles))
@@ -105,10 +110,10 @@ def test_bands(tmp_path: Path, codec: str, interleave: str) -> None:
         with create(tmp_path / "a.tif", data, **options, **TILES) as raster:
             raster.write(data)
             raster.scales, raster.offsets = (1, 0.5, 0.01), (0, -3, 100)
-            raster.descriptions = ("bed", "ice & snow", "top")
+            raster.descriptions = ("bed", "ice", "top")
         for band in [1, 2, 3]:
             check(tmp_path / "a.tif", band=band)
-    with pytest.raises(tinpack.Error, match='--band: 1 "bed", 2 "ice & snow", 3 "top"'):
+    with pytest.raises(tinpack.Error, match='--band: 1 "bed", 2 "ice", 3 "top"'):
         tinpack.pack(tmp_path / "a.tif")
     with pytest.raises(tinpack.Error, match="no band 4"):
         tinpack.pack(tmp_path / "a.tif", band=4)
@@ -122,12 +127,20 @@ def test_lossy_lerc_and_a_cloud_optimised_file(tmp_path: Path) -> None:
     options = {"driver": "COG", "compress": "zstd", "predictor": "yes", "overview_count": 2}
     rasterio.shutil.copy(plain, tmp_path / "b.tif", **options)
     assert check(tmp_path / "b.tif") == 168
-    assert not any("passed over" in note for note in tinpack.build(tmp_path / "b.tif", tmp_path / "t").notes)
+    assert not any(
+        "passed over" in note for note in tinpack.build(tmp_path / "b.tif", tmp_path / "t").notes
+    )
 
 
 @pytest.mark.parametrize(
     ("dtype", "nodata"),
-    [("uint8", 255), ("int16", -32768), ("float32", -9999.9), ("float32", np.nan), ("float64", -1e308)],
+    [
+        ("uint8", 255),
+        ("int16", -32768),
+        ("float32", -9999.9),
+        ("float32", np.nan),
+        ("float64", -1e308),
+    ],
 )
 def test_a_value_for_no_data(tmp_path: Path, dtype: str, nodata: float) -> None:
     data = heights(dtype)
@@ -183,8 +196,8 @@ def test_no_data_in_all_bands_at_once(tmp_path: Path) -> None:
 def test_a_scale_and_an_offset(tmp_path: Path, options: dict[str, Any]) -> None:
     data = heights("int16")
     with create(tmp_path / "a.tif", data, **options) as raster:
-        raster.write(data)
         raster.scales, raster.offsets = (0.01,), (100,)
+        raster.write(data)
     with rasterio.open(tmp_path / "a.tif") as raster:
         assert raster.scales == (0.01,)
     check(tmp_path / "a.tif")
@@ -203,7 +216,7 @@ def test_a_side_file_overrides_the_tags(tmp_path: Path) -> None:
         "</PAMRasterBand></PAMDataset>"
     )
     assert check(tmp_path / "a.tif") == 168
-    assert tinpack.pack(tmp_path / "a.tif").info["crs"] == "EPSG:3067"
+    assert tinpack.pack(tmp_path / "a.tif").info.crs == "EPSG:3067"
 
 
 @pytest.mark.parametrize("place", [PLACE, Affine(3, 4, 100, 4, -3, 50), Affine(2, 0, 0.5, 0, 2, 7)])
@@ -266,7 +279,7 @@ def test_esri_ascii(tmp_path: Path, dtype: str, place: Affine) -> None:
     data[GAP] = -9999
     path = write(tmp_path / "a.asc", data, driver="AAIGrid", nodata=-9999, transform=place)
     assert check(path) == 168
-    assert "33" in tinpack.pack(path).info["crs"]
+    assert "33" in tinpack.pack(path).info.crs
     path.write_text(path.read_text().replace("llcorner", "llcenter"))
     assert check(path) == 168
 

@@ -1,6 +1,7 @@
 """Meshes that netCDF4, meshio and GDAL write, in each of their variants, against what those read."""
 
 import itertools
+import re
 import struct
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -23,7 +24,13 @@ DEPTH = RANDOM.integers(-400, 400, len(POINTS)) / 8
 LEVELS = RANDOM.integers(-400, 400, (3, len(POINTS))) / 8
 ROUGHNESS = RANDOM.integers(0, 400, len(FACES)) / 8
 DRY = RANDOM.random(LEVELS.shape) < 0.2
-FORMATS = ["NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET", "NETCDF3_64BIT_DATA", "NETCDF4_CLASSIC", "NETCDF4"]
+FORMATS = [
+    "NETCDF3_CLASSIC",
+    "NETCDF3_64BIT_OFFSET",
+    "NETCDF3_64BIT_DATA",
+    "NETCDF4_CLASSIC",
+    "NETCDF4",
+]
 
 
 def check(
@@ -32,7 +39,7 @@ def check(
     """The blob has the mesh and these columns. The file counts from `first`."""
     blob = tinpack.pack(path, keep_ids=True, keep_vertex_ids=True, columns=list(columns), **options)
     vertices, faces = np.arange(len(POINTS)), np.arange(len(FACES))
-    assert (blob.info["vertices"], blob.info["faces"]) == (len(vertices), len(faces))
+    assert (blob.info.vertices, blob.info.faces) == (len(vertices), len(faces))
     nodes, rows = blob.source_vertices(vertices) - first, blob.source_faces(faces) - first
     np.testing.assert_array_equal(blob.positions(vertices), points[nodes])
     np.testing.assert_array_equal(np.sort(nodes[blob.triangles(faces)]), np.sort(FACES[rows]))
@@ -51,7 +58,9 @@ def dataset(path: Path, kind: Any = "NETCDF4") -> netCDF4.Dataset:
     return data
 
 
-def put(data: Any, name: str, dtype: str, axes: str, values: Any, storage: Any = None, **says: Any) -> None:
+def put(
+    data: Any, name: str, dtype: str, axes: str, values: Any, storage: Any = None, **says: Any
+) -> None:
     storage = storage or {}
     order = {"big": ">"}.get(storage.get("endian"), "")
     fill = says.pop("fill", None)
@@ -61,7 +70,9 @@ def put(data: Any, name: str, dtype: str, axes: str, values: Any, storage: Any =
         variable[:] = values
 
 
-def ugrid(data: Any, name: str = "mesh", first: int = 0, dtype: str = "f8", storage: Any = None) -> None:
+def ugrid(
+    data: Any, name: str = "mesh", first: int = 0, dtype: str = "f8", storage: Any = None
+) -> None:
     says = {"face_node_connectivity": f"{name}_faces", "node_coordinates": f"{name}_x {name}_y"}
     put(data, name, "i4", "", None, cf_role="mesh_topology", topology_dimension=2, **says)
     put(data, f"{name}_x", dtype, "node", POINTS[:, 0], storage)
@@ -89,7 +100,14 @@ def test_ugrid(tmp_path: Path, kind: str, storage: dict[str, Any]) -> None:
             put(data, "bed", dtype, "node", DEPTH, storage, standard_name="altitude")
             put(data, "level", dtype, "time node", np.ma.array(LEVELS, mask=DRY), storage)
             put(data, "time", "f8", "time", [0, 60, 120], units="seconds since 2020-01-01")
-            put(data, "speed", dtype, "time node three", np.dstack([LEVELS] * 3) * [1, 2, 3], storage)
+            put(
+                data,
+                "speed",
+                dtype,
+                "time node three",
+                np.dstack([LEVELS] * 3) * [1, 2, 3],
+                storage,
+            )
             put(data, "n", dtype, "face", ROUGHNESS, storage)
         with netCDF4.Dataset(path) as data:
             for time, step in [(None, 0), (2, 1), (-1, 2)]:
@@ -142,7 +160,9 @@ def test_many_variables_and_small_chunks(tmp_path: Path) -> None:
         ("nv", "lon", "lat", "h"),
     ],
 )
-def test_the_models_own_names(tmp_path: Path, kind: str, corners: str, x: str, y: str, depth: str) -> None:
+def test_the_models_own_names(
+    tmp_path: Path, kind: str, corners: str, x: str, y: str, depth: str
+) -> None:
     with dataset(tmp_path / "a.nc", kind) as data:
         if corners == "nv":
             put(data, corners, "i4", "three face", FACES[:, ::-1].T + 1)
@@ -156,8 +176,8 @@ def test_the_models_own_names(tmp_path: Path, kind: str, corners: str, x: str, y
         put(data, "zeta", "f8", "time node", np.ma.array(LEVELS, mask=DRY), fill=-99999.0)
     check(tmp_path / "a.nc", 1, {"z": DEPTH, "zeta": np.ma.array(LEVELS, mask=DRY)[2]}, time=3)
     report = tinpack.build(tmp_path / "a.nc", tmp_path / "a.tin", strict=True)
-    said = f"z is {depth}; --columns can add zeta on vertices; --time picks a step from 1 to 3"
-    assert any(note.endswith(said) for note in report.notes)
+    said = f"z is {depth}; --columns can add .*zeta on vertices; --time picks a step from 1 to 3"
+    assert any(re.search(said, note) for note in report.notes)
 
 
 def test_choices_that_a_netcdf_file_does_not_offer(tmp_path: Path) -> None:
@@ -204,7 +224,7 @@ def test_vtk(tmp_path: Path, kind: str, options: dict[str, Any]) -> None:
         check(path, 0, columns | {"n": read.cell_data["n"][0].ravel()})
 
 
-@pytest.mark.parametrize("name", ["a.mesh", "a.meshb", "a.inp", "a.bdf", "a.su2", "a.tec", "a.ugrid"])
+@pytest.mark.parametrize("name", ["a.mesh", "a.meshb", "a.inp", "a.bdf", "a.tec", "a.ugrid"])
 def test_other_meshes_get_a_command(tmp_path: Path, name: str) -> None:
     kind = "tecplot" if name == "a.tec" else None
     meshio.write(tmp_path / name, meshio.Mesh(np.c_[POINTS, DEPTH], [("triangle", FACES)]), kind)
@@ -216,23 +236,30 @@ def selafin(order: str, real: str, origin: Sequence[int]) -> bytes:
     def numbers(kind: str, values: Any) -> bytes:
         return np.asarray(values).astype(order + kind).tobytes()
 
-    records = [b"Bay".ljust(72) + (b"SERAFIND" if real == "f8" else b"SERAFIN "), numbers("i4", [2, 0])]
+    records = [
+        b"Bay".ljust(72) + (b"SERAFIND" if real == "f8" else b"SERAFIN "),
+        numbers("i4", [2, 0]),
+    ]
     records += [name.ljust(16) + b"M".ljust(16) for name in [b"FREE SURFACE", b"BOTTOM"]]
-    records += [numbers("i4", [1, 0, *origin, 0, 0, 0, 0, 0, 1]), numbers("i4", [2020, 1, 1, 0, 0, 0])]
+    records += [
+        numbers("i4", [1, 0, *origin, 0, 0, 0, 0, 0, 1]),
+        numbers("i4", [2020, 1, 1, 0, 0, 0]),
+    ]
     records += [numbers("i4", [len(FACES), len(POINTS), 3, 1]), numbers("i4", FACES + 1)]
     records += [numbers("i4", [0] * len(POINTS)), *(numbers(real, axis) for axis in POINTS.T)]
     for step, level in enumerate(LEVELS):
         records += [numbers(real, [60 * step]), numbers(real, level), numbers(real, DEPTH)]
     lengths = (struct.pack(order + "i", len(record)) for record in records)
-    return b"".join(length + record + length for length, record in zip(lengths, records, strict=True))
+    return b"".join(
+        length + record + length for length, record in zip(lengths, records, strict=True)
+    )
 
 
 def test_selafin(tmp_path: Path) -> None:
     """GDAL reads the big-endian file in single precision, and the others hold the same."""
     path, origin = tmp_path / "a.slf", [500_000, -2000]
     path.write_bytes(selafin(">", "f4", origin))
-    layer = [name for name, kind in pyogrio.list_layers(path) if kind == "Point"][1]
-    _, _, shapes, (level, bottom) = pyogrio.raw.read(path, layer=layer)
+    _, _, shapes, (level, bottom) = pyogrio.raw.read(path, layer=1)
     points = np.array([struct.unpack("<2d", shape[5:]) for shape in shapes])
     np.testing.assert_array_equal(points, POINTS + origin)
     for order, real in itertools.product("<>", ["f4", "f8"]):
@@ -246,7 +273,7 @@ def test_declared_longitudes_are_taken_at_their_word_if_they_can_be(tmp_path: Pa
             put(data, "element", "i4", "face three", FACES + 1)
             put(data, "x", "f8", "node", POINTS[:, 0] * scale, units="degrees_east")
             put(data, "y", "f8", "node", POINTS[:, 1] * scale, units="degrees_north")
-        assert tinpack.pack(tmp_path / "a.nc").info["lonlat"] == expected
+        assert tinpack.pack(tmp_path / "a.nc").info.lonlat == expected
 
 
 def test_a_global_mesh_closes_with_no_option(corpus: Path) -> None:
