@@ -9,6 +9,8 @@ mod meshes;
 mod navigation;
 mod optimal;
 mod peers;
+#[cfg(target_os = "linux")]
+mod points;
 mod race;
 mod remote;
 #[cfg(target_os = "linux")]
@@ -27,6 +29,7 @@ usage: benches/run                          all of the next six
        benches/run implicit [smallest]
        benches/run optimal [CELLS]
        benches/run scale [TRIANGLES [FOLDER]]
+       benches/run points [MILLIONS [FOLDER]]
        benches/run remote BLOB              heights from it, served on loopback
        benches/run ply TRIANGLES            writes the input of scale";
 
@@ -51,6 +54,11 @@ fn main() -> ExitCode {
             let triangles =
                 arguments.get(1).map_or(100_000_000, |count| count.parse().expect(USAGE));
             scale::run(triangles, arguments.get(2).map_or("target", String::as_str).as_ref());
+        }
+        #[cfg(target_os = "linux")]
+        Some("points") => {
+            let millions = arguments.get(1).map(|count| count.parse().expect(USAGE));
+            points::run(millions, arguments.get(2).map_or("target", String::as_str).as_ref());
         }
         Some("remote") => remote::run(arguments.get(1).expect(USAGE)),
         Some("ply") => {

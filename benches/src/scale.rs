@@ -42,7 +42,7 @@ fn disk_use(path: &Path) -> u64 {
 }
 
 /// Runs the command, and returns its seconds, its peak MiB, and the most bytes seen in `folder`.
-fn measure(arguments: &[&str], folder: &Path) -> (f64, f64, u64) {
+pub fn measure(arguments: &[&str], folder: &Path) -> (f64, f64, u64) {
     let mut most = 0;
     let mut command = Command::new(std::env::current_exe().unwrap());
     let mut child =
