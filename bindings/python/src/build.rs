@@ -1,6 +1,7 @@
 //! Building. The work runs on a thread of its own, while the caller's waits without the GIL, and
 //! wakes only to look for Ctrl-C or to hand a round of tasks to the scheduler.
 
+use std::ffi::OsString;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -10,6 +11,7 @@ use std::time::Duration;
 
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
+use tinpack::read::Listing;
 use tinpack::{Arrays, Builder, Report};
 
 use crate::{Error, Ids, Points, kind_name, options, pairs, raised};
@@ -93,6 +95,14 @@ fn described<'py>(py: Python<'py>, report: &Report) -> PyResult<Bound<'py, PyDic
     fields.set_item("warnings", pyo3::types::PyTuple::new(py, warnings)?)?;
     fields.set_item("notes", pyo3::types::PyTuple::new(py, &report.notes)?)?;
     Ok(fields)
+}
+
+/// The paths with each folder replaced by its files, and notes on what was passed over.
+#[pyfunction]
+pub fn listed(paths: Vec<PathBuf>) -> PyResult<(Vec<OsString>, Vec<String>)> {
+    let mut listing = Listing::default();
+    paths.into_iter().try_for_each(|path| listing.add(path)).map_err(raised)?;
+    Ok((listing.paths.into_iter().map(PathBuf::into_os_string).collect(), listing.notes))
 }
 
 /// Builds files or arrays, on a cluster if there is one. Returns the report, and the blob unless it

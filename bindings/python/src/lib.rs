@@ -135,7 +135,7 @@ fn for_each_id<T: Clone, E>(
 #[pymodule(name = "_native")]
 mod native {
     #[pymodule_export]
-    use super::build::{build, run_task};
+    use super::build::{build, listed, run_task};
     #[pymodule_export]
     use super::export::{export, raster};
     #[pymodule_export]

@@ -97,6 +97,18 @@ fn apply(
             let height = value.extract()?;
             for_files(files, name, |file| file.max_error(height)).map(|()| builder)?
         }
+        "max_edge" => {
+            let length = value.extract()?;
+            for_files(files, name, |file| file.max_edge(length)).map(|()| builder)?
+        }
+        "breaklines" => {
+            let path: PathBuf = value.extract()?;
+            for_files(files, name, |file| file.breaklines(&path)).map(|()| builder)?
+        }
+        "duplicates" => {
+            let rule = text()?.parse().map_err(raised)?;
+            for_files(files, name, |file| file.duplicates(rule)).map(|()| builder)?
+        }
         "xyz" => {
             let columns: [String; 3] = value.extract()?;
             for_files(files, name, |file| file.axes(columns.clone())).map(|()| builder)?

@@ -93,8 +93,32 @@ def test_what_a_cluster_cannot_build_is_refused(client, tiles, tmp_path):
         tinpack.dask.build(tiles, tmp_path / "out.tin", client, layout="optimal")
     with pytest.raises(FileNotFoundError, match=r"none\.off"):
         tinpack.dask.build([tiles[0], tmp_path / "none.off"], tmp_path / "out.tin", client)
-    clouds = [tmp_path / "a.xyz", tmp_path / "b.xyz"]
-    for offset, cloud in enumerate(clouds):
-        cloud.write_text(f"0 {offset} 0\n9 {offset} 0\n5 {offset + 5} 0\n")
-    with pytest.raises(tinpack.Error, match="one machine"):
-        tinpack.dask.build(clouds, tmp_path / "out.tin", client)
+
+
+@pytest.mark.parametrize("thinning", [{}, {"max_error": 0.05}])
+def test_a_folder_of_points_survives_a_killed_worker(client, tmp_path, thinning):
+    rng, survey = np.random.default_rng(2), tmp_path / "survey"
+    survey.mkdir()
+    for number in range(6):
+        x, y = rng.uniform(0, 500, (2, 24_000)) + np.array([[500 * number], [0]])
+        heights = 20 * np.sin(x / 90) * np.cos(y / 70)
+        np.savetxt(survey / f"{number}.xyz", np.column_stack([x, y, heights]), "%.2f")
+    options = {"max_edge": 40, "duplicates": "mean", **thinning}
+    alone = tinpack.build(survey, tmp_path / "alone.tin", **options)
+    client.wait_for_workers(2)
+    workers, killed = client.run(os.getpid), []
+
+    def kill_a_busy_worker():
+        while not list(tmp_path.glob(".shared.tin.work/task.cloud-rank*")):
+            time.sleep(0.005)
+        while not (busy := [name for name, keys in client.processing().items() if keys]):
+            time.sleep(0.005)
+        killed.append(workers[busy[0]])
+        os.kill(killed[0], signal.SIGKILL)
+
+    threading.Thread(target=kill_a_busy_worker, daemon=True).start()
+    shared = tinpack.dask.build(survey, tmp_path / "shared.tin", client, tasks=4, **options)
+    assert killed
+    assert shared == alone
+    assert (tmp_path / "shared.tin").read_bytes() == (tmp_path / "alone.tin").read_bytes()
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["alone.tin", "shared.tin", "survey"]

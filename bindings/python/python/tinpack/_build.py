@@ -52,6 +52,9 @@ class Options(TypedDict, total=False):
     time: int
     classes: Sequence[int]
     max_error: float | Literal["auto"]
+    max_edge: float
+    breaklines: StrPath
+    duplicates: Literal["first", "lowest", "highest", "mean"]
     xyz: tuple[str, str, str]
 
 
@@ -87,6 +90,7 @@ def plain_options(options: Options) -> dict[str, Any]:
         "memory": _byte_count,
         "ids_out": os.path.abspath,
         "temp_dir": os.path.abspath,
+        "breaklines": os.path.abspath,
         "to_crs": crs_text,
         "from_crs": crs_text,
         "column_precision": dict,
@@ -102,6 +106,11 @@ def paths_of(source: Source) -> list[str] | None:
     items = [source] if isinstance(source, str | os.PathLike) else list(source)
     paths = [os.path.abspath(item) for item in items if isinstance(item, str | os.PathLike)]
     return paths if len(paths) == len(items) else None
+
+
+def reported(fields: dict[str, Any], notes: list[str]) -> Report:
+    """The extension module's report, with ``notes`` before its own."""
+    return Report(**{**fields, "notes": (*notes, *fields["notes"])})
 
 
 def _run(
@@ -130,8 +139,9 @@ def _run(
         arrays = _arrays.flat_floats(points[:, :2]), corners, shape[1], vertex_columns, face_columns
     elif on_vertices or on_faces:
         raise Error("vertex_data and face_data go with arrays; a file brings its own columns")
-    report, blob = _native.build(paths or [], arrays, output, plain_options(options), None)
-    return Report(**report), blob
+    paths, notes = _native.listed(paths or [])
+    report, blob = _native.build(paths, arrays, output, plain_options(options), None)
+    return reported(report, notes), blob
 
 
 def build(
@@ -144,9 +154,9 @@ def build(
 ) -> Report:
     """Pack a mesh or a map into the file ``path``, which appears whole or not at all.
 
-    ``source`` is a file, a list of files, or ``(points, faces)``. A point is x, y and perhaps z.
-    A face is a row of corners counted from 0, filled up with negative numbers, NaN or masked
-    values. ``vertex_data`` and ``face_data`` are further columns to store with arrays.
+    ``source`` is a file or a folder, a list of those, or ``(points, faces)``. A point is x, y and
+    perhaps z. A face is a row of corners counted from 0, filled up with negative numbers, NaN or
+    masked values. ``vertex_data`` and ``face_data`` are further columns to store with arrays.
 
     A blob has its own numbering. ``keep_ids`` and ``keep_vertex_ids`` store the input's as well.
     """

@@ -1,4 +1,4 @@
-"""Building a mesh on a Dask cluster whose machines share a file system."""
+"""Building a mesh or a terrain on a Dask cluster whose machines share a file system."""
 
 import os
 import uuid
@@ -11,7 +11,7 @@ except ImportError as error:
 
 from . import _native
 from ._arrays import StrPath
-from ._build import Files, Options, Report, paths_of, plain_options
+from ._build import Files, Options, Report, paths_of, plain_options, reported
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -50,6 +50,7 @@ def build(
     paths, output = paths_of(tiles), os.path.abspath(path)
     if paths is None:
         raise _native.Error("a cluster reads files; save the mesh as tiles, or use tinpack.build")
+    paths, notes = _native.listed(paths)
     if tasks is None:
         tasks = max(4 * sum(client.nthreads().values()), 16)
     plain, token = {"threads": 1, **plain_options(options)}, uuid.uuid4().hex
@@ -68,7 +69,7 @@ def build(
             client.cancel(futures)
             raise
 
-    return Report(**_native.build(paths, None, output, plain, (run_round, tasks))[0])
+    return reported(_native.build(paths, None, output, plain, (run_round, tasks))[0], notes)
 
 
 def _identity(job: _Job) -> _Job:
