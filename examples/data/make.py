@@ -2,10 +2,11 @@
 
 hills     hills.csv: spot heights in longitude, latitude and metres
 estuary   estuary.gr3, a model's mesh with depths, and stations.csv
-survey    tiles/*.ply: a terrain mesh in metres, cut into 16 tiles
+survey    tiles/*.las: LiDAR in 16 tiles, and dyke.geojson, a line with heights
 """
 
 import argparse
+import json
 import math
 import random
 import struct
@@ -60,25 +61,41 @@ def estuary() -> None:
     Path("stations.csv").write_text("\n".join([*stations, "Church,4.2,52.2", ""]))
 
 
-def survey(cells: int) -> None:
-    """Binary PLY tiles with vertices 8 m apart. Neighbours repeat the vertices of their edge."""
-    Path("tiles").mkdir(exist_ok=True)
-    side = cells + 1
-    header = (
-        "ply\nformat binary_little_endian 1.0\ncomment crs: EPSG:25832\n"
-        f"element vertex {side * side}\nproperty double x\nproperty double y\nproperty double z\n"
-        f"element face {2 * cells * cells}\nproperty list uchar int vertex_indices\nend_header\n"
+def las_file(points: list[tuple[float, float, float, int]]) -> bytes:
+    """LAS 1.2 in EPSG:25832, of x, y and z to a centimetre, and a class."""
+    keys = struct.pack("<8H", 1, 1, 0, 1, 3072, 0, 1, 25832)
+    record = struct.pack("<H16sHH32x", 0, b"LASF_Projection", 34735, len(keys)) + keys
+    bounds = [end(point[axis] for point in points) for axis in range(3) for end in (max, min)]
+    header = struct.pack("<4s20x2B68xH", b"LASF", 1, 2, 227)
+    header += struct.pack("<2IBH2I16x", 227 + len(record), 1, 0, 20, len(points), len(points))
+    header += struct.pack("<12d", 0.01, 0.01, 0.01, 0, 0, 0, *bounds)
+    rows = (
+        struct.pack("<3i2x2B4x", round(100 * x), round(100 * y), round(100 * z), 9, kind)
+        for x, y, z, kind in points
     )
+    return header + record + b"".join(rows)
+
+
+def survey(points: int) -> None:
+    """Tiles of 200 m with ground, trees and noise, and a lake that gave no returns."""
+    Path("tiles").mkdir(exist_ok=True)
+    chance = random.Random(1)
     for tile in range(16):
-        with open(f"tiles/{tile:02}.ply", "wb") as mesh:
-            mesh.write(header.encode())
-            for vertex in range(side * side):
-                east = 8 * (tile % 4 * cells + vertex % side)
-                north = 8 * (tile // 4 * cells + vertex // side)
-                height = round(hill_height(east, north), 2)
-                mesh.write(struct.pack("<3d", 500_000 + east, 5_600_000 + north, height))
-            for corners in grid_triangles(side, side):
-                mesh.write(struct.pack("<B3i", 3, *corners))
+        returns = []
+        for _ in range(points):
+            east = 200 * (tile % 4 + chance.random())
+            north = 200 * (tile // 4 + chance.random())
+            luck = chance.random()
+            kind, above = (2, 0) if luck < 0.8 else (5, 15) if luck < 0.999 else (7, -40)
+            if math.hypot(east - 600, north - 200) > 90:
+                height = hill_height(east, north) + above
+                returns.append((500_000 + east, 5_600_000 + north, height, kind))
+        Path(f"tiles/{tile:02}.las").write_bytes(las_file(returns))
+    crest = [
+        [500_100 + 10 * step, 5_600_600, round(hill_height(100 + 10 * step, 600) + 3, 2)]
+        for step in range(31)
+    ]
+    Path("dyke.geojson").write_text(json.dumps({"type": "LineString", "coordinates": crest}))
 
 
 if __name__ == "__main__":
@@ -86,6 +103,6 @@ if __name__ == "__main__":
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("data", choices=["hills", "estuary", "survey"])
-    parser.add_argument("--cells", type=int, default=25, help="along each side of a survey's tile")
+    parser.add_argument("--points", type=int, default=5000, help="in each tile of a survey")
     args = parser.parse_args()
-    {"hills": hills, "estuary": estuary, "survey": lambda: survey(args.cells)}[args.data]()
+    {"hills": hills, "estuary": estuary, "survey": lambda: survey(args.points)}[args.data]()
