@@ -9,7 +9,7 @@
 use zerocopy::little_endian::{F64, I32, I64, U32};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
-use super::arithmetic::{divide, product, tenth};
+use super::arithmetic::{THUMB_2, divide, product, tenth};
 
 /// A mesh spans at most this many steps along an axis or in a column.
 pub const MAX_STEPS: u64 = 1 << 40;
@@ -65,7 +65,10 @@ fn round(value: f64) -> i64 {
 /// `a * b`, or `None` if that overflows.
 #[inline(never)]
 pub(crate) fn checked_product(a: i64, b: i64) -> Option<i64> {
-    product(a, b).try_into().ok()
+    match (i32::try_from(a), i32::try_from(b)) {
+        (Ok(a), Ok(b)) if THUMB_2 => Some(i64::from(a) * i64::from(b)),
+        _ => product(a, b).try_into().ok(),
+    }
 }
 
 /// `value * 10^digits` rounded to the nearest integer, or `None` if that overflows.
@@ -93,15 +96,21 @@ fn shift_decimal_by_some(mut value: i64, digits: i32) -> Option<i64> {
 fn times_float(value: i64, float: u64, mut digits: u32) -> Option<i64> {
     let significand = (float & ((1 << 52) - 1) | 1 << 52) as i64;
     let dropped = 1075u32.wrapping_sub((float >> 52) as u32) & 63;
-    let twice = product(value, significand << 1).unsigned_abs() >> dropped;
+    // Each ten is a two and a five, and without the twos the product mostly fits a word.
+    let twice =
+        product(value, significand << 1).unsigned_abs() >> dropped.wrapping_add(digits).min(127);
     let (mut high, mut low) = ((twice >> 64) as u64, twice as u64);
     while digits > 0 {
         let now = digits.min(9);
-        let divisor = u64::from(*TENS.get(now as usize)?);
-        let (top, rest) = divide(high, divisor);
-        let (middle, rest) = divide(rest << 32 | low >> 32, divisor);
-        let (bottom, _) = divide(rest << 32 | u64::from(low as u32), divisor);
-        (high, low, digits) = (top, middle << 32 | bottom, digits.wrapping_sub(now));
+        let divisor = u64::from(*TENS.get(now as usize)? >> now);
+        let mut middle = 0;
+        if high != 0 {
+            let mut rest;
+            (high, rest) = divide(high, divisor);
+            (middle, rest) = divide(rest << 32 | low >> 32, divisor);
+            low = rest << 32 | u64::from(low as u32);
+        }
+        (low, digits) = (middle << 32 | divide(low, divisor).0, digits.wrapping_sub(now));
     }
     (high == 0).then_some((low.checked_add(1)? >> 1) as i64)
 }

@@ -99,7 +99,9 @@ impl Probe {
         }
         // Dropping bits until each part is below a quarter of the limit keeps their sum below it.
         let excess = (66 - WEIGHT_BITS).saturating_sub(all_bits.leading_zeros());
-        sides.iter_mut().for_each(|side| *side >>= excess & 31);
+        if cfg!(target_pointer_width = "64") || excess > 0 {
+            sides.iter_mut().for_each(|side| *side >>= excess & 31);
+        }
         match signs {
             1 | 4 => Holding::Strictly,
             3 | 6 => Holding::OnTheRim,

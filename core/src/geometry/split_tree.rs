@@ -17,7 +17,7 @@
 use core::hint::select_unpredictable;
 
 use super::predicates::{Probe, Xy, area};
-use crate::wire::bits::{Bits, mask_wide};
+use crate::wire::bits::{Bits, mask, mask_wide};
 use crate::wire::storage::Window;
 use crate::{Error, Part, Result};
 
@@ -102,7 +102,7 @@ impl<S: Window> SplitTree<S> {
                     self.bytes.mapped().and_then(|all| all.get(at as usize..)?.first_chunk());
                 word.map_or_else(|| u64::from_le(bytes.load(0)), |word| u64::from_le_bytes(*word))
             } else {
-                bytes.load::<u8>(0).into()
+                u32::from_le(bytes.load(0)).into()
             };
             let kind = head as u32 & 3;
             let w = head as u32 >> 2 & 63;
@@ -113,6 +113,15 @@ impl<S: Window> SplitTree<S> {
                 let above =
                     select_unpredictable(cut & 1 == 0, cell[0], cell[1]) >= (cut >> 1) as i64;
                 at = at.wrapping_sub(select_unpredictable(above, high, low) & mask_wide(w));
+                continue;
+            }
+            if !cfg!(target_pointer_width = "64") && kind == node::AXIS && w <= 12 && width < 32 {
+                // On a microcontroller, one word has the distances and another the cut.
+                let cut = Bits::new(bytes, 8 + 2 * w).peek_wide() as u32 & u32::MAX >> (31 - width);
+                let above = cell[cut as usize & 1] >= (cut >> 1).into();
+                at = at.wrapping_sub(
+                    ((head as u32 >> if above { 8 + w } else { 8 }) & mask(w)).into(),
+                );
                 continue;
             }
             let mut bits = Bits::new(bytes, 8);

@@ -102,8 +102,7 @@ impl<S: Window> ColumnBlock<S> {
 
     /// Reads the values at `keys`, in steps.
     #[inline(always)]
-    fn read<const N: usize>(&self, keys: &[u16; N]) -> [u64; N] {
-        let mut values = [self.base; N];
+    fn read<const N: usize>(&self, keys: &[u16; N], values: &mut [u64; N]) {
         let mut held = u32::MAX;
         let mut line = Line::default();
         for (value, &key) in values.iter_mut().zip(keys) {
@@ -113,9 +112,8 @@ impl<S: Window> ColumnBlock<S> {
             }
             let mut bits =
                 Bits::new(self.bytes, line.offset.wrapping_add(index.wrapping_mul(line.width)));
-            *value = value.wrapping_add(line.least).wrapping_add(bits.take_wide(line.width));
+            *value = self.base.wrapping_add(line.least).wrapping_add(bits.take_wide(line.width));
         }
-        values
     }
 }
 
@@ -181,9 +179,10 @@ impl<S: Window> Tables<S> {
         if column.on_faces != (counted == Counted::Faces) {
             return Err(Error::OutOfRange);
         }
-        let [steps] =
-            ColumnBlock::new(self.zone_of(spot, counted)?.bytes, column).read(&[spot.key()]);
-        Ok(marked(steps, column.coding))
+        let mut steps = [0];
+        ColumnBlock::new(self.zone_of(spot, counted)?.bytes, column)
+            .read(&[spot.key()], &mut steps);
+        Ok(marked(steps[0], column.coding))
     }
 
     /// A vertex's value in steps, or [`NO_VALUE`](crate::raw::NO_VALUE).
@@ -216,11 +215,24 @@ impl<S: Window> Tables<S> {
     /// [has any](Column::has_missing).
     #[inline(always)]
     pub fn corner_steps(&self, location: &Location, column: &Column) -> Result<[u64; 3]> {
-        let spot = location.face.0;
-        let keys = if column.on_faces { &[spot.key(); 3] } else { &location.keys };
-        let read =
-            self.zone_bytes(spot.zone()).map(|zone| ColumnBlock::new(zone, column).read(keys));
-        self.check_reads(read)
+        let mut steps = [0; 3];
+        self.read_corners(location.face.0, &location.keys, column, &mut steps).map(|()| steps)
+    }
+
+    /// As [`corner_steps`](Self::corner_steps), in place: a microcontroller copies a large `Result`
+    /// byte by byte.
+    #[inline(always)]
+    pub(super) fn read_corners(
+        &self,
+        face: Spot,
+        keys: &[u16; 3],
+        column: &Column,
+        steps: &mut [u64; 3],
+    ) -> Result<()> {
+        let keys = if column.on_faces { &[face.key(); 3] } else { keys };
+        let zone = self.check_reads(self.zone_bytes(face.zone()))?;
+        ColumnBlock::new(zone, column).read(keys, steps);
+        self.check_reads(Ok(()))
     }
 
     /// A column's value at a location, and how far apart its values at the corners are.
@@ -375,7 +387,8 @@ impl<S: Storage> Mesh<S> {
         column: &Column,
         decimals: i8,
     ) -> Result<i64> {
-        let steps = self.0.corner_steps(location, column)?;
+        let mut steps = [0; 3];
+        self.0.read_corners(location.face.0, &location.keys, column, &mut steps)?;
         let (least, mut rises) =
             rises::<S>(column, steps, &location.parts).ok_or(Error::NoValue)?;
         let scale = &column.scale;

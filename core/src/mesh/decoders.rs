@@ -4,7 +4,7 @@
 
 use zerocopy::{FromBytes, IntoBytes};
 
-use super::format::{MeshHeader, flag};
+use super::format::{COARSE_BITS, MeshHeader, flag};
 use super::{Mesh, Tables};
 use crate::Result;
 use crate::wire::container::{Header, feature};
@@ -15,7 +15,7 @@ use crate::wire::storage::{Storage, Window, field};
 
 /// Vertices that are stored as corrections to a prediction, as in the `small` profile.
 pub const PREDICTED: u32 = flag::PREDICTED as u32;
-/// Pieces that span more than 2^30 steps.
+/// A grid of 2^30 steps or more along x or y.
 pub const WIDE: u32 = flag::WIDE as u32;
 /// x and y on a decimal grid.
 pub const DECIMALS: u32 = 4;
@@ -102,6 +102,24 @@ pub(crate) const fn linked<S: Window>(decoder: u32) -> bool {
     S::DECODERS & decoder != 0
 }
 
+/// `coarse << shift`, in steps.
+#[inline(always)]
+pub(crate) fn widened<S: Window>(coarse: u32, shift: u8) -> i64 {
+    match linked::<S>(WIDE) {
+        true => i64::from(coarse).wrapping_shl(shift.into()),
+        false => coarse.wrapping_shl(shift.into()).into(),
+    }
+}
+
+/// `steps >> shift`, for steps from the corner of a zone to a point in its box.
+#[inline(always)]
+pub(crate) fn coarsened<S: Window>(steps: i64, shift: u8) -> u8 {
+    match linked::<S>(WIDE) {
+        true => steps.wrapping_shr(shift.into()) as u8,
+        false => (steps as u32).wrapping_shr(shift.into()) as u8,
+    }
+}
+
 impl<S: Window> Tables<S> {
     /// The decoders that the blob needs.
     #[inline(always)]
@@ -111,6 +129,7 @@ impl<S: Window> Tables<S> {
         u32::from(self.parameters.flags) & (PREDICTED | WIDE | LONLAT)
             | features & (CELLS | MISSING | POLES)
             | when(features & CELLS == 0, DECIMALS)
+            | when(u32::from(self.parameters.coordinate_bits) > COARSE_BITS, WIDE)
             | when(self.rim != 0, RIM)
             | when(field!(self.header, MeshHeader, shapes) != 0, SHAPES)
     }

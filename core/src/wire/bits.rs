@@ -55,6 +55,12 @@ impl<S: Window> Bits<S> {
         self.bytes.size()
     }
 
+    /// The window's bytes, if they are in the address space.
+    #[inline(always)]
+    pub(crate) fn mapped(&self) -> Option<&[u8]> {
+        self.bytes.mapped()
+    }
+
     /// The next [`NARROW`] bits or more, without moving.
     #[inline(always)]
     pub fn peek(&self) -> u32 {

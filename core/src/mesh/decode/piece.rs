@@ -8,6 +8,7 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 use super::triangles::Near;
 use crate::geometry::predicates::{Xy, minus};
 use crate::mesh::Tables;
+use crate::mesh::decoders::{self, linked, widened};
 use crate::mesh::format::catalog::{Catalog, Shape};
 use crate::mesh::format::zone::{Run, Runs, Zone};
 use crate::mesh::format::{COARSE_BITS, flag};
@@ -110,6 +111,16 @@ impl Piece<'_> {
         Some([x << shift | (fine & 0xffff), y << shift | fine >> 16])
     }
 
+    /// As [`point`](Self::point), in steps from the grid's origin.
+    #[inline(always)]
+    pub(crate) fn grid_point<S: Window>(&self, vertex: u16) -> Option<Xy> {
+        let point = match linked::<S>(decoders::WIDE) && self.head.fine_bits != 0 {
+            true => self.point(vertex)?,
+            false => self.coarse.get(usize::from(vertex)).map(|&[x, y]| [x.into(), y.into()])?,
+        };
+        Some(minus(point, minus([0; 2], self.head.origin())))
+    }
+
     /// The corners of a triangle, in steps from the origin.
     #[inline(always)]
     pub fn triangle(&self, [a, b, c]: [u16; 3]) -> Option<[Xy; 3]> {
@@ -155,28 +166,27 @@ impl Piece<'_> {
         run: &Run,
         first: usize,
     ) -> Option<usize> {
-        let owner = zone.frame(run.piece);
-        let [x_bits, y_bits] = owner.bits;
-        let stride = owner.stride();
-        let start =
-            zone.offset(run.piece).wrapping_sub(run.start.wrapping_add(1).wrapping_mul(stride));
-        let mut stored = Stored {
-            bits: Bits::new(zone.bytes, start),
-            advance: run.direction.wrapping_neg().wrapping_mul(stride),
-        };
-        let apart = |axis: usize| i32::from(owner.corner[axis]) - i32::from(corner[axis]);
         let end = first.wrapping_add(run.len as usize);
-        let shift = zone.header.shift;
         let mut next_key = run.key();
         for key in self.keys.get_mut(first..end)? {
             (*key, next_key) = (next_key, next_key.wrapping_add(run.direction as u16));
         }
-        const LIMIT: u32 = if cfg!(target_pointer_width = "64") { WIDE / 2 } else { NARROW };
-        if self.head.fine_bits == 0 && x_bits.max(y_bits) <= LIMIT {
-            let moved = |axis: usize| (apart(axis) as u32).wrapping_shl(shift[axis].into());
-            stored.read_narrow(owner.bits, [moved(0), moved(1)], self.coarse.get_mut(first..end)?);
+        let owner = zone.frame(run.piece);
+        let stride = owner.stride();
+        let start =
+            zone.offset(run.piece).wrapping_sub(run.start.wrapping_add(1).wrapping_mul(stride));
+        let apart = |axis: usize| i32::from(owner.corner[axis]) - i32::from(corner[axis]);
+        let moved = |axis: usize| (apart(axis) as u32).wrapping_shl(zone.header.shift[axis].into());
+        let stored = Stored {
+            bits: Bits::new(zone.bytes, start),
+            advance: run.direction.wrapping_neg().wrapping_mul(stride),
+            widths: owner.bits,
+        };
+        let wide = self.head.fine_bits != 0 || owner.bits[0].max(owner.bits[1]) > COARSE_BITS;
+        if linked::<S>(decoders::WIDE) && wide {
+            stored.read_wide(zone, [apart(0), apart(1)], self, first..end)?;
         } else {
-            stored.read_wide(zone, (corner, run.piece), self, first..end)?;
+            stored.read_narrow([moved(0), moved(1)], self.coarse.get_mut(first..end)?);
         }
         Some(end)
     }
@@ -226,13 +236,15 @@ impl Piece<'_> {
     ) -> [u8; 2] {
         let frame = zone.frame(number);
         for axis in 0..2 {
-            let steps = u64::from(frame.corner[axis]).wrapping_shl(zone.header.shift[axis].into());
-            self.head.origin[axis] = halves(steps.wrapping_add_signed(zone.corner[axis]));
+            let steps = widened::<S>(frame.corner[axis].into(), zone.header.shift[axis]);
+            self.head.origin[axis] = halves(steps.wrapping_add(zone.corner[axis]) as u64);
         }
         self.head.first_face = halves(zone.first_face.wrapping_add(first_face.into()));
         let bits = frame.bits[0].max(frame.bits[1]);
-        (self.head.coarse_bits, self.head.fine_bits) =
-            (bits.min(COARSE_BITS) as u8, bits.saturating_sub(COARSE_BITS) as u8);
+        (self.head.coarse_bits, self.head.fine_bits) = (
+            bits.min(COARSE_BITS) as u8,
+            if linked::<S>(decoders::WIDE) { bits.saturating_sub(COARSE_BITS) as u8 } else { 0 },
+        );
         self.head.linked = 0;
         frame.corner
     }
@@ -298,19 +310,20 @@ struct Stored<S> {
     bits: Bits<S>,
     /// The bits from one vertex to the next, wrapping.
     advance: u32,
+    /// The widths of x and y.
+    widths: [u32; 2],
 }
 
+/// The bytes within which a microcontroller reads a run with no checks of the bounds.
+const NEARBY: usize = 1024;
+
 impl<S: Window> Stored<S> {
-    /// The usual case: a coordinate comes in one load and fits its word. `moved` takes it from its
-    /// owner's frame to the borrower's.
+    /// Reads coordinates that fit a word. `moved` takes them from their owner's frame to the
+    /// borrower's.
     #[inline(always)]
-    fn read_narrow(
-        &mut self,
-        [x_bits, y_bits]: [u32; 2],
-        moved: [u32; 2],
-        coarse: &mut [[u32; 2]],
-    ) {
-        if cfg!(target_pointer_width = "64") {
+    fn read_narrow(mut self, moved: [u32; 2], coarse: &mut [[u32; 2]]) {
+        let [x_bits, y_bits] = self.widths;
+        if cfg!(target_pointer_width = "64") && x_bits.max(y_bits) <= WIDE / 2 {
             for point in coarse {
                 let both = self.bits.peek_wide();
                 let (x, y) =
@@ -318,42 +331,57 @@ impl<S: Window> Stored<S> {
                 *point = [x.wrapping_add(moved[0]), y.wrapping_add(moved[1])];
                 self.bits.skip(self.advance);
             }
-        } else {
-            // A microcontroller has too few registers to read x and y in one loop.
-            self.read_axis::<0>(coarse, mask(x_bits), moved[0]);
-            self.bits.skip(x_bits);
-            self.read_axis::<1>(coarse, mask(y_bits), moved[1]);
+        } else if cfg!(target_pointer_width = "64") || self.read_nearby(moved, coarse).is_none() {
+            for point in coarse {
+                let mut fields = self.bits;
+                for axis in 0..2 {
+                    point[axis] =
+                        moved[axis].wrapping_add(fields.take_wide(self.widths[axis]) as u32);
+                }
+                self.bits.skip(self.advance);
+            }
         }
     }
 
-    #[inline(never)]
-    fn read_axis<const AXIS: usize>(&self, coarse: &mut [[u32; 2]], mask: u32, moved: u32) {
-        let mut bits = self.bits;
-        for point in coarse {
-            let Some(field) = bits.try_peek() else { return };
-            point[AXIS] = (field & mask).wrapping_add(moved);
-            bits.skip(self.advance);
+    /// The usual case on a microcontroller: a coordinate comes in one load, and the run lies in an
+    /// array of a fixed length, so that masking an index is all the check that it needs.
+    #[inline(always)]
+    fn read_nearby(&self, moved: [u32; 2], coarse: &mut [[u32; 2]]) -> Option<()> {
+        let [x_bits, y_bits] = self.widths;
+        if x_bits.max(y_bits) > NARROW || coarse.len() > NEARBY / 16 {
+            return None;
         }
+        // A run goes either way from its start, and a vertex has under 8 bytes.
+        let first = (self.bits.at as usize / 8).saturating_sub(NEARBY / 2);
+        let bytes: &[u8; NEARBY + 3] = self.bits.mapped()?.get(first..)?.first_chunk()?;
+        let field = |at: u32| {
+            let word = bytes.get((at as usize / 8) % NEARBY..).and_then(<[u8]>::first_chunk);
+            word.map_or(0, |word| u32::from_le_bytes(*word) >> (at & 7))
+        };
+        let mut at = self.bits.at.wrapping_sub(8 * first as u32);
+        for [x, y] in coarse {
+            *x = (field(at) & mask(x_bits)).wrapping_add(moved[0]);
+            *y = (field(at.wrapping_add(x_bits)) & mask(y_bits)).wrapping_add(moved[1]);
+            at = at.wrapping_add(self.advance);
+        }
+        Some(())
     }
 
-    /// The general case, for coordinates of any width. `corner` is that of the borrowing piece's
-    /// box, and `owner` is the piece that stores the vertices.
+    /// Reads the coordinates of a wide piece. The owner's box starts `apart` from the borrower's.
     #[inline(never)]
     fn read_wide(
         mut self,
         zone: &Zone<S>,
-        (corner, owner): ([u8; 2], u32),
+        apart: [i32; 2],
         piece: &mut Piece<'_>,
         vertices: core::ops::Range<usize>,
     ) -> Option<()> {
-        let owner = zone.frame(owner);
         for vertex in vertices {
             let mut fields = self.bits;
             let mut position = [0; 2];
             for axis in 0..2 {
-                let moved = (i64::from(owner.corner[axis]) - i64::from(corner[axis]))
-                    .wrapping_shl(zone.header.shift[axis].into());
-                position[axis] = moved.wrapping_add_unsigned(fields.take_wide(owner.bits[axis]));
+                let moved = i64::from(apart[axis]).wrapping_shl(zone.header.shift[axis].into());
+                position[axis] = moved.wrapping_add_unsigned(fields.take_wide(self.widths[axis]));
             }
             piece.set_point(vertex, position)?;
             self.bits.skip(self.advance);

@@ -32,14 +32,20 @@ pub enum Near {
     /// Those whose boxes meet the box between two corners.
     Box([[i32; 2]; 2]),
     /// Those that are not wholly on one side of a line. A point is to its left if
-    /// `offset + slope[0] * y - slope[1] * x` is above `margin`, and likewise to its right.
+    /// `offset + slope[0] * y + slope[1] * x` is above `margin`, and likewise to its right.
     Line {
-        /// The line's direction.
+        /// The change in the sum along y and along x.
         slope: [i32; 2],
+        /// The low bits of x and y that the sum leaves out, so that it fits a word.
+        dropped: u32,
         /// The sum at the piece's origin.
-        offset: i64,
+        offset: i32,
         /// How far the sum may be off.
-        margin: i64,
+        margin: i32,
+        /// An axis. Those wholly before or after `range` along it are left out too.
+        axis: usize,
+        /// The least and the greatest coordinate.
+        range: [i32; 2],
     },
 }
 
@@ -109,12 +115,17 @@ impl Piece<'_> {
                     | u16::from(y < bottom) << 2
                     | u16::from(y > top) << 3
             }),
-            Near::Line { slope: [east, north], offset, margin } => {
+            Near::Line { slope, dropped, offset, margin, axis, range: [low, high] } => {
                 tag(tags, self.coarse, move |x, y| {
-                    let side = offset
-                        .wrapping_add(i64::from(east) * i64::from(y))
-                        .wrapping_sub(i64::from(north) * i64::from(x));
-                    u16::from(side > margin) | u16::from(side < margin.wrapping_neg()) << 1
+                    let term = |slope: i32, at: i32| slope.wrapping_mul(at.wrapping_shr(dropped));
+                    let side =
+                        offset.wrapping_add(term(slope[0], y)).wrapping_add(term(slope[1], x));
+                    let along = if axis == 0 { x } else { y };
+                    let sign = |difference: i32| difference as u32 >> 31;
+                    (sign(margin.wrapping_sub(side))
+                        | sign(margin.wrapping_add(side)) << 1
+                        | sign(along.wrapping_sub(low)) << 2
+                        | sign(high.wrapping_sub(along)) << 3) as u16
                 })
             }
         }
@@ -193,15 +204,15 @@ impl<S: Window> Triangles<'_, S> {
                 Ok(None)
             }
             Source::Coded { actions, peeling } => {
-                while actions.refill() {
-                    let mut found = [0; 3];
-                    if peeling.advance(&mut actions.ready, &mut found).ok_or(DAMAGED)? {
-                        let [a, b, c] = found;
-                        let done = usize::from(self.faces).checked_sub(peeling.faces_left());
-                        let face = done.and_then(|done| done.checked_sub(1)).ok_or(DAMAGED)?;
-                        return Ok(Some((face as u32, [a & !BEYOND, b & !BEYOND, c & !BEYOND])));
-                    }
+                let (mut ready, mut found) = (actions.ready, [0; 3]);
+                if peeling.advance(&mut ready, || actions.decode(), &mut found).ok_or(DAMAGED)? {
+                    actions.ready = ready;
+                    let [a, b, c] = found;
+                    let done = usize::from(self.faces).checked_sub(peeling.faces_left());
+                    let face = done.and_then(|done| done.checked_sub(1)).ok_or(DAMAGED)?;
+                    return Ok(Some((face as u32, [a & !BEYOND, b & !BEYOND, c & !BEYOND])));
                 }
+                actions.ready = 1;
                 if peeling.faces_left() == 0 { Ok(None) } else { Err(DAMAGED) }
             }
             Source::Damaged => Err(DAMAGED),

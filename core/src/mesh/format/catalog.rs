@@ -58,52 +58,47 @@ impl<S: Window> Moves<S> {
         )
     }
 
-    /// If no moves are ready, decodes as many phrases as fit. Returns whether any moves are then
-    /// ready.
+    /// If no moves are ready, decodes some. Returns whether any moves are then ready.
     #[inline(always)]
     pub(crate) fn refill(&mut self) -> bool {
-        if self.ready <= 1 && self.left > 0 {
-            if cfg!(target_pointer_width = "64") {
-                self.decode_three()
-            } else {
-                self.decode_while_they_fit()
-            }
+        if self.ready <= 1 {
+            self.ready = self.decode();
         }
         self.ready > 1
     }
 
+    /// The next few moves, in the form of [`ready`](Self::ready).
+    #[inline(always)]
+    pub(crate) fn decode(&mut self) -> usize {
+        match self.left {
+            0 => 1,
+            _ if cfg!(target_pointer_width = "64") => self.decode_three(),
+            _ => self.decode_one(),
+        }
+    }
+
     /// Three phrases are sure to fit 64 bits, and a fixed number needs no branch.
     #[inline(always)]
-    fn decode_three(&mut self) {
+    fn decode_three(&mut self) -> usize {
         let width = u32::from(self.number_bits);
         let numbers = self.numbers.peek_wide();
-        self.ready = 1;
+        let mut ready = 1usize;
         for nth in [2, 1, 0] {
             let phrase = self.phrase(numbers.wrapping_shr(width * nth) as u32);
             let (moves, bits) = parts(core::hint::select_unpredictable(nth < self.left, phrase, 0));
-            self.ready = self.ready.wrapping_shl(bits) | moves as usize;
+            ready = ready.wrapping_shl(bits) | moves as usize;
         }
         self.numbers.skip(3 * width);
         self.left = self.left.saturating_sub(3);
+        ready
     }
 
     #[inline(never)]
-    fn decode_while_they_fit(&mut self) {
-        let mut all = 0u32;
-        let mut filled = 0u32;
-        let mut this = *self;
-        while this.left > 0 {
-            let Some(number) = this.numbers.try_peek() else { break };
-            let (moves, bits) = parts(this.phrase(number));
-            if filled.wrapping_add(bits) > 30 {
-                break;
-            }
-            (all, filled) = (all | moves.wrapping_shl(filled), filled.wrapping_add(bits));
-            this.numbers.skip(this.number_bits.into());
-            this.left -= 1;
-        }
-        (self.ready, self.numbers.at, self.left) =
-            ((all | 1u32.wrapping_shl(filled)) as usize, this.numbers.at, this.left);
+    fn decode_one(&mut self) -> usize {
+        let (moves, bits) = parts(self.phrase(self.numbers.peek()));
+        self.numbers.skip(self.number_bits.into());
+        self.left = self.left.wrapping_sub(1);
+        (moves | 1 << bits) as usize
     }
 }
 

@@ -20,6 +20,7 @@ pub const LISTED_BYTES: u64 = 10;
 pub struct Listing<S> {
     pub(crate) bytes: S,
     /// The triangles in earlier pieces.
+    #[cfg_attr(not(target_pointer_width = "64"), expect(dead_code))]
     pub(crate) before: u32,
     pub(crate) faces: u32,
 }

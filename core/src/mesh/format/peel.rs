@@ -155,16 +155,25 @@ impl<'a> Loop<'a> {
         Some([a, c, self.ends.step(self.queue, &mut self.gate, action)?])
     }
 
-    /// Makes the moves in `ready`, which lie below a single 1 bit, up to the first triangle whose
-    /// tags have no bit in common above their numbers. Returns whether it has put one in `found`.
+    /// Makes the moves in `ready`, which lie below a single 1 bit, and then those that `more` gives,
+    /// up to the first triangle whose tags have no bit in common above their numbers. Returns
+    /// whether it has put one in `found`.
     #[inline(never)]
-    pub fn advance(&mut self, ready: &mut usize, found: &mut [u16; 3]) -> Option<bool> {
+    pub fn advance(
+        &mut self,
+        ready: &mut usize,
+        mut more: impl FnMut() -> usize,
+        found: &mut [u16; 3],
+    ) -> Option<bool> {
         // Working on copies keeps them in registers.
         let mut peeling = Loop { queue: &mut *self.queue, ..*self };
         let mut left = *ready;
         let near = loop {
             if left <= 1 {
-                break false;
+                left = more();
+                if left <= 1 {
+                    break false;
+                }
             }
             let action = left as u32 & 3;
             left >>= 2;

@@ -22,7 +22,7 @@ use core::hint::select_unpredictable;
 
 use zerocopy::{FromBytes, FromZeros, IntoBytes};
 
-use super::{ZoneHeader, key, unkey};
+use super::{ZoneHeader, key};
 use crate::geometry::arithmetic::byte_width;
 use crate::geometry::predicates::Xy;
 use crate::wire::bits::{Bits, mask};
@@ -208,6 +208,7 @@ impl<S: Window> Zone<S> {
     }
 
     /// Starts fetching the record at bit `offset`, with its vertices.
+    #[cfg(target_pointer_width = "64")]
     #[inline(always)]
     pub(crate) fn prefetch_record(&self, offset: u32) {
         prefetch(self.bytes, (offset >> 3) as isize - 192, 256);
@@ -267,9 +268,10 @@ impl<S: Window> Zone<S> {
     }
 
     /// The vertex with this key, in steps from the zone's corner, unless it is predicted.
+    #[cfg(target_pointer_width = "64")]
     #[inline(always)]
     pub(crate) fn vertex(&self, key: u16) -> Xy {
-        let (owner, index) = unkey(key);
+        let (owner, index) = super::unkey(key);
         let frame = self.frame(owner);
         let at = self.offset(owner).wrapping_sub((index + 1).wrapping_mul(frame.stride()));
         let mut bits = Bits::new(self.bytes, at);

@@ -26,7 +26,7 @@ use super::Tables;
 use super::decode::cursor::{Cursor, Reader, State};
 use super::decode::location::Location;
 use super::decode::triangles::Near;
-use super::decoders::{LONLAT, RIM, linked};
+use super::decoders::{CELLS, LONLAT, RIM, WIDE, linked};
 use super::format::handle::Spot;
 use super::format::zone::Zone;
 use super::format::{DAMAGED, flag, key};
@@ -66,27 +66,39 @@ impl<S: Window> Reader<'_, S> {
             .filled(tables, zone, number)?;
         let piece = &slot.piece;
         let head = &slot.piece.head;
-        let at = piece.coarse_point(minus(probe.point.cell, head.origin()));
+        let at = match minus(probe.point.cell, head.origin()) {
+            steps if linked::<S>(WIDE) => piece.coarse_point(steps),
+            [x, y] => [x as i32, y as i32],
+        };
         let mut triangles = piece.triangles(tables, zone, slot.queue, Near::Point(at));
+        // A raster's triangles span few steps, so the filter counts in 256ths of one, good to two.
+        let (mut finer, mut from) = (0, at);
+        if linked::<S>(CELLS) && head.coarse_bits <= 12 && probe.per_step >> 16 != 0 {
+            finer = 8;
+            for (from, rest) in from.iter_mut().zip(&probe.point.rest) {
+                *from = *from << 8 | (rest / ((probe.per_step >> 8) + 1)) as i32;
+            }
+        }
         // Dropping a wide piece's fine bits moves both ends of an edge as well.
-        let margin = i64::from(1u32.wrapping_shl(head.coarse_bits.into())) << 3;
+        let margin = i64::from(1u32.wrapping_shl(u32::from(head.coarse_bits) + finer)) << 3;
         while let Some((face, vertices)) = triangles.next()? {
             let from_query = |vertex: u16| {
                 let &[x, y] = piece.coarse.get(usize::from(vertex)).ok_or(DAMAGED)?;
-                Ok([(x as i32).wrapping_sub(at[0]), (y as i32).wrapping_sub(at[1])])
+                Ok([
+                    ((x << finer) as i32).wrapping_sub(from[0]),
+                    ((y << finer) as i32).wrapping_sub(from[1]),
+                ])
             };
             if may_hold(
                 [from_query(vertices[0])?, from_query(vertices[1])?, from_query(vertices[2])?],
                 margin,
             ) {
-                let [left, bottom] = head.origin();
                 let mut keys = [0; 3];
                 for ((corner, key), &vertex) in
                     last.corners.iter_mut().zip(&mut keys).zip(&vertices)
                 {
-                    let ([x, y], stored) =
-                        piece.point(vertex).zip(piece.key(vertex)).ok_or(DAMAGED)?;
-                    (*corner, *key) = ([x.wrapping_add(left), y.wrapping_add(bottom)], stored);
+                    (*corner, *key) =
+                        piece.grid_point::<S>(vertex).zip(piece.key(vertex)).ok_or(DAMAGED)?;
                 }
                 if last.test(probe) {
                     last.name(Spot::new(zone.number, key(number, face)), head.first_face(), keys);

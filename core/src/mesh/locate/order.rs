@@ -3,6 +3,7 @@
 use crate::geometry::predicates::{Probe, minus};
 use crate::geometry::split_tree::{Leaf, SplitTree};
 use crate::mesh::Tables;
+use crate::mesh::decoders::{WIDE, coarsened, linked};
 use crate::mesh::format::cells::cell;
 use crate::mesh::format::zone::Zone;
 use crate::wire::storage::{Window, word};
@@ -67,7 +68,12 @@ impl<'a, S: Window> ZoneOrder<'a, S> {
     fn depth(&self, zone: u64) -> i64 {
         let bounds = self.tables.entry_bytes(zone);
         let mut depth = i64::MAX;
-        if !cfg!(target_pointer_width = "64") && self.tables.parameters.coordinate_bits < 32 {
+        let narrow = !linked::<S>(WIDE) || self.tables.parameters.coordinate_bits < 32;
+        if !cfg!(target_pointer_width = "64") && narrow {
+            // This one check of the bounds serves all four loads.
+            if bounds.size() < 32 {
+                return -1;
+            }
             // The high halves are all zero, and a microcontroller saves much by leaving them out.
             let [x, y] = *self.cell;
             let low = |at: u32| i32::from_le(bounds.load(at));
@@ -135,7 +141,7 @@ impl<'a, S: Window> PieceOrder<'a, S> {
     ) -> Result<Self> {
         let [x, y] = minus(probe.point.cell, zone.corner);
         let shift = zone.header.shift;
-        let coarse = [x.wrapping_shr(shift[0].into()) as u8, y.wrapping_shr(shift[1].into()) as u8];
+        let coarse = [coarsened::<S>(x, shift[0]), coarsened::<S>(y, shift[1])];
         let mut left = crate::mesh::simd::boxes::holding(zone, coarse);
         if zone.header.tree != 0 && left != 0 {
             left &= Self::listed(tables, zone, probe, work)?;

@@ -14,12 +14,16 @@ use crate::mesh::decode::location::Location;
 use crate::mesh::decode::piece::Piece;
 use crate::mesh::decode::triangles::Near;
 use crate::mesh::format::handle::{Face, FaceId, Spot};
+use crate::mesh::format::zone::Zone;
 use crate::mesh::format::{BOX_FANOUT_BITS, DAMAGED, GridBox, key};
+use crate::mesh::simd::boxes::meeting;
 use crate::wire::container::Section;
 use crate::wire::storage::{Storage, Window};
 use crate::{Point, Result};
 
 const FANOUT: u64 = 1 << BOX_FANOUT_BITS;
+/// No hierarchy has more levels.
+const LEVELS: usize = 16;
 
 /// What a walk over the boxes is looking for.
 pub trait Region {
@@ -28,6 +32,17 @@ pub trait Region {
 
     /// Whether to read a zone whose box is of interest.
     fn enters(&mut self, _zone: u64) -> bool {
+        true
+    }
+
+    /// For a region that is a segment: a box, in steps, that every piece of interest meets, and the
+    /// side of a box that the segment comes to first, as an index into `[x0, y0, x1, y1]`.
+    fn course(&self) -> Option<(&[Xy; 2], usize)> {
+        None
+    }
+
+    /// A dearer test than [`gap`](Self::gap), for a box that is of interest.
+    fn meets(&self, _bounds: &[Xy; 2]) -> bool {
         true
     }
 
@@ -65,60 +80,93 @@ fn first_bits(count: u64) -> u64 {
     u64::MAX.checked_shr(64u64.saturating_sub(count) as u32).unwrap_or(0)
 }
 
+/// The pieces of a zone that may be of interest to a region, as a bit mask.
+#[inline(never)]
+fn candidates<S: Window>(zone: &Zone<S>, region: &dyn Region) -> u64 {
+    let Some((bounds, _)) = region.course() else { return first_bits(zone.pieces().into()) };
+    let mut corners = [[0; 2]; 2];
+    for (coarse, corner) in corners.iter_mut().zip(bounds) {
+        for axis in 0..2 {
+            let steps = corner[axis].saturating_sub(zone.corner[axis]);
+            coarse[axis] = steps.wrapping_shr(zone.header.shift[axis].into()).clamp(0, 255) as u8;
+        }
+    }
+    let mut found = meeting(zone, corners);
+    let mut rest = found;
+    while rest != 0 {
+        let piece = rest.trailing_zeros();
+        rest &= rest.wrapping_sub(1);
+        if !region.meets(&zone.piece_bounds(piece)) {
+            found ^= 1u64.wrapping_shl(piece);
+        }
+    }
+    found
+}
+
+/// Takes the next piece to visit out of the set `left`.
+#[inline(never)]
+fn take_piece<S: Window>(zone: &Zone<S>, region: &dyn Region, left: &mut u64) -> Option<u32> {
+    let gap = |piece: u32| region.gap(zone.piece_bounds(piece));
+    let Some((_, front)) = region.course() else { return take_nearest(left, gap) };
+    // One byte of each box puts them in order, which is far cheaper than their gaps.
+    let flip = if front < 2 { 0 } else { u8::MAX };
+    let lead = |piece: u32| Some((zone.piece_box(piece)[front & 3] ^ flip).into());
+    core::iter::from_fn(|| take_nearest(left, lead)).find(|&piece| gap(piece).is_some())
+}
+
 impl<S: Window> Reader<'_, S> {
     /// Calls `region` with every triangle that may be of interest to it.
+    #[inline(never)]
     pub fn walk(&mut self, region: &mut dyn Region) -> Result<()> {
         let tables = self.tables;
         let (boxes, _) = tables.container.section(Section::Boxes)?;
         let count =
-            |level: u32| (0..level).fold(tables.zone_count, |count, _| count.div_ceil(FANOUT));
-        let top = (0..16).find(|&level| count(level) <= FANOUT).unwrap_or(0);
-        // For each level from the top down: the first box of the current node, and a bit mask of
-        // those still to visit.
-        let mut path = heapless::Vec::<(u64, u64), 16>::new();
-        let _ = path.push((0, first_bits(count(top))));
-        loop {
-            let level = top.wrapping_add(1).wrapping_sub(path.len() as u32);
-            let Some((first, left)) = path.last_mut() else { return Ok(()) };
-            let first = *first;
-            let below = (1..level).fold(first, |sum, level| sum.wrapping_add(count(level)));
-            let gap = |child: u32| {
-                region.gap(GridBox::corners(&if level == 0 {
-                    tables.entry(first.wrapping_add(child.into())).bounds
-                } else {
-                    boxes
-                        .tail(
-                            below
-                                .wrapping_add(child.into())
-                                .wrapping_mul(size_of::<GridBox>() as u64),
-                        )
-                        .load(0)
-                }))
+            |level: usize| (0..level).fold(tables.zone_count, |count, _| count.div_ceil(FANOUT));
+        let top = (0..LEVELS).find(|&level| count(level) <= FANOUT).unwrap_or(0);
+        // For each level, a bit mask of the current node's boxes that are still to visit.
+        let mut path = [0u16; LEVELS];
+        // `first` is the first box of the current node.
+        let (mut level, mut first, mut fresh) = (top, 0u64, true);
+        while let Some(unvisited) = path.get_mut(level).filter(|_| level <= top) {
+            let mut left = match fresh {
+                true => first_bits(count(level).saturating_sub(first).min(FANOUT)),
+                false => (*unvisited).into(),
             };
-            match take_nearest(left, gap).map(|child| first.wrapping_add(child.into())) {
-                None => drop(path.pop()),
-                Some(zone) if level == 0 => {
-                    if region.enters(zone) && self.walk_zone(zone, region)? {
-                        return Ok(());
-                    }
+            let below = (1..level).fold(first, |sum, level| sum.wrapping_add(count(level)));
+            let bounds = |child: u32| {
+                let number = below.wrapping_add(child.into());
+                let bytes = match level {
+                    0 => tables.entry_bytes(number),
+                    _ => boxes.tail(number.wrapping_mul(size_of::<GridBox>() as u64)),
+                };
+                bytes.load::<GridBox>(0).corners()
+            };
+            let gap = |child: u32| {
+                let bounds = bounds(child);
+                region.gap(bounds).filter(|_| region.meets(&bounds))
+            };
+            let nearest = take_nearest(&mut left, gap);
+            (*unvisited, fresh) = (left as u16, false);
+            match (nearest.map(|child| first.wrapping_add(child.into())), level.checked_sub(1)) {
+                (None, _) => {
+                    (level, first) = (level.wrapping_add(1), (first / FANOUT) & !(FANOUT - 1))
                 }
-                Some(node) => {
-                    let first = node.wrapping_mul(FANOUT);
-                    let children = count(level.wrapping_sub(1)).saturating_sub(first).min(FANOUT);
-                    let _ = path.push((first, first_bits(children)));
+                (Some(zone), None) if region.enters(zone) && self.walk_zone(zone, region)? => break,
+                (Some(_), None) => {}
+                (Some(node), Some(lower)) => {
+                    (level, first, fresh) = (lower, node.wrapping_mul(FANOUT), true);
                 }
             }
         }
+        Ok(())
     }
 
     /// As [`walk`](Self::walk), for one zone. Returns whether the region ended the walk.
     pub fn walk_zone(&mut self, number: u64, region: &mut dyn Region) -> Result<bool> {
         let tables = self.tables;
         let zone = self.tables.zone(number)?;
-        let mut left = first_bits(zone.pieces().into());
-        while let Some(piece) =
-            take_nearest(&mut left, |piece| region.gap(zone.piece_bounds(piece)))
-        {
+        let mut left = candidates(&zone, region);
+        while let Some(piece) = take_piece(&zone, region, &mut left) {
             let slot = self.piece(&zone, piece)?;
             let near = region.near(&slot.piece);
             let mut triangles = slot.piece.triangles(tables, &zone, slot.queue, near);

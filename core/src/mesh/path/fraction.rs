@@ -83,8 +83,15 @@ impl Fraction {
         while bottom >> 64 != 0 {
             (top, bottom) = (top >> 32, bottom >> 32);
         }
-        let dropped = (64 - ROUGH_BITS).saturating_sub((bottom as u64).leading_zeros());
-        let leading = |value: u128| (value as u64).wrapping_shr(dropped) as u32;
+        if bottom >> 32 != 0 {
+            let dropped = 32u32.wrapping_sub((bottom as u64).leading_zeros());
+            (top, bottom) = (
+                (top as u64).wrapping_shr(dropped).into(),
+                (bottom as u64).wrapping_shr(dropped).into(),
+            );
+        }
+        let dropped = (32 - ROUGH_BITS).saturating_sub((bottom as u32).leading_zeros());
+        let leading = |value: u128| (value as u32).wrapping_shr(dropped);
         let rough = (leading(top) << ROUGH_BITS).checked_div(leading(bottom)).unwrap_or(0);
         Self { part, whole, rough }
     }

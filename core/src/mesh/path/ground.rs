@@ -7,14 +7,14 @@ use core::ops::ControlFlow;
 
 use super::fraction::{Along, Fraction};
 use super::line::Stop;
-use super::sweep::{Follower, Span, Verdict};
+use super::sweep::{Follower, Span, Verdict, Waiting};
 use super::{Gap, Station};
 use crate::geometry::arithmetic::{divide, product};
 use crate::geometry::grid::{Scale, checked_product, shift_decimal};
 use crate::mesh::Tables;
 use crate::mesh::decode::cursor::Cursor;
 use crate::wire::storage::{Storage, Window};
-use crate::{Column, Error, Point, Result};
+use crate::{Column, Error, Location, Point, Result};
 
 /// The bits of a level that lie below a step.
 const LEVEL_BITS: u32 = 40;
@@ -42,17 +42,24 @@ struct Corners {
 }
 
 impl Corners {
-    /// `None` if a corner that has a say in the span lacks a value.
-    fn read<S: Window>(tables: &Tables<S>, span: &Span, column: &Column) -> Result<Option<Self>> {
-        let steps = tables.corner_steps(&span.location([0; 3]), column)?;
+    /// Reads those of a span. Returns whether each corner that has a say in it has a value.
+    #[inline(never)]
+    fn read<S: Window>(
+        &mut self,
+        tables: &Tables<S>,
+        span: &Span,
+        column: &Column,
+    ) -> Result<bool> {
+        tables.read_corners(span.face, &span.keys, column, &mut self.steps)?;
         let [enter, leave] = &span.stops;
         let (mut least, mut most) = (u64::MAX, 0);
-        for ((&value, first), last) in steps.iter().zip(enter.parts).zip(leave.parts) {
+        for ((&value, first), last) in self.steps.iter().zip(&enter.parts).zip(&leave.parts) {
             if first | last != 0 {
                 (least, most) = (least.min(value), most.max(value));
             }
         }
-        Ok((least != 0 || !column.has_missing()).then_some(Self { steps, least, most }))
+        (self.least, self.most) = (least, most);
+        Ok(least != 0 || !column.has_missing())
     }
 
     /// No level in the span is above this.
@@ -65,13 +72,22 @@ impl Corners {
         self.most.wrapping_sub(self.least) as i64
     }
 
+    /// How far a stop is above the least value, as a sum of weighted steps and the weights' total.
     #[inline(never)]
-    fn level(&self, stop: &Stop) -> i128 {
+    fn rise(&self, stop: &Stop) -> (i128, u64) {
         let (mut sum, mut total) = (0i128, 0u64);
         for (&value, &part) in self.steps.iter().zip(&stop.parts) {
-            sum = sum.wrapping_add(product(value.wrapping_sub(self.least) as i64, part as i64));
+            if part != 0 && value != self.least {
+                sum = sum.wrapping_add(product(value.wrapping_sub(self.least) as i64, part as i64));
+            }
             total = total.wrapping_add(part);
         }
+        (sum, total)
+    }
+
+    #[inline(never)]
+    fn level(&self, stop: &Stop) -> i128 {
+        let (sum, total) = self.rise(stop);
         let share = Along::ratio(sum as u128, product(self.relief(), total as i64) as u128);
         let rise = product(self.relief(), share.0 as i64) >> (Along::BITS - LEVEL_BITS);
         (i128::from(self.least) << LEVEL_BITS).wrapping_add(rise)
@@ -82,19 +98,47 @@ impl Corners {
 trait Goal {
     /// Takes a triangle that has values. Returns whether nothing beyond it matters.
     fn consider(&mut self, span: &Span, corners: &Corners) -> bool;
+
+    /// Whether a gap that starts here matters. Every triangle before it has been considered.
+    fn minds_gap(&self, _from: &Fraction) -> bool {
+        true
+    }
 }
 
-struct Highest(Option<(i128, Fraction, crate::Location)>);
+/// The highest stop so far. Its height is `sum / total` steps, and every whole step
+/// under `floor` is lower.
+struct Top {
+    floor: u64,
+    sum: i128,
+    total: u64,
+    at: Fraction,
+    location: Location,
+}
+
+struct Highest(Option<Top>);
 
 impl Goal for Highest {
     fn consider(&mut self, span: &Span, corners: &Corners) -> bool {
-        for stop in &span.stops {
-            if self.0.as_ref().is_some_and(|(best, ..)| corners.ceiling() < *best) {
-                break;
+        if let Some(top) = &mut self.0 {
+            if corners.most < top.floor {
+                return false;
+            } else if product(corners.most as i64, top.total as i64) < top.sum {
+                top.floor = corners.most.wrapping_add(1);
+                return false;
             }
-            let level = corners.level(stop);
-            if self.0.as_ref().is_none_or(|(best, at, _)| (level, at) > (*best, &stop.at)) {
-                self.0 = Some((level, stop.at, span.location(stop.parts)));
+        }
+        for stop in &span.stops {
+            let (rise, total) = corners.rise(stop);
+            let sum = rise.wrapping_add(product(corners.least as i64, total as i64));
+            let is_higher = |top: &Top| {
+                let order =
+                    sum.wrapping_mul(top.total.into()).cmp(&top.sum.wrapping_mul(total.into()));
+                order.then_with(|| top.at.cmp(&stop.at)).is_gt()
+            };
+            if self.0.as_ref().is_none_or(is_higher) {
+                let floor = self.0.as_ref().map_or(0, |top| top.floor).max(corners.least);
+                let location = span.location(stop.parts);
+                self.0 = Some(Top { floor, sum, total, at: stop.at, location });
             }
         }
         false
@@ -116,6 +160,10 @@ impl Contact {
 }
 
 impl Goal for Contact {
+    fn minds_gap(&self, from: &Fraction) -> bool {
+        self.first.as_ref().is_none_or(|(_, at)| from < at)
+    }
+
     fn consider(&mut self, span: &Span, corners: &Corners) -> bool {
         // A line that just grazes the ground meets it, whichever way the levels were rounded.
         let slack =
@@ -125,7 +173,7 @@ impl Goal for Contact {
         if self.level(lowest).wrapping_sub(corners.ceiling()) > slack {
             return false;
         }
-        let ([enter, leave], [first, last]) = (span.stations(), &span.stops);
+        let (enter, leave, [first, last]) = (span.station(false), span.station(true), &span.stops);
         let before = self.level(enter.along).wrapping_sub(corners.level(first));
         let after = self.level(leave.along).wrapping_sub(corners.level(last));
         let station = if before <= slack {
@@ -149,15 +197,22 @@ struct Survey<'a, S> {
     tables: &'a Tables<S>,
     column: &'a Column,
     goal: &'a mut dyn Goal,
-    gap: Option<[Fraction; 2]>,
+    gap: &'a mut Option<Gap>,
+    /// Those of the triangle in hand.
+    corners: Corners,
 }
 
 impl<S: Window> Follower for Survey<'_, S> {
+    fn lists(&self) -> bool {
+        false
+    }
+
     fn touch(&mut self, span: &Span) -> Result<Verdict> {
-        Ok(match Corners::read(self.tables, span, self.column)? {
-            None => Verdict::Blank,
-            Some(corners) if self.goal.consider(span, &corners) => Verdict::Last,
-            Some(_) => Verdict::Ground,
+        let corners = &mut self.corners;
+        Ok(match corners.read(self.tables, span, self.column)? {
+            false => Verdict::Blank,
+            true if self.goal.consider(span, corners) => Verdict::Last,
+            true => Verdict::Ground,
         })
     }
 
@@ -166,18 +221,15 @@ impl<S: Window> Follower for Survey<'_, S> {
     }
 
     fn gap(&mut self, from: &Fraction, to: &Fraction) -> ControlFlow<()> {
-        self.gap.get_or_insert([*from, *to]);
+        if self.gap.is_none() && self.goal.minds_gap(from) {
+            *self.gap = Some(Gap { from: from.along(), to: to.along() });
+        }
         ControlFlow::Continue(())
     }
 }
 
-impl Sighting {
-    fn new(station: Option<Station>, gap: Option<[Fraction; 2]>) -> Self {
-        Self { station, gap: gap.map(|[from, to]| Gap { from: from.along(), to: to.along() }) }
-    }
-}
-
 /// The level of `height / 10^decimals` in a column with this scale.
+#[inline(never)]
 fn level_of(scale: &Scale, height: i64, decimals: i8) -> Option<i128> {
     let digits = scale.exponent.get().saturating_add(decimals.into());
     let finer = digits.clamp(0, FINER_DIGITS);
@@ -191,16 +243,18 @@ fn level_of(scale: &Scale, height: i64, decimals: i8) -> Option<i128> {
 }
 
 impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
-    /// Leads a goal along a segment, and returns the first gap.
+    /// Leads a goal along a segment, and finds the first gap.
     fn pursue(
         &mut self,
-        ends: [Point; 2],
+        ends: &[Point; 2],
         column: &Column,
         goal: &mut dyn Goal,
-    ) -> Result<Option<[Fraction; 2]>> {
+        gap: &mut Option<Gap>,
+    ) -> Result<()> {
         self.query(|reader| {
-            let mut survey = Survey { tables: reader.tables, column, goal, gap: None };
-            reader.follow(ends, &mut survey).map(|()| survey.gap)
+            let corners = Corners { steps: [0; 3], least: 0, most: 0 };
+            let mut survey = Survey { tables: reader.tables, column, goal, gap, corners };
+            reader.follow(ends, &mut survey, &mut Waiting::<3>::new())
         })
     }
 
@@ -221,10 +275,10 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
     /// # Ok::<(), tinpack_core::Error>(())
     /// ```
     pub fn highest(&mut self, from: Point, to: Point, column: &Column) -> Result<Sighting> {
-        let mut highest = Highest(None);
-        let gap = self.pursue([from, to], column, &mut highest)?;
-        let top = highest.0.map(|(_, at, location)| Station { along: at.along(), location });
-        Ok(Sighting::new(top, gap))
+        let (mut highest, mut gap) = (Highest(None), None);
+        self.pursue(&[from, to], column, &mut highest, &mut gap)?;
+        let station = |top: &Top| Station { along: top.at.along(), location: top.location };
+        Ok(Sighting { station: highest.0.as_ref().map(station), gap })
     }
 
     /// The first place where a line is at or below the ground, which is `column`. The line runs
@@ -284,8 +338,8 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
         let level = |height: i64| level_of(&scale, height, decimals).ok_or(Error::OutOfRange);
         let (start, end) = (level(heights[0])?, level(heights[1])?);
         let mut contact = Contact { start, climb: end.wrapping_sub(start), first: None };
-        let gap = self.pursue([from, to], column, &mut contact)?;
-        let before = |[from, _]: &[Fraction; 2]| contact.first.is_none_or(|(_, at)| *from < at);
-        Ok(Sighting::new(contact.first.map(|(station, _)| station), gap.filter(before)))
+        let mut gap = None;
+        self.pursue(&[from, to], column, &mut contact, &mut gap)?;
+        Ok(Sighting { station: contact.first.as_ref().map(|(station, _)| *station), gap })
     }
 }

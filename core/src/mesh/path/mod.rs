@@ -13,7 +13,7 @@ use core::ops::ControlFlow;
 pub use self::fraction::Along;
 use self::fraction::Fraction;
 pub use self::ground::Sighting;
-use self::sweep::{Follower, Span, Verdict};
+use self::sweep::{Follower, Span, Verdict, Waiting};
 use super::Tables;
 use super::decode::cursor::Cursor;
 use crate::geometry::predicates::WEIGHT_BITS;
@@ -58,10 +58,23 @@ pub enum Stretch {
 }
 
 impl Span {
-    /// Where the span starts and ends.
-    fn stations(&self) -> [Station; 2] {
-        self.stops
-            .map(|stop| Station { along: stop.at.along(), location: self.location(stop.parts) })
+    /// Where the span starts, or else where it ends.
+    #[inline(never)]
+    fn station(&self, end: bool) -> Station {
+        let stop = &self.stops[usize::from(end)];
+        Station { along: stop.at.along(), location: self.location(stop.parts) }
+    }
+
+    /// Where the span starts, or else `from`, if the triangle overlaps the one before.
+    #[inline(never)]
+    fn station_from(&self, from: &Fraction) -> Station {
+        let start = self.station(false);
+        if from <= self.enter() {
+            return start;
+        }
+        let (along, to) = (from.along(), self.station(true));
+        let past = |place: Along| place.0.wrapping_sub(start.along.0).into();
+        Station { along, ..start.towards(&to, Along::ratio(past(along), past(to.along))) }
     }
 }
 
@@ -89,21 +102,17 @@ struct Listing<'a, S, F> {
 }
 
 impl<S: Window, F: FnMut(Stretch) -> ControlFlow<()>> Follower for Listing<'_, S, F> {
+    fn lists(&self) -> bool {
+        true
+    }
+
     fn touch(&mut self, _: &Span) -> Result<Verdict> {
         // What is decoded after a failed read must not reach the caller.
         self.tables.check_reads(Ok(Verdict::Ground))
     }
 
     fn over(&mut self, from: &Fraction, span: &Span) -> ControlFlow<()> {
-        let [mut start, to] = span.stations();
-        if from > span.enter() {
-            // This triangle overlaps the one before.
-            let along = from.along();
-            let past = |place: Along| place.0.wrapping_sub(start.along.0).into();
-            start =
-                Station { along, ..start.towards(&to, Along::ratio(past(along), past(to.along))) };
-        }
-        (self.each)(Stretch::Over { from: start, to })
+        (self.each)(Stretch::Over { from: span.station_from(from), to: span.station(true) })
     }
 
     fn gap(&mut self, from: &Fraction, to: &Fraction) -> ControlFlow<()> {
@@ -150,6 +159,9 @@ impl<S: Storage, W: AsMut<[u32]>> Cursor<S, W> {
         to: Point,
         each: impl FnMut(Stretch) -> ControlFlow<()>,
     ) -> Result<()> {
-        self.query(|reader| reader.follow([from, to], &mut Listing { tables: reader.tables, each }))
+        self.query(|reader| {
+            let listing = &mut Listing { tables: reader.tables, each };
+            reader.follow(&[from, to], listing, &mut Waiting::<4>::new())
+        })
     }
 }

@@ -6,9 +6,15 @@ use crate::wire::storage::Window;
 /// Bit `i` is set if the box of piece `i` holds `point`, given in the zone's coarse steps.
 #[inline]
 pub(crate) fn holding<S: Window>(zone: &Zone<S>, point: [u8; 2]) -> u64 {
-    match meeting_at_once::<256>(zone.boxes().mapped(), [point; 2]) {
+    meeting(zone, [point; 2])
+}
+
+/// As [`holding`], for the boxes that meet the box with these corners.
+#[inline]
+pub(crate) fn meeting<S: Window>(zone: &Zone<S>, corners: [[u8; 2]; 2]) -> u64 {
+    match meeting_at_once::<256>(zone.boxes().mapped(), corners) {
         Some(all) => all & u64::MAX.wrapping_shr(zone.pieces().wrapping_neg()),
-        None => holding_scalar(zone, point),
+        None => meeting_scalar(zone, corners),
     }
 }
 
@@ -70,32 +76,31 @@ pub(crate) fn meeting_at_once<const BYTES: usize>(
     }
 }
 
-/// The portable form of [`holding`]. The boxes are sorted by their left sides, so the scan stops at
-/// the first that starts beyond the point.
+/// The portable form of [`meeting`]. The boxes are sorted by their left sides, so the scan stops at
+/// the first that starts beyond the other box.
 #[inline(never)]
-fn holding_scalar<S: Window>(zone: &Zone<S>, [x, y]: [u8; 2]) -> u64 {
+fn meeting_scalar<S: Window>(zone: &Zone<S>, [[left, bottom], [right, top]]: [[u8; 2]; 2]) -> u64 {
     let mut found = [0u32; 2];
     let boxes = zone.boxes();
-    let mut piece = 0u32;
-    let mapped =
-        boxes.mapped().and_then(|bytes| bytes.as_chunks::<4>().0.get(..zone.pieces() as usize));
-    let mut rest = mapped.unwrap_or_default().iter();
-    while piece < zone.pieces() {
-        let [x0, y0, x1, y1] = if boxes.mapped().is_some() {
-            // Most boxes end short of the point, and mapped ones are passed over in a tighter loop.
-            let Some(corners) = rest.find(|corners| corners[2] >= x) else { break };
-            piece = zone.pieces().wrapping_sub(rest.len() as u32).wrapping_sub(1);
-            *corners
-        } else {
-            zone.piece_box(piece)
-        };
-        if x0 > x {
-            break;
-        } else if x <= x1 && y0 <= y && y <= y1 {
-            found[piece as usize >> 5 & 1] |= 1u32.wrapping_shl(piece);
+    let mut test = |piece: usize, [x0, y0, x1, y1]: &[u8; 4]| {
+        // Most boxes end short of the other, so that test comes first.
+        if *x1 >= left {
+            if *x0 > right {
+                return None;
+            } else if *y0 <= top && bottom <= *y1 {
+                found[piece >> 5 & 1] |= 1u32.wrapping_shl(piece as u32);
+            }
         }
-        piece = piece.wrapping_add(1);
-    }
+        Some(())
+    };
+    let mut pieces = 0..zone.pieces() as usize;
+    _ = match boxes.mapped() {
+        Some(bytes) => {
+            let all = bytes.as_chunks().0.get(pieces).unwrap_or_default();
+            (0..all.len()).try_for_each(|piece| test(piece, all.get(piece)?))
+        }
+        None => pieces.try_for_each(|piece| test(piece, &zone.piece_box(piece as u32))),
+    };
     u64::from(found[0]) | u64::from(found[1]) << 32
 }
 
