@@ -5,6 +5,7 @@ mod cases;
 mod cluster;
 mod contracts;
 mod corpus;
+mod decoders;
 mod damage;
 mod export;
 mod generated;
