@@ -1,4 +1,4 @@
-"""Meshes that netCDF4, meshio and GDAL write, in each of their variants, against what those read."""
+"""Meshes that netCDF4, meshio and GDAL write, in each variant, against what those read."""
 
 import itertools
 import re

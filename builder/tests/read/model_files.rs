@@ -5,7 +5,8 @@ use std::fs;
 
 use tinpack::Place::{Byte, Line, Whole};
 use tinpack::read::InputFile;
-use tinpack::{Blob, Builder, Error, Result, Source};
+use tinpack::{Blob, Builder, Error, Result, Schema, Sink, Source};
+use tinpack_testkit::corpus;
 
 use crate::models::{self, AUX_XML, DHI, ELE, ESRI_ASCII, NODE, WRITTEN, hgt, selafin};
 use crate::samples::{self, FACES, POINTS};
@@ -245,4 +246,60 @@ fn a_file_that_says_it_is_in_degrees_needs_no_option() {
     assert!(built("N44W072.hgt", &hgt(), Builder::new()));
     assert!(!built("a.mesh", across.as_bytes(), Builder::new().precision(0.7)));
     assert!(!built("a.mesh", DHI.as_bytes(), Builder::new()));
+}
+
+/// The counts are those of `tests/corpus.tsv`.
+#[test]
+fn real_meshes_build_with_no_option() {
+    let files = [
+        ("meshes/adcirc_bg_ugrid.nc", 12769, 23860),
+        ("meshes/fesom_global.nc", 3140, 5839),
+        ("more/dflow_simplebox_hex7_map.nc", 720, 1345),
+        ("more/mdal_example_res_fr.slf", 13541, 26000),
+        ("more/odense_rough_quads.mesh", 535, 935),
+        ("more/bijou_gully_5m.asc", 105 * 77, 2 * 104 * 76),
+    ];
+    for (name, vertices, triangles) in files {
+        let Some(path) = corpus(name) else { return };
+        let report = Builder::new().build_to_vec([InputFile::new(path)]).unwrap().1;
+        assert_eq!((report.vertices, report.faces), (vertices, triangles), "{name}");
+    }
+}
+
+/// Counts vertices and faces, and sums the bits of each single-precision `z` times its id from 1.
+#[derive(Default)]
+struct Tally([u64; 3]);
+
+impl Sink for Tally {
+    fn begin(&mut self, _: &Schema) -> Result<()> {
+        Ok(())
+    }
+
+    fn vertex(&mut self, id: u64, _: [f64; 2], values: &[f64]) -> Result<()> {
+        let bits = u64::from((values[0] as f32 + 0.0).to_bits());
+        self.0[0] += 1;
+        self.0[2] = self.0[2].wrapping_add(bits * (id + 1));
+        Ok(())
+    }
+
+    fn face(&mut self, _: u64, _: &[u64], _: &[f64]) -> Result<()> {
+        self.0[1] += 1;
+        Ok(())
+    }
+}
+
+/// The sums are of the cells as GDAL reads them.
+#[test]
+fn real_rasters_have_the_cells_that_gdal_reads() {
+    let files = [
+        ("more/N44W072.hgt", 1201, 1201, 0x4623_90d7_ee99_e000),
+        ("more/N44W072.tif", 1201, 1201, 0x4623_90d7_ee99_e000),
+        ("more/us_nga_egm96_15.tif", 1440, 721, 0x9fcd_89a7_d667_f6a7),
+        ("more/bijou_gully_5m.asc", 105, 77, 0x86_1bb5_4c60_18f6),
+    ];
+    for (name, columns, rows, sum) in files {
+        let (Some(path), mut tally) = (corpus(name), Tally::default()) else { return };
+        InputFile::new(path).stream(&mut tally).unwrap();
+        assert_eq!(tally.0, [columns * rows, 2 * (columns - 1) * (rows - 1), sum], "{name}");
+    }
 }
