@@ -205,7 +205,8 @@ fn gmsh_and_geotiff_agree_with_python() {
         ("square_v22_binary.msh", 0x0824_cff6_33a2_59b9),
         ("startin_dem_01.tif", 0xd40c_3d92_a4bf_23fd),
     ];
-    for (path, mesh) in meshes(&["msh", "tif"]) {
+    for (path, mut mesh) in meshes(&["msh", "tif"]) {
+        mesh.vertices.sort_by_key(|vertex| vertex.0);
         let (name, expected) = recorded.into_iter().find(|(name, _)| path.ends_with(name)).unwrap();
         let found = match name.ends_with("tif") {
             true => digest(mesh.vertices.iter().map(|vertex| vertex.1[2])),

@@ -178,6 +178,15 @@ fn text_is_read_however_it_was_saved() {
 }
 
 #[test]
+fn words_may_follow_the_version_of_a_vtk_file() {
+    let text = str::from_utf8(WRITTEN[0].1).unwrap();
+    assert_eq!(
+        read("a", text.replacen("5.1", "5.1 by hand", 1)).unwrap(),
+        read("a", text).unwrap()
+    );
+}
+
+#[test]
 fn a_note_names_what_is_not_kept() {
     let files: [(&str, Vec<u8>, &str); 7] = [
         ("a.slf", selafin(), "z is BOTTOM; this is time step 1 of 2 (0 s); --columns can add FREE"),

@@ -43,8 +43,8 @@ pub fn scan(mut words: Words, passed: &mut PassedOver) -> Result<Vec<Piece>> {
     while first.is_empty() && !words.input.peek(1)?.is_empty() {
         first = words.rest_of_line()?.to_vec();
     }
-    let version = first.rsplit(|&byte| byte == b' ').next().unwrap_or_default();
-    let has_offsets = matches!(version, [b'5'..=b'9', b'.', ..]);
+    let version = first.iter().find(|byte| byte.is_ascii_digit());
+    let has_offsets = version.is_some_and(|&major| major >= b'5');
     words.rest_of_line()?;
     // Blank lines and comments may have pushed the title down.
     let binary = (0..4).find_map(|_| match &words.rest_of_line().ok()?.to_ascii_lowercase()[..] {
