@@ -178,6 +178,8 @@ def sizes() -> None:
         for name, errors in ERRORS.items():
             with rasterio.open(corpus(name)) as file:
                 heights = file.read(1)
+            if heights.dtype == np.float64:
+                heights = heights.astype(np.float32)
             for error in errors:
                 counts = list(raster_bytes(heights, error))
                 for profile in ["small", "balanced"]:

@@ -4,7 +4,6 @@ use std::fs;
 use std::path::Path;
 
 use super::codecs;
-use crate::input::read::InputFile;
 use crate::support::atomic_file::{Output, hidden_beside};
 use crate::{Builder, Error, Layout, Place, Profile, Report, Result, Source};
 
@@ -85,15 +84,13 @@ fn build_at(
     error: f64,
 ) -> Result<(Vec<u8>, Report)> {
     for source in sources.iter_mut() {
-        let (name, is_lasting) = (source.name(), source.fingerprint().is_some());
-        let file = source.as_any().and_then(|any| any.downcast_mut::<InputFile>());
-        let Some(file) = file.filter(|_| is_lasting) else {
+        if source.fingerprint().is_none() || !source.thin_afresh(error)? {
             return Err(Error::Options(format!(
-                "--max-error auto reads points or rasters several times, and {name} is no \
-                 regular file; save it as one"
+                "--max-error auto reads points or rasters several times, and {} is no regular \
+                 file; save it as one",
+                source.name()
             )));
-        };
-        file.thin_afresh(error)?;
+        }
     }
     (codecs::to_build(builder.recipe.layout, false).build)(builder, sources, output)
 }

@@ -4,7 +4,6 @@
 use geo_index::rtree::sort::HilbertSort;
 use geo_index::rtree::{RTreeBuilder, RTreeIndex};
 
-use crate::input::read::InputFile;
 use crate::model::source::{BYTES_A_MAP_POINT, MAP_TOO_LARGE, MAX_MAP_POINTS};
 use crate::{Builder, Error, Feature, Result, Schema, Sink, Source};
 
@@ -67,7 +66,7 @@ impl Reservoir {
 
 struct Census<'a> {
     builder: &'a Builder,
-    /// The points and features, and the points that their text is worth.
+    /// The points and features, and the points that their text and columns are worth.
     items: u64,
     segments: Reservoir,
     /// The box of each ring.
@@ -136,7 +135,8 @@ impl Sink for Census<'_> {
             path.windows(2).for_each(|ends| self.segments.add([ends[0], ends[1]]));
         }
         let text: usize = feature.properties.iter().map(|(_, text)| text.len()).sum();
-        self.items += 1 + text as u64 / 64;
+        let columns = self.builder.recipe.columns.as_ref().map_or(0, Vec::len);
+        self.items += (1 + text / 64 + columns / 8) as u64;
         if self.items >> 12 > before >> 12 {
             self.builder.report("measuring", self.items, None)?;
         }
@@ -159,8 +159,7 @@ fn measure(builder: &Builder, sources: &mut [&mut dyn Source]) -> Result<Option<
         match source.stream(&mut census) {
             // A feature that cannot be read within the budget leaves only the file's length to go by.
             Err(error) if is_too_large(&error) => {
-                let file = source.as_any().and_then(|any| any.downcast_mut::<InputFile>());
-                let Some(bytes) = file.and_then(InputFile::length) else { return Ok(None) };
+                let Some(bytes) = source.file_length() else { return Ok(None) };
                 census.items += bytes / FILE_BYTES_A_POINT;
             }
             streamed => streamed?,

@@ -214,6 +214,18 @@ pub trait Source {
         Ok(true)
     }
 
+    /// Sets the error to which it is thinned when it is next streamed. Returns whether it has one.
+    #[doc(hidden)]
+    fn thin_afresh(&mut self, _error: f64) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// The bytes of its file once that is unzipped, if they are known without reading it.
+    #[doc(hidden)]
+    fn file_length(&mut self) -> Option<u64> {
+        None
+    }
+
     /// Itself, for a layout that has a better way than [`stream`](Self::stream) to read its type.
     #[doc(hidden)]
     fn as_any(&mut self) -> Option<&mut dyn Any> {
@@ -246,6 +258,14 @@ impl<S: Source + ?Sized> Source for Box<S> {
 
     fn stands_alone(&mut self) -> Result<bool> {
         (**self).stands_alone()
+    }
+
+    fn thin_afresh(&mut self, error: f64) -> Result<bool> {
+        (**self).thin_afresh(error)
+    }
+
+    fn file_length(&mut self) -> Option<u64> {
+        (**self).file_length()
     }
 
     fn as_any(&mut self) -> Option<&mut dyn Any> {

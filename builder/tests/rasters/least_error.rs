@@ -42,6 +42,14 @@ fn rasters_fit_in_any_profile_or_in_the_one_that_is_set() {
 }
 
 #[test]
+fn a_projected_raster_fits() {
+    let (sheet, folder) = (land(), tempfile::tempdir().unwrap());
+    let paths = save(folder.path(), &[Sheet { first: [5e5, 4e6], ..sheet }]);
+    let builder = Builder::new().from_crs("EPSG:32633").to_crs("EPSG:4326").profile(Profile::Chip);
+    assert_least(&paths, &builder, &builder, 3000);
+}
+
+#[test]
 fn points_fit_too() {
     let folder = tempfile::tempdir().unwrap();
     let place =

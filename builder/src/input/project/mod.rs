@@ -50,6 +50,14 @@ impl<S: Source> Source for Projected<S> {
         self.source.stands_alone()
     }
 
+    fn thin_afresh(&mut self, error: f64) -> Result<bool> {
+        self.source.thin_afresh(error)
+    }
+
+    fn file_length(&mut self) -> Option<u64> {
+        self.source.file_length()
+    }
+
     /// A layout's own way to read a source would not project it.
     fn as_any(&mut self) -> Option<&mut dyn Any> {
         self.source.as_any().filter(|_| self.plan.asked.recipe.to_crs.is_none())

@@ -237,17 +237,6 @@ impl InputFile {
         self
     }
 
-    /// Sets the error for the next build, and checks that the file can be thinned.
-    pub(crate) fn thin_afresh(&mut self, error: f64) -> Result<()> {
-        (self.settings.max_error, self.opened) = (Some(error), None);
-        self.open().map(drop)
-    }
-
-    /// Its bytes once it is unzipped, if that is known without reading it.
-    pub(crate) fn length(&mut self) -> Option<u64> {
-        self.open().ok()?.0.length()
-    }
-
     /// Opens the file to tell its format, and keeps it for streaming.
     pub(super) fn peek_format(&mut self) -> Result<Format> {
         let opened = self.open()?;
@@ -302,6 +291,16 @@ impl Source for InputFile {
             }
             Holds::Mesh(read) | Holds::Map(read) => read(input, &self.settings, sink),
         }
+    }
+
+    fn thin_afresh(&mut self, error: f64) -> Result<bool> {
+        (self.settings.max_error, self.opened) = (Some(error), None);
+        // Opening it checks that it has samples.
+        self.open().map(|_| true)
+    }
+
+    fn file_length(&mut self) -> Option<u64> {
+        self.open().ok()?.0.length()
     }
 
     fn as_any(&mut self) -> Option<&mut dyn std::any::Any> {
