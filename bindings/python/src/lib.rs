@@ -100,6 +100,11 @@ impl Handle {
         info.set_item("face_columns", columns(true)?)?;
         info.set_item("label", &about.label)?;
         info.set_item("source_ids", about.source_ids)?;
+        let lacking = about.columns.iter().filter(|column| column.has_missing);
+        let lacking = Vec::from_iter(lacking.map(|column| &column.name));
+        info.set_item("missing", pyo3::types::PyTuple::new(py, lacking)?)?;
+        info.set_item("max_error", about.max_error)?;
+        info.set_item("depth", about.depth)?;
         Ok(info)
     }
 

@@ -18,7 +18,11 @@ from ._raster import Raster
 
 @dataclass(frozen=True)
 class Info:
-    """What a blob says about itself. ``bounds`` are the least x and y, and then the greatest."""
+    """What a blob says about itself. ``bounds`` are the least x and y, and then the greatest.
+
+    ``missing`` names the columns that lack some values. ``max_error`` is how far ``z`` may be from
+    a sample of a thinned terrain, and ``depth`` says that ``z`` is positive downwards.
+    """
 
     kind: str
     layout: str
@@ -34,6 +38,9 @@ class Info:
     face_columns: tuple[str, ...]
     label: str | None
     source_ids: bool
+    missing: tuple[str, ...] = ()
+    max_error: float | None = None
+    depth: bool = False
 
 
 class Blob:

@@ -1,5 +1,6 @@
 """A stand-in for matplotlib's TriFinder."""
 
+import contextlib
 from typing import Any, Protocol
 
 import numpy as np
@@ -23,8 +24,17 @@ class TriFinder:
     """Call it with x and y for the input's number of the triangle at each point, or -1.
 
     It takes a blob that was built with ``keep_ids``, or a matplotlib triangulation, which it packs
-    in memory without its masked triangles.
+    in memory without its masked triangles. matplotlib's interpolators take it as ``trifinder``.
     """
+
+    def __new__(cls, *args: Any, **kwargs: Any) -> "TriFinder":
+        # matplotlib is optional and slow to import, so it is not asked for until now.
+        if cls is TriFinder:
+            with contextlib.suppress(ImportError):
+                from . import _matplotlib
+
+                return super().__new__(_matplotlib.TriFinder)
+        return super().__new__(cls)
 
     def __init__(self, mesh: Blob | Triangulation) -> None:
         self._numbers: Ints | None = None
