@@ -19,6 +19,8 @@ fn run(command: &str, blob: &Path, words: &str) -> Output {
 #[derive(Debug, PartialEq)]
 enum Outcome {
     Refused(String),
+    /// Whether the build said a text.
+    Said(bool),
     Outside,
     Field(String),
 }
@@ -33,7 +35,10 @@ impl Outcome {
         }
         assert!(built.status.success(), "{build}: {built:?}");
         site.run(0, "verify a.tin");
-        if locate.is_empty() {
+        if locate == "messages" {
+            let said = String::from_utf8([built.stdout, built.stderr].concat()).unwrap();
+            return Self::Said(said.contains(column));
+        } else if locate.is_empty() {
             return Self::Field(site.info("a.tin")[column].to_string());
         }
         let located = run("locate", &blob, locate);
@@ -51,6 +56,7 @@ impl Outcome {
     fn is(&self, right: &str) -> bool {
         match (self, right) {
             (Self::Refused(message), "refused") => !message.is_empty(),
+            (Self::Said(true), "said") | (Self::Said(false), "unsaid") => true,
             (Self::Outside, "miss") => true,
             (Self::Field(text), "hit") => !text.is_empty(),
             (Self::Field(text), "empty") => text.is_empty(),
