@@ -218,7 +218,8 @@ pub fn assert_conforms<N: Navigate>(mesh: &mut N, expected: &Polygons, tolerance
         let id = VertexId(vertices.len() as u64);
         assert_eq!((mesh.id_of(vertex), mesh.vertex_by_id(id)), (Ok(id), Ok(vertex)));
         let (found, wanted) = (mesh.point(vertex)?, expected.points[vertices.len()]);
-        let near = (0..3).all(|axis| (found[axis] - wanted[axis]).abs() <= tolerance);
+        let close = |(a, b): (f64, f64)| (a - b).abs() <= tolerance || (a.is_nan() && b.is_nan());
+        let near = found.into_iter().zip(wanted).all(close);
         assert!(near, "{id:?} is at {found:?}, not {wanted:?}");
         vertices.push(vertex);
         Ok(())

@@ -1,7 +1,7 @@
 //! A small blob of each layout, profile and index, to damage and to seed the fuzzer.
 
 use fastrand::Rng;
-use tinpack::{Blob, Builder, Index, Layout, Mesh, Profile, Source};
+use tinpack::{Blob, Builder, Index, Layout, Mesh, Profile, Schema, Sink, Source};
 use tinpack_core::raw::{flag, tables};
 
 use crate::maps::{PlainMap, pie, rectangle, scribble};
@@ -9,7 +9,7 @@ use crate::planar::{random_three_connected, random_triangulation};
 use crate::{Plain, generate};
 
 /// The names that [`specimen`] takes.
-pub const SPECIMENS: [&str; 24] = [
+pub const SPECIMENS: [&str; 30] = [
     "catalog",
     "split tree",
     "wide",
@@ -19,15 +19,21 @@ pub const SPECIMENS: [&str; 24] = [
     "comparisons",
     "surface",
     "longitudes",
+    "caps",
+    "cells",
+    "missing and rim",
     "polygons",
     "lines",
     "map columns",
     "implicit mesh",
+    "implicit missing and rim",
     "implicit regions",
     "implicit segments",
     "implicit tree",
     "optimal triangles",
     "optimal polygons",
+    "optimal missing",
+    "schnyder missing",
     "schnyder-6n",
     "schnyder-5n",
     "schnyder-4n",
@@ -51,6 +57,37 @@ fn punctured() -> Plain {
     let mut mesh = generate::torus(4, 3, false);
     mesh.triangles.pop();
     mesh
+}
+
+/// A mesh whose x and y must be rounded, and in which two vertices lack a height.
+fn dry_and_rounded(points: usize) -> Plain {
+    let mut mesh = generate::terrain(points, 200, 7);
+    mesh.points.iter_mut().for_each(|point| *point = point.map(|at| at / 7.0));
+    (mesh.heights[2], mesh.heights[9]) = (f64::NAN, f64::NAN);
+    mesh
+}
+
+/// A mesh whose points are the numbers of cells of 1/12 by 1/7, as if thinned from a raster of
+/// depths.
+struct Cells(Plain);
+
+impl Source for Cells {
+    fn name(&self) -> String {
+        "cells".to_owned()
+    }
+
+    fn stream(&mut self, sink: &mut dyn Sink) -> tinpack::Result<()> {
+        let mut schema = Schema::default();
+        schema.vertex_columns = vec!["z".to_owned()];
+        schema.cells = Some([[1.0 / 12.0, 0.0, -72.3], [0.0, 1.0 / 7.0, 44.1]]);
+        (schema.max_error, schema.depth) = (Some(0.5), true);
+        sink.begin(&schema)?;
+        for ((&[column, row], &z), id) in self.0.points.iter().zip(&self.0.heights).zip(0..) {
+            sink.vertex(id, [column / 12.0 - 72.3, row / 7.0 + 44.1], &[z])?;
+        }
+        let mut faces = self.0.triangles.iter().zip(0..);
+        faces.try_for_each(|(corners, id)| sink.face(id, &corners.map(u64::from), &[]))
+    }
 }
 
 /// An array of the implicit layout, of about `records`. From 450 it has several leaves.
@@ -119,6 +156,21 @@ pub fn specimen(name: &str) -> Vec<u8> {
             let ring = Plain { points: (0..8).map(point).collect(), heights: vec![], triangles };
             labelled(new().lonlat(true), &ring)
         }
+        "caps" => {
+            let points = vec![[-170.0, 80.0], [-50.0, 85.0], [70.0, 85.0], [-110.0, 60.0]];
+            let triangles = vec![[0, 1, 2], [0, 3, 1]];
+            labelled(new().lonlat(true), &Plain { points, heights: vec![], triangles })
+        }
+        "cells" => {
+            let bytes = pack(new(), Cells(generate::terrain(12, 60, 6)));
+            assert!(Blob::from_bytes(bytes.clone()).unwrap().summary().unwrap().cell.is_some());
+            bytes
+        }
+        "missing and rim" => {
+            let bytes = labelled(new().column_nodata("label", 3.0), &dry_and_rounded(10));
+            assert_ne!(tables(&Mesh::open(&bytes[..]).unwrap()).rim, 0);
+            bytes
+        }
         // A crowded cell, an overlap, labels and source ids.
         "polygons" => {
             let mut map = pie(27);
@@ -137,6 +189,9 @@ pub fn specimen(name: &str) -> Vec<u8> {
             pack(new().lonlat(true), &PlainMap::of_lines((0..20).map(line)))
         }
         "implicit mesh" => implicit("mesh", 40),
+        "implicit missing and rim" => {
+            pack(new().layout(Layout::Implicit), dry_and_rounded(60).source())
+        }
         "implicit regions" => implicit("regions", 40),
         "implicit segments" => implicit("segments", 20),
         "implicit tree" => {
@@ -147,6 +202,13 @@ pub fn specimen(name: &str) -> Vec<u8> {
         }
         "optimal triangles" => pack(optimal(), random_triangulation(50, 2).source()),
         "optimal polygons" => pack(optimal(), random_three_connected(75, 2).source()),
+        "optimal missing" => {
+            let ball = random_triangulation(6, 2);
+            pack(optimal(), ball.source().vertex_column("z", &[1.0, f64::NAN, 3.0, 4.0, 5.0, 6.0]))
+        }
+        "schnyder missing" => {
+            labelled(new().layout("schnyder-5n".parse().unwrap()).nodata(3.0), &punctured())
+        }
         "no triangles" => pack(new(), Plain::default().source()),
         "no features" => pack(new(), &PlainMap::default()),
         schnyder => {

@@ -5,14 +5,15 @@ use std::collections::BTreeSet;
 
 use tinpack::{Blob, Kind, Mesh, Navigate};
 use tinpack_core::raw::{
-    ColumnEntry, GridBox, MeshHeader, Section, Vectors, ZoneEntry, narrowed, without_cells,
+    ColumnEntry, GridBox, MeshHeader, Section, Vectors, ZoneEntry, flag, narrowed, tables,
+    without_cells,
 };
 use tinpack_testkit::damage::repair_checksums;
 use tinpack_testkit::files::names_in;
 use tinpack_testkit::navigation::{Polygons, assert_conforms};
 use tinpack_testkit::queries::{every_query, every_query_on_a_device};
 use tinpack_testkit::specimens::{SPECIMENS, labelled, specimen};
-use tinpack_testkit::{Plain, generate};
+use tinpack_testkit::{Plain, generate, oracle};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use crate::support::{builder, section};
@@ -88,7 +89,12 @@ fn assert_whole(blob: &Blob) {
         let used: BTreeSet<u32> = plain.triangles.as_flattened().iter().copied().collect();
         assert!(used.into_iter().eq(0..plain.points.len() as u32));
         if mesh.kind() == Kind::HeightField {
-            assert_searches_agree(mesh, &generate::points_in_box(&plain, 100, 2));
+            // A moved vertex can make an overlap that the blob does not declare and `verify` does
+            // not sample. There a cursor's answer depends on its last triangle.
+            let declared = tables(&mesh).has(flag::MAY_OVERLAP);
+            let mut points = generate::points_in_box(&plain, 100, 2);
+            points.retain(|&point| declared || oracle::holding(&plain, point).len() <= 1);
+            assert_searches_agree(mesh, &points);
         }
     }
 }

@@ -9,10 +9,14 @@ use tinpack_testkit::maps::{self, PlainMap};
 use tinpack_testkit::{generate, oracle};
 
 /// A face, its source id, its label and its values.
-type Row = (u64, Option<u64>, Option<String>, Vec<f64>);
+type Row = (u64, Option<u64>, Option<String>, Vec<Option<f64>>);
+
+fn present(value: f64) -> Option<f64> {
+    Some(value).filter(|value| !value.is_nan())
+}
 
 fn row(found: Found<'_>) -> Row {
-    let values = found.values().map(Option::unwrap).collect();
+    let values = found.values().collect();
     (found.face().0, found.source_id(), found.label().map(str::to_owned), values)
 }
 
@@ -31,7 +35,7 @@ fn rows(locator: &mut Locator<'_>, points: &[[f64; 2]]) -> Vec<Option<Row>> {
             assert!(values.iter().all(|value| value.is_nan()));
             continue;
         };
-        assert_eq!(values, expected);
+        assert_eq!(&Vec::from_iter(values.iter().copied().map(present)), expected);
         assert_eq!(locator.source_id(FaceId(*face)).unwrap(), *source_id);
         assert_eq!(locator.label(FaceId(*face)).unwrap().as_deref(), label.as_deref());
     }
@@ -47,7 +51,7 @@ fn own_row(blob: &Blob, [x, y]: [f64; 2]) -> Option<Row> {
             at.face_id().0,
             mesh.source_face(at.face()).unwrap(),
             None,
-            values.collect(),
+            values.map(present).collect(),
         ));
     }
     if let Ok(map) = blob.map() {
@@ -69,7 +73,7 @@ fn own_row(blob: &Blob, [x, y]: [f64; 2]) -> Option<Row> {
     }
     let triangle = array.locate(array.point(x, y), workspace).unwrap()?;
     let value = |at| array.interpolate(&triangle, &array.column_at(at).unwrap().unwrap()).unwrap();
-    let values = (0..array.fields().columns).map(value).collect();
+    let values = (0..array.fields().columns).map(value).map(present).collect();
     Some((array.face_id(&triangle, workspace).unwrap().0, None, None, values))
 }
 
@@ -146,7 +150,7 @@ fn meshes_agree_with_brute_force() {
             assert_eq!(rows[index].is_some(), !holding.is_empty());
             assert_eq!(weights[index].is_some(), !holding.is_empty());
             let Some((_, source_id, _, values)) = &rows[index] else { continue };
-            assert!((values[0] - oracle::height(&plain, holding[0], point)).abs() < 1e-4);
+            assert!((values[0].unwrap() - oracle::height(&plain, holding[0], point)).abs() < 1e-4);
             assert!(source_id.is_none_or(|id| holding.contains(&(id as usize))));
 
             let corners = weights[index].unwrap();

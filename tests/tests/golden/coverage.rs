@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use tinpack::{Blob, Kind, Layout};
-use tinpack_core::raw::{SplitTree, Table, node, tables};
+use tinpack_core::raw::{Container, SplitTree, Table, feature, node, tables};
 
 use crate::entry::{Entry, folder};
 
@@ -47,6 +47,14 @@ fn every_layout_and_kind_has_a_blob() {
             assert!(have.contains(&(layout, kind)), "no blob has {kind:?} in {layout}");
         }
     }
+}
+
+#[test]
+fn every_feature_has_a_blob() {
+    let has_container = |blob: &Blob| blob.summary().unwrap().layout != Layout::Implicit;
+    let needs = |blob: Blob| Container { bytes: blob.bytes() }.header().features.get();
+    let needed = blobs().into_iter().filter(has_container).map(needs);
+    assert_eq!(needed.fold(0, |all, features| all | features), feature::KNOWN);
 }
 
 fn node_kinds(tree: &SplitTree<&[u8]>, at: u64, kinds: &mut BTreeSet<u32>) {

@@ -1,6 +1,7 @@
 //! The format's promises: every committed blob goes on giving the answers of its source, and the
 //! worked examples in the docs are true. `tests/golden/README.md` describes the files.
 
+mod altered;
 mod answers;
 mod coverage;
 mod entry;
@@ -27,7 +28,17 @@ fn describe(entry: &Entry, blob: &Blob, answers: &mut Answers) {
     answers.say(format!("crs {:?}, label {:?}, ids {}", about.crs, about.label, about.source_ids));
     for column in &about.columns {
         let carrier = if column.on_faces { "faces" } else { "vertices" };
-        answers.say(format!("column {} on {carrier}, step {}", column.name, column.step));
+        let lacks = if column.has_missing { ", some missing" } else { "" };
+        answers.say(format!("column {} on {carrier}, step {}{lacks}", column.name, column.step));
+    }
+    if let Some(cell) = about.cell {
+        answers.say(format!("cells of {cell:?}"));
+    }
+    if let Some(error) = about.max_error {
+        answers.say(format!("thinned to {error}"));
+    }
+    if about.depth {
+        answers.say("z is a depth".to_owned());
     }
 }
 

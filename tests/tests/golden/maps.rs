@@ -1,9 +1,10 @@
 //! A map in either layout against its source file.
 
-use tinpack::{Blob, Direction, FeatureId, Kind, Layout};
+use tinpack::{Blob, Direction, FeatureId, Kind, Layout, Map};
 use tinpack_core::implicit::Workspace;
 use tinpack_testkit::maps::{PlainMap, distance, ray_meets, segments};
 
+use crate::altered;
 use crate::answers::{Answers, rounded};
 use crate::entry::{Entry, exported};
 use crate::points::{Xy, aliases, some, spread, typed, unwrap_near};
@@ -88,6 +89,19 @@ impl Oracle {
     }
 }
 
+fn check_columns(map: &Map<&[u8]>, names: &str, source: &Oracle, answers: &mut Answers) {
+    for name in names.split(',') {
+        let column = map.column(name).unwrap().unwrap();
+        let line = |(feature, id): (&tinpack::Feature, u64)| {
+            let text = feature.properties.iter().find(|(key, _)| key == name);
+            let found = map.value(FeatureId(id), &column).unwrap();
+            assert_eq!(found, text.and_then(|(_, text)| text.parse().ok()), "{name} of {id}");
+            format!("{id} {found:?}")
+        };
+        answers.part(&format!("feature, {name}"), source.map.features.iter().zip(0..).map(line));
+    }
+}
+
 fn check_pieces(entry: &Entry, blob: &Blob, source: &Oracle, answers: &mut Answers) {
     let map = blob.map().unwrap();
     assert_eq!(blob.summary().unwrap().crs, source.map.crs);
@@ -95,6 +109,13 @@ fn check_pieces(entry: &Entry, blob: &Blob, source: &Oracle, answers: &mut Answe
     for id in 0..map.feature_count() {
         assert_eq!(map.label(FeatureId(id)), Ok(entry.has("--label").then(|| source.name(id))));
         assert_eq!(map.source_id(FeatureId(id)), Ok(entry.has("--keep-ids").then_some(id)));
+    }
+    if let Some(names) = entry.option("--columns") {
+        check_columns(&map, names, source, answers);
+    }
+    if altered::is_altered(entry) {
+        let inside = |[x, y]: Xy| map.locate(map.point(x, y)).unwrap().is_some();
+        assert!(source.map.segments().flatten().all(inside), "a corner is outside");
     }
     if map.kind() == Kind::Polygons {
         source.locate(answers, |[x, y]| {

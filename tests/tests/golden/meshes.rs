@@ -7,6 +7,7 @@ use tinpack::{Blob, Kind, Layout, Navigate, locate_batch};
 use tinpack_core::implicit::Workspace;
 use tinpack_testkit::{Streamed, oracle};
 
+use crate::altered;
 use crate::answers::{Answers, rounded};
 use crate::entry::{Entry, exported};
 use crate::points::{Xy, aliases, some, spread, typed, unwrap_near};
@@ -39,6 +40,11 @@ fn face_value(mesh: &Streamed, face: usize, name: &str) -> Option<f64> {
     Some(mesh.faces[face].2[column])
 }
 
+/// A value that equals itself even if it is missing.
+fn comparable(value: Option<f64>) -> Option<Option<f64>> {
+    value.map(|value| Some(value).filter(|value| !value.is_nan()))
+}
+
 fn sides(corners: &[u64]) -> impl Iterator<Item = [u64; 2]> {
     corners.iter().zip(corners.iter().cycle().skip(1)).map(|(&from, &to)| [from, to])
 }
@@ -54,7 +60,7 @@ fn kept_columns(entry: &Entry, source: &Streamed) -> Vec<(String, bool)> {
 impl Matched {
     /// Checks that the export is the source: each face once, with every value and source id.
     fn new(entry: &Entry, blob: &Blob, answers: &mut Answers) -> Self {
-        let (source, lonlat) = (Streamed::new(entry.source()), entry.has("--lonlat"));
+        let (mut source, lonlat) = (Streamed::new(entry.source()), entry.has("--lonlat"));
         let (export, about) = (exported(blob, "mesh.ply", Streamed::new), blob.summary().unwrap());
         let columns = kept_columns(entry, &source);
         let stored = about.columns.iter().map(|column| (column.name.clone(), column.on_faces));
@@ -63,6 +69,11 @@ impl Matched {
         // The implicit layout keeps a CRS only if its order has bits to spare.
         let dropped = about.layout == Layout::Implicit && about.crs.is_none();
         assert!(dropped || about.crs == source.schema.crs, "{:?}", about.crs);
+
+        if altered::is_altered(entry) {
+            altered::check(blob, &source, answers);
+            source = export.clone();
+        }
 
         let place = |mesh: &Streamed, vertex: usize| {
             let [x, y] = mesh.vertices[vertex].1;
@@ -92,14 +103,16 @@ impl Matched {
             let id = entry.has("--keep-ids").then_some(was as f64);
             assert_eq!(face_value(&export, face, "source_face"), id);
             for (name, _) in &columns {
-                assert_eq!(face_value(&export, face, name), face_value(&source, was, name));
+                let values = [face_value(&export, face, name), face_value(&source, was, name)];
+                assert_eq!(comparable(values[0]), comparable(values[1]));
             }
         }
         for (vertex, &was) in vertices.iter().enumerate() {
             let id = entry.has("--keep-vertex-ids").then_some(was as f64);
             assert_eq!(vertex_value(&export, vertex, "source_vertex"), id);
             for (name, _) in &columns {
-                assert_eq!(vertex_value(&export, vertex, name), vertex_value(&source, was, name));
+                let found = vertex_value(&export, vertex, name);
+                assert_eq!(comparable(found), comparable(vertex_value(&source, was, name)));
             }
         }
         let vertex =
@@ -220,9 +233,12 @@ impl Matched {
                     ))
                 };
                 let corners = [0, 1, 2].map(|corner| value(corner).unwrap());
-                let expected: f64 = (0..3).map(|at| weights[at] * corners[at]).sum();
+                let weighted = (0..3).filter(|&at| weights[at] != 0.0);
+                let expected: f64 = weighted.map(|at| weights[at] * corners[at]).sum();
                 let scale = corners.iter().fold(1.0, |most, it| it.abs().max(most));
-                assert!((found - expected).abs() <= 1e-8 * scale, "{name} at {point:?}: {found}");
+                let close = (found - expected).abs() <= 1e-8 * scale;
+                let both_missing = found.is_nan() && expected.is_nan();
+                assert!(close || both_missing, "{name} at {point:?}: {found}");
             }
             // Values can cancel to nearly nothing, so they also get a fixed number of decimals.
             let values = values.iter().map(|value| rounded((value * 1e6).round() / 1e6));
@@ -260,6 +276,10 @@ fn locate_in_array(matched: &Matched, blob: &Blob, answers: &mut Answers) {
 }
 
 pub fn check(entry: &Entry, blob: &Blob, answers: &mut Answers) {
+    // Brute force in the plane knows no pole.
+    if altered::is_altered(entry) && entry.has("--lonlat") {
+        return altered::check_cap(blob, &Streamed::new(entry.source()), answers);
+    }
     let (matched, about) = (Matched::new(entry, blob, answers), blob.summary().unwrap());
     match about.layout {
         Layout::Pieces => matched.navigate(&mut blob.cursor(4).unwrap(), answers),
