@@ -14,6 +14,7 @@ mod indexes;
 mod layers;
 mod locator;
 mod lonlat;
+mod missing;
 mod nasty;
 mod paths;
 mod regions;

@@ -330,7 +330,7 @@ fn stages(
     tally.of(Dirt::DuplicateVertex).merge(order.duplicates.get(plan.surface));
     tally.of(Dirt::CrossedFace).merge(split.crossed.get(plan.surface));
     tally.remarks.merge(&input.about.remarks);
-    tally.of(Dirt::ConflictingVertex).merge(&order.conflicts);
+    tally.of(Dirt::ConflictingVertex).merge(order.conflicts.get(plan.surface));
     for (column, (name, rounding)) in
         plan.columns.iter().zip(plan.rounding(&encoded.displacements).1)
     {

@@ -29,7 +29,7 @@ pub struct Ordered {
     /// The vertices that stay apart from an earlier one at the same place.
     pub duplicates: ByKind,
     /// The vertices that were not welded, because their values differ.
-    pub conflicts: Count,
+    pub conflicts: ByKind,
     /// The vertices whose id does not follow the one before.
     pub gaps: Count,
 }
@@ -61,7 +61,7 @@ fn sort(job: &Job<'_>, about: &InputStats, part: &Part, sorter: &mut Sorter<'_>)
 }
 
 /// A bucket's vertex rows, and how many were welded, are duplicates, and conflict.
-type Ranked = (RowTable, u64, ByKind, Count);
+type Ranked = (RowTable, u64, ByKind, ByKind);
 
 /// Writes a bucket's vertices, and gives `by_key` each source key with its rank.
 fn rank(
@@ -76,7 +76,7 @@ fn rank(
     let mut duplicates = ByKind::default();
     let mut welded = 0;
     let mut row = Vec::new();
-    let mut conflicts = Count::default();
+    let mut conflicts = ByKind::default();
     let mut welder = Welder::default();
     let mut last = None;
     let mut meter =
@@ -90,15 +90,20 @@ fn rank(
         let vertex = (key.input(), vertices.rows());
         let fate = welder.next((place, &row[VERTEX_FIXED..]), vertex, &about.weld);
         let rank = if let Fate::Welded(earlier) = fate { earlier } else { vertex.1 };
-        let over_another = last.replace([row[0], row[1]]) == Some([row[0], row[1]]);
+        let before = last.replace(([row[0], row[1]], key.input()));
+        let input_below = before.filter(|(at, _)| at[..] == row[..2]).map(|(_, input)| input);
         match fate {
             Fate::Welded(_) => welded += 1,
-            Fate::Conflicting => conflicts.add(key.0),
+            Fate::Conflicting => {
+                conflicts.in_plan.add(key.0);
+                conflicts.in_space.add(key.0);
+            }
             Fate::Duplicate => {
                 duplicates.in_plan.add(key.0);
                 duplicates.in_space.add(key.0);
             }
-            Fate::First if over_another => duplicates.in_plan.add(key.0),
+            Fate::First if input_below == Some(key.input()) => duplicates.in_plan.add(key.0),
+            Fate::First if input_below.is_some() => conflicts.in_plan.add(key.0),
             Fate::First => {}
         }
         if rank == vertex.1 {
@@ -155,7 +160,7 @@ pub fn run(job: &Job<'_>, input @ Ingested { parts, about }: &Ingested) -> Stage
     let mut starts = vec![0];
     let mut welded = 0;
     let mut duplicates = ByKind::default();
-    let mut conflicts = Count::default();
+    let mut conflicts = ByKind::default();
     for (table, more_welded, more_duplicates, more_conflicts) in ranked {
         conflicts.merge(&more_conflicts);
         starts.push(starts[tables.len()] + table.rows);
