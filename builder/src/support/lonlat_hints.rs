@@ -25,7 +25,7 @@ pub struct Leaps {
     /// Some leap looks as if it crosses the seam.
     pub cross: bool,
     /// Some leap looks as if it is meant the long way.
-    span: bool,
+    pub span: bool,
 }
 
 /// The degrees that an edge would have the other way round, if it is a leap.

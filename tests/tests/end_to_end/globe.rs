@@ -104,12 +104,56 @@ fn a_polygon_round_a_pole_holds_it_and_a_hole_there_does_not() {
         let quads =
             Vec::from_iter((0..6u32).map(|at| [at, at + 6, (at + 1) % 6 + 6, (at + 1) % 6]));
         let collar = Packed::build(&lonlat(), [Arrays::new(&points, &quads)]);
-        assert_eq!(cap.count(Dirt::Overlap), 0);
+        assert_eq!([Dirt::Overlap, Dirt::Hole].map(|dirt| cap.count(dirt)), [0; 2]);
         for x in (-180..180).map(f64::from) {
             for (share, capped) in [(1.0, true), (0.91, true), (0.89, false)] {
                 assert_eq!(locate(&cap.blob, [x, pole * share]).is_some(), capped, "{x}, {share}");
                 assert_eq!(locate(&collar.blob, [x, pole * share]).is_some(), !capped);
             }
+        }
+    }
+}
+
+#[test]
+fn a_sector_that_ends_at_a_pole_holds_only_its_own_longitudes() {
+    for pole in [90.0, -90.0] {
+        let y = pole * 0.9;
+        let points = [[150.0, y], [175.0, y], [-160.0, y], [0.0, pole]];
+        let sector =
+            Packed::build(&lonlat(), [plain(&points, &[], &[[0, 1, 3], [1, 2, 3]]).source()]);
+        sector.blob.verify().unwrap();
+        assert_eq!(sector.count(Dirt::Hole), 0);
+        for x in (0..360).map(f64::from) {
+            let found = [0.99, 1.0].map(|share| locate(&sector.blob, [x, pole * share]).is_some());
+            assert_eq!(found, [(150.0..=200.0).contains(&x), true], "{x}");
+        }
+    }
+}
+
+#[test]
+fn a_path_through_a_cap_agrees_with_locate() {
+    for turn in [[0.0, 0.0], [0.3, 0.2]] {
+        let blob = Packed::build(&lonlat(), [sphere(3, turn).source()]).blob;
+        let mut locator = blob.locator().unwrap();
+        for ends in [
+            [[20.0, 40.0], [20.0, 90.0]],
+            [[100.0, 85.0], [-110.0, 88.0]],
+            [[3.0, -89.0], [90.0, 89.0]],
+        ] {
+            let transect = locator.transect(&ends).unwrap();
+            let rows =
+                transect.rows().map(|(at, found)| (at.position, found.unwrap().value(0).unwrap()));
+            let rows = Vec::from_iter(rows);
+            for (&(a, low), &(b, high)) in rows.iter().zip(&rows[1..]) {
+                let middle = [a[0] + wrapped(b[0] - a[0]) / 2.0, a[1].midpoint(b[1])];
+                let z = value(&blob, "z", middle).unwrap();
+                assert!((z - low.midpoint(high)).abs() < 1e-3, "{middle:?} after {turn:?}");
+            }
+            let top = locator.highest(0, &ends).unwrap();
+            let most = rows.iter().map(|row| row.1).fold(f64::MIN, f64::max);
+            assert!(top.gap.is_none() && (top.ground.unwrap().value - most).abs() < 1e-3);
+            let contact = locator.first_contact(0, &ends, &[most - 0.002; 2]).unwrap();
+            assert!(contact.gap.is_none() && contact.ground.unwrap().value >= most - 0.003);
         }
     }
 }
@@ -323,5 +367,9 @@ fn the_flag_is_suggested_only_for_maps_that_it_would_mend() {
     ] {
         let map = PlainMap::of_polygons(rings.iter().map(|ring| vec![ring.clone()]));
         assert_eq!(map.pack(&builder()).1.suggests_lonlat, right, "{rings:?}");
+    }
+    for (sides, notes) in [([-179.9, 179.9], 1), ([-180.0, 10.0], 1), ([170.0, -175.0], 0)] {
+        let map = PlainMap::of_polygons([vec![rectangle(sides, 10.0)]]);
+        assert_eq!(map.pack(&lonlat()).1.notes.len(), notes, "{sides:?}");
     }
 }

@@ -130,6 +130,7 @@ pub fn arrange(builder: &Builder, sources: &mut [&mut dyn Source]) -> Result<Arr
     let mut map = gather::gather(builder, sources)?;
     let suggests_lonlat = !recipe.lonlat && longitude::suspected(&map);
     let mut paths = if recipe.lonlat {
+        longitude::note_long_edges(&mut map);
         longitude::lay_out(&map)?
     } else {
         let plain = |points: Vec<[f64; 2]>| points.into_iter().map(|point| (point, 0)).collect();

@@ -179,14 +179,26 @@ pub fn lay_out(map: &Gathered) -> Result<Vec<(Vec<Turned>, u32)>> {
     Ok(laid)
 }
 
+fn leaps(map: &Gathered) -> Leaps {
+    let mut leaps = Leaps::default();
+    map.paths.iter().for_each(|path| leaps.add_path(&path.points, map.kind == Kind::Polygons));
+    leaps
+}
+
+/// Says so if an edge that will go across the seam looks as if it is meant the long way.
+pub fn note_long_edges(map: &mut Gathered) {
+    if leaps(map).span {
+        let note = "with --lonlat an edge of over 180 degrees goes the other way round, across the \
+                    seam; if one is meant the long way, add a point in its middle";
+        map.tally.remarks.about_all(false, map.inputs.len(), note);
+    }
+}
+
 /// Whether a map that is built as a plane one looks as if it needs `--lonlat`.
 pub fn suspected(map: &Gathered) -> bool {
-    let mut leaps = Leaps::default();
     let [mut min, mut max] = [[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]];
     for [x, y] in map.paths.iter().flat_map(|path| &path.points) {
         (min, max) = ([x.min(min[0]), y.min(min[1])], [x.max(max[0]), y.max(max[1])]);
     }
-    let closed = map.kind == Kind::Polygons;
-    map.paths.iter().for_each(|path| leaps.add_path(&path.points, closed));
-    leaps.suggest([min, max], map.crs.name.as_deref())
+    leaps(map).suggest([min, max], map.crs.name.as_deref())
 }

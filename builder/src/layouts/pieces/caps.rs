@@ -62,7 +62,7 @@ impl Poles {
     }
 
     /// The side of the hemisphere that a triangle is mostly in.
-    fn nearer(&self, corners: [Xy; 3]) -> usize {
+    pub fn nearer(&self, corners: [Xy; 3]) -> usize {
         let [south, north] = self.distances(corners.iter().map(|corner| corner[1] / 3).sum());
         usize::from(north <= south)
     }

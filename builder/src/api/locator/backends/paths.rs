@@ -1,9 +1,10 @@
 //! A mesh's queries along one segment, whatever its storage.
 
+use std::collections::HashSet;
 use std::ops::ControlFlow;
 
-use tinpack_core::raw::tables;
-use tinpack_core::{Point, Result, Sighting, Storage, Stretch};
+use tinpack_core::raw::{Spot, tables};
+use tinpack_core::{Gap, Point, Result, Sighting, Storage, Stretch};
 
 use crate::{Column, Cursor, Location};
 
@@ -12,6 +13,7 @@ pub type Ends = [[f64; 2]; 2];
 
 /// What the queries along a path need of a back end. Columns go by their numbers.
 pub trait Paths {
+    /// The stretches of a segment, in which a polar cap is a gap.
     fn stretches(&mut self, ends: Ends) -> Result<Vec<Stretch>>;
 
     fn highest(&mut self, ends: Ends, column: usize) -> Result<Sighting>;
@@ -32,6 +34,9 @@ pub trait Paths {
     /// Whether x and y were rounded, so that `locate` answers just outside the triangles.
     fn has_rim(&self) -> bool;
 
+    /// Whether a segment reaches the latitudes of a polar cap.
+    fn nears_a_pole(&self, ends: Ends) -> bool;
+
     /// The spacing of the grid.
     fn step(&self) -> f64;
 }
@@ -50,8 +55,19 @@ impl<S: Storage> MeshPaths<'_, S> {
 impl<S: Storage> Paths for MeshPaths<'_, S> {
     fn stretches(&mut self, ends: Ends) -> Result<Vec<Stretch>> {
         let ([from, to], mut all) = (self.points(ends), Vec::new());
-        self.cursor.transect(from, to, |stretch| {
-            all.push(stretch);
+        let caps = tables(self.cursor.mesh()).caps().filter(|_| self.nears_a_pole(ends));
+        let wedges = caps.iter().flat_map(|caps| (0..caps.count).map(|nth| caps.wedge(nth)));
+        let capping = HashSet::<_>::from_iter(wedges.map(|wedge| Spot(wedge.face.get()).face()));
+        self.cursor.transect(from, to, |mut stretch| {
+            if let Stretch::Over { from, to } = stretch
+                && capping.contains(&from.location.face())
+            {
+                stretch = Stretch::Gap(Gap { from: from.along, to: to.along });
+            }
+            match (all.last_mut(), stretch) {
+                (Some(Stretch::Gap(before)), Stretch::Gap(gap)) => before.to = gap.to,
+                _ => all.push(stretch),
+            }
             ControlFlow::Continue(())
         })?;
         Ok(all)
@@ -89,6 +105,15 @@ impl<S: Storage> Paths for MeshPaths<'_, S> {
 
     fn has_rim(&self) -> bool {
         tables(self.cursor.mesh()).rim != 0
+    }
+
+    fn nears_a_pole(&self, ends: Ends) -> bool {
+        let tables = tables(self.cursor.mesh());
+        let units = |y: f64| tables.grid[1].to_units(y).saturating_sub(tables.grid[1].units(0));
+        tables.caps().is_some_and(|caps| {
+            let [south, north] = caps.header.limits.map(|limit| limit.get());
+            ends.iter().any(|&[_, y]| units(y) <= south || units(y) >= north)
+        })
     }
 
     fn step(&self) -> f64 {

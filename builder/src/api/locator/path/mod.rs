@@ -1,16 +1,16 @@
 //! Queries along a path of straight segments. `leg` cuts the path up, `transect` makes its profile,
-//! `rim` closes the gaps that rounding made, and this file finds the highest ground and the first
+//! `bridge` crosses a rim or a polar cap, and this file finds the highest ground and the first
 //! contact.
 
+mod bridge;
 mod leg;
-mod rim;
 mod transect;
 
 use tinpack_core::{Result as QueryResult, Station};
 
+use self::bridge::Bridged;
 pub use self::leg::Milestone;
 use self::leg::{Leg, legs};
-use self::rim::Bridged;
 pub use self::transect::Transect;
 use super::Locator;
 use super::backends::paths::Paths;
@@ -69,17 +69,21 @@ fn sight(
         Some(heights) => paths.first_contact(leg.ends, column, heights)?,
         None => paths.highest(leg.ends, column)?,
     };
-    let over = sighting.station.map(|station| ground(paths, (&leg, station), column, rounded));
+    let station = sighting.station.filter(|_| !paths.nears_a_pole(leg.ends));
+    let over = station.map(|station| ground(paths, (&leg, station), column, rounded));
     let bridged = Bridged::new(paths, &leg, column, sighting.gap)?;
-    let on_rim = line.map_or_else(|| bridged.highest(), |heights| bridged.contact(heights));
-    let on_rim =
-        on_rim.map(|((share, at), value)| Ground { at: leg.at(share), face: at.face_id(), value });
+    let on_a_bridge = line.map_or_else(|| bridged.highest(), |heights| bridged.contact(heights));
+    let on_a_bridge = on_a_bridge.map(|((share, at), value)| Ground {
+        at: leg.at(share),
+        face: at.face_id(),
+        value,
+    });
     let rank = |it: &Ground| (if line.is_some() { 0.0 } else { -it.value }, it.at.distance);
-    let found = over.transpose()?.into_iter().chain(on_rim);
+    let found = over.transpose()?.into_iter().chain(on_a_bridge);
     let found = found.reduce(|best, other| if rank(&other) < rank(&best) { other } else { best });
     let hidden = |&[from, _]: &[f64; 2]| {
         line.is_some()
-            && !bridged.rim.is_empty()
+            && !bridged.ground.is_empty()
             && found.is_some_and(|contact| contact.at.distance <= leg.at(from).distance)
     };
     Ok((found, bridged.gap.filter(|gap| !hidden(gap))))

@@ -2,8 +2,8 @@
 
 use tinpack_core::{Along, Gap, Result as QueryResult, Station, Stretch};
 
+use super::bridge::bridge;
 use super::leg::{Leg, Milestone, legs};
-use super::rim;
 use crate::locator::backends::paths::Paths;
 use crate::locator::backends::{Wanted, rounding};
 use crate::locator::{Answers, Found, Locator};
@@ -68,13 +68,15 @@ impl Rows<'_> {
 
     fn gap(&mut self, leg: &Leg, gap @ Gap { from, to }: Gap) -> QueryResult<()> {
         let (starts, ends) = (from == Along::START, to == Along::END);
-        if let Some(posts) = rim::bridge(self.paths, leg, gap)? {
+        if let Some(posts) = bridge(self.paths, leg, gap)? {
+            if let Some((_, at)) = self.rows.last_mut().filter(|_| self.current) {
+                *at = Some(posts[0].1);
+            }
             // Of two posts where the triangle changes, the second has the one that goes on.
-            let changes = posts.windows(2).filter(|two| two[0].1.face() != two[1].1.face());
+            let going_on = posts[1..].windows(2).filter(|two| two[0].1.face() == two[1].1.face());
             let first = posts.first().filter(|_| starts && !self.current);
             let last = posts.last().filter(|_| ends && leg.length() > 0.0);
-            let between = changes.map(|two| &two[1]).filter(|post| post.0 < to.fraction());
-            let rows = first.into_iter().chain(between).chain(last);
+            let rows = first.into_iter().chain(going_on.map(|two| &two[0])).chain(last);
             self.rows.extend(rows.map(|&(share, at)| (leg.at(share), Some(at))));
             self.current = ends || leg.length() == 0.0;
             return Ok(());

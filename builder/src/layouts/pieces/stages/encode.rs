@@ -146,7 +146,7 @@ impl Prepared {
         })
     }
 
-    fn fan(&self, zone: u64, fan: &FanEnd) -> Fan {
+    fn fan(&self, plan: &Plan, zone: u64, fan: &FanEnd) -> Fan {
         let mesh = &self.mesh;
         let outgoing = fan.outgoing.0;
         let incoming = fan.incoming.0;
@@ -157,7 +157,8 @@ impl Prepared {
         let point = |vertex: u32| self.shaped.points[vertex as usize];
         // Unlike a cross product, this does not change when an edge moves by a turn of longitude.
         let (from, to) = (point(vertex), point(mesh.end(outgoing)));
-        let cross = i128::from(from[0] - to[0]) * i128::from(from[1] + to[1]);
+        let baseline = plan.circle.map_or(0, |circle| circle.baseline);
+        let cross = i128::from(from[0] - to[0]) * i128::from(from[1] + to[1] - 2 * baseline);
         Fan {
             rank: self.loaded.ranks[vertex as usize],
             vertex: Spot::new(zone, fan.vertex).0,
@@ -207,7 +208,7 @@ impl Prepared {
             let local = summaries.len() as u64;
             bytes.write(&written)?;
             summaries.push(summary);
-            zone.fans.iter().try_for_each(|fan| fans.push(self.fan(local, fan).row()))?;
+            zone.fans.iter().try_for_each(|fan| fans.push(self.fan(plan, local, fan).row()))?;
             zone.faces
                 .iter()
                 .flatten()

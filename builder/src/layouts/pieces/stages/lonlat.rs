@@ -100,6 +100,9 @@ pub struct Circle {
     pub extent: i64,
     /// Some face may hold a pole, so the blob has a section for caps.
     pub capped: bool,
+    /// The y from which the area in a loop of the boundary is measured. A loop round the north pole
+    /// encloses what is above it.
+    pub baseline: i64,
     poles: Poles,
     /// Whether each pole has corners on it, and no edge along it.
     pointed: [bool; 2],
@@ -146,7 +149,7 @@ impl Circle {
             None => [false; 2],
         };
         let mut capped = pointed.contains(&true);
-        let from_zero = Self { turn, start: 0, extent: 0, capped, poles, pointed };
+        let from_zero = Self { turn, start: 0, extent: 0, capped, baseline: 0, poles, pointed };
         // For each sector, the least and the greatest x of the faces that start in it.
         let widen = |sectors: &mut [[i64; 2]], [west, east]: [i64; 2]| {
             let [least, greatest] = &mut sectors[(west * SECTORS as i64 / turn) as usize];
@@ -190,7 +193,9 @@ impl Circle {
             let problem = "the longitudes need over 2^40 steps; use a precision of 1e-9 or coarser";
             return Err(Error::Options(problem.to_owned()).into());
         }
-        Ok(Self { start, extent, capped, ..from_zero })
+        let is_arctic = capped && poles.nearer([[0, top as i64 / 2]; 3]) == 1;
+        let baseline = if is_arctic { top as i64 } else { 0 };
+        Ok(Self { start, extent, capped, baseline, ..from_zero })
     }
 
     /// The blob's x for each corner of a face, whose vertices are at `points` in the source.
