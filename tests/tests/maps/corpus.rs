@@ -5,7 +5,7 @@ use tinpack::{Builder, Direction};
 use tinpack_testkit::corpus;
 use tinpack_testkit::maps::{self, PlainMap, bounds, distance};
 
-use crate::features_at;
+use crate::assert_holds;
 
 /// Reads a file, and checks its counts of features and points.
 fn read(file: &str, counts: [usize; 2]) -> Option<PlainMap> {
@@ -41,7 +41,7 @@ fn assert_agrees(plain: &PlainMap, builder: Builder, field: &str) -> u64 {
         }
         let holding =
             candidates.into_iter().filter(|&it| plain.holds(it, point)).map(|it| it as u64);
-        assert_eq!(features_at(&blob, point), Vec::from_iter(holding), "{point:?}");
+        assert_holds(&blob, plain, point, &Vec::from_iter(holding), margin);
         compared += 1;
         if let Some(feature) = map.locate(map.point(point[0], point[1])).unwrap() {
             let label = (field.to_owned(), map.label(feature).unwrap().unwrap().to_owned());

@@ -6,7 +6,7 @@ use tinpack::{Blob, Builder, Direction};
 use tinpack_testkit::maps::{self, PlainMap, distance, pie, scribble, strips, zigzag};
 use tinpack_testkit::seeds;
 
-use crate::features_at;
+use crate::{assert_holds, features_at};
 
 const DIRECTIONS: [Direction; 2] = [Direction::Up, Direction::Down];
 
@@ -67,11 +67,8 @@ fn tangles_that_are_snapped_are_right_beyond_the_reported_distance() {
                 .all(|segment| distance(segment, point) > moved + report.grid.step / 100.0)
             {
                 let holding = (0..5).filter(|&feature| plain.holds(feature as usize, point));
-                assert_eq!(
-                    features_at(&blob, point),
-                    Vec::from_iter(holding),
-                    "seed {seed}, {point:?}"
-                );
+                let moved = moved * 1.001;
+                assert_holds(&blob, &plain, point, &Vec::from_iter(holding), moved);
                 compared += 1;
             }
         }
