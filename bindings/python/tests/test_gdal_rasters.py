@@ -173,6 +173,19 @@ def test_masks(tmp_path: Path, internal: bool, layout: dict[str, Any]) -> None:
     assert check(path) == 168
 
 
+@pytest.mark.parametrize("codec", ["lzw", "zstd"])
+def test_a_strip_of_many_blocks_under_a_tiled_mask(tmp_path: Path, codec: str) -> None:
+    shape = (600, 1000)
+    data, mask = heights("int16", shape=shape), np.zeros((1, *shape), "uint8")
+    for row, column in [(0, 0), (255, 250), (520, 700), (588, 988)]:
+        mask[0, row : row + 12, column : column + 12] = 255
+    path = write(tmp_path / "a.tif", data, compress=codec, blockysize=shape[0])
+    with create(tmp_path / "a.tif.msk", mask, tiled=True, compress="deflate") as side:
+        side.write(mask)
+        side.update_tags(INTERNAL_MASK_FLAGS_1=2)
+    assert check(path) == mask.size - 4 * 144
+
+
 @pytest.mark.parametrize(("dtype", "codec"), [("uint16", "lzw"), ("uint8", "lerc")])
 def test_an_alpha_band(tmp_path: Path, dtype: str, codec: str) -> None:
     data = heights(dtype, 2)
