@@ -13,8 +13,9 @@ import tinpack.dask
 SIDE = 90
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def client():
+    """Two workers for each test, as one that a test kills may not come back."""
     with (
         LocalCluster(
             n_workers=2,
@@ -105,7 +106,6 @@ def test_a_folder_of_points_survives_a_killed_worker(client, tmp_path, thinning)
         np.savetxt(survey / f"{number}.xyz", np.column_stack([x, y, heights]), "%.2f")
     options = {"max_edge": 40, "duplicates": "mean", **thinning}
     alone = tinpack.build(survey, tmp_path / "alone.tin", **options)
-    client.wait_for_workers(2)
     workers, killed = client.run(os.getpid), []
 
     def kill_a_busy_worker():

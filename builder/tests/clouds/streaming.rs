@@ -71,8 +71,11 @@ fn memory_threads_and_tasks_change_no_byte() {
             let shared = builder.drive(job.files(), &output, tasks, &scheduler).unwrap();
             assert!(job.blob() == expected);
             assert_eq!((&shared.findings, &shared.notes), (&alone.findings, &alone.notes));
-            for round in ["read", "cloud-curve", "cloud-faces", "cloud-cut"] {
-                assert!(log.lock().unwrap().contains(&format!("task.{round}.{}", tasks - 1)));
+            // The thinned mesh has too few chunks for every task to cut one.
+            let own = if job.thinned { "cloud-thin-1" } else { "cloud-cut" };
+            let log = log.into_inner().unwrap();
+            for round in ["read", "cloud-curve", "cloud-faces", own] {
+                assert!(log.contains(&format!("task.{round}.{}", tasks - 1)), "{round}: {log:?}");
             }
         }
     }

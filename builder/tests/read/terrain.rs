@@ -124,7 +124,7 @@ fn tables_are_read_however_they_are_laid_out() {
     assert!(read("input", "0,0\n1,0\n0,1").unwrap().schema.vertex_columns.is_empty());
     let unclear = "x,y,a,b\n0,0,1,1\n1,0,1,1\n0,1,1,1";
     assert_rejected(read("input", unclear), Line(1), "which of \"a\", \"b\" is the height");
-    assert_rejected(read("input", format!("{clean}1 1 nan")), Line(4), "not finite");
+    assert_rejected(read("input", format!("{clean}1 1 inf")), Line(4), "not finite");
     assert_rejected(read("a.csv", "x;y\n52.123.456;1"), Line(2), "not a number");
 }
 

@@ -100,6 +100,15 @@ impl PointFile {
         })
     }
 
+    /// The current row's height, which is NaN if it is written so.
+    #[cfg_attr(not(feature = "terrain"), expect(dead_code))]
+    pub(super) fn height(&self, column: usize) -> Result<f64> {
+        self.number(column).or_else(|error| {
+            let value = super::text::number::float(self.record.field(column));
+            value.filter(|value| value.is_nan()).map(|_| f64::NAN).ok_or(error)
+        })
+    }
+
     /// The column of heights, which may be `given`. There is none in a table of only x and y.
     #[cfg_attr(not(feature = "terrain"), expect(dead_code))]
     pub(super) fn height_column(&self, given: Option<&str>) -> Result<Option<usize>> {

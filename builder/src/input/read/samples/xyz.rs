@@ -25,7 +25,7 @@ pub fn read(input: Input, settings: &Settings, sink: &mut dyn Sink) -> Result<Ti
     sink.begin(&schema)?;
     let mut points = 0;
     while let Some(position) = table.next_point()? {
-        let z = column.map(|column| table.number(column)).transpose()?;
+        let z = column.map(|column| table.height(column)).transpose()?;
         sink.vertex(points, position, z.as_slice())?;
         points += 1;
     }
