@@ -75,7 +75,8 @@ fn is_large(file: InputFile) -> bool {
     let seen = Arc::clone(&cells);
     let builder = Builder::new().threads(1).progress(move |progress| match progress.total {
         Some(total) if progress.stage == "reading" => {
-            ControlFlow::Break(seen.store(total, Relaxed))
+            seen.store(total, Relaxed);
+            ControlFlow::Break(())
         }
         _ => ControlFlow::Continue(()),
     });
