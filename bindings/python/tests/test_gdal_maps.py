@@ -35,7 +35,8 @@ def zones(heights: bool) -> Any:
 def write(path: Path, shapes: Any, **options: Any) -> None:
     count = len(shapes)
     fields = [NAMES[:count], FLOORS[:count], CEILINGS[:count]]
-    options = {"geometry_type": "Unknown", "crs": "EPSG:4326", **options}
+    driver = "KML" if path.suffix == ".kml" else None
+    options = {"geometry_type": "Unknown", "crs": "EPSG:4326", "driver": driver, **options}
     raw.write(path, shapely.to_wkb(shapes), fields, ["title", "floor", "ceil"], **options)
 
 
@@ -100,7 +101,7 @@ def test_a_geopackage_after_edits(tmp_path: Path, page_bytes: int) -> None:
     database.close()
     assert_as_gdal_reads(path, layer="zones")
     assert_as_gdal_reads(path, layer="Fewer")
-    with pytest.raises(tinpack.Error, match='2 layers.*--layer: 1 "zones", 2 "Fewer"'):
+    with pytest.raises(tinpack.Error, match=r'2 layers.*--layer: 1 "zones", 2 "Fewer"'):
         tinpack.pack(path)
 
 
@@ -204,3 +205,26 @@ def test_a_layer_picks_a_member_of_a_zip(tmp_path: Path) -> None:
         for part in parts:
             archive.write(part, f"data/{part.name}")
     assert tinpack.pack(tmp_path / "all.zip", layer="zones", label="title").info.faces == 5
+
+
+@pytest.mark.parametrize("name", ["a.gpkg", "a.fgb", "a.kml", "a.shp"])
+@pytest.mark.parametrize("kind", ["LineString Z {}", "Polygon Z ({})"])
+def test_breaklines_keep_their_heights(tmp_path: Path, name: str, kind: str) -> None:
+    (tmp_path / "a.xyz").write_text("0 0 0\n9 0 0\n0 9 0\n9 9 0\n")
+    shape = shapely.from_wkt(kind.format("(2 2 10, 2 6 20, 7 4 30, 2 2 10)"))
+    write(tmp_path / name, [shape], geometry_type=kind.rsplit(" ", 1)[0])
+    blob = tinpack.pack(tmp_path / "a.xyz", breaklines=tmp_path / name)
+    np.testing.assert_allclose(blob.interpolate("z", [2, 2, 7], [2, 4, 4]), [10, 15, 30])
+
+
+def test_a_real_flatgeobuf(corpus: Path) -> None:
+    path = corpus / "more/countries.fgb"
+    _, _, shapes, (_, names) = raw.read(path)
+    places = np.random.default_rng(3).uniform([-180, -90], [180, 90], (20000, 2))
+    points, features = shapely.STRtree(shapely.from_wkb(shapes)).query(
+        shapely.points(places), "within"
+    )
+    expected = np.full(len(places), None)
+    expected[points] = names[features]
+    blob = tinpack.pack(path, label="name")
+    assert list(blob.labels(blob.locate(places))) == list(expected)

@@ -69,7 +69,7 @@ impl<'a> Splitter<'a> {
         let points = corners.iter().map(flat).map(|[x, y]| [x - 360.0 * turns(x), y, 0.0]);
         let ids = Vec::from_iter(corners.iter().map(|corner| corner.id));
         for triangle in polygon::split(&ids, &Vec::from_iter(points)).triangles {
-            self.triangle(triangle.map(|at| &corners[at as usize]), (id, values), 0)?;
+            self.triangle(triangle.map(|at| &corners[at]), (id, values), 0)?;
         }
         Ok(())
     }

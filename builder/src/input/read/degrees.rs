@@ -2,6 +2,7 @@
 
 use super::mesh::{dhi, netcdf};
 use super::{Format, InputFile};
+use crate::support::crs::{self, Units};
 use crate::support::scale::Step;
 use crate::{Builder, Layout, Report, Result, Source};
 
@@ -30,7 +31,9 @@ impl Builder {
         let recipe = &self.recipe;
         let fits_a_turn =
             |step: f64| Step::new(step).is_some_and(|step| step.in_a_turn().is_some());
+        let in_degrees = |crs| crs::units(crs) == Some(Units::Degrees);
         let may = !recipe.lonlat
+            && recipe.from_crs.as_deref().is_none_or(in_degrees)
             && recipe.layout == Layout::Pieces
             && recipe.precision.is_none_or(fits_a_turn);
         let mut note = None;

@@ -132,8 +132,10 @@ fn shape(table: Table<'_>, usual: u32, depth: usize, shapes: &mut Shapes) -> Par
     let ((mut ends, listed), (mut xy, numbers)) = (table.list(0, 4)?, table.list(1, 8)?);
     let (parts, count) = (table.tables(7)?, numbers.len() / 16);
     shapes.reserve(parts.len() + count + listed.len() / 4)?;
+    let mut heights = table.list(2, 8)?.1.as_chunks().0.iter().copied().map(f64::from_le_bytes);
     let mut path = |kind, count: usize| {
-        Ok(Shape::path(kind, (0..count).map(|_| xy.position()).collect::<Parsed<_>>()?))
+        let points = (0..count).map(|_| xy.position()).collect::<Parsed<_>>()?;
+        Ok(Shape::path(kind, points, heights.by_ref().take(count).collect()))
     };
     let parts = match kind {
         POINT | MULTI_POINT => Vec::new(),
@@ -223,7 +225,7 @@ pub fn read(mut input: Input, sink: &mut dyn Sink) -> Result<()> {
     let header = next(&mut input, Header::parse)?;
     sink.begin(&Schema { crs: header.crs.clone(), ..Schema::default() })?;
     input.skip(header.index_bytes)?;
-    let mut shapes = Shapes::new(input.memory);
+    let mut shapes = Shapes::new(input.memory, sink);
     let mut count = 0;
     while count < header.features || !input.peek(1)?.is_empty() {
         sink.feature(&next(&mut input, |table| feature(table, &header, &mut shapes))?)?;

@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use super::cursor::{Parsed, damaged};
 use super::passed::Passed;
-use crate::Feature;
 use crate::model::source::{BYTES_A_MAP_POINT, MAP_TOO_LARGE, RingRule};
+use crate::{Feature, Sink};
 
 pub const POINT: u32 = 1;
 pub const LINE: u32 = 2;
@@ -32,30 +32,40 @@ type Path = Vec<[f64; 2]>;
 pub struct Shape {
     pub kind: u32,
     pub points: Path,
+    /// One for each point, or none.
+    pub heights: Vec<f64>,
     pub parts: Vec<Shape>,
 }
 
 impl Shape {
-    pub fn path(kind: u32, points: Path) -> Self {
-        Self { kind, points, parts: Vec::new() }
+    pub fn path(kind: u32, points: Path, heights: Vec<f64>) -> Self {
+        Self { kind, points, heights, parts: Vec::new() }
     }
 
     pub fn group(kind: u32, parts: Vec<Self>) -> Self {
-        Self { kind, points: Vec::new(), parts }
+        Self { kind, points: Vec::new(), heights: Vec::new(), parts }
+    }
+
+    /// The heights of a line, or of a polygon's rings.
+    fn all_heights(&self) -> impl Iterator<Item = &f64> {
+        self.heights.iter().chain(self.parts.iter().flat_map(|ring| &ring.heights))
     }
 }
 
 /// Makes features of shapes, each within the memory budget.
 pub struct Shapes {
     pub passed: Passed,
+    /// Features are to have the heights of their vertices.
+    pub with_heights: bool,
     /// How many points and parts a feature may have, and how many this one has.
     most: u64,
     used: u64,
 }
 
 impl Shapes {
-    pub fn new(memory: u64) -> Self {
-        Self { passed: Passed::default(), most: memory / BYTES_A_MAP_POINT, used: 0 }
+    pub fn new(memory: u64, sink: &dyn Sink) -> Self {
+        let (with_heights, most) = (sink.wants_heights(), memory / BYTES_A_MAP_POINT);
+        Self { passed: Passed::default(), with_heights, most, used: 0 }
     }
 
     /// Counts points or parts before they are read.
@@ -75,6 +85,13 @@ impl Shapes {
     }
 
     fn add(&mut self, shape: Shape, feature: &mut Feature) -> Parsed<()> {
+        match shape.kind {
+            LINE if self.with_heights => feature.line_heights.extend(shape.all_heights()),
+            POLYGON | TRIANGLE if self.with_heights => {
+                feature.ring_heights.extend(shape.all_heights())
+            }
+            _ => {}
+        }
         match shape.kind {
             POINT | MULTI_POINT => self.passed.points = true,
             LINE | ARCS | COMPOUND_CURVE => feature.lines.push(self.curve(shape)?),

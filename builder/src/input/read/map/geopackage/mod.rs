@@ -141,7 +141,7 @@ pub fn read(input: Input, layer: Option<&str>, sink: &mut dyn Sink) -> Result<()
         let remedy = "close it in the program that has it open, or open and close it with ogrinfo";
         return Err(input.error(Place::Whole, cause, remedy));
     }
-    let (file, mut shapes) = (input.name().to_owned(), Shapes::new(input.memory));
+    let (file, mut shapes) = (input.name().to_owned(), Shapes::new(input.memory, sink));
     let mut package = Package::open(input)?;
     let [name, geometry, crs] = package.layer(layer, sink)?;
     sink.begin(&Schema { crs: package.crs(&crs)?, ..Schema::default() })?;

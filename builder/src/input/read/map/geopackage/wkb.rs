@@ -43,8 +43,13 @@ fn shape(cursor: &mut Cursor<'_>, depth: usize, shapes: &mut Shapes) -> Parsed<S
     let extra = 8 * (usize::from(heights) + usize::from(measures));
     let path = |kind, cursor: &mut Cursor<'_>, shapes: &mut Shapes| {
         let count = count(cursor, 16, shapes)?;
-        let point = |_| cursor.position().and_then(|at| cursor.take(extra).map(|_| at));
-        Ok(Shape::path(kind, (0..count).map(point).collect::<Parsed<_>>()?))
+        let mut path = Shape::path(kind, Vec::new(), Vec::new());
+        for _ in 0..count {
+            path.points.push(cursor.position()?);
+            path.heights.extend(heights.then(|| cursor.float()).transpose()?);
+            cursor.take(if measures { 8 } else { 0 })?;
+        }
+        Ok(path)
     };
     let parts: Parsed<_> = match kind {
         _ if thousands > 3 => damaged(format!("{code} is no type of geometry")),

@@ -60,8 +60,8 @@ impl Outline {
 }
 
 /// Positions are parted by spaces and their numbers by commas, beside which writers also put spaces.
-fn positions(text: &str, shapes: &mut Shapes) -> Parsed<Vec<[f64; 2]>> {
-    let mut path = Vec::new();
+fn positions(text: &str, shapes: &mut Shapes) -> Parsed<(Vec<[f64; 2]>, Vec<f64>)> {
+    let (mut path, mut heights) = (Vec::new(), Vec::new());
     let mut rest = text.trim();
     while !rest.is_empty() {
         let (start, mut numbers) = (rest, Vec::new());
@@ -82,9 +82,10 @@ fn positions(text: &str, shapes: &mut Shapes) -> Parsed<Vec<[f64; 2]>> {
             _ => return Err(fault()),
         }
         shapes.passed.heights |= numbers.get(2).is_some_and(|&height| height != 0.0);
+        heights.extend(numbers.get(2).filter(|_| shapes.with_heights));
         shapes.reserve(1)?;
     }
-    Ok(path)
+    Ok((path, heights))
 }
 
 /// The placemark that is being read.
@@ -103,16 +104,29 @@ impl Placemark {
         at: &Outline,
         shapes: &mut Shapes,
     ) -> Parsed<()> {
-        let Feature { polygons, lines, properties, .. } = &mut self.feature;
+        let Feature { polygons, lines, properties, ring_heights, line_heights, .. } =
+            &mut self.feature;
         let name = match (element, at.outer(1), at.outer(2)) {
             ("name" | "description", "placemark", _) => element.to_owned(),
             ("value", "data", _) | ("simpledata", ..) => take(&mut self.field),
             ("coordinates", "linearring" | "linestring", boundary) => {
-                let path = positions(text, shapes)?;
+                let (path, heights) = positions(text, shapes)?;
                 match (boundary, polygons.last_mut()) {
-                    ("outerboundaryis", Some(rings)) => rings.insert(0, path),
-                    ("innerboundaryis", Some(rings)) => rings.push(path),
-                    _ => lines.push(path),
+                    ("outerboundaryis", Some(rings)) => {
+                        // The shell goes before any holes that came first.
+                        let holes: usize = rings.iter().map(Vec::len).sum();
+                        let at = ring_heights.len().saturating_sub(holes);
+                        ring_heights.splice(at..at, heights);
+                        rings.insert(0, path);
+                    }
+                    ("innerboundaryis", Some(rings)) => {
+                        ring_heights.extend(heights);
+                        rings.push(path);
+                    }
+                    _ => {
+                        line_heights.extend(heights);
+                        lines.push(path);
+                    }
                 }
                 return Ok(());
             }
@@ -195,7 +209,7 @@ fn send(
 }
 
 pub fn read(input: Input, layer: Option<&str>, sink: &mut dyn Sink) -> Result<()> {
-    let mut shapes = Shapes::new(input.memory);
+    let mut shapes = Shapes::new(input.memory, sink);
     let (input, chosen) = match layer {
         Some(wanted) => find_layer(input, wanted).map(|(input, number)| (input, Some(number)))?,
         None => (input, None),
