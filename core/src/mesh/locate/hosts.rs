@@ -12,7 +12,10 @@ use crate::mesh::format::handle::Spot;
 use crate::mesh::format::zone::Zone;
 use crate::mesh::format::{COARSE_BITS, INDEX_BITS, flag, key};
 use crate::mesh::simd::{self, boxes};
-use crate::wire::storage::Window;
+use crate::wire::storage::{Window, prefetch};
+
+/// A mesh of up to this many zones tends to stay near the processor.
+const NEAR_ZONES: u64 = 64;
 
 /// Looks in a cached piece for the first triangle that holds the point, and puts it in `last`.
 #[inline(always)]
@@ -95,6 +98,10 @@ impl<S: Window> Reader<'_, S> {
             probe,
             #[inline(always)]
             |reader, zone, piece| {
+                if reader.tables.zone_count > NEAR_ZONES {
+                    // A value is usually read next, which starts with these.
+                    prefetch(zone.bytes, zone.header.columns.get() as isize, 384);
+                }
                 if reader.state.caches
                     && let Some(found) = reader.search_cached(zone, piece, probe)
                 {

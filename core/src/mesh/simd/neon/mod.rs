@@ -11,7 +11,7 @@ use core::arch::aarch64::*;
 use zerocopy::{FromZeros, transmute};
 
 use self::shape::{MoveReader, VectorLoop};
-use self::vertices::Vertices;
+use self::vertices::{Vertices, borrowed_key};
 use crate::geometry::predicates::{Probe, may_hold, minus};
 use crate::mesh::Tables;
 use crate::mesh::decode::location::LastTriangle;
@@ -30,6 +30,13 @@ const LANES: uint8x16_t = transmute!([0u8, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12
 #[target_feature(enable = "neon")]
 fn nibbles(lanes: uint8x16_t) -> u64 {
     transmute!(vshrn_n_u16::<4>(transmute!(lanes)))
+}
+
+/// Whether the triangle with these `corners` holds the point. A call here would make the peeling
+/// loop save all its vectors.
+#[inline(always)]
+fn holds(corners: [[i32; 2]; 3], margin: i64, probe: &Probe, last: &mut LastTriangle) -> bool {
+    may_hold(corners, margin) && last.test_near(corners, probe)
 }
 
 /// Looks in piece `number` for the first triangle that holds the point, and puts it in `last`.
@@ -51,19 +58,23 @@ pub(super) fn search<S: Window>(
     let [x, y] = minus(probe.point.cell, zone.corner);
     let outline = vertices.read(zone, number, [entry.offset, owned], [x as u32, y as u32])?;
     let tags = vertices.tags(outline.slots);
-    let Vertices { points, keys, queue } = &mut vertices;
+    let Vertices { points, borrowed, queue } = &mut vertices;
     let [x_bits, y_bits] = zone.frame(number).bits;
     let margin = 2i64.wrapping_shl(x_bits.max(y_bits));
-    let mut holds = |face: u32, slots: [u8; 3]| {
-        let [a, b, c] = slots.map(|slot| usize::from(slot & 127));
-        let near = [points[a], points[b], points[c]];
-        if !(may_hold(near, margin) && last.test_near(near, probe)) {
-            return false;
-        }
-        let stored =
-            |slot: usize| if slot < owned as usize { key(number, slot as u32) } else { keys[slot] };
+    let point = |slot: u8| points[usize::from(slot & 127)];
+    let corners = |[a, b, c]: [u8; 3]| [point(a), point(b), point(c)];
+    let name = |last: &mut LastTriangle, face: u32, slots: [u8; 3]| {
+        let stored = |slot: u8| match u32::from(slot & 127) {
+            slot if slot < owned => key(number, slot),
+            slot => borrowed_key(borrowed, slot as u16),
+        };
         let first_face = zone.first_face.wrapping_add(entry.first_face.into());
-        last.name(Spot::new(zone.number, key(number, face)), first_face, [a, b, c].map(stored));
+        let [a, b, c] = slots;
+        last.name(
+            Spot::new(zone.number, key(number, face)),
+            first_face,
+            [stored(a), stored(b), stored(c)],
+        );
         true
     };
     let shape = Bits::new(zone.bytes, outline.shape_at);
@@ -75,8 +86,10 @@ pub(super) fn search<S: Window>(
             let apart = |slots: [u8; 3]| {
                 slots.iter().fold(15, |all, &it| all & tags[usize::from(it & 127)])
             };
-            return (faces <= 256)
-                .then(|| (0..faces).any(|it| apart(slots(it)) == 0 && holds(it, slots(it))));
+            let mut near = (0..faces).filter(|&face| apart(slots(face)) == 0);
+            (faces <= 256).then_some(())?;
+            let found = near.find(|&face| holds(corners(slots(face)), margin, probe, last));
+            return Some(found.is_some_and(|face| name(last, face, slots(face))));
         }
     };
     let tag = |slots: uint8x16_t| {
@@ -95,8 +108,8 @@ pub(super) fn search<S: Window>(
         while near != 0 {
             let (before, slots) = block.triangle(near.trailing_zeros() as usize / 4, some);
             near &= near - 1;
-            if holds(done.wrapping_add(before), slots) {
-                return Some(true);
+            if holds(corners(slots), margin, probe, last) {
+                return Some(name(last, done.wrapping_add(before), slots));
             }
         }
         done = done.wrapping_add(count).wrapping_sub(block.turn_count);

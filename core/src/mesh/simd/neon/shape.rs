@@ -149,7 +149,7 @@ impl VectorLoop {
         let mut starts = vqtbl1q_u8(transmute!(*sixteen(queue, bottom)?), at_start);
         // A `Turn` writes the gate's start, which in a short loop an earlier move of this block may
         // have written. Each round gets at least one more of those right.
-        for _ in 0..=MOVES {
+        for _ in 0..MOVES + 1 {
             let written = vbslq_u8(turns, starts, interior);
             *sixteen(queue, low)? = transmute!(vqtbx1q_u8(old_stack, written, at_last));
             let assumed = starts;

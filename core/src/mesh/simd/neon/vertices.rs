@@ -7,7 +7,7 @@ use zerocopy::{FromZeros, transmute};
 
 use super::LANES;
 use crate::mesh::format::COARSE_BITS;
-use crate::mesh::format::zone::{Frame, Runs, Zone};
+use crate::mesh::format::zone::{Frame, Run, Runs, Zone};
 use crate::mesh::simd::kernels::MAX_VERTICES as SLOTS;
 use crate::wire::bits::{Bits, WIDE, mask};
 use crate::wire::storage::Window;
@@ -16,6 +16,19 @@ use crate::wire::storage::Window;
 pub(super) type Queue = [u8; 256 + 16];
 /// Where in the queue the boundary starts. The loop grows downwards from there.
 pub(super) const BOUNDARY_AT: u8 = 128;
+
+/// The runs that a piece may borrow.
+type Borrowed = [[u16; 2]; 24];
+
+/// The key of the vertex in a `slot` that is borrowed. Keys go down along a run.
+#[inline(always)]
+pub(super) fn borrowed_key(runs: &Borrowed, slot: u16) -> u16 {
+    let [mut first, mut key] = runs[0];
+    for &run in runs[1..].iter().take_while(|run| run[0].wrapping_sub(1) < slot) {
+        [first, key] = run;
+    }
+    key.wrapping_sub(slot.wrapping_sub(first))
+}
 
 /// What a piece's runs say.
 pub(super) struct Outline {
@@ -44,8 +57,8 @@ impl Outline {
 pub(super) struct Vertices {
     /// x and y, in steps from the query's cell.
     pub(super) points: [[i32; 2]; SLOTS],
-    /// The keys of the borrowed ones.
-    pub(super) keys: [u16; SLOTS],
+    /// The first slot and the first key of each borrowed run, and then zeros.
+    pub(super) borrowed: Borrowed,
     pub(super) queue: Queue,
 }
 
@@ -59,6 +72,29 @@ fn corner_of<S>(frame: &Frame, zone: &Zone<S>, origin: [u32; 2]) -> Option<[u32;
     };
     (frame.bits[0].max(frame.bits[1]) <= COARSE_BITS && frame.stride() <= WIDE)
         .then(|| [along(0), along(1)])
+}
+
+/// Decodes a borrowed run. It is a few vertices long, and setting up vectors would cost more.
+#[inline(always)]
+fn read_borrowed<S: Window>(
+    zone: &Zone<S>,
+    run: &Run,
+    origin: [u32; 2],
+    points: &mut [[i32; 2]],
+) -> Option<()> {
+    let frame = zone.frame(run.piece);
+    let ([x_bits, y_bits], corner) = (frame.bits, corner_of(&frame, zone, origin)?);
+    let before = run.start.wrapping_add(1).wrapping_mul(frame.stride());
+    let mut at = zone.offset(run.piece).wrapping_sub(before) as usize;
+    let stored = zone.bytes.mapped()?;
+    for point in points {
+        let word = stored.get(at >> 3..(at >> 3) + 8)?.first_chunk()?;
+        let both = u64::from_le_bytes(*word) >> (at & 7);
+        let (x, y) = (both as u32 & mask(x_bits), (both >> x_bits) as u32 & mask(y_bits));
+        *point = [x.wrapping_add(corner[0]) as i32, y.wrapping_add(corner[1]) as i32];
+        at += frame.stride() as usize;
+    }
+    Some(())
 }
 
 impl Vertices {
@@ -91,10 +127,11 @@ impl Vertices {
         let shifts = [0, 1, 2, 3].map(|pair| vreinterpretq_s64_u8(spread(shifts, pair)));
         let down = vreinterpretq_s32_u32(pairs([x_bits.wrapping_sub(32), 0]));
         let (masks, corner) = (pairs([u32::MAX, mask(y_bits)]), pairs(corner));
-        let mut at = offset as usize >> 3;
+        let mut at = offset >> 3;
         for eight in self.points.as_chunks_mut::<8>().0.get_mut(..count.div_ceil(8) as usize)? {
-            at = at.wrapping_sub(frame.stride() as usize);
-            let stored: uint8x16x4_t = transmute!(*bytes.get(at..)?.first_chunk::<64>()?);
+            at = at.wrapping_sub(frame.stride());
+            let stored = bytes.get(at as usize..at as usize + 64)?;
+            let stored: uint8x16x4_t = transmute!(*stored.first_chunk::<64>()?);
             let two = |pair: usize| {
                 let words =
                     vshlq_u64(vreinterpretq_u64_u8(vqtbl4q_u8(stored, places[pair])), shifts[pair]);
@@ -125,37 +162,27 @@ impl Vertices {
         )?;
         let mut runs = Runs::new(Bits::new(zone.bytes, offset), piece, owned);
         let (mut slots, mut listed) = (owned as usize, usize::from(BOUNDARY_AT));
+        let mut lenders = 0;
         while runs.on_boundary() {
             let run = runs.next(zone)?;
             let (len, borrowed) = (run.len as usize, run.direction != 1);
             let first = if borrowed { slots as u8 } else { run.start as u8 };
-            for part in (0..len).step_by(16) {
+            let mut part = 0;
+            loop {
                 let some = vaddq_u8(LANES, vdupq_n_u8(first.wrapping_add(part as u8)));
-                *self.queue.get_mut(listed + part..)?.first_chunk_mut::<16>()? = transmute!(some);
+                let queue = self.queue.get_mut(listed + part..listed + part + 16)?;
+                *queue.first_chunk_mut::<16>()? = transmute!(some);
+                part += 16;
+                if part >= len {
+                    break;
+                }
             }
             listed += len;
             if borrowed {
-                // These runs are a few vertices long, and setting up vectors would cost more.
-                let frame = zone.frame(run.piece);
-                let ([x_bits, y_bits], corner) = (frame.bits, corner_of(&frame, zone, origin)?);
-                let before = run.start.wrapping_add(1).wrapping_mul(frame.stride());
-                let mut at = zone.offset(run.piece).wrapping_sub(before) as usize;
-                let stored = zone.bytes.mapped()?;
-                let (points, keys) = (
-                    self.points.get_mut(slots..slots + len)?,
-                    self.keys.get_mut(slots..slots + len)?,
-                );
-                let mut next_key = run.key();
-                for (point, key) in points.iter_mut().zip(keys) {
-                    let both =
-                        u64::from_le_bytes(*stored.get(at >> 3..(at >> 3) + 8)?.first_chunk()?)
-                            >> (at & 7);
-                    let (x, y) =
-                        (both as u32 & mask(x_bits), (both >> x_bits) as u32 & mask(y_bits));
-                    *point = [x.wrapping_add(corner[0]) as i32, y.wrapping_add(corner[1]) as i32];
-                    (*key, next_key) = (next_key, next_key.wrapping_sub(1));
-                    at += frame.stride() as usize;
-                }
+                let points = self.points.get_mut(slots..slots + len)?;
+                read_borrowed(zone, &run, origin, points)?;
+                *self.borrowed.get_mut(lenders)? = [slots as u16, run.key()];
+                lenders += 1;
                 slots += len;
             }
         }
