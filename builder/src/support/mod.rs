@@ -11,6 +11,7 @@ pub mod http;
 pub mod lattice;
 pub mod lonlat_hints;
 mod outliers;
+pub mod pages;
 pub mod polygon;
 pub mod rim;
 pub mod sample;

@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use super::Corners;
 use super::backends::Wanted;
-use crate::layouts::pieces::batch::{Outputs, pages};
+use crate::layouts::pieces::batch::Outputs;
+use crate::support::pages;
 use crate::{FaceId, VertexId};
 
 /// What a blob has at each point of a batch.

@@ -5,13 +5,18 @@
 use std::cmp::Ordering;
 
 use rayon::prelude::*;
-use tinpack_core::raw::width as bits_of;
+use tinpack_core::raw::{prefetch_line, width as bits_of};
 
 use super::{RowTable, Store, TableReader, TableWriter, append};
 use crate::Result;
+use crate::support::pages::{ask_for_huge_pages, zeros};
 
 /// The most runs that are merged at once, each with a block in memory and a file open.
 const FAN_IN: usize = 128;
+/// A thread takes this many rows at a time.
+const PART: usize = 1 << 12;
+/// Rows in this many words, or more, get huge pages, which the last may overrun by 2 MiB.
+const MANY_WORDS: usize = 1 << 22;
 
 /// Collects rows to be read back in order.
 pub struct Sorter<'s> {
@@ -49,7 +54,13 @@ impl<'s> Sorter<'s> {
         // Growing copies, so it happens in few and early steps; untouched room costs nothing.
         let grown =
             if len < self.capacity / 64 { 16 * len.max(16 * self.width) } else { self.capacity };
-        self.words.reserve_exact(grown.min(self.capacity) - len);
+        // Moving the rows here, and not in `reserve`, lets the advice come before the first write.
+        let mut words = Vec::with_capacity(grown.min(self.capacity));
+        if words.capacity() >= MANY_WORDS {
+            ask_for_huge_pages(words.spare_capacity_mut());
+        }
+        words.extend_from_slice(&self.words);
+        self.words = words;
         Ok(())
     }
 
@@ -59,27 +70,34 @@ impl<'s> Sorter<'s> {
         let index_bits = bits_of(rows().len() as u64);
         let index_mask = (1 << index_bits) - 1;
         // Each number carries as many leading bits of its row as fit beside it.
-        let range = |column: usize| {
-            let (least, most) =
-                rows().fold((u64::MAX, 0), |(a, b), row| (a.min(row[column]), b.max(row[column])));
-            (least, bits_of(most.saturating_sub(least)))
-        };
         let second = 1.min(self.width - 1);
-        let (least_a, bits_a) = range(0);
-        let (least_b, bits_b) = range(second);
+        let join = |[a, b]: [[u64; 2]; 2], [c, d]: [[u64; 2]; 2]| {
+            [[a[0].min(c[0]), a[1].max(c[1])], [b[0].min(d[0]), b[1].max(d[1])]]
+        };
+        let none = [[u64::MAX, 0]; 2];
+        let of_part = |words: &[u64]| {
+            words
+                .chunks_exact(self.width)
+                .map(|row| [[row[0]; 2], [row[second]; 2]])
+                .fold(none, join)
+        };
+        let ranges = self.words.par_chunks(PART * self.width).map(of_part).reduce(|| none, join);
+        let [(least_a, bits_a), (least_b, bits_b)] =
+            ranges.map(|[least, most]| (least, bits_of(most.saturating_sub(least))));
         let excess = (bits_a + bits_b).saturating_sub(64 - index_bits);
         let keyed = rows().zip(0..).map(|(row, index): (_, u64)| {
             let prefix = u128::from(row[0] - least_a) << bits_b | u128::from(row[second] - least_b);
             ((prefix >> excess) as u64) << index_bits | index
         });
-        let mut order = sorted_words(keyed, rows().len(), bits_a + bits_b - excess + index_bits);
         let row =
             |keyed: u64| &self.words[(keyed & index_mask) as usize * self.width..][..self.width];
-        for ties in order.chunk_by_mut(|a, b| (a ^ b) >> index_bits == 0) {
-            ties.sort_unstable_by(|&a, &b| row(a).cmp(row(b)));
-            ties.iter_mut().for_each(|keyed| *keyed &= index_mask);
-        }
-        order
+        let break_ties = |bucket: &mut [u64]| {
+            for ties in bucket.chunk_by_mut(|a, b| (a ^ b) >> index_bits == 0) {
+                ties.sort_unstable_by(|&a, &b| row(a).cmp(row(b)));
+                ties.iter_mut().for_each(|keyed| *keyed &= index_mask);
+            }
+        };
+        sorted_words(keyed, rows().len(), [index_bits, bits_a + bits_b - excess], break_ties)
     }
 
     fn write_run(&mut self) -> Result<()> {
@@ -125,14 +143,20 @@ impl<'s> Sorter<'s> {
     }
 }
 
-/// `count` words of `bits` bits, in order. One radix pass on their top bits makes buckets that
-/// mostly fit the L1 cache, and each is then sorted.
-fn sorted_words(words: impl Iterator<Item = u64> + Clone, count: usize, bits: u32) -> Vec<u64> {
+/// `count` words in order, each an index and above it a key, with these numbers of bits. One radix
+/// pass on the keys' top bits makes buckets that mostly fit the L1 cache. Each is then sorted, and
+/// passed to `finish`.
+fn sorted_words(
+    words: impl Iterator<Item = u64> + Clone,
+    count: usize,
+    [index_bits, key_bits]: [u32; 2],
+    finish: impl Fn(&mut [u64]) + Sync,
+) -> Vec<u64> {
     const BUCKET: usize = 1 << 10;
     let top_bits = bits_of((count / BUCKET) as u64).clamp(1, 11);
-    let bucket = |word: u64| (word >> bits.saturating_sub(top_bits)) as usize;
+    let bucket = |word: u64| (word >> (index_bits + key_bits.saturating_sub(top_bits))) as usize;
     let mut next = vec![0; 1 << top_bits];
-    let mut sorted = vec![0; count];
+    let mut sorted = zeros(0, count);
     words.clone().for_each(|word| next[bucket(word)] += 1);
     next.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
     for word in words {
@@ -144,9 +168,12 @@ fn sorted_words(words: impl Iterator<Item = u64> + Clone, count: usize, bits: u3
     for end in next {
         buckets.extend(rest.split_off_mut(..end + rest.len() - count));
     }
-    buckets.into_par_iter().for_each(|bucket| match bucket.len() > count / 8 {
-        true => bucket.par_sort_unstable(),
-        false => bucket.sort_unstable(),
+    buckets.into_par_iter().for_each(|bucket| {
+        match bucket.len() > count / 8 {
+            true => bucket.par_sort_unstable(),
+            false => bucket.sort_unstable(),
+        }
+        finish(bucket);
     });
     sorted
 }
@@ -197,14 +224,31 @@ impl InMemory {
         }
     }
 
+    /// Fetches the next rows: up to one in 32, so that they add little to the memory.
+    #[inline(never)]
+    fn fetch(&mut self) {
+        let (words, width) = (&self.words[..], self.width);
+        let count = (words.len() / width / 32).clamp(64, 8 * PART).min(self.order.len());
+        let copy = |(rows, order): (&mut [u64], &[u64])| {
+            for (nth, (row, &index)) in rows.chunks_exact_mut(width).zip(order).enumerate() {
+                if let Some(&ahead) = order.get(nth + 16) {
+                    let ahead = words.as_ptr().wrapping_add(ahead as usize * width);
+                    [ahead, ahead.wrapping_add(width - 1)].into_iter().for_each(prefetch_line);
+                }
+                row.copy_from_slice(&words[index as usize * width..][..width]);
+            }
+        };
+        self.fetched.resize(count * width, 0);
+        let order = &self.order.as_slice()[..count];
+        self.fetched.par_chunks_mut(PART * width).zip(order.par_chunks(PART)).for_each(copy);
+        self.order.by_ref().take(count).for_each(drop);
+        self.end = 0;
+    }
+
     #[inline]
     fn next(&mut self) -> Option<&[u64]> {
         if self.end == self.fetched.len() {
-            self.fetched.clear();
-            self.end = 0;
-            for index in self.order.by_ref().take(64) {
-                append(&mut self.fetched, &self.words[index as usize * self.width..][..self.width]);
-            }
+            self.fetch();
         }
         let row = self.fetched.get(self.end..self.end + self.width)?;
         self.end += self.width;

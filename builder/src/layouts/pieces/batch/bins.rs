@@ -2,8 +2,10 @@
 
 use tinpack_core::raw::{Xy, prefetch_line, width};
 
-use super::lanes::LANES;
+use super::gather::{AT_ONCE, Entry, Gathered, Window, high};
 use super::units::{Span, Units};
+use super::vectors::widened;
+use crate::support::pages;
 
 /// The bits of a point's number that each word of an entry holds.
 const NUMBER_BITS: u32 = 12;
@@ -18,19 +20,10 @@ const RESOLVED: u64 = u64::MAX;
 /// A longitude within this many turns of the mesh is sure to be taken modulo a turn.
 const MAX_TURNS: u64 = 1000;
 
-/// A point. Each word has a coordinate at its top, and half of the point's number at its bottom.
-/// The high halves alone place it well enough to look for its triangle.
-type Entry = [u64; 2];
-
 #[inline(always)]
 fn number([x, y]: Entry) -> u32 {
     const HALF: u32 = (1 << NUMBER_BITS) - 1;
     x as u32 & HALF | (y as u32 & HALF) << NUMBER_BITS
-}
-
-#[inline(always)]
-fn high(word: u64) -> u32 {
-    (word >> 32) as u32
 }
 
 /// One axis of the bins.
@@ -73,30 +66,11 @@ impl Axis {
     }
 }
 
-/// The entries in a box: the high halves of their coordinates, and their places in the bins.
-#[derive(Default)]
-pub struct Gathered {
-    halves: [Vec<u32>; 2],
-    places: Vec<u32>,
-    count: usize,
-}
-
-impl Gathered {
-    pub fn places(&self) -> &[u32] {
-        &self.places[..self.count]
-    }
-
-    /// x and y in groups, the last of which is filled up with repeats.
-    pub fn groups(&self) -> [&[[u32; LANES]]; 2] {
-        self.halves.each_ref().map(|axis| &axis.as_chunks().0[..self.count.div_ceil(LANES)])
-    }
-}
-
 /// The bins, row after row.
 pub struct Bins {
     pub units: Units,
     pub axes: [Axis; 2],
-    /// The points, bin after bin.
+    /// The points, bin after bin, and then resolved ones as padding.
     entries: Vec<Entry>,
     starts: Vec<u32>,
     /// The numbers of the points that no bin could take, which are left to the cursor.
@@ -122,8 +96,16 @@ impl Bins {
         match Axis::new(band[0], count / rows).zip(Axis::new(band[1], rows)) {
             Some(axes) => {
                 bins.axes = axes.into();
-                let ends = bins.sort_into_rows(points);
-                bins.sort_each_row(&ends);
+                let ends = widened(
+                    units.vectors,
+                    #[inline(always)]
+                    || bins.sort_into_rows(points),
+                );
+                widened(
+                    units.vectors,
+                    #[inline(always)]
+                    || bins.sort_each_row(&ends),
+                );
             }
             None => {
                 let in_band = |at: &[f64; 2]| (band[1][0]..=band[1][1]).contains(&units.of(at, 1));
@@ -136,30 +118,39 @@ impl Bins {
 
     /// Returns where each row's entries start and end. Rows go first and then columns within a row,
     /// so that each pass writes to few places at once.
+    #[inline(always)]
     fn sort_into_rows(&mut self, points: &[[f64; 2]]) -> Vec<[u32; 2]> {
         let (units, [across, up]) = (self.units, self.axes);
-        let mut starts = vec![0; up.bins];
-        for y in points.iter().filter_map(|point| up.word(units.of(point, 1))) {
-            starts[up.bin(high(y))] += 1;
-        }
-        let mut entries = super::pages::filled([0; 2], accumulate(&mut starts, 0) as usize);
-        let mut ends = starts.clone();
-        for (point, number) in points.iter().zip(0u32..) {
-            let Some(y) = up.word(units.of(point, 1)) else { continue };
-            let x = units.of(point, 0);
-            let Some(x) = across.word(x).or_else(|| self.wrapped(x, number)) else { continue };
-            let next = &mut ends[up.bin(high(y))];
-            let halves = [number % (1 << NUMBER_BITS), number >> NUMBER_BITS].map(u64::from);
-            entries[*next as usize] = [x | halves[0], y | halves[1]];
-            prefetch_line(entries.as_ptr().wrapping_add(*next as usize + 4));
-            *next += 1;
-        }
+        let mut starts = [0; MAX_ROWS];
+        let row = move |y: u64| up.bin(high(y)) % MAX_ROWS;
+        units.each(
+            points,
+            #[inline(always)]
+            |_, [_, y]| {
+                up.word(y).into_iter().for_each(|y| starts[row(y)] += 1);
+            },
+        );
+        let mut entries = pages::zeros([0; 2], accumulate(&mut starts, 0) as usize + AT_ONCE);
+        let (mut ends, list) = (starts, &mut entries[..]);
+        units.each(
+            points,
+            #[inline(always)]
+            |number, [x, y]| {
+                let Some(y) = up.word(y) else { return };
+                let Some(x) = across.word(x).or_else(|| self.wrapped(x, number)) else { return };
+                let place = ends[row(y)] as usize;
+                ends[row(y)] += 1;
+                let halves = [number % (1 << NUMBER_BITS), number >> NUMBER_BITS].map(u64::from);
+                list[place] = [x | halves[0], y | halves[1]];
+                prefetch_line(list.as_ptr().wrapping_add(place + 4));
+            },
+        );
         self.entries = entries;
-        Vec::from_iter(starts.into_iter().zip(ends).map(Into::into))
+        Vec::from_iter(starts.into_iter().zip(ends).take(up.bins).map(Into::into))
     }
 
     /// The word for an x that is beyond the bins, if it is a longitude.
-    #[inline]
+    #[inline(always)]
     fn wrapped(&mut self, x: i64, number: u32) -> Option<u64> {
         let turn = Some(self.units.turn).filter(|&turn| turn > 0)?;
         if x.unsigned_abs() / MAX_TURNS >= turn as u64 {
@@ -169,6 +160,7 @@ impl Bins {
         self.axes[0].word(x.rem_euclid(turn))
     }
 
+    #[inline(always)]
     fn sort_each_row(&mut self, rows: &[[u32; 2]]) {
         let across = self.axes[0];
         self.starts = vec![0; across.bins * rows.len() + 1];
@@ -180,21 +172,21 @@ impl Bins {
             filled = accumulate(ends, filled);
             for entry in &row {
                 let next = &mut ends[across.bin(high(entry[0]))];
-                entries[*next as usize] = *entry;
-                *next += 1;
+                entries[std::mem::replace(next, *next + 1) as usize] = *entry;
             }
         }
         self.entries.truncate(filled as usize);
+        self.entries.extend([[RESOLVED; 2]; AT_ONCE]);
     }
 
     /// The number of points in the bins.
     pub fn len(&self) -> usize {
-        self.entries.len()
+        self.entries.len().saturating_sub(AT_ONCE)
     }
 
     /// The high halves that a box of the grid may hold, or `None` if it misses them all.
     #[inline]
-    pub fn window(&self, [min, max]: [Xy; 2]) -> Option<[[u32; 2]; 2]> {
+    pub fn window(&self, [min, max]: [Xy; 2]) -> Option<Window> {
         let Units { per_step, reach, .. } = self.units;
         let along = |nth: usize| {
             let axis = &self.axes[nth];
@@ -208,44 +200,38 @@ impl Bins {
 
     /// Copies the unresolved entries in `window`. Returns how many it looked at.
     #[inline]
-    pub fn gather(&self, [xs, ys]: [[u32; 2]; 2], gathered: &mut Gathered) -> usize {
+    pub fn gather(&self, window @ [xs, ys]: Window, gathered: &mut Gathered) -> usize {
         let [left, right] = xs.map(|x| self.axes[0].bin(x));
         let [bottom, top] = ys.map(|y| self.axes[1].bin(y));
-        let (across, up) = (xs[1] - xs[0], ys[1] - ys[0]);
-        let (mut kept, mut looked_at) = (0, 0);
-        let Gathered { halves: [all_x, all_y], places, count } = gathered;
-        for row in (bottom..top + 1).map(|row| row * self.axes[0].bins) {
+        let mut looked_at = 0;
+        let runs = (bottom..top + 1).map(|row| {
+            let row = row * self.axes[0].bins;
             let (start, end) = (self.starts[row + left], self.starts[row + right + 1]);
-            let entries = &self.entries[start as usize..end as usize];
-            let room = kept + entries.len() + LANES;
-            if places.len() < room {
-                [&mut *all_x, all_y, places].into_iter().for_each(|list| list.resize(room, 0));
-            }
-            let (all_x, all_y, places) =
-                (&mut all_x[..room], &mut all_y[..room], &mut places[..room]);
-            for (entry, place) in entries.iter().zip(start..) {
-                let (x, y) = (high(entry[0]), high(entry[1]));
-                (all_x[kept], all_y[kept], places[kept]) = (x, y, place);
-                kept +=
-                    usize::from((x.wrapping_sub(xs[0]) <= across) & (y.wrapping_sub(ys[0]) <= up));
-            }
-            looked_at += entries.len();
+            looked_at += (end - start) as usize;
+            [start, end]
+        });
+        #[cfg(target_arch = "x86_64")]
+        #[allow(unsafe_code)]
+        if super::vectors::has_avx2(self.units.vectors) {
+            // SAFETY: the processor has just reported the features.
+            unsafe { gathered.take_with_avx2(&self.entries, runs, window) };
+            return looked_at;
         }
-        for list in [all_x, all_y] {
-            let last = list[kept.saturating_sub(1)];
-            list[kept..][..LANES].fill(last);
-        }
-        *count = kept;
+        gathered.take(&self.entries, runs, window);
         looked_at
     }
 
-    /// Takes an entry out of what [`gather`](Self::gather) finds. Returns its point's number, and
-    /// its units above the axes' lows.
+    /// A function that takes the entry at a place out of what [`gather`](Self::gather) finds. It
+    /// returns the point's number, and its units above the axes' lows.
     #[inline(always)]
-    pub fn resolve(&mut self, place: u32) -> (u32, Xy) {
-        let entry = self.entries[place as usize];
-        self.entries[place as usize][0] = RESOLVED;
-        (number(entry), [0, 1].map(|axis| (entry[axis] >> self.axes[axis].up) as i64))
+    pub fn resolver(&mut self) -> impl FnMut(u32) -> (u32, Xy) {
+        let (entries, [across, up]) = (&mut self.entries[..], self.axes);
+        #[inline(always)]
+        move |place| {
+            let entry @ [x, y] = entries[place as usize];
+            entries[place as usize][0] = RESOLVED;
+            (number(entry), [(x >> across.up) as i64, (y >> up.up) as i64])
+        }
     }
 
     /// The numbers of the points that are not resolved, in spatial order.

@@ -12,9 +12,8 @@ pub const LANES: usize = 16;
 /// The low bits of a score, which hold the triangle's number.
 const NUMBER: u32 = (1 << INDEX_BITS) - 1;
 
-/// The first, the second and the third corners of up to [`LANES`] triangles, each as x with y in
-/// the high half.
-pub type Corners = [[u64; LANES]; 3];
+/// The x and then the y of the first, the second and the third corners of [`LANES`] triangles.
+pub type Corners = [[[i32; LANES]; 3]; 2];
 /// The x and the y of some points, [`LANES`] at a time.
 pub type Groups<'a> = [&'a [[u32; LANES]]; 2];
 /// One group's x and y in the triangles' coordinates.
@@ -70,15 +69,7 @@ pub struct Lanes {
 
 #[inline(always)]
 fn lines_of(corners: &Corners, first: u32, margin: f32, lines: &mut Lines) {
-    let (mut xs, mut ys) = ([[0; LANES]; 3], [[0; LANES]; 3]);
-    for corner in 0..3 {
-        for lane in 0..LANES {
-            (xs[corner][lane], ys[corner][lane]) =
-                (corners[corner][lane] as i32, (corners[corner][lane] >> 32) as i32);
-        }
-    }
-    // Without this the compiler splits each word where it is used, one at a time.
-    let (xs, ys) = (*std::hint::black_box(&xs), *std::hint::black_box(&ys));
+    let [xs, ys] = *corners;
     for edge in 0..3 {
         for lane in 0..LANES {
             let x = xs[edge][lane];
@@ -231,19 +222,16 @@ mod tests {
         const MARGIN: f32 = 1e6;
         for (seed, widest) in (0..600).zip(Vectors::available().iter().copied().cycle()) {
             let random = |draw: usize| (scramble(seed << 16 | draw as u64) % SIZE) as u32;
-            let corner =
-                |draw: usize| u64::from(random(draw)) | u64::from(random(200 + draw)) << 32;
-            let corners: Corners =
-                std::array::from_fn(|row| std::array::from_fn(|lane| corner(row * LANES + lane)));
+            let row = |first: usize| std::array::from_fn(|lane| random(first + lane) as i32);
+            let corners: Corners = [[0, 16, 32], [200, 216, 232]].map(|rows| rows.map(row));
             let [xs, ys] = [100, 120].map(|first| std::array::from_fn(|lane| random(first + lane)));
             let mut lanes = Lanes { corners: vec![corners], faces: 11, ..Lanes::default() };
             let placing = Placing { unit: [1.0; 2], corner: [0.0; 2], margin: MARGIN };
             lanes.score(widest, [&[xs], &[ys]], placing);
             for (lane, score) in lanes.scores[0].iter().enumerate() {
                 let left = |face: usize, edge: usize| {
-                    let [x, y, to_x, to_y] = [0, 1, 2, 3].map(|at| {
-                        f64::from((corners[(edge + at / 2) % 3][face] >> (at % 2 * 32)) as u32)
-                    });
+                    let [x, y, to_x, to_y] = [0, 1, 2, 3]
+                        .map(|at| f64::from(corners[at % 2][(edge + at / 2) % 3][face]));
                     let cross = (to_x - x) * (f64::from(ys[lane]) - y)
                         - (to_y - y) * (f64::from(xs[lane]) - x);
                     cross / ((to_x - x).abs() + (to_y - y).abs())

@@ -6,16 +6,19 @@
 //! exact cursor. Weights are worked out in integers, as the cursor's are. So the answers are those
 //! of [`Cursor::locate`] and [`Mesh::interpolate`], bit for bit, on any processor.
 //!
-//! `bins` sorts the points, `sweep` goes through the pieces, `lanes` tests the triangles, `hits`
-//! weighs the corners, and `outputs` turns that into what the caller wants.
+//! `bins` sorts the points, `sweep` goes through the pieces, `gather` takes the points in a box,
+//! `lanes` tests the triangles, `hits` weighs the corners, `blend` interpolates, and `outputs` fills
+//! in what the caller wants.
 
 mod bins;
+mod blend;
+mod gather;
 mod hits;
 mod lanes;
 mod outputs;
-pub(crate) mod pages;
 mod sweep;
 mod units;
+mod vectors;
 
 use std::sync::Mutex;
 
@@ -27,6 +30,7 @@ pub use self::outputs::Corners;
 use self::outputs::Writer;
 pub(crate) use self::outputs::{Numbering, Outputs, Request};
 use self::units::Units;
+use crate::support::pages;
 use crate::support::threads::{cores, on_threads};
 
 /// A thread is started for at least this many points.

@@ -9,7 +9,8 @@ use tinpack_core::raw::{MAX_PIECE_VERTICES, MAX_PIECES, Piece, Spot, Zone};
 use tinpack_core::raw::{prefetch_line, tables, unkey};
 use tinpack_core::{Column, Error, FaceId, Location, Mesh, Result};
 
-use super::hits::Hit;
+use super::blend;
+use super::hits::{BLOCK, Hits};
 use super::sweep::DAMAGED;
 
 /// The corners of the triangle at a point.
@@ -55,13 +56,12 @@ pub struct Outputs<'a> {
 }
 
 /// What one zone stores for each of its vertices or triangles.
-#[derive(Default)]
 struct Decoded {
     zone: Option<u64>,
     /// The vertices that are stored before each piece's.
-    vertices_before: Vec<u32>,
-    /// Each requested column, in steps.
-    columns: Vec<Vec<u64>>,
+    vertices_before: [u32; MAX_PIECES],
+    /// Each requested column, in steps, and whether it can be blended with vectors.
+    columns: Vec<(Vec<u64>, bool)>,
     source_ids: Vec<u64>,
     vertex_ids: Vec<u64>,
 }
@@ -80,8 +80,10 @@ pub struct Writer<'a, 'o> {
     source_column: Option<Column>,
     decoded: Decoded,
     /// For each hit, where its corners are among the zone's vertices.
-    places: Vec<[u32; 3]>,
-    values: Vec<f64>,
+    places: Box<[[u32; 3]; BLOCK]>,
+    /// One column's steps at the corners, and each column's values.
+    steps: Box<[[u64; BLOCK]; 3]>,
+    values: Vec<[f64; BLOCK]>,
 }
 
 fn lock<'m, 'o>(outputs: &'m Mutex<Outputs<'o>>) -> MutexGuard<'m, Outputs<'o>> {
@@ -112,7 +114,13 @@ impl<'a, 'o> Writer<'a, 'o> {
         let [address, bytes] = weighed.or(extent(out.faces, 1)).unwrap_or_default();
         let source_column = tables(&mesh).source_column()?.filter(|_| !out.source_ids.is_empty());
         let (weighs, main) = (weighed.is_some(), [address + first * bytes, bytes]);
-        let (decoded, places, values) = Default::default();
+        let decoded = Decoded {
+            zone: None,
+            vertices_before: [0; _],
+            columns: vec![Default::default(); request.columns.len()],
+            source_ids: Vec::new(),
+            vertex_ids: Vec::new(),
+        };
         Ok(Self {
             mesh,
             request,
@@ -122,18 +130,23 @@ impl<'a, 'o> Writer<'a, 'o> {
             main,
             source_column,
             decoded,
-            places,
-            values,
+            places: Box::new([[0; 3]; _]),
+            steps: Box::new([[0; _]; 3]),
+            values: vec![[0.0; _]; request.columns.len()],
         })
     }
 
-    /// Starts fetching the place of a point's answer, as the caller's list is in no spatial order.
+    /// A function that starts fetching the place of a point's answer, as the caller's list is in no
+    /// spatial order.
     #[inline(always)]
-    pub fn prefetch(&self, number: u32) {
+    pub fn prefetcher(&self) -> impl Fn(u32) + use<> {
         let [address, bytes] = self.main;
-        prefetch_line(std::ptr::without_provenance::<u8>(address + number as usize * bytes));
+        move |number| {
+            prefetch_line(std::ptr::without_provenance::<u8>(address + number as usize * bytes));
+        }
     }
 
+    #[inline(never)]
     fn decode(&mut self, zone: &Zone<&[u8]>) -> Result<()> {
         let (tables, decoded) = (tables(&self.mesh), &mut self.decoded);
         let totals = zone.entry(zone.pieces());
@@ -149,11 +162,13 @@ impl<'a, 'o> Writer<'a, 'o> {
             let scale = tables.scale(column);
             read(column, ids).map(|()| ids.iter_mut().for_each(|id| *id = scale.units(*id) as u64))
         };
-        decoded.vertices_before.clear();
-        decoded.vertices_before.extend((0..zone.pieces()).map(|it| zone.entry(it).first_vertex));
-        decoded.columns.resize(self.request.columns.len(), Vec::new());
-        for (column, steps) in self.request.columns.iter().zip(&mut decoded.columns) {
+        for (before, piece) in decoded.vertices_before.iter_mut().zip(0..zone.pieces()) {
+            *before = zone.entry(piece).first_vertex;
+        }
+        for (column, (steps, at_once)) in self.request.columns.iter().zip(&mut decoded.columns) {
             read(column, steps)?;
+            *at_once = self.request.rounding.is_none()
+                && blend::takes(column, &tables.scale(column), steps);
         }
         if let Some(column) = &self.source_column {
             read_ids(column, &mut decoded.source_ids)?;
@@ -174,79 +189,95 @@ impl<'a, 'o> Writer<'a, 'o> {
     }
 
     /// Finds where the zone stores the corners of `hits`.
-    fn place_corners(&mut self, piece: &Piece<'_>, hits: &[Hit]) -> Option<()> {
-        let before = &self.decoded.vertices_before[..];
-        let place = |key: u16| Some(before.get(unkey(key).0 as usize)? + unkey(key).1);
-        self.places.resize(hits.len(), [0; 3]);
-        for (places, hit) in self.places.iter_mut().zip(hits) {
-            let [a, b, c] = piece.keys(hit.vertices)?;
-            *places = [place(a)?, place(b)?, place(c)?];
+    #[inline(always)]
+    fn place_corners(
+        &mut self,
+        (piece, triangles): (&Piece<'_>, &[[u16; 3]]),
+        hits: &Hits,
+    ) -> Option<()> {
+        let before = &self.decoded.vertices_before;
+        let place = |key: u16| before[unkey(key).0 as usize].wrapping_add(unkey(key).1);
+        for (places, &face) in self.places.iter_mut().zip(&hits.faces[..hits.count]) {
+            let [a, b, c] = piece.keys(*triangles.get(face as usize)?)?;
+            *places = [place(a), place(b), place(c)];
         }
         Some(())
     }
 
-    /// Works out `self.values`: those of all the `hits` in one column, and then in the next.
-    fn interpolate(&mut self, faces_before: u32, hits: &[Hit]) -> Result<()> {
-        let tables = tables(&self.mesh);
-        self.values.resize(hits.len() * self.request.columns.len(), 0.0);
+    /// Works out `self.values`.
+    #[inline(always)]
+    fn interpolate(&mut self, faces_before: u32, hits: &Hits) -> Result<()> {
+        let (tables, steps) = (tables(&self.mesh), &mut *self.steps);
         let columns = self.request.columns.iter().zip(&self.decoded.columns);
-        for ((&column, stored), values) in columns.zip(self.values.chunks_exact_mut(hits.len())) {
-            for ((value, hit), &places) in values.iter_mut().zip(hits).zip(&self.places) {
-                let places = if column.on_faces() { [faces_before + hit.face; 3] } else { places };
-                let steps = at_corners(stored, places)?;
-                *value = match self.request.rounding {
-                    None => tables.blend(&column, steps, hit.parts).0,
-                    Some(round) => {
-                        let (exact, range) = tables.blend(&column, steps, hit.parts);
-                        round(exact, range, hit.parts)
-                    }
-                };
+        for ((column, (stored, at_once)), values) in columns.zip(&mut self.values) {
+            let (stored, on_faces) = (&stored[..], column.on_faces());
+            for (nth, &places) in self.places[..hits.count].iter().enumerate() {
+                let places = if on_faces { [faces_before + hits.faces[nth]; 3] } else { places };
+                [steps[0][nth], steps[1][nth], steps[2][nth]] = at_corners(stored, places)?;
+            }
+            if *at_once {
+                blend::blend(&tables.scale(column), steps, hits, values);
+                continue;
+            }
+            for (nth, value) in values[..hits.count].iter_mut().enumerate() {
+                let (steps, parts) =
+                    ([steps[0][nth], steps[1][nth], steps[2][nth]], hits.parts(nth));
+                let (exact, range) = tables.blend(column, steps, parts);
+                *value = self.request.rounding.map_or(exact, |round| round(exact, range, parts));
             }
         }
         Ok(())
     }
 
-    /// Gives the answers for the `hits` in the piece at `spot`, of which there are some.
+    /// Gives the answers for some `hits` in the piece at `spot`.
+    #[inline(always)]
     pub fn write(
         &mut self,
         zone: &Zone<&[u8]>,
-        (spot, piece): (Spot, &Piece<'_>),
-        hits: &[Hit],
+        spot: Spot,
+        whole @ (piece, triangles): (&Piece<'_>, &[[u16; 3]]),
+        hits: &Hits,
     ) -> Result<()> {
         if self.decoded.zone != Some(zone.number) {
             self.decode(zone)?;
         }
-        let (columns, faces_before) =
-            (self.request.columns.len(), zone.entry(spot.piece()).first_face);
+        let (columns, faces_before) = (self.values.len(), zone.entry(spot.piece()).first_face);
         if columns > 0 || self.request.corners.is_some() {
-            self.place_corners(piece, hits).ok_or(DAMAGED)?;
+            self.place_corners(whole, hits).ok_or(DAMAGED)?;
             self.interpolate(faces_before, hits)?;
         }
         let out = &mut *lock(self.outputs);
-        let entry = |hit: &Hit| self.first + hit.number as usize;
-        let location = |hit: &Hit| {
-            piece.location(spot.with_index(hit.face), hit.vertices, hit.parts).ok_or(DAMAGED)
+        let first = self.first;
+        let location = |nth: usize| {
+            let (face, parts) = (hits.faces[nth], hits.parts(nth));
+            let vertices = *triangles.get(face as usize).ok_or(DAMAGED)?;
+            piece.location(spot.with_index(face), vertices, parts).ok_or(DAMAGED)
         };
-        let if_wanted = |is_empty: bool| if is_empty { &[] } else { hits };
-        for hit in if_wanted(out.faces.is_empty()) {
-            out.faces[entry(hit)] =
-                Some(FaceId(piece.head.first_face().wrapping_add(hit.face.into())));
+        // Each hit's number, with that of its point in the batch.
+        let if_wanted = |is_empty: bool| {
+            let numbers = &hits.numbers[..if is_empty { 0 } else { hits.count }];
+            numbers.iter().map(move |&number| first + number as usize).enumerate()
+        };
+        for (nth, entry) in if_wanted(out.faces.is_empty()) {
+            out.faces[entry] =
+                Some(FaceId(piece.head.first_face().wrapping_add(hits.faces[nth].into())));
         }
-        for hit in if_wanted(out.locations.is_empty()) {
-            out.locations[entry(hit)] = Some(location(hit)?);
+        for (nth, entry) in if_wanted(out.locations.is_empty()) {
+            out.locations[entry] = Some(location(nth)?);
         }
-        for hit in if_wanted(self.source_column.is_none()) {
-            let id = self.decoded.source_ids.get((faces_before + hit.face) as usize);
-            out.source_ids[entry(hit)] = Some(*id.ok_or(DAMAGED)?);
+        for (nth, entry) in if_wanted(self.source_column.is_none()) {
+            let id = self.decoded.source_ids.get((faces_before + hits.faces[nth]) as usize);
+            out.source_ids[entry] = Some(*id.ok_or(DAMAGED)?);
         }
-        for (column, values) in self.values.chunks_exact(hits.len()).enumerate() {
-            for (hit, &value) in hits.iter().zip(values) {
-                out.values[entry(hit) * columns + column] = value;
+        for (column, values) in self.values.iter().enumerate() {
+            let all = &mut out.values[first * columns + column..];
+            for (&number, &value) in hits.numbers[..hits.count].iter().zip(values) {
+                all[number as usize * columns] = value;
             }
         }
-        for (hit, &places) in if_wanted(out.corners.is_empty()).iter().zip(&self.places) {
-            let vertices = at_corners(&self.decoded.vertex_ids, places)?;
-            out.corners[entry(hit)] = Some(Corners { vertices, weights: location(hit)?.weights() });
+        for (nth, entry) in if_wanted(out.corners.is_empty()) {
+            let vertices = at_corners(&self.decoded.vertex_ids, self.places[nth])?;
+            out.corners[entry] = Some(Corners { vertices, weights: location(nth)?.weights() });
         }
         Ok(())
     }

@@ -1,46 +1,50 @@
 //! Going through the pieces once, and resolving the points that lie clearly inside a triangle.
 
 use tinpack_core::raw::{
-    MAX_PIECES, Piece, Spot, Tables, Vectors, Whole, Xy, flag, key, minus, reader, tables,
+    MAX_PIECE_VERTICES, MAX_PIECES, Piece, Spot, Tables, Whole, Xy, flag, key, minus, reader,
+    tables,
 };
 use tinpack_core::{Error, Part, Result};
 
-use super::bins::{Bins, Gathered};
-use super::hits::{Hit, weigh};
+use super::bins::Bins;
+use super::gather::Gathered;
+use super::hits::{BLOCK, Hits};
 use super::lanes::{LANES, Lanes, Placing, Score, rounding};
 use super::outputs::Writer;
+use super::vectors::widened;
 use crate::BlobCursor;
 
 pub const DAMAGED: Error = Error::Corrupt(Part::Zone);
 
 struct Sweep<'a> {
-    vectors: Vectors,
     bins: &'a mut Bins,
     /// The entries in the current piece's box.
     gathered: Gathered,
+    /// The piece's coarse vertices. Any number finds one.
+    vertices: Box<[[u32; 2]; MAX_PIECE_VERTICES]>,
     lanes: Lanes,
     /// The entries that lie clearly inside: their places and their triangles.
     inside: Vec<[u32; 2]>,
-    hits: Vec<Hit>,
+    hits: Box<Hits>,
     /// The points that are too near an edge to be resolved here.
     doubtful: Vec<u32>,
 }
 
 impl Sweep<'_> {
-    fn load_triangles(&mut self, piece: &Piece<'_>, triangles: &[[u16; 3]]) -> Result<()> {
+    fn load_triangles(&mut self, piece: &Piece<'_>, triangles: &[[u16; 3]]) {
         let faces = triangles.len();
         self.lanes.faces = faces;
-        self.lanes.corners.resize(faces.div_ceil(LANES), [[0; LANES]; 3]);
-        let coarse = &*piece.coarse;
+        self.lanes.corners.resize(faces.div_ceil(LANES), [[[0; LANES]; 3]; 2]);
+        let vertices = &mut *self.vertices;
+        vertices.iter_mut().zip(&*piece.coarse).for_each(|(to, from)| *to = *from);
         for (corners, triangles) in self.lanes.corners.iter_mut().zip(triangles.chunks(LANES)) {
             for (lane, triangle) in (0..LANES).zip(triangles) {
                 for corner in 0..3 {
-                    let &[x, y] = coarse.get(usize::from(triangle[corner])).ok_or(DAMAGED)?;
-                    corners[corner][lane] = u64::from(x) | u64::from(y) << 32;
+                    let [x, y] = vertices[usize::from(triangle[corner]) % MAX_PIECE_VERTICES];
+                    (corners[0][corner][lane], corners[1][corner][lane]) = (x as i32, y as i32);
                 }
             }
         }
-        Ok(())
     }
 
     /// Where the lows of the bins are, in units from a piece's origin.
@@ -63,7 +67,11 @@ impl Sweep<'_> {
         let [across, up] = minus(bounds[1], bounds[0]);
         let size = across.max(up).max(1) as f64 * step + 2.0 * error;
         let margin = 1.01 * (error as f32 + rounding(size as f32));
-        self.lanes.score(self.vectors, self.gathered.groups(), Placing { unit, corner, margin });
+        self.lanes.score(
+            bins.units.vectors,
+            self.gathered.groups(),
+            Placing { unit, corner, margin },
+        );
         // A wide piece's coarse corners may turn a thin triangle over, so a miss there proves less.
         let wide_and_thin =
             head.fine_bits > 0 && triangles.iter().any(|&triangle| turned_over(piece, triangle));
@@ -77,39 +85,51 @@ impl Sweep<'_> {
             inside[count] = [place, score.face()];
             count += usize::from(score > *doubt.end());
             if score.within(&doubt) {
-                self.doubtful.push(bins.resolve(place).0);
+                self.doubtful.push(bins.resolver()(place).0);
             }
         }
         count
     }
 
-    /// Resolves the first `count` entries that are `inside`.
+    /// Resolves up to a block of the entries that are `inside`, and makes them the `hits`.
+    #[inline(always)]
     fn resolve(
         &mut self,
-        count: usize,
+        some: std::ops::Range<usize>,
         (piece, triangles): (&Piece<'_>, &[[u16; 3]]),
         writer: &Writer<'_, '_>,
-    ) -> Option<&[Hit]> {
+    ) -> Option<()> {
         let back = minus([0; 2], self.lows_from(piece));
-        let per_step = self.bins.units.per_step;
-        self.hits.resize(self.hits.len().max(count), Hit::default());
-        for (hit, &[place, face]) in self.hits.iter_mut().zip(&self.inside[..count]) {
-            let (number, point) = self.bins.resolve(place);
-            writer.prefetch(number);
-            (hit.number, hit.face) = (number, face);
-            if writer.weighs {
-                let vertices = *triangles.get(face as usize)?;
-                hit.parts = weigh(piece, vertices, minus(point, back), per_step)?;
-                hit.vertices = vertices;
+        let (per_step, weighs) = (self.bins.units.per_step, writer.weighs);
+        let (hits, vertices) = (&mut *self.hits, &*self.vertices);
+        let (mut resolve, prefetch) = (self.bins.resolver(), writer.prefetcher());
+        hits.count = some.len();
+        for (nth, &[place, face]) in (0..BLOCK).zip(&self.inside[some]) {
+            let (number, point) = resolve(place);
+            prefetch(number);
+            (hits.numbers[nth], hits.faces[nth]) = (number, face);
+            if weighs {
+                [hits.points[0][nth], hits.points[1][nth]] = minus(point, back);
+                for (corners, &vertex) in hits.corners.iter_mut().zip(triangles.get(face as usize)?)
+                {
+                    let [x, y] = vertices[usize::from(vertex) % MAX_PIECE_VERTICES];
+                    corners[nth] = u64::from(x) | u64::from(y) << 32;
+                }
             }
         }
-        self.hits.get(..count)
+        match piece.head.fine_bits {
+            _ if !weighs => {}
+            0 => hits.weigh(per_step),
+            _ => hits.weigh_wide((piece, triangles), per_step)?,
+        }
+        Some(())
     }
 }
 
 /// Whether a triangle's coarse corners fail to run counter-clockwise.
 fn turned_over(piece: &Piece<'_>, triangle: [u16; 3]) -> bool {
-    let [a, b, c] = triangle.map(|vertex| piece.coarse[usize::from(vertex)].map(i64::from));
+    let corner = |vertex: u16| piece.coarse.get(usize::from(vertex)).copied().unwrap_or_default();
+    let [a, b, c] = triangle.map(|vertex| corner(vertex).map(i64::from));
     tinpack_core::raw::area(a, b, c) <= 0
 }
 
@@ -142,9 +162,9 @@ pub fn run(
     };
     // Tight clusters of points and piles of thin pieces defeat boxes, so the work has a budget.
     let mut allowance = 128 * bins.len();
-    let (gathered, lanes, inside, hits) = Default::default();
-    let mut sweep =
-        Sweep { vectors: tables(&mesh).vectors(), bins, gathered, lanes, inside, hits, doubtful };
+    let (gathered, lanes, inside) = Default::default();
+    let (vertices, hits, vectors) = (Box::new([[0; 2]; _]), Hits::new(), bins.units.vectors);
+    let mut sweep = Sweep { bins, gathered, vertices, lanes, inside, hits, doubtful };
     let mut reader = reader(cursor);
     let mut whole = Whole::default();
     for number in zones {
@@ -163,10 +183,21 @@ pub fn run(
                 continue;
             }
             let (decoded, triangles) = whole.decode(&mut reader, &zone, piece)?;
-            sweep.load_triangles(&decoded, triangles)?;
-            if let count @ 1.. = sweep.test(bounds, &decoded, triangles) {
-                let hits = sweep.resolve(count, (&decoded, triangles), writer).ok_or(DAMAGED)?;
-                writer.write(&zone, (Spot::new(number, key(piece, 0)), &decoded), hits)?;
+            sweep.load_triangles(&decoded, triangles);
+            let count = sweep.test(bounds, &decoded, triangles);
+            let (spot, piece) = (Spot::new(number, key(piece, 0)), (&decoded, triangles));
+            for some in (0..count).step_by(BLOCK).map(|first| first..count.min(first + BLOCK)) {
+                widened(
+                    vectors,
+                    #[inline(always)]
+                    || sweep.resolve(some, piece, writer),
+                )
+                .ok_or(DAMAGED)?;
+                widened(
+                    vectors,
+                    #[inline(always)]
+                    || writer.write(&zone, spot, piece, &sweep.hits),
+                )?;
             }
         }
     }

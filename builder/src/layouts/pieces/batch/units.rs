@@ -2,7 +2,9 @@
 //! mesh's grid.
 
 use tinpack_core::Mesh;
-use tinpack_core::raw::{CELL_MARGIN, CapsHeader, MAX_STEPS, Scale, Tables, tables};
+use tinpack_core::raw::{CELL_MARGIN, CapsHeader, MAX_STEPS, Scale, Tables, Vectors, tables};
+
+use super::vectors::floor;
 
 /// How many steps outside every triangle a point may be, and still be located by a cursor.
 fn reach(tables: &Tables<&[u8]>) -> i64 {
@@ -16,6 +18,8 @@ pub type Span = [i64; 2];
 #[derive(Clone, Copy)]
 pub struct Units {
     grid: [Scale; 2],
+    /// The widest that the batch may use.
+    pub vectors: Vectors,
     /// The units in a step.
     pub per_step: i64,
     /// See [`reach`].
@@ -40,7 +44,7 @@ impl Units {
                 [bottom.max(south.get().saturating_add(1)), top.min(north.get().saturating_sub(1))];
         }
         let turn = (tables.turn() as i64).saturating_mul(per_step);
-        Self { grid: tables.grid, per_step, reach, spans, turn }
+        Self { grid: tables.grid, vectors: tables.vectors(), per_step, reach, spans, turn }
     }
 
     /// A coordinate in units. NaN and far ones may wrap, but never onto the mesh.
@@ -54,6 +58,37 @@ impl Units {
         // Splitting pulls a point that is next to the middle of a cell onto it.
         let (steps, rest) = scale.split(units);
         steps.wrapping_mul(self.per_step).wrapping_add(rest.into())
+    }
+
+    /// Visits each of `points` with its number, in the units that [`of`](Self::of) gives.
+    #[inline(always)]
+    pub fn each(&self, points: &[[f64; 2]], mut visit: impl FnMut(u32, [i64; 2])) {
+        const BLOCK: usize = 128;
+        const EXACT: f64 = (1u64 << 51) as f64;
+        let [x, y] = self.grid;
+        let is_decimal = |scale: Scale| scale.phase().is_none() && scale.exponent.get() <= 0;
+        let is_plain = is_decimal(x) && is_decimal(y) && x.power == y.power;
+        let mut block = [[0; 2]; BLOCK];
+        for (points, first) in points.chunks(BLOCK).zip((0..).step_by(BLOCK)) {
+            // The usual case of `Scale::to_units`, in a form that vectors take.
+            let mut are_exact = is_plain;
+            for (units, value) in block.as_flattened_mut().iter_mut().zip(points.as_flattened()) {
+                let scaled = value * x.power.get();
+                let size = floor(scaled.abs() + 0.5) as i64;
+                *units = if scaled < 0.0 { size.wrapping_neg() } else { size };
+                are_exact &= scaled.abs() < EXACT;
+            }
+            let mut origin = [x.units(0), y.units(0)];
+            if !are_exact {
+                origin = [0; 2];
+                for (units, point) in block.iter_mut().zip(points) {
+                    *units = [self.of(point, 0), self.of(point, 1)];
+                }
+            }
+            for (&units, nth) in block[..points.len()].iter().zip(0..BLOCK as u32) {
+                visit(first + nth, tinpack_core::raw::minus(units, origin));
+            }
+        }
     }
 
     /// The box round those of `points` that may be on the mesh, with longitudes in the first turn.

@@ -9,7 +9,7 @@
 use std::hint::select_unpredictable;
 
 use serde::{Deserialize, Serialize};
-use tinpack_core::raw::count_while;
+use tinpack_core::raw::{count_while, prefetch_line};
 
 use super::ingest::Ingested;
 use super::order::Ordered;
@@ -20,6 +20,7 @@ use crate::Result;
 use crate::layouts::pieces::chunk::Chunk;
 use crate::layouts::pieces::rows::{FACE_KEY, sorted_face, wound_corners};
 use crate::model::source::SourceKey;
+use crate::support::pages::ask_for_huge_pages;
 use crate::support::spill::{
     Buckets, FlatWriter, RowTable, RowsFromBucket, Sorter, Store, TableReader, TableWriter, append,
 };
@@ -114,6 +115,11 @@ impl Resolver<'_, '_> {
         let first = self.keys.first().copied().unwrap_or(0);
         let count = self.keys.len() as u64;
         let dense = self.keys.last().is_some_and(|last| last - first + 1 == count);
+        for row in rows.chunks_exact(self.queue.width).filter(|_| dense) {
+            let place = |corner: usize| key(row, corner).wrapping_sub(first) as usize;
+            (0..3)
+                .for_each(|corner| prefetch_line(self.ranks.as_ptr().wrapping_add(place(corner))));
+        }
         for row in rows.chunks_exact_mut(self.queue.width) {
             for corner in 0..3 {
                 let key = key(row, corner);
@@ -198,6 +204,7 @@ fn resolve<'s>(
         queue: Queue { store: job.store, width, current: 0, bins: Vec::new() },
         sorter,
     };
+    ask_for_huge_pages(resolver.ranks.spare_capacity_mut());
     let mut reader = TableReader::new(job.store, ranks)?;
     for number in 0..=resolver.starts.len() {
         resolver.keys.clear();
