@@ -9,7 +9,6 @@ use tinpack_core::Direction;
 use tinpack_core::implicit::Workspace;
 use tinpack_testkit::{Plain, corpus, generate};
 
-use crate::peers::Locator;
 use crate::race::{Entry, race};
 
 const ROUNDS: usize = 5;
@@ -45,7 +44,7 @@ fn sizes<S: Source>(name: &str, source: impl Fn() -> S) -> [Blob; 2] {
 fn times([implicit, default]: &[Blob; 2], points: &[[f64; 2]]) -> [f64; 2] {
     let entries: Vec<Entry<'_>> = vec![
         ("implicit".to_owned(), Box::new(|| hits(implicit, points))),
-        ("default".to_owned(), Box::new(|| default.cursor(0).unwrap().hits(points))),
+        ("default".to_owned(), Box::new(|| crate::race::hits(default, points))),
     ];
     let (times, _) = race(entries, ROUNDS);
     [0, 1].map(|at| times[at].1 * 1e9 / points.len() as f64)

@@ -9,7 +9,6 @@ use tinpack::read::InputFile;
 use tinpack::{Blob, Builder, Index, Profile};
 use tinpack_testkit::{Plain, corpus, generate};
 
-use crate::peers::Locator;
 use crate::race::{Entry, race};
 
 const INDEXES: [Index; 3] = [Index::Default, Index::Grid, Index::Comparisons];
@@ -45,7 +44,7 @@ fn info(blob: &Blob, name: &str) -> String {
 fn timed<'a>(blobs: impl IntoIterator<Item = &'a Blob>, points: &'a [[f64; 2]]) -> Vec<f64> {
     let points = &points[..points.len().min(TIMED_QUERIES)];
     let entry = |blob: &'a Blob| -> Entry<'a> {
-        ("an index".to_owned(), Box::new(move || blob.cursor(0).unwrap().hits(points)))
+        ("an index".to_owned(), Box::new(move || crate::race::hits(blob, points)))
     };
     let (times, _) = race(blobs.into_iter().map(entry).collect(), ROUNDS);
     times.into_iter().map(|(_, seconds)| seconds * 1e9 / points.len() as f64).collect()

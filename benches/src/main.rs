@@ -8,7 +8,6 @@ mod maps;
 mod meshes;
 mod navigation;
 mod optimal;
-mod peers;
 #[cfg(target_os = "linux")]
 mod points;
 mod race;
@@ -16,14 +15,14 @@ mod remote;
 #[cfg(target_os = "linux")]
 mod scale;
 mod shuffled_ply;
-mod uniform_grid;
 
 use std::process::ExitCode;
 
 const USAGE: &str = "\
 usage: benches/run                          all of the next six
        benches/run meshes [NAME...]         u2m, lidar, chesapeake, headland, bohai, hostile
-       benches/run maps [NAME...]           countries, county, tz, rivers
+                          [--against COMMAND]    and build and verify, beside another tinpack
+       benches/run maps [NAME...]           countries, county, tz, rivers, tzf
        benches/run navigation [FILE [ROUNDS]]
        benches/run indexes [POINTS]
        benches/run implicit [smallest]

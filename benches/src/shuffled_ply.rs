@@ -50,16 +50,19 @@ pub fn side(triangles: u64) -> u64 {
     (triangles / 2).isqrt() + 1
 }
 
+/// The start of a binary file of triangles whose vertices have x, y and z.
+pub fn header(vertices: u64, faces: u64) -> String {
+    format!(
+        "ply\nformat binary_little_endian 1.0\nelement vertex {vertices}\n\
+         property double x\nproperty double y\nproperty double z\n\
+         element face {faces}\nproperty list uchar uint vertex_indices\nend_header\n"
+    )
+}
+
 /// Writes the mesh of `side` by `side` squares.
 pub fn write(side: u64, out: &mut impl Write) -> io::Result<()> {
     let (vertices, faces) = (Shuffle::new((side + 1) * (side + 1)), Shuffle::new(2 * side * side));
-    writeln!(out, "ply\nformat binary_little_endian 1.0\nelement vertex {}", vertices.count)?;
-    writeln!(out, "property double x\nproperty double y\nproperty double z")?;
-    writeln!(
-        out,
-        "element face {}\nproperty list uchar uint vertex_indices\nend_header",
-        faces.count
-    )?;
+    out.write_all(header(vertices.count, faces.count).as_bytes())?;
     for vertex in (0..vertices.count).map(|place| vertices.forward(place)) {
         // Moved by less than a quarter of the spacing, a square stays convex.
         let moved = |at: u64, seed: u64| (at * SPACING + random(seed) % (SPACING / 2 - 1)) as f64;

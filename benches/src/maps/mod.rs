@@ -1,11 +1,13 @@
 //! Maps beside their peers: size, memory, and speed at uniform points and near borders.
 
+mod grid;
 mod peers;
+mod tzf;
 
 use std::time::Instant;
 
 use tinpack::read::InputFile;
-use tinpack::{Blob, Builder, Direction, Profile};
+use tinpack::{Blob, Builder, Direction, Map, Profile};
 use tinpack_testkit::corpus;
 use tinpack_testkit::maps::PlainMap;
 
@@ -24,9 +26,25 @@ const MAPS: [(&str, &str, f64); 3] = [
 const PROFILES: [(&str, Profile); 3] =
     [("fast", Profile::Fast), ("balanced", Profile::Balanced), ("small", Profile::Small)];
 
-fn hits(blob: &Blob, points: &[[f64; 2]]) -> usize {
+fn features(blob: &Blob, points: &[[f64; 2]]) -> Vec<Option<u64>> {
     let map = blob.map().unwrap();
-    points.iter().filter(|&&[x, y]| map.locate(map.point(x, y)).unwrap().is_some()).count()
+    points.iter().map(|&[x, y]| map.locate(map.point(x, y)).unwrap().map(|id| id.0)).collect()
+}
+
+/// The points of the races. Within `margin` of a border the answers may differ, so those are left out.
+fn point_sets(
+    plain: &PlainMap,
+    map: &Map<&[u8]>,
+    margin: f64,
+) -> [(&'static str, Vec<[f64; 2]>); 2] {
+    let mut sets = [
+        ("uniform", plain.uniform_points(POINTS, 1)),
+        ("near borders", plain.points_near_borders(POINTS, NEAR, 2)),
+    ];
+    for (_, points) in &mut sets {
+        points.retain(|&[x, y]| map.nearest_border(map.point(x, y), margin).unwrap().is_none());
+    }
+    sets
 }
 
 fn polygons(file: &str, label: &str, step: f64) {
@@ -51,21 +69,23 @@ fn polygons(file: &str, label: &str, step: f64) {
         println!("| {} | {} | {:.2} |", peer.name, peer.bytes, peer.seconds);
     }
     let map = blobs[1].map().unwrap();
-    let sets = [
-        ("uniform", plain.uniform_points(POINTS, 1)),
-        ("near borders", plain.points_near_borders(POINTS, NEAR, 2)),
-    ];
-    for (title, mut points) in sets {
-        // Within the snapping distance the answers may differ, and the race wants them equal.
-        points.retain(|&[x, y]| {
-            map.nearest_border(map.point(x, y), moved + step / 1e3).unwrap().is_none()
-        });
+    let hits = |found: Vec<Option<u64>>| found.iter().flatten().count();
+    for (title, points) in point_sets(&plain, &map, moved + step / 1e3) {
+        for peer in &peers {
+            // Where features overlap, a peer may stop at any of them.
+            for (theirs, &[x, y]) in (peer.locate)(&points).into_iter().zip(&points) {
+                let ours = Vec::from_iter(map.locate_all(map.point(x, y)).map(|id| id.unwrap().0));
+                let agree = theirs.map_or(ours.is_empty(), |id| ours.contains(&id));
+                assert!(agree, "{} disagrees at {x}, {y}", peer.name);
+            }
+        }
         let (points, mut entries) = (&points[..], Vec::<Entry<'_>>::new());
         for ((name, _), blob) in PROFILES.iter().zip(&blobs) {
-            entries.push((format!("tinpack {name}"), Box::new(move || hits(blob, points))));
+            entries
+                .push((format!("tinpack {name}"), Box::new(move || hits(features(blob, points)))));
         }
         for peer in &peers {
-            entries.push((peer.name.clone(), Box::new(move || (peer.hits)(points))));
+            entries.push((peer.name.clone(), Box::new(move || hits((peer.locate)(points)))));
         }
         race::print(&format!("{file}, {title}"), &race::race(entries, ROUNDS), points.len());
     }
@@ -94,5 +114,8 @@ pub fn run(words: &[String]) {
         .for_each(|(file, label, step)| polygons(file, label, step));
     if wanted("rivers") {
         rivers();
+    }
+    if words.is_empty() || words.iter().any(|word| word == "tzf") {
+        tzf::run();
     }
 }

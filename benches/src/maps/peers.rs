@@ -1,10 +1,10 @@
-//! The peers for maps. Each is an R-tree over the boxes of single polygons, each polygon with the
-//! peer's own index, and stops at the first that holds the point.
+//! The peers for maps. Each has its own index for each single polygon, and stops at the first that
+//! holds the point. It comes to the polygons in two ways: by an R-tree of their boxes, and by a grid.
 #![allow(unsafe_code)]
 
 use std::ffi::{c_char, c_void};
 use std::ops::ControlFlow;
-use std::time::Instant;
+use std::rc::Rc;
 
 use geo::Contains;
 use geo::indexed::IntervalTreeMultiPolygon;
@@ -12,28 +12,36 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use tg_sys::{GeometryParsing, GeometryPredicates, tg_index};
 use tinpack_testkit::maps::{PlainMap, bounds, ring_holds};
 
+use super::grid::BoxGrid;
 use crate::heap;
+use crate::race::seconds;
 
 type Xy = [f64; 2];
 /// A shell, and then its holes.
 type Polygon = Vec<Vec<Xy>>;
-type Hits = Box<dyn Fn(&[Xy]) -> usize>;
+/// Polygons, each with the number of its feature.
+type Polygons = [(Polygon, u64)];
+/// Gives a feature for each point.
+type Locate = Box<dyn Fn(&[Xy]) -> Vec<Option<u64>>>;
 
 pub struct Peer {
     pub name: String,
     /// What it holds on the heap once it has answered for every polygon.
     pub bytes: usize,
     pub seconds: f64,
-    pub hits: Hits,
+    pub locate: Locate,
 }
 
 /// Sorts out the rings that a Shapefile leaves in one list.
-fn polygons(map: &PlainMap) -> Vec<Polygon> {
+fn polygons(map: &PlainMap) -> Vec<(Polygon, u64)> {
     let clockwise = |ring: &[Xy]| {
         ring.windows(2).map(|it| (it[1][0] - it[0][0]) * (it[1][1] + it[0][1])).sum::<f64>() > 0.0
     };
     let mut all = Vec::new();
-    for rings in map.features.iter().flat_map(|feature| &feature.polygons) {
+    let features = map.features.iter().zip(0..);
+    for (rings, id) in
+        features.flat_map(|(it, id)| it.polygons.iter().map(move |rings| (rings, id)))
+    {
         let (shells, holes): (Polygon, Polygon) =
             rings.iter().cloned().partition(|it| clockwise(it));
         let mut some: Vec<Polygon> = shells.into_iter().map(|shell| vec![shell]).collect();
@@ -41,7 +49,7 @@ fn polygons(map: &PlainMap) -> Vec<Polygon> {
             let holds = |polygon: &&mut Polygon| hole.iter().any(|&at| ring_holds(&polygon[0], at));
             some.iter_mut().find(holds).expect("a hole lies in a shell").push(hole.clone());
         }
-        all.extend(some);
+        all.extend(some.into_iter().map(|polygon| (polygon, id)));
     }
     all
 }
@@ -55,36 +63,57 @@ fn well_known_binary(polygon: &Polygon) -> Vec<u8> {
     bytes
 }
 
-fn peer<T: 'static>(
-    name: &str,
-    polygons: &[Polygon],
-    index: impl Fn(&Polygon) -> T,
-    holds: impl Fn(&T, Xy) -> bool + 'static,
-) -> Peer {
-    let (before, start) = (heap::in_use(), Instant::now());
-    let entry = |polygon: &Polygon| {
-        let ([min, max], indexed) = (bounds(polygon[0].iter().copied()), index(polygon));
-        // GEOS makes its index only when it is asked for a second time.
-        (0..2).for_each(|_| _ = holds(&indexed, [0, 1].map(|at| min[at].midpoint(max[at]))));
-        GeomWithData::new(Rectangle::from_corners(min, max), indexed)
-    };
-    let tree = rstar::RTree::bulk_load(polygons.iter().map(entry).collect());
-    let (bytes, seconds) = (heap::in_use() - before, start.elapsed().as_secs_f64());
-    let hit = move |&&point: &&Xy| {
-        let test = |it: &GeomWithData<_, T>| {
-            if holds(&it.data, point) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        };
-        tree.locate_all_at_point_int(&point, test).is_break()
-    };
-    Peer {
-        name: name.to_owned(),
-        bytes,
-        seconds,
-        hits: Box::new(move |all| all.iter().filter(&hit).count()),
-    }
+/// The result of `make`, and the bytes and the seconds that it took.
+pub fn measured<T>(make: impl FnOnce() -> T) -> (T, usize, f64) {
+    let before = heap::in_use();
+    let (seconds, made) = seconds(make);
+    (made, heap::in_use().saturating_sub(before), seconds)
 }
 
-fn geo(polygons: &[Polygon]) -> Peer {
+fn peer<T: 'static>(
+    name: &str,
+    polygons: &Polygons,
+    index: impl Fn(&Polygon) -> T,
+    holds: impl Fn(&T, Xy) -> bool + Copy + 'static,
+) -> [Peer; 2] {
+    let boxes = Vec::from_iter(polygons.iter().map(|(it, _)| bounds(it[0].iter().copied())));
+    let entry = |((polygon, id), [min, max]): (&(Polygon, u64), &[Xy; 2])| {
+        let indexed = index(polygon);
+        // GEOS makes its index only when it is asked for a second time.
+        (0..2).for_each(|_| _ = holds(&indexed, [0, 1].map(|at| min[at].midpoint(max[at]))));
+        (indexed, *id)
+    };
+    let (indexed, bytes, seconds) =
+        measured(|| Rc::<[_]>::from_iter(polygons.iter().zip(&boxes).map(entry)));
+    let test = move |nth: u32, point: Xy| {
+        let (polygon, id) = &indexed[nth as usize];
+        holds(polygon, point).then_some(*id)
+    };
+    let leaf = |(&[min, max], nth): (&[Xy; 2], u32)| {
+        GeomWithData::new(Rectangle::from_corners(min, max), nth)
+    };
+    let tree = measured(|| rstar::RTree::bulk_load(boxes.iter().zip(0..).map(leaf).collect()));
+    let (grid, in_grid) = (measured(|| BoxGrid::new(boxes.clone())), test.clone());
+    let by_tree = move |&point: &Xy| {
+        let test = |it: &GeomWithData<_, u32>| {
+            test(it.data, point).map_or(ControlFlow::Continue(()), ControlFlow::Break)
+        };
+        tree.0.locate_all_at_point_int(&point, test).break_value()
+    };
+    let by_grid = move |&point: &Xy| grid.0.holding(point).find_map(|nth| in_grid(nth, point));
+    let ways: [(_, _, _, Locate); 2] = [
+        ("R-tree", tree.1, tree.2, Box::new(move |all| all.iter().map(&by_tree).collect())),
+        ("grid", grid.1, grid.2, Box::new(move |all| all.iter().map(&by_grid).collect())),
+    ];
+    ways.map(|(way, more_bytes, more_seconds, locate)| Peer {
+        name: format!("{name}, {way}"),
+        bytes: bytes + more_bytes,
+        seconds: seconds + more_seconds,
+        locate,
+    })
+}
+
+fn geo(polygons: &Polygons) -> [Peer; 2] {
     let index = |rings: &Polygon| {
         let holes = rings[1..].iter().map(|ring| ring.clone().into()).collect();
         IntervalTreeMultiPolygon::new(&geo::Polygon::new(rings[0].clone().into(), holes).into())
@@ -92,7 +121,7 @@ fn geo(polygons: &[Polygon]) -> Peer {
     peer("geo, interval trees", polygons, index, |it, [x, y]| it.contains(&geo::Coord { x, y }))
 }
 
-fn tg(name: &str, polygons: &[Polygon], kind: fn() -> tg_index) -> Peer {
+fn tg(name: &str, polygons: &Polygons, kind: fn() -> tg_index) -> [Peer; 2] {
     let index = |polygon: &Polygon| {
         let bytes = well_known_binary(polygon);
         // SAFETY: the pointer and the length are those of `bytes`, which tg copies.
@@ -105,7 +134,7 @@ fn tg(name: &str, polygons: &[Polygon], kind: fn() -> tg_index) -> Peer {
 }
 
 /// GEOS, if its C library is installed.
-fn geos(polygons: &[Polygon]) -> Option<Peer> {
+fn geos(polygons: &Polygons) -> Option<[Peer; 2]> {
     type Handle = *mut c_void;
     // SAFETY: these are the signatures of `geos_c.h`. The library is never unloaded, nothing that it
     // returns is freed but points, and its one context is used by one thread.
@@ -150,5 +179,5 @@ pub fn all(map: &PlainMap) -> Vec<Peer> {
         Some(peer) => peers.push(peer),
         None => eprintln!("skipped GEOS: libgeos_c.so.1 is not installed"),
     }
-    peers
+    peers.into_flattened()
 }

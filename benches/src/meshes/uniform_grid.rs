@@ -1,33 +1,34 @@
-//! The reference with no compression at all: a uniform grid over explicit triangles.
+//! The peer with no compression at all: a uniform grid over explicit triangles.
 
 use tinpack_testkit::Plain;
 
-use crate::peers::{Locator, holds};
+use super::contender::Contender;
+use super::peers::Triangles;
 
 /// Square cells, one for each triangle, and for each the triangles whose boxes meet it.
-pub struct UniformGrid {
+pub struct UniformGrid<T> {
     corner: [f64; 2],
     /// The cells in one unit of length.
     scale: f64,
     size: [usize; 2],
     starts: Vec<u32>,
     listed: Vec<u32>,
-    triangles: Vec<[[f64; 2]; 3]>,
+    triangles: T,
 }
 
-impl UniformGrid {
+impl<T: Triangles> UniformGrid<T> {
     pub fn new(mesh: &Plain) -> Self {
-        let triangles: Vec<_> = (0..mesh.triangles.len()).map(|face| mesh.corners(face)).collect();
+        let triangles = T::new(mesh);
         let [corner, far] = mesh.bounds();
         let extent = [far[0] - corner[0], far[1] - corner[1]];
-        let scale = (triangles.len() as f64 / (extent[0] * extent[1])).sqrt();
+        let scale = (mesh.triangles.len() as f64 / (extent[0] * extent[1])).sqrt();
         let size = extent.map(|length| (length * scale) as usize + 1);
         let mut grid = Self { corner, scale, size, starts: vec![], listed: vec![], triangles };
         let mut starts = vec![0; size[0] * size[1] + 1];
-        grid.each_listing(|cell, _| starts[cell] += 1);
+        grid.each_listing(mesh, |cell, _| starts[cell] += 1);
         (1..starts.len()).for_each(|cell| starts[cell] += starts[cell - 1]);
         let mut listed = vec![0; starts[starts.len() - 1] as usize];
-        grid.each_listing(|cell, face| {
+        grid.each_listing(mesh, |cell, face| {
             starts[cell] -= 1;
             listed[starts[cell] as usize] = face;
         });
@@ -42,23 +43,23 @@ impl UniformGrid {
         })
     }
 
-    fn each_listing(&self, mut visit: impl FnMut(usize, u32)) {
-        for (corners, face) in self.triangles.iter().zip(0..) {
-            let [a, b, c] = corners.map(|corner| self.cell(corner));
+    fn each_listing(&self, mesh: &Plain, mut visit: impl FnMut(usize, u32)) {
+        for face in 0..mesh.triangles.len() {
+            let [a, b, c] = mesh.corners(face).map(|corner| self.cell(corner));
             let [columns, rows] = [0, 1]
                 .map(|axis| a[axis].min(b[axis]).min(c[axis])..=a[axis].max(b[axis]).max(c[axis]));
             for row in rows {
-                columns.clone().for_each(|column| visit(row * self.size[0] + column, face));
+                columns.clone().for_each(|column| visit(row * self.size[0] + column, face as u32));
             }
         }
     }
 }
 
-impl Locator for UniformGrid {
-    fn locate(&mut self, point: [f64; 2]) -> Option<u32> {
+impl<T: Triangles> Contender for UniformGrid<T> {
+    fn height(&mut self, point: [f64; 2]) -> f64 {
         let [column, row] = self.cell(point);
         let cell = row * self.size[0] + column;
         let listed = &self.listed[self.starts[cell] as usize..self.starts[cell + 1] as usize];
-        listed.iter().copied().find(|&face| holds(&self.triangles[face as usize], point))
+        listed.iter().find_map(|&face| self.triangles.height_in(face, point)).unwrap_or(f64::NAN)
     }
 }
