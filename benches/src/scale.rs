@@ -215,4 +215,5 @@ pub fn run(triangles: u64, folder: &Path) {
         let name = Path::new(arguments[1]).file_name().unwrap().display();
         println!("`{}` on {name}: {seconds:.1} s, peak {peak:.0} MiB.", arguments[0]);
     }
+    crate::remote::run(large);
 }

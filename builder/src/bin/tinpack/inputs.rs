@@ -43,7 +43,7 @@ pub struct InputArgs {
     /// empty
     #[arg(long, value_name = "LENGTH", allow_negative_numbers = true, help_heading = READING)]
     max_edge: Option<f64>,
-    /// Make edges among the points of these lines and rings with heights (GeoJSON, .shp)
+    /// Make edges among the points of these lines and rings with heights, in any map format
     #[arg(long, value_name = "FILE", help_heading = READING)]
     breaklines: Option<PathBuf>,
     /// The height where points have the same x and y [default: the first, with a warning]

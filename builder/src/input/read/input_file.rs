@@ -205,7 +205,7 @@ impl InputFile {
         self
     }
 
-    /// Makes edges of the lines and rings in a GeoJSON file or a Shapefile, whose vertices must
+    /// Makes edges of the lines and rings in a file of any map format, whose vertices must
     /// have heights. Points are triangulated round them, and thinning keeps them.
     #[must_use]
     pub fn breaklines(mut self, path: impl Into<PathBuf>) -> Self {

@@ -11,7 +11,9 @@ pub use buckets::{Buckets, RowsFromBucket, Run};
 pub use list::{List, ListWriter, Row};
 pub use reader::Reader;
 pub use sort::{Sorted, Sorter};
-pub use store::{Store, WorkDir, Writer};
+#[cfg(feature = "terrain")]
+pub use store::Writer;
+pub use store::{Store, WorkDir};
 pub use table::{FlatReader, FlatWriter, RowTable, TableReader, TableWriter};
 
 /// Appends a row to `words`. Most rows are so short that a call to copy them would cost the most.

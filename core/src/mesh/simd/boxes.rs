@@ -167,7 +167,7 @@ mod tests {
             bytes[0] = pieces;
             let zone = Zone::new(&bytes[..], 0, [0; 2], 0);
             for point in (0..=255).map(|x: u8| [x, x.wrapping_mul(pieces | 1)]) {
-                assert_eq!(holding(&zone, point), holding_scalar(&zone, point));
+                assert_eq!(holding(&zone, point), meeting_scalar(&zone, [point; 2]));
                 hits += holding(&zone, point).count_ones();
             }
         }

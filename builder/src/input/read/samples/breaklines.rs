@@ -20,7 +20,7 @@ impl Collector {
     }
 
     fn not_a_map(&self) -> Error {
-        self.fault("this has no lines or rings", "give breaklines as GeoJSON or a Shapefile")
+        self.fault("this has no lines or rings", "give breaklines as a map, such as a Shapefile")
     }
 
     /// Adds paths, whose `heights` are in one list.
