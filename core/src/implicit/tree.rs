@@ -231,7 +231,8 @@ impl<S: Window> Tree<S> {
         let mut next = None;
         let leaf = self.descend(|node, upper| {
             let cut = self.cut(node);
-            let above = (0..4).filter(|&corner| cut.side(&rim.corner(corner)).is_gt()).count();
+            let is_above = |corner: usize| cut.side(&rim.corner(corner)).is_gt();
+            let above = (0..4).fold(0u8, |count, at| count.wrapping_add(is_above(at).into()));
             let high = from >= upper.first || above == 4;
             if !high && above > 0 {
                 next = Some(upper.first);

@@ -41,6 +41,11 @@ pub trait Region {
         None
     }
 
+    /// Whether the box of its [`course`](Self::course) may have shrunk during this walk.
+    fn has_narrowed(&self) -> bool {
+        true
+    }
+
     /// A dearer test than [`gap`](Self::gap), for a box that is of interest.
     fn meets(&self, _bounds: &[Xy; 2]) -> bool {
         true
@@ -111,7 +116,8 @@ fn take_piece<S: Window>(zone: &Zone<S>, region: &dyn Region, left: &mut u64) ->
     // One byte of each box puts them in order, which is far cheaper than their gaps.
     let flip = if front < 2 { 0 } else { u8::MAX };
     let lead = |piece: u32| Some((zone.piece_box(piece)[front & 3] ^ flip).into());
-    core::iter::from_fn(|| take_nearest(left, lead)).find(|&piece| gap(piece).is_some())
+    core::iter::from_fn(|| take_nearest(left, lead))
+        .find(|&piece| !region.has_narrowed() || gap(piece).is_some())
 }
 
 impl<S: Window> Reader<'_, S> {

@@ -21,7 +21,7 @@ const FEW_ZONES: u64 = 32;
 impl<S: Window> Tables<S> {
     /// The leaf of the split tree that all the surroundings of the point lead to, if there is one.
     /// Cells are convex, so it is enough that four corners do.
-    #[inline(always)]
+    #[inline(never)]
     fn leaf_round(&self, rim: &Rim) -> Result<Option<Leaf<S>>> {
         let tree = self.split_tree();
         let mut shared = None::<Leaf<S>>;
@@ -32,6 +32,20 @@ impl<S: Window> Tables<S> {
             }
         }
         Ok(shared)
+    }
+
+    /// The pieces of a zone whose boxes hold the nearest grid point, as a bit mask.
+    // Like `leaf_round`, it is called so that its stack is free again before a piece is decoded.
+    #[inline(never)]
+    fn pieces_near(&self, number: u64, rim: &Rim) -> Result<u64> {
+        let [min, max] = self.entry(number).bounds.corners();
+        if !rim.meets(&min, &max) {
+            return Ok(0);
+        }
+        let zone = self.zone(number)?;
+        let [x, y] = minus(rim.window[0], zone.corner);
+        let [across, up] = zone.header.shift.map(u32::from);
+        Ok(holding(&zone, [x.wrapping_shr(across) as u8, y.wrapping_shr(up) as u8]))
     }
 }
 
@@ -58,8 +72,8 @@ impl<S: Window> Reader<'_, S> {
             let mut leaf = tables.leaf_round(&rim)?;
             let mut all = 0..tables.zone_count;
             while let Some(zone) = leaf.as_mut().map_or_else(|| all.next(), Leaf::next) {
-                let [min, max] = tables.entry(zone).bounds.corners();
-                if rim.meets(&min, &max) && self.scan_rim(zone, &rim, &mut found)? {
+                let pieces = tables.pieces_near(zone, &rim)?;
+                if pieces != 0 && self.scan_rim(zone, pieces, &rim, &mut found)? {
                     return Ok(true);
                 }
             }
@@ -67,15 +81,18 @@ impl<S: Window> Reader<'_, S> {
         Ok(found)
     }
 
-    /// Looks in a zone, and returns whether the search is over. A triangle that has no area sets
-    /// `found`, but answers only if no other does.
+    /// Looks in some pieces of a zone, and returns whether the search is over. A triangle that has
+    /// no area sets `found`, but answers only if no other does.
     #[inline(always)]
-    fn scan_rim(&mut self, number: u64, rim: &Rim, found: &mut bool) -> Result<bool> {
+    fn scan_rim(
+        &mut self,
+        number: u64,
+        mut left: u64,
+        rim: &Rim,
+        found: &mut bool,
+    ) -> Result<bool> {
         let tables = self.tables;
         let zone = tables.zone(number)?;
-        let [x, y] = minus(rim.window[0], zone.corner);
-        let [across, up] = zone.header.shift.map(u32::from);
-        let mut left = holding(&zone, [x.wrapping_shr(across) as u8, y.wrapping_shr(up) as u8]);
         while left != 0 {
             let piece = left.trailing_zeros();
             left &= left.wrapping_sub(1);

@@ -115,14 +115,15 @@ struct Told<'a> {
 }
 
 impl Told<'_> {
-    /// Reports a span, and the gap before it, unless that has been done for its whole length.
+    /// Reports a span, unless that has been done for its whole length. Unless it is known to
+    /// `join` on, a gap may come before it.
     #[inline(never)]
-    fn report(&mut self, span: &Span) -> ControlFlow<()> {
+    fn report(&mut self, span: &Span, join: bool) -> ControlFlow<()> {
         if self.started && *span.leave() <= self.reached {
             return ControlFlow::Continue(());
         }
         let mut from = &self.reached;
-        if from < span.enter() {
+        if !join && from < span.enter() {
             self.follower.gap(from, span.enter())?;
             from = span.enter();
         }
@@ -144,6 +145,8 @@ struct Sweep<'a> {
     last: Fraction,
     /// A box round what this walk still wants.
     window: [Xy; 2],
+    /// Whether it has shrunk since the walk began.
+    narrowed: bool,
     /// Set once the follower has broken off or failed.
     outcome: Option<Result<()>>,
 }
@@ -153,6 +156,7 @@ impl Sweep<'_> {
     fn fit_window(&mut self) {
         let end = self.horizon.as_ref().unwrap_or(&self.last).min(&self.last);
         self.window = self.line.window([self.floor.bracket()[0], end.bracket()[1]]);
+        self.narrowed = true;
     }
 
     /// Drops a span from those that wait.
@@ -171,7 +175,7 @@ impl Sweep<'_> {
             let first = (0..usize::MAX).zip(self.waiting.iter()).min_by_key(|(_, it)| it.enter());
             let due = first.filter(|(_, span)| all || *span.enter() <= self.told.reached);
             let Some((index, span)) = due else { return ControlFlow::Continue(()) };
-            self.told.report(span)?;
+            self.told.report(span, !all)?;
             self.remove(index);
         }
     }
@@ -213,7 +217,7 @@ impl Sweep<'_> {
         // A mere touch at the start waits, in case a triangle there goes on with the segment.
         let Told { reached, started, .. } = &self.told;
         if span.enter() <= reached && (*started || span.leave() != reached) {
-            self.told.report(span)?;
+            self.told.report(span, true)?;
             return self.release(false);
         }
         let is_held =
@@ -250,6 +254,10 @@ impl Region for Walker<'_> {
 
     fn course(&self) -> Option<(&[Xy; 2], usize)> {
         Some((&self.sweep.window, self.sweep.line.front()))
+    }
+
+    fn has_narrowed(&self) -> bool {
+        self.sweep.narrowed
     }
 
     fn meets(&self, bounds: &[Xy; 2]) -> bool {
@@ -311,6 +319,7 @@ impl<S: Window> Reader<'_, S> {
                 horizon: None,
                 last: Fraction::ONE,
                 window: [[0; 2]; 2],
+                narrowed: false,
                 outcome: None,
             },
             span: Span::BLANK,
@@ -319,6 +328,7 @@ impl<S: Window> Reader<'_, S> {
             for east in self.tables.shifts() {
                 walker.sweep.line.shift(east);
                 walker.sweep.fit_window();
+                walker.sweep.narrowed = false;
                 self.walk(&mut walker)?;
                 walker.sweep.line.shift(east.wrapping_neg());
                 if let Some(outcome) = walker.sweep.outcome {
