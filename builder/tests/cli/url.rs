@@ -165,12 +165,37 @@ fn maps_and_other_layouts_answer_as_their_files_do() {
 }
 
 #[test]
+fn a_transect_reads_only_what_it_crosses_and_never_takes_a_fault_for_a_gap() {
+    let (server, site) = (Server::new(&TERRAIN.1[..]), Site::new());
+    site.write("local.tin", &TERRAIN.1[..]);
+    let line =
+        |blob: &str| format!("transect {blob} --at -9,5000 --at 90000,70000 --at 200000,9000");
+    let near = site.run(0, &line("local.tin")).out;
+    assert!(near.lines().count() > 50);
+    assert_eq!(site.run(0, &line(&server.url())).out, near);
+    let requests = server.take_requests();
+    assert!(bytes_in(&requests) < TERRAIN.1.len() as u64 / 2);
+
+    // The last of the same requests now fails.
+    let last = requests.len() - 1;
+    server.act(move |number| if number < last { Act::Serve } else { Act::Status(404) });
+    assert_eq!(site.run(1, &line(&server.url())).out, "");
+}
+
+#[test]
 fn no_command_repeats_a_signature() {
     let (server, site) = (Server::new(vec![7; 100]), Site::new());
     let url = server.url() + SIGNATURE;
     for act in [Act::Status(404), Act::Status(403), Act::Serve] {
         server.act(move |_| act);
-        for line in ["info", "verify", "locate --at 1,1", "export -o a.ply", "draw -o a.png"] {
+        for line in [
+            "info",
+            "verify",
+            "locate --at 1,1",
+            "transect --at 1,1",
+            "export -o a.ply",
+            "draw -o a.png",
+        ] {
             let said = site.run(1, &format!("{line} {url}"));
             assert_has(&said.err, &["/blob.tin: "]);
             assert!(!format!("{said:?}").contains("secret"), "{said:?}");

@@ -8,8 +8,11 @@ use tinpack_testkit::specimens::specimen;
 
 use crate::support::builder;
 
-/// The triangle and the height at each point of a lattice over the mesh.
-fn answers(storage: impl Storage) -> Result<Vec<Option<(u64, Result<i64>)>>> {
+/// A triangle and a height.
+type Answer = (u64, Result<i64>);
+
+/// The answer at each point of a lattice over the mesh.
+fn answers(storage: impl Storage) -> Result<Vec<Option<Answer>>> {
     let mesh = Mesh::open(storage)?;
     let mut cursor = Cursor::new(mesh, vec![0; mesh.workspace_words(0)])?;
     let (column, [min, max]) = (mesh.columns().next().expect("a column")?, mesh.bounds()?);
