@@ -2,12 +2,15 @@
 //!
 //! Each struct is larger than its value, so the value can grow without breaking callers.
 
-use core::ffi::c_void;
+use core::ffi::c_char;
 use core::mem::MaybeUninit;
 
-use tinpack_core::{Column, Cursor, External, ExternalRef, Location, Mesh, ReadAt};
+use tinpack_core::{Column, Cursor, External, Location, Map, MapColumn, Mesh, Point};
 
 use crate::status::Status;
+use crate::storage::Opened;
+use crate::storage::memory::Bytes;
+use crate::storage::reader::{Callback, Device};
 
 /// An opened blob. It only points into the blob, and may be copied.
 #[repr(C)]
@@ -39,57 +42,25 @@ pub struct LocationHandle {
     opaque: [MaybeUninit<u64>; 10],
 }
 
-/// Fills `buffer` with the `length` bytes at `offset` from the start of the blob. Returns 0 if it
-/// did.
-pub type ReadCallback = Option<
-    unsafe extern "C" fn(context: *mut c_void, offset: u64, buffer: *mut u8, length: usize) -> i32,
->;
-
-pub(crate) struct Device {
-    pub(crate) read: unsafe extern "C" fn(*mut c_void, u64, *mut u8, usize) -> i32,
-    pub(crate) context: *mut c_void,
-    pub(crate) size: u64,
+/// An opened map. It only points into the blob, and may be copied.
+#[repr(C)]
+pub struct MapHandle {
+    opaque: [MaybeUninit<u64>; 40],
 }
 
-impl ReadAt for Device {
-    type Error = ();
-
-    fn size(&self) -> u64 {
-        self.size
-    }
-
-    fn read_at(&mut self, offset: u64, buffer: &mut [u8]) -> Result<(), ()> {
-        // SAFETY: the caller gave this callback for this context, and the buffer has this length.
-        let code = unsafe { (self.read)(self.context, offset, buffer.as_mut_ptr(), buffer.len()) };
-        if code == 0 { Ok(()) } else { Err(()) }
-    }
+/// A column of a map, as `tinpack_map_find_column` gives it.
+#[repr(C)]
+pub struct MapColumnHandle {
+    opaque: [MaybeUninit<u64>; 8],
 }
 
-/// A value for either storage. Zeroed bytes are `Unopened`, and so is what a failed open leaves.
-#[repr(u8)]
-pub(crate) enum Opened<M, R> {
-    Unopened = 0,
-    Memory(M),
-    Reader(R),
+/// A straight segment over a mesh, as `tinpack_segment_init` gives it.
+#[repr(C)]
+pub struct SegmentHandle {
+    opaque: [MaybeUninit<u64>; 8],
 }
 
-/// The lifetimes are the C caller's to keep, so here they are all `'static`.
-type Callback = ExternalRef<'static, 'static, Device>;
 type Workspace = &'static mut [u32];
-pub(crate) type AnyMesh = Opened<Mesh<&'static [u8]>, Mesh<Callback>>;
-pub(crate) type AnyCursor = Opened<Cursor<&'static [u8], Workspace>, Cursor<Callback, Workspace>>;
-
-/// Evaluates `$body` for whichever storage `$opened` has, or returns if it has none.
-macro_rules! with {
-    ($opened:expr, |$value:ident| $body:expr) => {
-        match $opened {
-            $crate::handles::Opened::Memory($value) => $body,
-            $crate::handles::Opened::Reader($value) => $body,
-            $crate::handles::Opened::Unopened => return Err(Status::TINPACK_INVALID),
-        }
-    };
-}
-pub(crate) use with;
 
 /// A struct that has room for a value.
 pub(crate) trait Handle: Sized {
@@ -123,11 +94,11 @@ pub(crate) trait Handle: Sized {
 }
 
 impl Handle for MeshHandle {
-    type Value = AnyMesh;
+    type Value = Opened<Mesh<Bytes>, Mesh<Callback>>;
 }
 
 impl Handle for CursorHandle {
-    type Value = AnyCursor;
+    type Value = Opened<Cursor<Bytes, Workspace>, Cursor<Callback, Workspace>>;
 }
 
 impl Handle for ReaderHandle {
@@ -140,6 +111,41 @@ impl Handle for ColumnHandle {
 
 impl Handle for LocationHandle {
     type Value = Location;
+}
+
+impl Handle for MapHandle {
+    type Value = Opened<Map<Bytes>, Map<Callback>>;
+}
+
+impl Handle for MapColumnHandle {
+    type Value = MapColumn;
+}
+
+impl Handle for SegmentHandle {
+    type Value = [Point; 2];
+}
+
+impl LocationHandle {
+    pub(crate) fn new(location: Option<Location>) -> Self {
+        let mut handle = Self { opaque: [MaybeUninit::zeroed(); 10] };
+        // SAFETY: the handle is writable.
+        _ = location.map(|location| unsafe { Handle::set(&raw mut handle, location) });
+        handle
+    }
+}
+
+/// The name of a column. It must be null or end in a zero.
+pub(crate) unsafe fn name<'a>(text: *const c_char) -> Result<&'a str, Status> {
+    if text.is_null() {
+        return Err(Status::TINPACK_INVALID);
+    }
+    // SAFETY: the caller vouches for the bytes. The core only compares them with a stored name,
+    // byte by byte, so it does not matter whether they are UTF-8.
+    unsafe {
+        // `CStr::from_ptr` would need `strlen` from a C library.
+        let length = (0..usize::MAX).take_while(|&at| text.add(at).read_volatile() != 0).count();
+        Ok(str::from_utf8_unchecked(core::slice::from_raw_parts(text.cast(), length)))
+    }
 }
 
 /// The caller's array, zeroed, as C need not have initialised it. It must have `length` elements

@@ -7,9 +7,14 @@
 
 mod handles;
 mod locate;
+mod map;
+mod map_columns;
+mod margin;
 mod mesh;
 mod navigate;
+mod path;
 mod status;
+mod storage;
 
 /// Queries cannot panic, so this is here only because the language asks for it.
 #[panic_handler]

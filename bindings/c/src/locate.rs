@@ -4,10 +4,9 @@ use core::mem::MaybeUninit;
 
 use tinpack_core::Cursor;
 
-use crate::handles::{
-    ColumnHandle, CursorHandle, Handle, LocationHandle, MeshHandle, Opened, lent, with,
-};
+use crate::handles::{ColumnHandle, CursorHandle, Handle, LocationHandle, MeshHandle, lent};
 use crate::status::{Status, answer, status};
+use crate::storage::{Opened, memory, reader, with};
 
 /// Makes a cursor on its own copy of `mesh`. The `words` words at `workspace` are the cursor's
 /// while it is in use.
@@ -22,12 +21,15 @@ pub unsafe extern "C" fn tinpack_cursor_init(
     status(|| unsafe {
         Handle::set(cursor, Opened::Unopened)?;
         let workspace = lent(workspace, words)?;
-        let made = match Handle::get(mesh)? {
-            Opened::Memory(mesh) => Opened::Memory(Cursor::new(*mesh, workspace)?),
-            Opened::Reader(mesh) => Opened::Reader(Cursor::new(*mesh, workspace)?),
-            Opened::Unopened => return Err(Status::TINPACK_INVALID),
-        };
-        Handle::set(cursor, made)
+        match Handle::get(mesh)? {
+            Opened::Memory(mesh) => memory::run_weakly(|| {
+                Handle::set(cursor, Opened::Memory(Cursor::new(*mesh, workspace)?))
+            }),
+            Opened::Reader(mesh) => reader::run_weakly(|| {
+                Handle::set(cursor, Opened::Reader(Cursor::new(*mesh, workspace)?))
+            }),
+            Opened::Unopened => Err(Status::TINPACK_INVALID),
+        }
     })
 }
 
@@ -43,7 +45,7 @@ pub unsafe extern "C" fn tinpack_locate(
     // SAFETY: the cursor has been through `tinpack_cursor_init`, and the location is writable.
     status(|| unsafe {
         let found =
-            with!(Handle::get_mut(cursor)?, |cursor| cursor.locate(cursor.mesh().point(x, y)))?;
+            with!(Handle::get_mut(cursor)?, |cursor| cursor.locate(cursor.mesh().point(x, y)));
         Handle::set(location, found.ok_or(Status::TINPACK_OUTSIDE)?)
     })
 }
@@ -61,8 +63,30 @@ pub unsafe extern "C" fn tinpack_locate_fixed(
     status(|| unsafe {
         let found = with!(Handle::get_mut(cursor)?, |cursor| {
             cursor.locate(cursor.mesh().point_fixed(x, y, decimals))
-        })?;
+        });
         Handle::set(location, found.ok_or(Status::TINPACK_OUTSIDE)?)
+    })
+}
+
+/// As `tinpack_locate_fixed` on a mesh of longitudes and latitudes, but a point that is outside by
+/// up to `max_millimetres` on the ground gets the closest place. Its distance goes to `millimetres`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tinpack_nearest_on_ground(
+    cursor: *mut CursorHandle,
+    x: i64,
+    y: i64,
+    decimals: i8,
+    max_millimetres: i64,
+    location: *mut LocationHandle,
+    millimetres: Option<&mut MaybeUninit<i64>>,
+) -> Status {
+    // SAFETY: the cursor has been through `tinpack_cursor_init`, and the location is writable.
+    answer(millimetres, || unsafe {
+        let found = with!(Handle::get_mut(cursor)?, |cursor| {
+            cursor.nearest_on_ground(cursor.mesh().point_fixed(x, y, decimals), max_millimetres, 3)
+        });
+        let found = found.ok_or(Status::TINPACK_OUTSIDE)?;
+        Handle::set(location, found.location).map(|()| found.distance)
     })
 }
 
@@ -77,7 +101,7 @@ pub unsafe extern "C" fn tinpack_location_face(
 }
 
 /// A column's value at a location: linear between the corners for a column on vertices, and the
-/// triangle's own for a column on triangles.
+/// triangle's own for a column on triangles. It gives TINPACK_NO_VALUE where a corner lacks one.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tinpack_interpolate(
     mesh: *const MeshHandle,
@@ -88,7 +112,8 @@ pub unsafe extern "C" fn tinpack_interpolate(
     // SAFETY: each struct was filled in by this library.
     answer(value, || unsafe {
         let (location, column) = (Handle::get(location)?, Handle::get(column)?);
-        Ok(with!(Handle::get(mesh)?, |mesh| mesh.interpolate(location, column))?)
+        let value = with!(Handle::get(mesh)?, |mesh| mesh.interpolate(location, column));
+        if value.is_nan() { Err(Status::TINPACK_NO_VALUE) } else { Ok(value) }
     })
 }
 
@@ -104,6 +129,6 @@ pub unsafe extern "C" fn tinpack_interpolate_fixed(
     // SAFETY: each struct was filled in by this library.
     answer(value, || unsafe {
         let (location, column) = (Handle::get(location)?, Handle::get(column)?);
-        Ok(with!(Handle::get(mesh)?, |mesh| mesh.interpolate_fixed(location, column, decimals))?)
+        Ok(with!(Handle::get(mesh)?, |mesh| mesh.interpolate_fixed(location, column, decimals)))
     })
 }

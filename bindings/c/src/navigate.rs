@@ -4,8 +4,9 @@ use core::mem::MaybeUninit;
 
 use tinpack_core::{FaceId, VertexId};
 
-use crate::handles::{CursorHandle, Handle, with};
+use crate::handles::{CursorHandle, Handle};
 use crate::status::{Status, answer};
+use crate::storage::with;
 
 /// The id of the vertex at a corner of a triangle. Corners 0, 1 and 2 run counter-clockwise.
 #[unsafe(no_mangle)]
@@ -17,10 +18,11 @@ pub unsafe extern "C" fn tinpack_face_vertex(
 ) -> Status {
     answer(vertex, || {
         // SAFETY: a cursor has been through `tinpack_cursor_init`.
-        with!(unsafe { Handle::get_mut(cursor) }?, |cursor| {
+        let id = with!(unsafe { Handle::get_mut(cursor) }?, |cursor| {
             let vertex = cursor.vertex(cursor.mesh().face(FaceId(face))?, corner)?;
-            Ok(cursor.mesh().vertex_id(vertex)?.0)
-        })
+            cursor.mesh().vertex_id(vertex)
+        });
+        Ok(id.0)
     })
 }
 
@@ -34,10 +36,11 @@ pub unsafe extern "C" fn tinpack_face_neighbor(
 ) -> Status {
     answer(neighbor, || {
         // SAFETY: a cursor has been through `tinpack_cursor_init`.
-        with!(unsafe { Handle::get_mut(cursor) }?, |cursor| {
+        let id = with!(unsafe { Handle::get_mut(cursor) }?, |cursor| {
             let across = cursor.across(cursor.mesh().face(FaceId(face))?, corner)?;
-            Ok(cursor.mesh().face_id(across.ok_or(Status::TINPACK_OUTSIDE)?)?.0)
-        })
+            across.map(|face| cursor.mesh().face_id(face)).transpose()
+        });
+        Ok(id.ok_or(Status::TINPACK_OUTSIDE)?.0)
     })
 }
 
@@ -53,7 +56,7 @@ pub unsafe extern "C" fn tinpack_vertex_position(
         let y = y.ok_or(Status::TINPACK_INVALID)?;
         // SAFETY: a cursor has been through `tinpack_cursor_init`.
         let [east, north] = with!(unsafe { Handle::get_mut(cursor) }?, |cursor| {
-            cursor.position(cursor.mesh().vertex(VertexId(vertex))?)?
+            cursor.position(cursor.mesh().vertex(VertexId(vertex))?)
         });
         y.write(north);
         Ok(east)

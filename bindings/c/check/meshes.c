@@ -1,22 +1,8 @@
-/* Checks every function of the C API against answers that the Rust library gave on the host.
+/* Checks the C API's meshes against answers that the Rust library gave on the host.
  * It needs no C library. Compiled with -DNUDGE=1 it asks about the wrong points, and must fail. */
 #include "check.h"
 #include "terrain.h"
 #include "tinpack.h"
-
-#ifndef NUDGE
-#define NUDGE 0
-#endif
-
-#define COUNT(array) (sizeof(array) / sizeof *(array))
-#define REQUIRE(condition)                 \
-    do {                                   \
-        if (!(condition)) {                \
-            print("failed: " #condition "\n"); \
-            return 1;                      \
-        }                                  \
-    } while (0)
-#define OK(call) REQUIRE((call) == TINPACK_OK)
 
 /* A face of -1 is a miss, and an `across` of -1 the boundary. */
 static const struct answer {
@@ -135,10 +121,10 @@ static int check_reader(void) {
 }
 
 int check_api(void) {
-    for (int32_t status = TINPACK_INVALID; status <= TINPACK_OUTSIDE; status++) {
+    for (int32_t status = TINPACK_DECODER_LEFT_OUT; status <= TINPACK_GAP; status++) {
         REQUIRE(tinpack_status_message(status) != tinpack_status_message(99));
     }
     if (check_memory() || check_reader()) return 1;
-    print("the C API gives the host's answers\n");
+    print("meshes give the host's answers\n");
     return 0;
 }
