@@ -38,11 +38,11 @@ float_instructions() {
 
 no_float() {
   need arm-none-eabi-nm arm-none-eabi-objdump
-  build --bin integer --bin floating
+  build --bin no-float --bin floating
   local search found searches=(float_symbols)
   [[ $chip != m4f ]] || searches+=(float_instructions)
   for search in "${searches[@]}"; do
-    found=$("$search" "$images/integer")
+    found=$("$search" "$images/no-float")
     [[ -z $found ]] || fail "the integer path has floating point: $found"
     found=$("$search" "$images/floating")
     [[ -n $found ]] || fail "$search finds nothing in the control"

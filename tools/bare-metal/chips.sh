@@ -6,7 +6,7 @@ export CARGO_PROFILE_RELEASE_OPT_LEVEL=${TINPACK_OPT_LEVEL:-s}
 export CARGO_TARGET_POWERPC_UNKNOWN_LINUX_GNU_RUSTFLAGS="-Clinker=rust-lld -Clinker-flavor=ld.lld -Crelocation-model=static"
 
 # Cargo runs in other folders, so paths must not depend on this one.
-for variable in CARGO_TARGET_DIR TINPACK_MESH TINPACK_CORPUS; do
+for variable in CARGO_TARGET_DIR TINPACK_MESH TINPACK_CORPUS TINPACK_TERRAIN; do
   [[ ${!variable:-/} == /* ]] || export "$variable=$PWD/${!variable}"
 done
 

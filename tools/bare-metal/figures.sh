@@ -21,21 +21,63 @@ measure_image() {
   esac
 }
 
-measure() {
+# The bits of `tinpack_core::decoders`.
+declare -A decoder_bits=([predicted]=1 [wide]=2 [decimals]=4 [rim]=8 [shapes]=16 [lonlat]=128 [cells]=256 [missing]=1024 [poles]=2048)
+
+# code_bytes all|DECODER...: the flash that it takes to open, locate and interpolate.
+code_bytes() {
+  local name bits=0
   need arm-none-eabi-size
-  build --bin measure --bin integer --bin empty
+  for name; do bits=$((bits | ${decoder_bits[$name]:-0xffffffff})); done
+  TINPACK_DECODERS=$bits build --bin integer --bin empty || exit
+  echo $(($(flash_bytes "$images/integer") - $(flash_bytes "$images/empty")))
+}
+
+measure() {
   echo "opt-level $CARGO_PROFILE_RELEASE_OPT_LEVEL; emulated instructions, not cycles"
   measure_image measure
 
-  local code budget
-  code=$(($(flash_bytes "$images/integer") - $(flash_bytes "$images/empty")))
+  local kept code budgets
   case $chip in
-    m0) budget=16700 ;;
-    m4f) budget=14750 ;;
-    rv32) budget=20600 ;;
+    m0) budgets=(14336 14336 25600) ;;
+    m4f) budgets=(12288 12288 22300) ;;
+    rv32) budgets=(18500 19000 33000) ;;
   esac
-  printf '%-18s%-28s%7d  budget %6d\n' code "open, locate, interpolate" "$code" "$budget"
-  ((code <= budget)) || over_budget "the code"
+  for kept in decimals cells all; do
+    code=$(code_bytes "$kept")
+    printf '%-18s%-28s%7d  budget %6d\n' "code for a height" "decoders: $kept" "$code" "${budgets[0]}"
+    ((code <= budgets[0])) || over_budget "the code"
+    budgets=("${budgets[@]:1}")
+  done
+}
+
+decoders() {
+  local name least code
+  least=$(code_bytes decimals)
+  printf '%-12s%6d\n' decimals "$least"
+  for name in cells rim lonlat poles missing predicted wide shapes all; do
+    code=$(code_bytes decimals "${name/poles/lonlat}" "$name")
+    printf '%-12s%+6d\n' "$name" $((code - least))
+  done
+}
+
+# Sets TINPACK_TERRAIN. The host's command packs it, as a build script is too slow to thin a raster.
+pack_terrain() {
+  [[ -z ${TINPACK_TERRAIN:-} ]] || return 0
+  local host=${CARGO_TARGET_DIR%/*}
+  (cd "$root" && cargo build --quiet --workspace --bin tinpack --target-dir "$host")
+  export TINPACK_TERRAIN=$CARGO_TARGET_DIR/terrain.tin
+  mkdir -p "$CARGO_TARGET_DIR"
+  "$host/debug/tinpack" build "$TINPACK_CORPUS/more/N44W072.tif" --max-error 10 --profile chip -o "$TINPACK_TERRAIN"
+}
+
+terrain() {
+  if [[ -z ${TINPACK_CORPUS:-}${TINPACK_TERRAIN:-} ]]; then
+    echo "skipped the terrain: TINPACK_CORPUS is not set"
+    return
+  fi
+  pack_terrain
+  measure_image terrain
 }
 
 geofence() {
@@ -46,16 +88,19 @@ implicit() {
   measure_image implicit
 }
 
-# Prints the largest sums of "count name" lines, for one of the 200 queries that the image makes.
+# Prints the largest sums of "count name" lines, for one of the queries that the image makes.
 largest() {
-  awk '{ count = $1; $1 = ""; sum[$0] += count; sum[" (all)"] += count }
-       END { for (name in sum) printf "%9.1f %s\n", sum[name] / 200, name }' | sort -rn | awk 'NR <= 30'
+  local queries=200
+  [[ ${TINPACK_WORKLOAD:-} != highest ]] || queries=4
+  awk -v queries=$queries '{ count = $1; $1 = ""; sum[$0] += count; sum[" (all)"] += count }
+       END { for (name in sum) printf "%9.1f %s\n", sum[name] / queries, name }' | sort -rn | awk 'NR <= 30'
 }
 
 # Has QEMU log every instruction, and folds the addresses by function and by source line.
 trace() {
   [[ -n ${TINPACK_CORPUS:-} ]] || fail "set TINPACK_CORPUS to trace"
   need arm-none-eabi-addr2line arm-none-eabi-c++filt "${emulator[0]}"
+  case ${TINPACK_WORKLOAD:-} in raster | highest) pack_terrain ;; esac
   build --bin trace
   local image=$images/trace step=-singlestep
   [[ $("${emulator[0]}" -help) != *one-insn-per-tb* ]] || step=-one-insn-per-tb

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::{env, fs};
 
 use tinpack::read::InputFile;
-use tinpack::{Blob, Builder, Iterators, Placement};
+use tinpack::{Blob, Builder, Iterators, Placement, Profile};
 
 fn main() {
     if let Err(error) = build() {
@@ -20,7 +20,8 @@ fn build() -> Result<(), Box<dyn std::error::Error>> {
     link::with_memory_map("memory", &out)?;
     println!("cargo::rustc-link-arg=-Tdefmt.x");
 
-    let builder = Builder::new().precision(1e-6).columns(["z"]).column_precision("z", 0.01);
+    let builder = Builder::new().profile(Profile::Chip).precision(1e-6);
+    let builder = builder.columns(["z"]).column_precision("z", 0.01);
     println!("cargo::rerun-if-env-changed=TINPACK_MESH");
     let (bytes, _report) = match env::var("TINPACK_MESH") {
         Ok(path) => {

@@ -11,7 +11,7 @@ use {riscv as _, riscv_rt::entry};
 
 use defmt_semihosting as _;
 use semihosting::process::exit;
-use tinpack_core::{Cursor, Mesh, Result};
+use tinpack_core::{Cursor, Mesh, Result, Trimmed};
 
 include!(concat!(env!("OUT_DIR"), "/terrain.rs"));
 
@@ -19,7 +19,8 @@ include!(concat!(env!("OUT_DIR"), "/terrain.rs"));
 const TRACK: &[[i64; 2]] = &include!(concat!(env!("OUT_DIR"), "/track.rs"));
 
 fn follow_track() -> Result<()> {
-    let mesh = Mesh::open(&TERRAIN_BLOB[..])?;
+    // Only the decoders that this blob needs are linked.
+    let mesh = Mesh::open(Trimmed::<_, TERRAIN_DECODERS>(&TERRAIN_BLOB[..]))?;
     let z = defmt::unwrap!(mesh.column("z")?, "the terrain has no heights");
     let mut cursor = Cursor::new(mesh, [0; TERRAIN_WORKSPACE_WORDS])?;
     defmt::info!("{} triangles in {} bytes of flash", mesh.face_count(), TERRAIN_BLOB.len());

@@ -7,12 +7,15 @@ mod conformance;
 mod countries;
 #[path = "../src/fence.rs"]
 mod fence;
+#[path = "../src/flight.rs"]
+mod flight;
 #[path = "../../build/hills.rs"]
 mod hills;
 #[path = "../src/layouts.rs"]
 mod layouts;
 #[path = "../../build/link.rs"]
 mod link;
+mod raster;
 mod sample;
 mod workloads;
 
@@ -27,6 +30,7 @@ fn main() -> Result<()> {
         link::with_memory_map("../memory", &out)?;
         workloads::write(&out)?;
         countries::write(&out)?;
+        raster::write(&out)?;
     } else {
         println!("cargo::rerun-if-changed=build");
     }
@@ -34,5 +38,6 @@ fn main() -> Result<()> {
         layouts::BLOBS.iter().map(|(_, blob, digest)| digest(blob, 0).map(u64::to_le_bytes));
     let digests = digests.collect::<tinpack_core::Result<Vec<_>>>()?;
     std::fs::write(out.join("layouts.digests"), digests.as_flattened())?;
+    c_answers::write_plain_shapes(&out)?;
     conformance::write(&out)
 }

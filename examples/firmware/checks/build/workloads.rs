@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use tinpack::read::InputFile;
-use tinpack::{Blob, Builder, Layout};
+use tinpack::{Blob, Builder, Layout, Profile};
 use tinpack_core::implicit::{Implicit, Workspace};
 
 use crate::Result;
@@ -105,7 +105,8 @@ pub fn write(out: &Path) -> Result<()> {
         return Ok(());
     };
     let builder = Builder::new().precision(1e-6).column_precision("z", 0.01);
-    let blob = Blob::from_bytes(builder.build_to_vec([InputFile::new(&source)])?.0)?;
+    let chip = builder.clone().profile(Profile::Chip);
+    let blob = Blob::from_bytes(chip.build_to_vec([InputFile::new(&source)])?.0)?;
     fs::write(out.join("measured.tin"), blob.bytes())?;
 
     let mut workspace = vec![0; blob.mesh()?.workspace_words(256)];

@@ -14,9 +14,10 @@ pub fn country(map: &Map<&[u8]>, [x, y]: [i32; 2]) -> Result<Option<[u64; 2]>> {
     Ok(Some([feature.0, name.first_chunk().map_or(0, |start| u32::from_le_bytes(*start).into())]))
 }
 
-/// The nearest border within a tenth of a degree, and the bits of its squared distance.
+/// The nearest border within a tenth of a degree, and its distance in 1e-7 degrees.
 #[inline(never)]
 pub fn margin<S: Storage>(map: &Map<S>, [x, y]: [i32; 2]) -> Result<Option<[u64; 2]>> {
-    let border = map.nearest_border(map.point_fixed(x.into(), y.into(), DECIMALS), 0.1)?;
-    Ok(border.map(|border| [border.segment.0, border.distance_squared.to_bits()]))
+    let point = map.point_fixed(x.into(), y.into(), DECIMALS);
+    let border = map.nearest_border_fixed(point, 1_000_000, DECIMALS)?;
+    Ok(border.map(|border| [border.segment.0, border.distance as u64]))
 }

@@ -1,9 +1,14 @@
-//! A digest of many answers from a golden blob of each other layout. The build script compiles this
-//! file for the host and stores what it gets, and a chip must get the same bits.
+//! A digest of many answers from a golden blob of each other layout, and from paths over meshes. The
+//! build script compiles this file for the host and stores what it gets, and a chip must get the
+//! same bits.
+
+use core::ops::ControlFlow;
 
 use tinpack_core::implicit::{Implicit, Workspace};
 use tinpack_core::navigation::Navigate;
-use tinpack_core::{Direction, Kind, Map, Result, optimal, schnyder};
+use tinpack_core::{
+    Cursor, Direction, Error, Kind, Map, Mesh, Result, Station, Stretch, optimal, schnyder,
+};
 
 use crate::answers::fold;
 
@@ -16,7 +21,11 @@ macro_rules! golden {
     };
 }
 
-pub static BLOBS: [(&str, &[u8], Digest); 9] = golden! {
+pub static BLOBS: [(&str, &[u8], Digest); 13] = golden! {
+    "v1-balanced.tin" => paths,
+    "v1-catalog.tin" => paths,
+    "v1-lonlat.tin" => paths,
+    "v1-wide.tin" => paths,
     "maps/v1-polygons.tin" => map,
     "maps/v1-lines.tin" => map,
     "implicit/v1-holes.tin" => implicit,
@@ -27,6 +36,38 @@ pub static BLOBS: [(&str, &[u8], Digest); 9] = golden! {
     "schnyder/v1-schnyder-4n.tin" => table,
     "schnyder/v1-schnyder-6n-target.tin" => table,
 };
+
+/// Segments between the points of a lattice that reaches past the mesh.
+#[inline(never)]
+fn paths(blob: &[u8], nudge: i64) -> Result<u64> {
+    let (mesh, mut workspace, mut digest) = (Mesh::open(blob)?, [0; 512], 0);
+    let mut cursor = Cursor::new(mesh, &mut workspace[..])?;
+    let (z, [min, max]) = (mesh.column("z")?.ok_or(Error::OutOfRange)?, mesh.bounds()?);
+    let place = |nth: i64| {
+        let along = |axis: usize, at: i64| min[axis] + (max[axis] - min[axis]) * at as f64 / 16.0;
+        mesh.point(along(0, nth * 7 % 19 - 1), along(1, nth * 5 % 17))
+    };
+    let with = |digest: u64, Station { along, location, .. }: Station| {
+        let [a, b, c] = location.weights_fixed();
+        fold(digest, &[along.of(1 << 62) as u64, location.face_id().0, a, b, c])
+    };
+    for number in nudge..40 {
+        let (from, to) = (place(number), place(number * number));
+        cursor.transect(from, to, |stretch| {
+            digest = match stretch {
+                Stretch::Over { from, to } => with(with(digest, from), to),
+                Stretch::Gap(gap) => fold(digest, &[gap.to.of(1 << 62) as u64]),
+            };
+            ControlFlow::Continue(())
+        })?;
+        if let Some(top) = cursor.highest(from, to, &z)?.station {
+            let height = mesh.interpolate_fixed(&top.location, &z, 3)?;
+            let glide = cursor.first_contact_fixed(from, to, &z, [height + 7, height - 900], 3)?;
+            digest = glide.station.into_iter().fold(with(digest, top), with);
+        }
+    }
+    Ok(digest)
+}
 
 #[inline(never)]
 fn map(blob: &[u8], nudge: i64) -> Result<u64> {
@@ -41,6 +82,9 @@ fn map(blob: &[u8], nudge: i64) -> Result<u64> {
         }
         if let Some(hit) = map.shoot(point, Direction::Up)? {
             digest = fold(digest, &[hit.segment.0, hit.y_fixed(4)? as u64]);
+        }
+        if let Some(border) = map.nearest_border_fixed(point, 200_000, 4)? {
+            digest = fold(digest, &[border.segment.0, border.distance as u64]);
         }
         if let Some(border) = map.nearest_border(point, 20.0)? {
             digest = fold(digest, &[border.segment.0, border.distance_squared.to_bits()]);

@@ -5,6 +5,7 @@ pub mod answers;
 pub mod board;
 pub mod fence;
 pub mod flash;
+pub mod flight;
 pub mod layouts;
 #[cfg(target_os = "none")]
 pub mod report;

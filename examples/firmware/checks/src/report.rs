@@ -31,14 +31,15 @@ impl Report {
         }
     }
 
-    /// Counts the instructions of each query in turn. An answer is a place and a value.
+    /// Counts the instructions of each query in turn, and returns their total. An answer is a place
+    /// and a value.
     pub fn time(
         &mut self,
         name: &str,
         ask: &mut dyn FnMut([i32; 2]) -> Result<Option<[u64; 2]>>,
         workload: &Workload,
         [mean_budget, worst_budget]: [Option<u32>; 2],
-    ) -> Result<()> {
+    ) -> Result<u64> {
         let overhead = board::instructions(&mut || {});
         let (mut queries, mut total, mut worst, mut hits, mut changes) = (0u32, 0u64, 0, 0, 0);
         let (mut digest, mut last) = (0, None);
@@ -56,7 +57,7 @@ impl Report {
         println!("{name:<18}{queries} queries, {hits} hits, {changes} changes of place");
         self.figure("", "mean instructions", total.div_ceil(queries.into()) as u32, mean_budget);
         self.figure("", "worst instructions", worst, worst_budget);
-        Ok(())
+        Ok(total)
     }
 
     /// Runs `measure`, and gives the exit code: 3 if a budget is exceeded, and 1 if an answer or

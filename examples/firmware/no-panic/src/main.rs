@@ -9,7 +9,9 @@ use core::hint::black_box;
 use core::ops::ControlFlow;
 
 use embedded_storage::nor_flash::{ErrorType, NorFlashErrorKind, ReadNorFlash};
-use tinpack_core::{Column, Cursor, External, Location, Mesh, NorFlash, Storage};
+use tinpack_core::{
+    Along, Column, Cursor, External, Location, Mesh, NorFlash, Storage, Trimmed, decoders,
+};
 
 /// A value about which nothing is known.
 fn any<T>() -> T {
@@ -34,7 +36,7 @@ fn drain<T>(items: impl Iterator<Item = T>) {
 fn mesh_api<S: Storage>(mesh: &Mesh<S>) {
     keep!(Mesh::open(any::<S>()), mesh.verify_checksums(), mesh.kind(), mesh.sizes());
     keep!(mesh.face_count(), mesh.vertex_count(), mesh.worst_case(), mesh.workspace_words(any()));
-    keep!(mesh.step(), mesh.steps(), mesh.bounds(), mesh.is_lonlat());
+    keep!(mesh.step(), mesh.steps(), mesh.bounds(), mesh.is_lonlat(), mesh.decoders());
     keep!(mesh.point(any(), any()), mesh.point_fixed(any(), any(), any()));
     keep!(mesh.face_id(any()), mesh.vertex_id(any()), mesh.face(any()), mesh.vertex(any()));
     keep!(mesh.column(any()), mesh.source_face(any()), mesh.source_vertex(any()));
@@ -48,11 +50,19 @@ fn mesh_api<S: Storage>(mesh: &Mesh<S>) {
 fn cursor_api<S: Storage>(cursor: &mut Cursor<S, &mut [u32]>) {
     mesh_api(cursor.mesh());
     keep!(Cursor::<S, &mut [u32]>::new(any(), any()), cursor.last_work());
+    keep!(Cursor::<S, &mut [u32]>::with_cache(any(), any()));
+    keep!(cursor.nearest_on_ground(any(), any(), any()));
     keep!(cursor.locate(any()), cursor.nearest(any(), any()));
     keep!(cursor.faces_in_box(any(), any(), |face, id| {
         keep!(face, id);
         any::<ControlFlow<()>>()
     }));
+    keep!(cursor.transect(any(), any(), |stretch| {
+        keep!(stretch);
+        any::<ControlFlow<()>>()
+    }));
+    keep!(cursor.highest(any(), any(), any()), cursor.first_contact(any(), any(), any(), any()));
+    keep!(cursor.first_contact_fixed(any(), any(), any(), any(), any()));
     keep!(cursor.triangle(any()), cursor.vertex(any(), any()), cursor.vertices(any()));
     keep!(cursor.index(any(), any()), cursor.neighbor(any(), any()), cursor.across(any(), any()));
     keep!(cursor.is_boundary_edge(any(), any()), cursor.is_boundary_vertex(any()));
@@ -90,7 +100,8 @@ fn whole_api() {
     cursor_api::<&[u8]>(any());
     let (mesh, location, column) = any::<(Mesh<&[u8]>, Location, Column)>();
     keep!(mesh.crs(), mesh.column_name(&column), column.on_faces(), column.step());
-    keep!(column.has_missing());
+    keep!(column.has_missing(), any::<Along>().of(any()), any::<Along>().fraction());
+    keep!(Mesh::open(any::<Trimmed<&[u8], { decoders::CELLS }>>()));
     keep!(location.face(), location.face_id(), location.weights(), location.weights_fixed());
 
     cursor_api::<tinpack_core::ExternalRef<NorFlash<AnyFlash>>>(any());

@@ -2,7 +2,7 @@
 
 use core::hint::black_box;
 
-use tinpack_core::{Hit, Map, Storage};
+use tinpack_core::{Hit, Map, MapColumn, Storage};
 
 use crate::{any, drain};
 
@@ -15,6 +15,11 @@ pub fn api<S: Storage>() {
     keep!(map.nearest_border(any(), any()), map.nearest_border_of(any(), any(), any()));
     keep!(map.nearest_border_fixed(any(), any(), any()));
     keep!(map.nearest_border_of_fixed(any(), any(), any(), any()));
+    keep!(map.is_lonlat(), map.nearest_border_on_ground(any(), any(), any()));
+    keep!(map.nearest_border_of_on_ground(any(), any(), any(), any()));
+    keep!(map.column(any()), map.value(any(), any()), map.value_fixed(any(), any(), any()));
+    keep!(any::<MapColumn>().step());
+    drain(map.columns());
     keep!(map.source_id(any()), map.read_label(any(), any()));
     keep!(mapped.label(any()), mapped.label_name(), mapped.crs(), hit.y(), hit.y_fixed(any()));
     drain(map.locate_all(any()));

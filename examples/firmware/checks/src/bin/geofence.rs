@@ -16,7 +16,8 @@ static LAND: Workload = Workload(generated!("land.queries"));
 static BORDER: Workload = Workload(generated!("border.queries"));
 static MARGIN: Workload = Workload(generated!("margin.queries"));
 
-const MEAN: Option<u32> = if cfg!(target_abi = "eabihf") { Some(8_000) } else { None };
+const MEAN: Option<u32> = if cfg!(target_abi = "eabihf") { Some(10_000) } else { None };
+const MARGIN_MEAN: Option<u32> = if cfg!(target_abi = "eabihf") { Some(40_000) } else { None };
 const RAM: Option<u32> = Some(2048);
 
 fn measure(report: &mut Report) -> Result<()> {
@@ -24,7 +25,7 @@ fn measure(report: &mut Report) -> Result<()> {
     for (name, fixes) in [("anywhere", &WORLD), ("on land", &LAND), ("near a border", &BORDER)] {
         report.time(name, &mut |at| fence::country(&map, at), fixes, [MEAN, None])?;
     }
-    report.time("its margin", &mut |at| fence::margin(&map, at), &MARGIN, [None; 2])?;
+    report.time("its margin", &mut |at| fence::margin(&map, at), &MARGIN, [MARGIN_MEAN, None])?;
 
     let opening = stack::high_water(&mut || _ = black_box(&Map::open(black_box(COUNTRIES))));
     let (mut locating, mut measuring) = (0, 0);

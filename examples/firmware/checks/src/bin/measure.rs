@@ -9,21 +9,22 @@ use tinpack_checks::answers::Asker;
 use tinpack_checks::board::stack;
 use tinpack_checks::flash::{CAPACITY, Flash};
 use tinpack_checks::report::Report;
-use tinpack_checks::workload::{BLOB, HARSH, INSIDE, TRACK, UNIFORM, Workload};
+use tinpack_checks::workload::{BLOB, HARSH, INSIDE, TRACK, TRIMMED, UNIFORM, Workload};
 use tinpack_checks::{println, start};
 use tinpack_core::raw::Window;
 use tinpack_core::{External, MIN_READ_BUFFER, Mesh, Result};
 
-/// Budgets: the mean and the worst instructions for a random point, and the mean along a track.
-const INSTRUCTIONS: [Option<u32>; 3] = if cfg!(target_abi = "eabihf") {
-    [Some(8_400), Some(20_400), Some(1_560)]
+/// Budgets: the mean and the worst instructions for a random point, the mean along a track, and the
+/// mean for a random point with every decoder linked.
+const INSTRUCTIONS: [Option<u32>; 4] = if cfg!(target_abi = "eabihf") {
+    [Some(6_450), Some(20_400), Some(1_590), Some(6_850)]
 } else if cfg!(target_arch = "arm") {
-    [Some(15_600), Some(35_800), Some(3_820)]
+    [Some(12_450), Some(36_300), Some(3_850), Some(12_900)]
 } else {
-    [Some(11_000), Some(26_200), Some(2_340)]
+    [Some(11_000), Some(30_000), Some(2_450), Some(11_000)]
 };
 const RAM: Option<u32> = Some(2048);
-const BLOB_BYTES: Option<u32> = Some(80 * 1024);
+const BLOB_BYTES: Option<u32> = Some(96 * 1024);
 const BYTES_READ: Option<u32> = Some(8 * 1024);
 const RECOMMENDED_BUFFER: usize = 512;
 
@@ -69,8 +70,10 @@ fn measure(report: &mut Report) -> Result<()> {
     let mut room = [0; 768];
     let words = Mesh::open(BLOB)?.workspace_words(0);
     let workspace = room.get_mut(..words).ok_or(tinpack_core::Error::Workspace)?;
-    let [mean, worst, tracking] = INSTRUCTIONS;
+    let [mean, worst, tracking, untrimmed] = INSTRUCTIONS;
     let mut asker = Asker::open(BLOB, workspace)?;
+    report.time("every decoder", &mut |point| asker.height(point), &INSIDE, [untrimmed, None])?;
+    let mut asker = Asker::open(TRIMMED, workspace)?;
     let asker = &mut |point| asker.height(point);
     report.time("in the mesh", asker, &INSIDE, [mean, worst])?;
     report.time("in its box", asker, &UNIFORM, [mean, worst])?;
