@@ -7,6 +7,7 @@ mod shape;
 mod vertices;
 
 use core::arch::aarch64::*;
+use core::mem::MaybeUninit;
 
 use zerocopy::{FromZeros, transmute};
 
@@ -56,25 +57,25 @@ pub(super) fn search<S: Window>(
     let faces = next.first_face.wrapping_sub(entry.first_face);
     let mut vertices = Vertices::new_zeroed();
     let [x, y] = minus(probe.point.cell, zone.corner);
-    let outline = vertices.read(zone, number, [entry.offset, owned], [x as u32, y as u32])?;
-    let tags = vertices.tags(outline.slots);
-    let Vertices { points, borrowed, queue } = &mut vertices;
+    let room = &mut [const { MaybeUninit::uninit() }; _];
+    let (outline, points) =
+        vertices.read(zone, number, [entry.offset, owned], [x as u32, y as u32], room)?;
+    let tags = Vertices::tags(points, outline.slots);
+    let Vertices { borrowed, queue } = &mut vertices;
     let [x_bits, y_bits] = zone.frame(number).bits;
     let margin = 2i64.wrapping_shl(x_bits.max(y_bits));
     let point = |slot: u8| points[usize::from(slot & 127)];
     let corners = |[a, b, c]: [u8; 3]| [point(a), point(b), point(c)];
     let name = |last: &mut LastTriangle, face: u32, slots: [u8; 3]| {
-        let stored = |slot: u8| match u32::from(slot & 127) {
-            slot if slot < owned => key(number, slot),
-            slot => borrowed_key(borrowed, slot as u16),
-        };
+        let mut keys = [0; 3];
+        for (stored, slot) in keys.iter_mut().zip(slots) {
+            *stored = match u32::from(slot) {
+                slot if slot < owned => key(number, slot),
+                slot => borrowed_key(borrowed, slot as u16),
+            };
+        }
         let first_face = zone.first_face.wrapping_add(entry.first_face.into());
-        let [a, b, c] = slots;
-        last.name(
-            Spot::new(zone.number, key(number, face)),
-            first_face,
-            [stored(a), stored(b), stored(c)],
-        );
+        last.name(Spot::new(zone.number, key(number, face)), first_face, keys);
         true
     };
     let shape = Bits::new(zone.bytes, outline.shape_at);

@@ -2,6 +2,7 @@
 //! then those that it borrows, along its boundary.
 
 use core::arch::aarch64::*;
+use core::mem::MaybeUninit;
 
 use zerocopy::{FromZeros, transmute};
 
@@ -52,11 +53,14 @@ impl Outline {
     }
 }
 
-/// The vertex in each slot.
+/// Each slot's x and y, in steps from the query's cell.
+type Points = [[i32; 2]; SLOTS];
+/// Room for them. Clearing all of it first would add a fiftieth to a query.
+type Room = [MaybeUninit<[i32; 2]>; SLOTS];
+
+/// Which vertex is in each slot.
 #[derive(FromZeros)]
 pub(super) struct Vertices {
-    /// x and y, in steps from the query's cell.
-    pub(super) points: [[i32; 2]; SLOTS],
     /// The first slot and the first key of each borrowed run, and then zeros.
     pub(super) borrowed: Borrowed,
     pub(super) queue: Queue,
@@ -80,7 +84,7 @@ fn read_borrowed<S: Window>(
     zone: &Zone<S>,
     run: &Run,
     origin: [u32; 2],
-    points: &mut [[i32; 2]],
+    points: &mut [MaybeUninit<[i32; 2]>],
 ) -> Option<()> {
     let frame = zone.frame(run.piece);
     let ([x_bits, y_bits], corner) = (frame.bits, corner_of(&frame, zone, origin)?);
@@ -91,7 +95,7 @@ fn read_borrowed<S: Window>(
         let word = stored.get(at >> 3..(at >> 3) + 8)?.first_chunk()?;
         let both = u64::from_le_bytes(*word) >> (at & 7);
         let (x, y) = (both as u32 & mask(x_bits), (both >> x_bits) as u32 & mask(y_bits));
-        *point = [x.wrapping_add(corner[0]) as i32, y.wrapping_add(corner[1]) as i32];
+        point.write([x.wrapping_add(corner[0]) as i32, y.wrapping_add(corner[1]) as i32]);
         at += frame.stride() as usize;
     }
     Some(())
@@ -103,7 +107,7 @@ impl Vertices {
     #[inline]
     #[target_feature(enable = "neon")]
     fn read_own(
-        &mut self,
+        room: &mut Room,
         bytes: &[u8],
         [offset, count]: [u32; 2],
         frame: &Frame,
@@ -128,7 +132,7 @@ impl Vertices {
         let down = vreinterpretq_s32_u32(pairs([x_bits.wrapping_sub(32), 0]));
         let (masks, corner) = (pairs([u32::MAX, mask(y_bits)]), pairs(corner));
         let mut at = offset >> 3;
-        for eight in self.points.as_chunks_mut::<8>().0.get_mut(..count.div_ceil(8) as usize)? {
+        for eight in room.as_chunks_mut::<8>().0.get_mut(..count.div_ceil(8) as usize)? {
             at = at.wrapping_sub(frame.stride());
             let stored = bytes.get(at as usize..at as usize + 64)?;
             let stored: uint8x16x4_t = transmute!(*stored.first_chunk::<64>()?);
@@ -146,15 +150,17 @@ impl Vertices {
     /// boundary in the queue. `origin` is the query, in steps from the zone's corner, wrapping.
     #[inline]
     #[target_feature(enable = "neon")]
-    pub(super) fn read<S: Window>(
+    pub(super) fn read<'a, S: Window>(
         &mut self,
         zone: &Zone<S>,
         piece: u32,
         [offset, owned]: [u32; 2],
         origin: [u32; 2],
-    ) -> Option<Outline> {
+        room: &'a mut Room,
+    ) -> Option<(Outline, &'a Points)> {
         let frame = zone.frame(piece);
-        self.read_own(
+        Self::read_own(
+            room,
             zone.bytes.mapped()?,
             [offset, owned],
             &frame,
@@ -167,19 +173,19 @@ impl Vertices {
             let run = runs.next(zone)?;
             let (len, borrowed) = (run.len as usize, run.direction != 1);
             let first = if borrowed { slots as u8 } else { run.start as u8 };
-            let mut part = 0;
-            loop {
+            // Nearly every run takes one vector.
+            let some = vaddq_u8(LANES, vdupq_n_u8(first));
+            *self.queue.get_mut(listed..listed + 16)?.first_chunk_mut::<16>()? = transmute!(some);
+            let mut part = 16;
+            while part < len {
                 let some = vaddq_u8(LANES, vdupq_n_u8(first.wrapping_add(part as u8)));
                 let queue = self.queue.get_mut(listed + part..listed + part + 16)?;
                 *queue.first_chunk_mut::<16>()? = transmute!(some);
                 part += 16;
-                if part >= len {
-                    break;
-                }
             }
             listed += len;
             if borrowed {
-                let points = self.points.get_mut(slots..slots + len)?;
+                let points = room.get_mut(slots..slots + len)?;
                 read_borrowed(zone, &run, origin, points)?;
                 *self.borrowed.get_mut(lenders)? = [slots as u16, run.key()];
                 lenders += 1;
@@ -187,15 +193,21 @@ impl Vertices {
             }
         }
         let boundary = u8::try_from(listed).ok()? - BOUNDARY_AT;
-        Some(Outline { slots, boundary, owned_boundary: runs.listed as u8, shape_at: runs.bits.at })
+        room.get_mut(slots..)?.fill(MaybeUninit::new([0; 2]));
+        #[allow(unsafe_code)]
+        // SAFETY: `read_own` wrote the first `owned`, `slots` has grown only by what
+        // `read_borrowed` wrote, and the rest were written just now.
+        let points = unsafe { &*room.as_ptr().cast::<Points>() };
+        let (owned_boundary, shape_at) = (runs.listed as u8, runs.bits.at);
+        Some((Outline { slots, boundary, owned_boundary, shape_at }, points))
     }
 
     /// For each of the first `slots`, one bit for each side of the query that its vertex lies beyond.
     #[inline]
     #[target_feature(enable = "neon")]
-    pub(super) fn tags(&self, slots: usize) -> [uint8x16x4_t; 2] {
+    pub(super) fn tags(points: &Points, slots: usize) -> [uint8x16x4_t; 2] {
         let mut all = [vdupq_n_u8(0); 8];
-        let sixteens = self.points.as_chunks::<16>().0.iter().take(slots.div_ceil(16));
+        let sixteens = points.as_chunks::<16>().0.iter().take(slots.div_ceil(16));
         for (tags, points) in all.iter_mut().zip(sixteens) {
             // Saturating keeps a coordinate's sign.
             let twos: [int32x4_t; 8] = transmute!(*points);
