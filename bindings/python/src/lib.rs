@@ -145,7 +145,8 @@ mod native {
     use super::export::{export, raster};
     #[pymodule_export]
     use super::locator::{
-        border_distance, interpolate, labels, locate, locate_all, shoot, source_features, weights,
+        border_distance, interpolate, interpolate_rows, labels, locate, locate_all, shoot,
+        source_features, weights,
     };
     #[pymodule_export]
     use super::navigate::{neighbors, positions, source_ids, triangles, values};

@@ -61,18 +61,51 @@ pub fn locate<'py>(
     Ok(faces.into_pyarray(py))
 }
 
+/// For each point, its value in each of the named columns.
 #[pyfunction]
 pub fn interpolate<'py>(
     py: Python<'py>,
     blob: &Handle,
     points: Points<'py>,
     how: Search,
-    name: &str,
+    names: Vec<String>,
 ) -> PyResult<Array<'py, f64>> {
     let points = pairs(&points)?;
-    let values =
-        ask(py, blob, how, |locator| locator.interpolate(&[locator.column(name)?], points))?;
+    let values = ask(py, blob, how, |locator| {
+        let columns = names.iter().map(|name| locator.column(name));
+        let columns = columns.collect::<tinpack::Result<Vec<_>>>()?;
+        locator.interpolate(&columns, points)
+    })?;
     Ok(values.into_pyarray(py))
+}
+
+/// Each of `rows`, which has a value for each source id of a vertex, at each point. Also returns how
+/// long a row must be, and no values if it is shorter.
+#[pyfunction]
+pub fn interpolate_rows<'py>(
+    py: Python<'py>,
+    blob: &Handle,
+    points: Points<'py>,
+    how: Search,
+    rows: numpy::PyReadonlyArray2<'py, f64>,
+) -> PyResult<(Array<'py, f64>, u64)> {
+    let (points, rows) = (pairs(&points)?, rows.as_array());
+    let (values, needed) = ask(py, blob, how, |locator| {
+        let found = locator.source_weights(points)?;
+        let needed = found.iter().flatten().flat_map(|at| at.vertices).max().map_or(0, |id| id + 1);
+        let mut values = Vec::new();
+        for row in rows.outer_iter().filter(|row| row.len() as u64 >= needed) {
+            // A vertex with no weight has no say, even if its value is missing.
+            let share = |at: &Corners, corner: usize| match at.weights[corner] {
+                0.0 => 0.0,
+                weight => weight * row[at.vertices[corner] as usize],
+            };
+            let value = |at: &Corners| share(at, 0) + share(at, 1) + share(at, 2);
+            values.extend(found.iter().map(|at| at.as_ref().map_or(f64::NAN, value)));
+        }
+        Ok((values, needed))
+    })?;
+    Ok((values.into_pyarray(py), needed))
 }
 
 /// Each point's three vertices, by their source ids if `source`, and their weights.

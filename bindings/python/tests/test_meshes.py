@@ -53,6 +53,10 @@ def test_interpolation_agrees_with_scipy(mesh, delaunay, heights, queries):
     series = mesh.interpolate(np.stack([heights, 2 * heights]), *queries.T)
     assert_allclose(series, [expected, 2 * expected], atol=1e-6)
     assert_array_equal(mesh.interpolate(heights, delaunay.points), heights)
+    strided = np.stack([heights, 2 * heights], axis=-1).T
+    assert_array_equal(mesh.interpolate(strided, queries), series)
+    both = [mesh.interpolate(name, queries) for name in ("number", "z")]
+    assert_array_equal(mesh.interpolate(["number", "z"], queries), both)
     faces = delaunay.find_simplex(queries)
     assert_array_equal(mesh.interpolate("number", queries), np.where(faces < 0, np.nan, faces))
 

@@ -1,5 +1,6 @@
 """An opened blob, and its queries."""
 
+import math
 import os
 import re
 from collections.abc import Sequence
@@ -126,7 +127,7 @@ class Blob:
 
     def interpolate(
         self,
-        values: str | ArrayLike,
+        values: str | Sequence[str] | ArrayLike,
         x: ArrayLike,
         y: ArrayLike | None = None,
         *,
@@ -134,28 +135,35 @@ class Blob:
         threads: int = 0,
         crs: Crs | None = None,
     ) -> Floats:
-        """A stored column at each point, or the caller's own values for the vertices.
+        """A stored column at each point, a list of them, or the caller's values for the vertices.
 
         The last axis of ``values`` is indexed by the input's vertex ids, so the blob must have
-        been built with ``keep_vertex_ids``. Other axes, such as time, come first in the result.
+        been built with ``keep_vertex_ids``. Other axes, such as time, come first in the result,
+        as does the axis of a list of columns.
         """
+        points, shape = projected(self._handle, x, y, crs)
+        how = (nearest, threads)
         if isinstance(values, str):
-            points, shape = projected(self._handle, x, y, crs)
-            how = (nearest, threads)
-            return _native.interpolate(self._handle, points, how, values).reshape(shape)
+            return _native.interpolate(self._handle, points, how, [values]).reshape(shape)
+        if isinstance(values, list | tuple) and values and isinstance(values[0], str):
+            found = _native.interpolate(self._handle, points, how, [str(name) for name in values])
+            return np.moveaxis(found.reshape(*shape, len(values)), -1, 0)
         given = _arrays.floats(values)
-        vertices, weights = self.weights(
-            x, y, source=True, nearest=nearest, threads=threads, crs=crs
-        )
-        needed = max(self.info.vertices, int(vertices.max(initial=0)) + 1)
+        self._check_source_vertices()
+        rows = np.require(np.atleast_1d(given), requirements=["ALIGNED"])
+        rows = rows.reshape(math.prod(rows.shape[:-1]), rows.shape[-1])
+        found, needed = _native.interpolate_rows(self._handle, points, how, rows)
+        needed = max(self.info.vertices, needed)
         if given.ndim == 0 or given.shape[-1] < needed:
             raise Error(
                 f"the values have the shape {given.shape}; give the last axis one for each of the "
                 f"input's vertex ids, which is {needed} or more"
             )
-        # A vertex with no weight has no say, even if its value is missing.
-        shares = np.where(weights == 0, 0.0, given[..., vertices]) * weights
-        return np.asarray(shares.sum(axis=-1))
+        return found.reshape(given.shape[:-1] + shape)
+
+    def _check_source_vertices(self) -> None:
+        if self.info.vertices and self.info.layout == "pieces":
+            self.source_vertices(0)
 
     def weights(
         self,
@@ -171,8 +179,8 @@ class Blob:
 
         With ``source``, the vertices have the input's ids.
         """
-        if source and self.info.vertices and self.info.layout == "pieces":
-            self.source_vertices(0)
+        if source:
+            self._check_source_vertices()
         points, shape = projected(self._handle, x, y, crs)
         vertices, weights = _native.weights(self._handle, points, (nearest, threads), source)
         return vertices.reshape(*shape, 3), weights.reshape(*shape, 3)
