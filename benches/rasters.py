@@ -26,7 +26,7 @@ from rasterio.windows import Window
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", Path(__file__).parent.parent / "target"))
 TINPACK = os.environ.get("TINPACK", str(TARGET / "release" / "tinpack"))
 SRTM = "more/N44W072.tif"
-ERRORS = {
+ERRORS: dict[str, list[float]] = {
     "terrain/startin_dem_01.tif": [1, 2, 5, 20],
     SRTM: [2, 5, 10, 30],
     "more/us_nga_egm96_15.tif": [0.1, 1],
@@ -112,7 +112,7 @@ def mirrored(folder: Path, copies: int, one_file: bool) -> list[Path]:
     places = [(row, column) for row in range(copies) for column in range(copies)]
 
     def copy(row: int, column: int) -> NDArray[np.int16]:
-        return heights[:: -1 if row % 2 else 1, :: -1 if column % 2 else 1]
+        return np.asarray(heights[:: -1 if row % 2 else 1, :: -1 if column % 2 else 1])
 
     if one_file:
         profile.update(width=copies * side + 1, height=copies * side + 1, bigtiff="if_safer")

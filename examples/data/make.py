@@ -105,4 +105,7 @@ if __name__ == "__main__":
     parser.add_argument("data", choices=["hills", "estuary", "survey"])
     parser.add_argument("--points", type=int, default=5000, help="in each tile of a survey")
     args = parser.parse_args()
-    {"hills": hills, "estuary": estuary, "survey": lambda: survey(args.points)}[args.data]()
+    if args.data == "survey":
+        survey(args.points)
+    else:
+        {"hills": hills, "estuary": estuary}[args.data]()

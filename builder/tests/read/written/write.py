@@ -1,4 +1,4 @@
-"""Writes the files of this folder with GDAL, netCDF4 and VTK. `../model_files.rs` says what they hold.
+"""Writes the files of this folder with GDAL, netCDF4 and VTK, for `../model_files.rs`.
 
 pip install netCDF4 rasterio vtk && python write.py
 """
