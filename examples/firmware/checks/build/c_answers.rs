@@ -23,9 +23,8 @@ pub fn write_plain_shapes(out: &Path) -> Result<()> {
     let vertices =
         square(0.0, 0.0).into_iter().chain([[2.0, 2.0, 10.0]]).chain(square(6.0, f64::NAN));
     let triangles = [[0u64, 1, 4], [1, 2, 4], [2, 3, 4], [3, 0, 4], [5, 6, 7], [5, 7, 8]];
-    let (bytes, _) = Builder::new()
-        .lonlat(true)
-        .build_to_vec([Iterators::new(vertices, triangles.into_iter())])?;
+    let (bytes, _) =
+        Builder::new().lonlat(true).build_to_vec([Iterators::new(vertices, triangles)])?;
     Ok(Blob::from_bytes(bytes)?.emit(out.join("pyramid.h"), Placement::new())?)
 }
 
