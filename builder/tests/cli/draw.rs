@@ -183,8 +183,9 @@ fn a_cloud_reports_its_duplicates_and_keeps_to_the_budget() {
     assert_eq!(said, "warning: 1 duplicate point in x and y, left out: in, vertex 2\n");
     assert_has(&site.run(0, "locate out.tin --at 0,0").out, &["0,0,0,1\n"]);
     site.run(1, "build in -o out.tin --strict");
-    site.write("in", "1 2 3\n".repeat(200_000));
-    assert_has(&site.run(1, "build in -o out.tin --memory 64M").err, &["64 MiB hold", "--memory"]);
+    site.write("in", "1 2 3\n".repeat(200_000) + "4 0 1\n0 4 1\n");
+    assert_has(&site.run(0, "build in -o out.tin --memory 64M").err, &["199999 duplicate points"]);
+    assert_eq!(site.info("out.tin")["vertices"], 3);
 }
 
 #[test]

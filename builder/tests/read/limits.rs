@@ -65,7 +65,7 @@ fn one_feature_must_fit_the_budget_and_many_need_not() {
     }
     assert_rejected(read_map("a.geojson", ring(4100)), Line(1), "one feature is too large");
 
-    // It announces a polygon of 5,000 points, and is zipped so that its length cannot refute that.
+    // It announces a shape of 1 MiB, and is zipped so that its length cannot refute that.
     let mut shape = [0; 152];
     for (at, word) in [(0, 9994), (24, 1 << 20), (104, 1 << 19)] {
         shape[at..][..4].copy_from_slice(&u32::to_be_bytes(word));
@@ -73,7 +73,15 @@ fn one_feature_must_fit_the_budget_and_many_need_not() {
     for (at, word) in [(108, 5), (144, 1), (148, 5000)] {
         shape[at..][..4].copy_from_slice(&u32::to_le_bytes(word));
     }
-    assert_rejected(read_map("a.shp", gzip(shape)), Byte(100), "5000 points, and 4096 fit");
+    assert_rejected(read_map("a.shp", gzip(shape)), Byte(100), "a shape has 1048576 bytes");
+
+    // The bytes of this polygon fit the budget, and its 5,000 points do not.
+    let mut shape = [&shape[..], &[0; 4 + 16 * 5000]].concat();
+    let words = shape.len() as u32 / 2;
+    for (at, word) in [(24, words), (104, words - 54)] {
+        shape[at..][..4].copy_from_slice(&u32::to_be_bytes(word));
+    }
+    assert_rejected(read_map("a.shp", shape), Byte(100), "5000 points, and 4096 fit");
 }
 
 #[test]
