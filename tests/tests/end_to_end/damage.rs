@@ -195,6 +195,7 @@ fn wrong_records_under_right_checksums_are_named() {
         (header(|header| header.bits[3] += 8), "bits of columns"),
         (header(|header| header.worst_pieces = 0.into()), "triangle 0: finding it takes more"),
         (header(|header| header.parameters.limits.pieces = 2.into()), "zone 0: it has more pieces"),
+        (header(|header| header.parameters.limits.queue = 2.into()), "larger than the header"),
         (header(|header| header.extent[0] -= 1), "beyond the bounds"),
         (header(|header| header.grid[1].per_step = 0.into()), "section Mesh: the grid"),
         (zone(|zone| zone.first_face += 1), "zone 3: its ids do not follow"),

@@ -57,7 +57,8 @@ fn own_row(blob: &Blob, [x, y]: [f64; 2]) -> Option<Row> {
     if let Ok(map) = blob.map() {
         let feature = map.locate(map.point(x, y)).unwrap()?;
         let label = map.label(feature).unwrap().map(str::to_owned);
-        return Some((feature.0, map.source_id(feature).unwrap(), label, Vec::new()));
+        let values = map.columns().map(|column| map.value(feature, &column.unwrap()).unwrap());
+        return Some((feature.0, map.source_id(feature).unwrap(), label, values.collect()));
     }
     let array = blob.implicit().unwrap();
     let workspace = &mut Workspace::new();

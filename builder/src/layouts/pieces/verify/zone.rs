@@ -194,7 +194,8 @@ fn check_vertices(
     let head = &piece.head;
     let limits = subject.header.parameters.limits;
     require(
-        head.vertices <= limits.vertices.get() && head.boundary <= limits.boundary.get(),
+        head.vertices <= limits.vertices.get().min(limits.queue.get())
+            && head.boundary <= limits.boundary.get(),
         "it is larger than the header allows",
     )?;
     require(
