@@ -41,7 +41,7 @@ measure() {
   case $chip in
     m0) budgets=(14336 14336 25600) ;;
     m4f) budgets=(12288 12288 22300) ;;
-    rv32) budgets=(18500 19000 33000) ;;
+    rv32) budgets=(17550 18050 31750) ;;
   esac
   for kept in decimals cells all; do
     code=$(code_bytes "$kept")

@@ -21,7 +21,7 @@ const INSTRUCTIONS: [Option<u32>; 4] = if cfg!(target_abi = "eabihf") {
 } else if cfg!(target_arch = "arm") {
     [Some(12_450), Some(36_300), Some(3_850), Some(12_900)]
 } else {
-    [Some(11_000), Some(30_000), Some(2_450), Some(11_000)]
+    [Some(8_600), Some(27_800), Some(2_450), Some(9_200)]
 };
 const RAM: Option<u32> = Some(2048);
 const BLOB_BYTES: Option<u32> = Some(96 * 1024);
