@@ -65,7 +65,8 @@ decoders() {
 pack_terrain() {
   [[ -z ${TINPACK_TERRAIN:-} ]] || return 0
   local host=${CARGO_TARGET_DIR%/*}
-  (cd "$root" && cargo build --quiet --workspace --bin tinpack --target-dir "$host")
+  # With the examples, the features are those of the tests, so the compiled crates are shared.
+  (cd "$root" && cargo build --quiet --workspace --bin tinpack --examples --target-dir "$host")
   export TINPACK_TERRAIN=$CARGO_TARGET_DIR/terrain.tin
   mkdir -p "$CARGO_TARGET_DIR"
   "$host/debug/tinpack" build "$TINPACK_CORPUS/more/N44W072.tif" --max-error 10 --profile chip -o "$TINPACK_TERRAIN"

@@ -10,6 +10,8 @@ use tinpack_core::{Map, Mesh, optimal, schnyder};
 
 use super::codecs;
 use super::locator::FeatureTable;
+#[cfg(doc)]
+use crate::Error;
 use crate::layouts::implicit;
 use crate::model::blob::RawBlob;
 #[cfg(feature = "draw")]
@@ -61,7 +63,7 @@ impl Blob {
     /// `path` may also be an http or https URL. [`summary`](Self::summary), the
     /// [`locator`](Self::locator), and windows of a mesh's exports and pictures then read only the
     /// ranges that they need. Anything else first copies the blob to a temporary file, and refuses
-    /// one of over 1 GiB. A read that fails is an [`Error::Io`](crate::Error::Io).
+    /// one of over 1 GiB. A read that fails is an [`Error::Io`].
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         RawBlob::open(path.as_ref(), codecs::to_read).map(Self::new)
     }

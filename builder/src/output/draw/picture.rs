@@ -16,7 +16,7 @@ use crate::{Error, Kind, Layout, Result, Summary};
 
 const SIZES: RangeInclusive<u32> = 64..=4096;
 
-/// What [`Blob::draw`] shows.
+/// What [`Blob::draw`](crate::Blob::draw) shows.
 ///
 /// ```
 /// # use tinpack::{Arrays, Blob, Builder};
@@ -38,7 +38,7 @@ pub struct Picture {
     points: Vec<[f64; 2]>,
 }
 
-/// What [`Blob::draw`] made.
+/// What [`Blob::draw`](crate::Blob::draw) made.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Drawn {

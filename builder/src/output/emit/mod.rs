@@ -10,7 +10,7 @@ use crate::model::blob::RawBlob;
 use crate::output::create_output;
 use crate::{Error, Result};
 
-/// Where a flash image goes, for [`Blob::emit`].
+/// Where a flash image goes, for [`Blob::emit`](crate::Blob::emit).
 ///
 /// ```
 /// # use tinpack::{Arrays, Blob, Builder};
