@@ -1,6 +1,7 @@
 import _thread
 import doctest
 import pickle
+import signal
 import threading
 import time
 
@@ -107,7 +108,10 @@ def test_other_threads_run_during_a_query(mesh):
     assert len(ticks) > 100
 
 
-def test_ctrl_c_stops_a_build_and_leaves_nothing(tmp_path):
+def test_ctrl_c_stops_a_build_and_leaves_nothing(tmp_path, request):
+    # A shell's background job starts with the signal ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     corners = np.arange(900_000).reshape(-1, 3)
     points = np.random.default_rng(4).integers(0, 10**6, (corners.size, 2))
 
