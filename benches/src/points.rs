@@ -33,6 +33,10 @@ impl Survey {
             for mut point in points.points().map(Result::unwrap) {
                 point.x = if way & 1 == 0 { point.x } else { min.x + max.x - point.x };
                 point.y = if way & 2 == 0 { point.y } else { min.y + max.y - point.y };
+                // The reader takes a zero for no value, and the writer wants one.
+                let format = header.point_format();
+                point.nir = point.nir.or(format.has_nir.then_some(0));
+                point.gps_time = point.gps_time.or(format.has_gps_time.then_some(0.0));
                 positions.push([point.x, point.y]);
                 writer.write_point(point).unwrap();
             }
