@@ -105,7 +105,7 @@ has_target() {
 }
 
 # cross build|clippy ARGUMENT...: cargo for $target. Without that target's standard library,
-# Debian's compiler builds `core` from source.
+# Debian's compiler builds `core` from source. It is a few releases older than the crates ask for.
 cross() {
   local verb=$1 options=(--release --target "$target")
   shift
@@ -113,9 +113,9 @@ cross() {
     cargo "$verb" "${options[@]}" "$@"
   elif [[ $verb == clippy ]]; then
     need debian-clippy
-    debian-clippy clippy "${options[@]}" -Zbuild-std=core "$@"
+    debian-clippy clippy "${options[@]}" --ignore-rust-version -Zbuild-std=core "$@"
   else
     need debian-cargo
-    debian-cargo "$verb" "${options[@]}" -Zbuild-std=core "$@"
+    debian-cargo "$verb" "${options[@]}" --ignore-rust-version -Zbuild-std=core "$@"
   fi
 }

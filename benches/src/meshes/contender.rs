@@ -4,11 +4,15 @@ use std::hint::black_box;
 
 use tinpack::{Blob, BlobCursor, Column, Cursor, interpolate_batch};
 use tinpack_core::raw::{Vectors, narrowed};
+use tinpack_testkit::Plain;
 
 /// Something that gives the height of a mesh at a point.
 pub trait Contender {
     /// The height, or NaN outside.
     fn height(&mut self, point: [f64; 2]) -> f64;
+
+    /// Makes a triangulation of its own the same as `mesh`. This is not timed.
+    fn match_surface(&mut self, _mesh: &Plain) {}
 
     /// The heights, taking the points one at a time in the order given.
     fn singly(&mut self, points: &[[f64; 2]]) -> Vec<f64> {

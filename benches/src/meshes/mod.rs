@@ -99,6 +99,7 @@ fn rows<'a>(mesh: &Plain, delaunay: bool, blobs: &'a [(f64, Blob); 3]) -> Vec<Ro
         Row::peer("uniform grid", Both, || UniformGrid::<Separate>::new(mesh)),
         Row::peer("uniform grid, shared vertices", Both, || UniformGrid::<Shared>::new(mesh)),
     ];
+    rows.iter_mut().for_each(|row| row.contender.match_surface(mesh));
     let (widest, balanced) = (Vectors::widest(), &blobs[1].1);
     for ((name, _), (built, blob)) in PROFILES.iter().zip(blobs) {
         rows.push(Row {

@@ -6,7 +6,7 @@ use geo_index::rtree::sort::HilbertSort;
 use geo_index::rtree::{RTree, RTreeBuilder, RTreeIndex};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, PointDistance, RTreeObject};
-use spade::handles::FaceHandle;
+use spade::handles::{FaceHandle, FixedVertexHandle};
 use spade::{
     ConstrainedDelaunayTriangulation, HasPosition, HierarchyHintGenerator, HintGenerator,
     LastUsedVertexHintGenerator, Point2, PositionInTriangulation, Triangulation,
@@ -152,7 +152,7 @@ pub fn rstar(mesh: &Plain) -> rstar::RTree<Leaf<[f64; 3]>> {
 
 impl Contender for rstar::RTree<Leaf<[f64; 3]>> {
     fn height(&mut self, point: Xy) -> f64 {
-        self.locate_at_point_int(&point).map_or(f64::NAN, |leaf| plane(&(leaf.0, leaf.1), point))
+        self.locate_at_point_int(point).map_or(f64::NAN, |leaf| plane(&(leaf.0, leaf.1), point))
     }
 }
 
@@ -170,7 +170,7 @@ impl RstarApart {
 impl Contender for RstarApart {
     fn height(&mut self, point: Xy) -> f64 {
         let height = |leaf: &Leaf<u32>| plane(&(leaf.0, self.1[leaf.1 as usize]), point);
-        self.0.locate_at_point_int(&point).map_or(f64::NAN, height)
+        self.0.locate_at_point_int(point).map_or(f64::NAN, height)
     }
 }
 
@@ -191,7 +191,7 @@ impl RstarShared {
 
 impl Contender for RstarShared {
     fn height(&mut self, point: Xy) -> f64 {
-        let found = self.0.locate_all_at_point_int(&point, |leaf| {
+        let found = self.0.locate_all_at_point_int(point, |leaf| {
             height_in(&of_shared(&self.1, leaf.data), point)
                 .map_or(ControlFlow::Continue(()), ControlFlow::Break)
         });
@@ -243,6 +243,18 @@ impl<H: HintGenerator<f64>> Spade<H> {
 }
 
 impl<H: HintGenerator<f64>> Contender for Spade<H> {
+    /// Of four points on one circle, spade may have taken the other diagonal.
+    fn match_surface(&mut self, mesh: &Plain) {
+        for &[a, b, c] in &mesh.triangles {
+            for ends in [[a, b], [b, c], [c, a]] {
+                let [from, to] = ends.map(|end| FixedVertexHandle::from_index(end as usize));
+                if self.0.get_edge_from_neighbors(from, to).is_none() {
+                    self.0.add_constraint(from, to);
+                }
+            }
+        }
+    }
+
     fn height(&mut self, point: Xy) -> f64 {
         let inside = |face: FaceHandle<'_, _, Vertex, _, _, bool>| {
             let corners = FaceHandle::as_inner(&face).filter(|face| *face.data())?.vertices();

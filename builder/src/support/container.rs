@@ -113,6 +113,6 @@ impl ContainerWriter {
 
 /// Appends a text to a Metadata section, and returns its offset there.
 pub fn add_text(section: &mut Vec<u8>, tag: u16, text: &str) -> u32 {
-    section.extend(postcard::to_stdvec(&(tag, text)).expect("a pair can be written to memory"));
+    section.extend(postcard::to_vec(&(tag, text)).expect("a pair can be written to memory"));
     (section.len() - text.len()) as u32
 }

@@ -45,7 +45,7 @@ impl Ruling {
         for _ in 0..64 {
             (before, last) = (last, [0, 1].map(|at| rest.floor() * last[at] + before[at]));
             if last[0] > 0.0 && (last[0] / last[1] - self.size).abs() <= tolerance {
-                return Some(last).filter(|_| last[0] <= PER_STEP[1]);
+                return (last[0] <= PER_STEP[1]).then_some(last);
             }
             rest = rest.fract().recip();
         }

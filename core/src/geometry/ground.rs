@@ -231,7 +231,9 @@ impl Ground {
                     closest = Some((limit, share as u64 >> (HALVINGS + ALONG_BITS - EDGE_BITS)));
                 }
             }
-            (start, size, from) = (end, end & end.wrapping_neg(), to);
+            #[allow(clippy::manual_isolate_lowest_one, reason = "Debian's compiler lacks it")]
+            let lowest_bit = end & end.wrapping_neg();
+            (start, size, from) = (end, lowest_bit, to);
         }
         closest
     }

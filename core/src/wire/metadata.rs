@@ -1,10 +1,11 @@
 //! Text that describes a blob: a run of postcard pairs `(tag: u16, text: &str)`.
 
-use postcard::Error::DeserializeUnexpectedEnd as CutShort;
-use postcard::{Deserializer, de_flavors::Flavor};
+use core::convert::Infallible;
+
+use postcard::{Deserializer, UnexpectedEnd, de_flavors::Flavor};
 use serde::Deserialize;
 
-use crate::{Error, Part, Result};
+use crate::{Error, Part};
 
 /// A column's name. These come in column order.
 pub const TAG_COLUMN: u16 = 1;
@@ -23,23 +24,24 @@ struct Unread<'a>(&'a [u8]);
 
 impl<'a> Flavor<'a> for Unread<'a> {
     type Remainder = &'a [u8];
-    type Source = &'a [u8];
+    type PopError = UnexpectedEnd;
+    type FinalizeError = Infallible;
 
-    fn pop(&mut self) -> postcard::Result<u8> {
-        self.0.split_off_first().copied().ok_or(CutShort)
+    fn pop(&mut self) -> Result<u8, UnexpectedEnd> {
+        self.0.split_off_first().copied().ok_or(UnexpectedEnd)
     }
 
-    fn try_take_n(&mut self, count: usize) -> postcard::Result<&'a [u8]> {
-        self.0.split_off(..count).ok_or(CutShort)
+    fn try_take_n(&mut self, count: usize) -> Result<&'a [u8], UnexpectedEnd> {
+        self.0.split_off(..count).ok_or(UnexpectedEnd)
     }
 
-    fn finalize(self) -> postcard::Result<&'a [u8]> {
+    fn finalize(self) -> Result<&'a [u8], Infallible> {
         Ok(self.0)
     }
 }
 
 /// The `nth` text that has `tag`, borrowed from the section. Unknown tags are passed over.
-pub fn find(mut section: &[u8], tag: u16, mut nth: usize) -> Result<Option<&str>> {
+pub fn find(mut section: &[u8], tag: u16, mut nth: usize) -> crate::Result<Option<&str>> {
     while !section.is_empty() {
         let mut reader = Deserializer::from_flavor(Unread(section));
         let ((found, text), rest) = <(u16, &str)>::deserialize(&mut reader)

@@ -121,7 +121,7 @@ fn summary(blob: &RawBlob) -> tinpack_core::Result<Summary> {
         source_ids: tables.source_column()?.is_some(),
         decoders: Some(mesh.decoders()?),
         workspace_words: [0, 1].map(|pieces| mesh.workspace_words(pieces)),
-        worst_case: Some(mesh.worst_case()?).filter(|_| mesh.kind() != Kind::Surface),
+        worst_case: (mesh.kind() != Kind::Surface).then_some(mesh.worst_case()?),
         counts: vec![
             ("pieces", header.pieces.get()),
             ("zones", tables.zone_count),

@@ -252,7 +252,7 @@ pub fn geo_keys(text: Option<&str>, lonlat: bool) -> Option<GeoKeys> {
                 (IN_DOUBLES, numbers.len(), keys.doubles.len() - numbers.len())
             }
             Text(text) => {
-                keys.text.extend(text.bytes().chain([b'|']));
+                keys.text.extend(text.bytes().chain(*b"|"));
                 (IN_TEXT, text.len() + 1, keys.text.len() - text.len() - 1)
             }
         };

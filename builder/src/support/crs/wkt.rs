@@ -27,9 +27,9 @@ impl Node {
             *text = text.trim_start_matches(|it: char| it.is_whitespace() || it == ',');
             if let Some(rest) = text.strip_prefix([']', ')']) {
                 *text = rest;
-                return Some(self).filter(|_| depth > 0);
+                return (depth > 0).then_some(self);
             } else if text.is_empty() {
-                return Some(self).filter(|_| depth == 0);
+                return (depth == 0).then_some(self);
             } else if text.starts_with('"') {
                 let mut pieces = Vec::new();
                 while let Some(rest) = text.strip_prefix('"') {
@@ -43,7 +43,7 @@ impl Node {
             let (word, rest) = text.split_at(text.find(['[', '(', ']', ')', ','])?);
             *text = rest;
             if let Some(rest) = rest.strip_prefix(['[', '(']) {
-                *text = Some(rest).filter(|_| depth < MAX_DEPTH)?;
+                *text = (depth < MAX_DEPTH).then_some(rest)?;
                 let node = Self { keyword: word.trim().to_ascii_uppercase(), ..Self::default() };
                 self.nodes.push(node.fill(text, depth + 1)?);
             } else {
@@ -127,7 +127,7 @@ fn bind(datum: &mut Datum, transformation: &Node) {
         }
     }
     datum.gridded = transformation.get("PARAMETERFILE").is_some();
-    datum.to_wgs84 = Some(shift).filter(|_| !datum.gridded);
+    datum.to_wgs84 = (!datum.gridded).then_some(shift);
 }
 
 fn projection(node: &Node, metres: f64, radians: f64) -> Option<Projection> {

@@ -27,7 +27,7 @@ const SCRATCH: &str = "scratch.";
 const PARTS: &str = ".parts";
 
 fn to_postcard<T: Serialize>(value: &T) -> Vec<u8> {
-    postcard::to_stdvec(value).expect("plain data can be written to memory")
+    postcard::to_vec(value).expect("plain data can be written to memory")
 }
 
 /// Where a build spills to.

@@ -19,7 +19,7 @@ impl Builder {
             inputs,
             tasks,
         );
-        postcard::to_stdvec(&terms).expect("plain data can be written to memory")
+        postcard::to_vec(&terms).expect("plain data can be written to memory")
     }
 
     /// As [`build`](Self::build), in rounds of up to `tasks`, which `scheduler` gives to

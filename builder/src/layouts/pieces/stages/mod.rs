@@ -198,7 +198,7 @@ pub fn work_dir(builder: &Builder, sources: &[&mut dyn Source], output: Option<&
     let job = inputs.map(|inputs| {
         (env!("CARGO_PKG_VERSION"), &builder.recipe, builder.ids_out.is_some(), inputs)
     });
-    WorkDir { path, fingerprint: job.and_then(|job| postcard::to_stdvec(&job).ok()) }
+    WorkDir { path, fingerprint: job.and_then(|job| postcard::to_vec(&job).ok()) }
 }
 
 /// Builds `sources` into `output`, or into the returned bytes if there is none.

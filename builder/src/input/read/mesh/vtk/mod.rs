@@ -138,7 +138,8 @@ impl Columns {
     fn read(&mut self, row: &mut Vec<f64>) -> Result<()> {
         for (numbers, wanted, parts) in &mut self.series {
             for part in 0..*parts {
-                row.extend(Some(numbers.next()?).filter(|_| part == *wanted));
+                let number = numbers.next()?;
+                row.extend((part == *wanted).then_some(number));
             }
         }
         Ok(())
