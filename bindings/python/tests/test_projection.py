@@ -43,16 +43,18 @@ def test_points_agree_to_a_centimetre(code: int) -> None:
         np.testing.assert_allclose(back, by_proj(code, 4326, expected), rtol=0, atol=9e-8)
 
 
-@pytest.mark.filterwarnings("ignore:.*datum")
-@pytest.mark.parametrize(("code", "metres"), [(5514, 1), (23030, 5)])
-def test_overlapping_shifts_agree_within_their_accuracy(code: int, metres: float) -> None:
-    """Where the areas of several shifts hold a point, PROJ may take another than we do."""
+@pytest.mark.parametrize("code", [5514, 23030, 23095, 3003, 22092, 29189, 31287, 21149, 5221, 2084])
+def test_where_shifts_overlap_a_point_agrees_or_warns(code: int) -> None:
+    """These have shifts for a sea, withdrawn ones, or areas that a projection widens."""
     west, south, east, north = CRS(code).area_of_use.bounds
-    shares = np.random.default_rng(code).uniform(0.35, 0.65, (50, 2))
+    shares = np.random.default_rng(code).uniform(0.02, 0.98, (12, 2))
     points = by_proj(4326, code, [west, south] + shares * [east - west, north - south])
-    found = tinpack.pack(TRIANGLE, from_crs=4326).project(points, crs=code)
-    gaps = Geod(ellps="WGS84").inv(*found.T, *by_proj(code, 4326, points).T)[2]
-    assert gaps.max() < metres
+    blob = tinpack.pack(TRIANGLE, from_crs=4326)
+    for point, expected in zip(points, by_proj(code, 4326, points), strict=True):
+        with warnings.catch_warnings(record=True) as told:
+            warnings.simplefilter("always")
+            found = blob.project([point], crs=code)[0]
+        assert told or Geod(ellps="WGS84").inv(*found, *expected)[2] < 0.01, expected
 
 
 def test_a_shift_that_needs_a_grid_warns_with_the_error() -> None:

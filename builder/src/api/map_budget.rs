@@ -5,6 +5,7 @@ use geo_index::rtree::sort::HilbertSort;
 use geo_index::rtree::{RTreeBuilder, RTreeIndex};
 
 use crate::model::source::{BYTES_A_MAP_POINT, MAP_TOO_LARGE, MAX_MAP_POINTS};
+use crate::support::geometry::box_of;
 use crate::{Builder, Error, Feature, Result, Schema, Sink, Source};
 
 /// The most segments, and the most polygons, that are kept.
@@ -18,12 +19,6 @@ const FILE_BYTES_A_POINT: u64 = 6;
 
 /// The ends of a segment, or the least and the greatest corner of a box.
 type Pair = [[f64; 2]; 2];
-
-fn box_of(points: &[[f64; 2]]) -> Pair {
-    points.iter().fold([[f64::MAX; 2], [f64::MIN; 2]], |[low, high], &[x, y]| {
-        [[low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)]]
-    })
-}
 
 /// Whether `other` crosses a segment, or ends inside it.
 fn cuts(other: Pair, segment: Pair) -> bool {
@@ -81,13 +76,13 @@ impl Census<'_> {
             return 0.0;
         }
         let mut tree = RTreeBuilder::<f64>::new(kept.len() as u32);
-        for [low, high] in kept.iter().map(|ends| box_of(ends)) {
+        for [low, high] in kept.iter().map(|&ends| box_of(ends)) {
             tree.add(low[0], low[1], high[0], high[1]);
         }
         let tree = tree.finish::<HilbertSort>();
         let (mut asked, mut pairs, mut found) = (0, 0, 0);
         while asked < kept.len() && pairs < PAIRS {
-            let [low, high] = box_of(&kept[asked]);
+            let [low, high] = box_of(kept[asked]);
             let near = tree.search(low[0], low[1], high[0], high[1]);
             found += near.iter().filter(|&&it| cuts(kept[it as usize], kept[asked])).count();
             (asked, pairs) = (asked + 1, pairs + near.len() as u64);
@@ -129,7 +124,7 @@ impl Sink for Census<'_> {
 
     fn feature(&mut self, feature: &Feature) -> Result<()> {
         let (before, rings) = (self.items, || feature.polygons.iter().flatten());
-        rings().for_each(|ring| self.rings.add(box_of(ring)));
+        rings().for_each(|ring| self.rings.add(box_of(ring.iter().copied())));
         for path in rings().chain(&feature.lines) {
             self.items += path.len() as u64;
             path.windows(2).for_each(|ends| self.segments.add([ends[0], ends[1]]));

@@ -67,11 +67,17 @@ impl Reprojection {
     /// Where the points so far may be off, as when the best datum shift needs a grid, and by about
     /// how much.
     pub fn warnings(&self) -> Vec<String> {
-        self.transform
-            .remarks()
-            .into_iter()
-            .filter_map(|(warns, text)| warns.then_some(text))
-            .collect()
+        self.remarks(true)
+    }
+
+    /// The other datum shifts that the points so far have taken, each with its accuracy.
+    pub fn notes(&self) -> Vec<String> {
+        self.remarks(false)
+    }
+
+    fn remarks(&self, warnings: bool) -> Vec<String> {
+        let remarks = self.transform.remarks().into_iter();
+        remarks.filter_map(|(warns, text)| (warns == warnings).then_some(text)).collect()
     }
 }
 

@@ -16,6 +16,13 @@ pub fn bounds_of(points: impl IntoIterator<Item = Xy>) -> Bounds {
     })
 }
 
+/// As [`bounds_of`], for floats.
+pub fn box_of(points: impl IntoIterator<Item = [f64; 2]>) -> [[f64; 2]; 2] {
+    points.into_iter().fold([[f64::MAX; 2], [f64::MIN; 2]], |[min, max], [x, y]| {
+        [[min[0].min(x), min[1].min(y)], [max[0].max(x), max[1].max(y)]]
+    })
+}
+
 /// Whether two closed boxes share a point.
 #[inline]
 pub fn boxes_meet(a: &Bounds, b: &Bounds) -> bool {

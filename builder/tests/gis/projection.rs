@@ -29,6 +29,29 @@ fn points_land_where_proj_puts_them() {
 }
 
 #[test]
+fn a_place_with_several_shifts_takes_that_of_proj_or_warns() {
+    let (blob, _) = square("EPSG:4326", [0.0; 2], 1.0).pack(&Builder::new());
+    for (crs, point, place, warning) in [
+        // Venice, which is in the box of a shift for the Adriatic.
+        ("EPSG:3004", [2311186.0, 5035316.0], Some([12.32999811, 45.43999643]), ""),
+        // Outside Slovenia's area, but in the box round that area once it is projected.
+        ("EPSG:31287", [615819.0, 386234.0], Some([16.18998743, 47.34000190]), ""),
+        // The North Sea, which has shifts of its own within the boxes of those for the land.
+        ("EPSG:23095", [519460.0, 6052757.0], None, "also covers these points"),
+        // PROJ leaves this unshifted, some 350 m away.
+        ("EPSG:22092", [308870.0, 8770300.0], None, "withdrawn"),
+    ] {
+        let mut reprojection = blob.reprojection_from(crs).unwrap();
+        let [x, y] = reprojection.point(point);
+        if let Some([east, north]) = place {
+            assert!((x - east).hypot(y - north) < 9e-8, "{crs}: {x}, {y}");
+        }
+        let told = reprojection.warnings().concat();
+        assert!(told.contains(warning) && told.is_empty() == warning.is_empty(), "{crs}: {told}");
+    }
+}
+
+#[test]
 fn spellings_of_one_system_do_not_warn() {
     let others = |texts: &[&str]| {
         let maps = (0..).zip(texts).map(|(at, crs)| square(crs, [f64::from(2 * at), 0.0], 1.0));

@@ -3,7 +3,8 @@
 
 use std::ops::Range;
 
-use super::view::{Pixel, box_of};
+use super::view::Pixel;
+use crate::support::geometry::box_of;
 
 /// A triangle in view.
 #[derive(Clone, Copy)]

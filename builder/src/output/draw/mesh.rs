@@ -7,9 +7,10 @@ use rayon::prelude::*;
 use super::canvas::{Canvas, Facet};
 use super::palette::{Colour, INK, PAPER, Palette, Style, mix};
 use super::scene::{Fill, Image, Mark, Scene, Stroke};
-use super::view::{Pixel, View, box_of};
+use super::view::{Pixel, View};
 use super::{pieces, unpacked};
 use crate::model::blob::RawBlob;
+use crate::support::geometry::box_of;
 use crate::support::geometry::edges;
 use crate::{Kind, Layout, Result, Summary};
 

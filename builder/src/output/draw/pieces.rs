@@ -10,10 +10,11 @@ use tinpack_core::Storage;
 use tinpack_core::raw::{Piece, Region, Scale, Spot, WEIGHT_BITS, Xy, reader, tables};
 
 use super::canvas::{Band, Canvas, Facet};
-use super::view::{Pixel, View, box_of};
+use super::view::{Pixel, View};
 use crate::layouts::pieces::window::walk;
 use crate::model::blob::RawBlob;
 use crate::model::remote::AnyStorage;
+use crate::support::geometry::box_of;
 use crate::support::geometry::{Bounds, bounds_of};
 use crate::{Column, Cursor, Mesh, Result};
 

@@ -4,7 +4,8 @@
 //! pixels. Both steps keep a ring closed, and neither changes which part of the view it encloses. A
 //! *link* is a segment between two lattice points.
 
-use super::view::{Pixel, View, box_of};
+use super::view::{Pixel, View};
+use crate::support::geometry::box_of;
 
 /// A point of the lattice.
 pub type LatticePoint = [i16; 2];

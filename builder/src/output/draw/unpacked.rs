@@ -5,11 +5,12 @@
 use tinpack_core::raw::{Scale, Xy};
 
 use super::canvas::{Canvas, Facet};
-use super::view::{View, box_of};
+use super::view::View;
 use crate::Result;
 use crate::model::arrangement::Arrangement;
 use crate::model::blob::RawBlob;
 use crate::model::codec::{Outline, Unpacked};
+use crate::support::geometry::box_of;
 
 /// The sine and the cosine of the turn about y, and then about x.
 const TURNS: [[f64; 2]; 2] = [[0.6, 0.8], [0.28, 0.96]];

@@ -20,14 +20,6 @@ pub struct View {
     longitude: Option<f64>,
 }
 
-/// The least and the greatest corner of `points`.
-#[inline]
-pub fn box_of(points: impl IntoIterator<Item = Pixel>) -> [Pixel; 2] {
-    points.into_iter().fold([[f64::MAX; 2], [f64::MIN; 2]], |[min, max], [x, y]| {
-        [[min[0].min(x), min[1].min(y)], [max[0].max(x), max[1].max(y)]]
-    })
-}
-
 impl View {
     /// Fits the `window`, or else `bounds` with a margin, into `side` pixels. No longitude shows
     /// twice unless the window asks for that.

@@ -8,7 +8,7 @@ use crate::text;
 pub struct Projected<'a> {
     reprojection: Reprojection,
     answers: &'a mut dyn Answers,
-    /// The warnings that have been shown.
+    /// The warnings and notes that have been shown.
     told: Vec<String>,
 }
 
@@ -25,10 +25,14 @@ impl Answers for Projected<'_> {
 
     fn find(&mut self, points: &[[f64; 2]]) -> Result<()> {
         let projected = self.reprojection.points(points);
-        for warning in self.reprojection.warnings() {
-            if !self.told.contains(&warning) {
-                text::tell("warning", &warning);
-                self.told.push(warning);
+        let remarks =
+            [("warning", self.reprojection.warnings()), ("note", self.reprojection.notes())];
+        for (label, remarks) in remarks {
+            for remark in remarks {
+                if !self.told.contains(&remark) {
+                    text::tell(label, &remark);
+                    self.told.push(remark);
+                }
             }
         }
         self.answers.find(&projected)

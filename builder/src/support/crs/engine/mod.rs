@@ -1,5 +1,6 @@
 //! What needs the EPSG registry or the projections of `proj-core`.
 
+mod choice;
 mod meridians;
 mod methods;
 mod shift;

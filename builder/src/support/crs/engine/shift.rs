@@ -1,9 +1,9 @@
-//! Datum shifts: the ways from one datum to another, and the best of them at a place.
+//! Datum shifts: the routes from one datum to another, with their areas and their accuracy.
 //!
-//! As in PROJ, the best way is the most accurate of those whose area holds the place. A way that
-//! needs a grid is never taken, and is listed only so that the user can be told of it.
+//! A route that needs a grid is never taken, and is listed only so that the user can be told of it.
 
 use std::cmp::{Ordering, Reverse};
+use std::ops::RangeInclusive;
 
 use proj_core::{AreaOfUse, CoordinateOperation, HelmertParams, OperationMethod};
 use proj_core::{SelectionOptions, Transform, lookup_epsg, lookup_operation, operations_between};
@@ -14,6 +14,12 @@ use crate::support::crs::definition::Datum;
 const WGS84: u32 = 4326;
 /// The shifts that PROJ prefers whatever their accuracy.
 const USUAL: [&str; 3] = ["CH1903 to WGS 84 (2)", "GDA2020 to WGS 84 (2)", "GDA94 to WGS 84 (1)"];
+/// The operations for a sea whose area's name does not say "offshore".
+#[rustfmt::skip]
+const AT_SEA: [RangeInclusive<u32>; 12] = [
+    1088..=1094, 1146..=1146, 1811..=1811, 1814..=1814, 1853..=1853, 5050..=5059, 5062..=5067,
+    8971..=8971, 10089..=10092, 15710..=15712, 15754..=15754, 15852..=15856,
+];
 
 /// One operation of the registry, or a shift that a text gives.
 #[derive(Clone)]
@@ -24,6 +30,7 @@ struct Leg {
     accuracy: Option<f64>,
     /// West, south, east and north. The east is past 180 if the area crosses the seam.
     area: [f64; 4],
+    offshore: bool,
     superseded: bool,
 }
 
@@ -107,11 +114,13 @@ fn legs(from: u32, to: u32) -> Vec<Leg> {
                     some => some,
                 },
             };
+            let at_sea = operation.id.is_some_and(|id| AT_SEA.iter().any(|it| it.contains(&id.0)));
             legs.extend(operation.areas_of_use.iter().map(|area| Leg {
                 transform: transform.clone(),
                 name: operation.name.clone(),
                 accuracy: operation.accuracy.map(|it| it.meters),
                 area: area_of(area),
+                offshore: at_sea || area.name.replace("and offshore", "").contains("offshore"),
                 superseded: operation.superseded,
             }));
         }
@@ -129,6 +138,7 @@ fn declared(datum: &Datum, back: bool) -> Option<Leg> {
         name: "the CRS's own TOWGS84".to_owned(),
         accuracy: None,
         area: EVERYWHERE,
+        offshore: false,
         superseded: false,
     })
 }
@@ -137,13 +147,27 @@ fn declared(datum: &Datum, back: bool) -> Option<Leg> {
 #[derive(Clone)]
 pub struct Route {
     legs: Vec<Leg>,
-    area: [f64; 4],
+    /// As that of a leg.
+    pub area: [f64; 4],
+    /// The area's size on the globe.
+    pub size: f64,
 }
 
 impl Route {
     fn of(legs: &[&Leg]) -> Option<Self> {
         let area = legs.iter().try_fold(EVERYWHERE, |area, leg| overlap(area, leg.area))?;
-        Some(Self { legs: legs.iter().map(|&leg| leg.clone()).collect(), area })
+        let [west, south, east, north] = area;
+        let size = (east - west) * (north.to_radians().sin() - south.to_radians().sin());
+        Some(Self { legs: legs.iter().map(|&leg| leg.clone()).collect(), area, size })
+    }
+
+    pub fn is_offshore(&self) -> bool {
+        self.legs.iter().any(|leg| leg.offshore)
+    }
+
+    /// Whether the registry has replaced it by another.
+    pub fn is_superseded(&self) -> bool {
+        self.legs.iter().any(|leg| leg.superseded)
     }
 
     pub fn needs_grid(&self) -> bool {
@@ -206,18 +230,15 @@ pub fn routes(from: &Datum, to: &Datum) -> Vec<Route> {
         }
     };
     let rank = |route: &Route| {
-        let [west, south, east, north] = route.area;
-        let size = (east - west) * (north.to_radians().sin() - south.to_radians().sin());
-        let any = |test: fn(&Leg) -> bool| route.legs.iter().any(test);
         let accuracy = route.accuracy().unwrap_or(f64::MAX);
-        let is_usual = any(|leg| USUAL.contains(&&*leg.name));
+        let is_usual = route.legs.iter().any(|leg| USUAL.contains(&&*leg.name));
         let name = route.name();
         (
-            any(|leg| leg.superseded),
+            route.is_superseded(),
             !is_usual,
             accuracy,
             route.needs_grid(),
-            size,
+            route.size,
             name.len(),
             Reverse(name),
         )
