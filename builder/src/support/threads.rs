@@ -2,6 +2,8 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use rayon::ThreadPool;
+
 /// The cores that this process may use.
 pub fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
@@ -45,9 +47,59 @@ pub fn try_each<S, T: Send, E: Send>(
     done.into_iter().map(|(_, result)| result).collect()
 }
 
+/// Passes `take` each batch that `fill` makes, up to the first empty one. `fill` gets a used buffer.
+///
+/// The next batch is filled meanwhile on another thread, if `pool` has one. With no `pool` it is
+/// that of the caller.
+pub fn relay<T: Send, E: Send>(
+    pool: Option<&ThreadPool>,
+    mut fill: impl FnMut(&mut Vec<T>) -> Result<(), E> + Send,
+    mut take: impl FnMut(&[T]) -> Result<(), E>,
+) -> Result<(), E> {
+    let (mut batch, mut next) = (Vec::new(), Vec::new());
+    loop {
+        let mut filled = Ok(());
+        let mut fill_next = || filled = fill(&mut next);
+        match pool {
+            None => rayon::in_place_scope(|scope| {
+                scope.spawn(|_| fill_next());
+                take(&batch)
+            }),
+            Some(pool) if pool.current_num_threads() > 1 => pool.in_place_scope(|scope| {
+                scope.spawn(|_| fill_next());
+                take(&batch)
+            }),
+            Some(pool) => take(&batch).map(|()| pool.install(fill_next)),
+        }?;
+        filled?;
+        if next.is_empty() {
+            return Ok(());
+        }
+        std::mem::swap(&mut batch, &mut next);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_relay_takes_every_batch_before_the_one_that_fails() {
+        for (threads, failing) in [(1, 5), (3, 5), (1, 99), (3, 99)] {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let (mut numbers, mut taken) = (0..9, Vec::new());
+            let fill = |batch: &mut Vec<u32>| {
+                *batch = Vec::from_iter(numbers.next());
+                if batch.contains(&failing) { Err(failing) } else { Ok(()) }
+            };
+            let outcome = relay(Some(&pool), fill, |batch| {
+                taken.extend_from_slice(batch);
+                Ok(())
+            });
+            assert_eq!(taken, Vec::from_iter(0..failing.min(9)));
+            assert_eq!(outcome, if failing < 9 { Err(failing) } else { Ok(()) });
+        }
+    }
 
     #[test]
     fn results_and_the_first_error_come_in_order() {

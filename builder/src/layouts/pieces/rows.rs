@@ -7,6 +7,8 @@
 //! seam          a foreign rank | 0, or 1 + the lower end of an edge between foreign ranks
 //! ```
 
+use std::hint::select_unpredictable;
+
 use bytemuck::{Pod, Zeroable};
 
 /// Where a vertex row has its source key.
@@ -21,13 +23,8 @@ pub const FACE_FIXED: usize = 4;
 /// The first words of a sorted face.
 #[inline]
 pub fn sorted_face([a, b, c]: [u64; 3]) -> [u64; 3] {
-    let [high, p, q] = if a >= b && a >= c {
-        [a, b, c]
-    } else if b >= c {
-        [b, c, a]
-    } else {
-        [c, a, b]
-    };
+    let other = select_unpredictable(b >= c, [b, c, a], [c, a, b]);
+    let [high, p, q] = select_unpredictable((a >= b) & (a >= c), [a, b, c], other);
     [high, p.max(q), p.min(q) << 1 | u64::from(p < q)]
 }
 
@@ -36,7 +33,8 @@ pub fn sorted_face([a, b, c]: [u64; 3]) -> [u64; 3] {
 pub fn wound_corners(row: &[u64]) -> [u64; 3] {
     let middle = row[1];
     let low = row[2] >> 1;
-    if row[2] & 1 == 0 { [row[0], middle, low] } else { [row[0], low, middle] }
+    let (second, third) = select_unpredictable(row[2] & 1 == 0, (middle, low), (low, middle));
+    [row[0], second, third]
 }
 
 /// The lower end of the edge that a seam row's second word stands for, if it stands for one.

@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::sort::Merge;
+use super::merge::Merge;
 use super::{FlatReader, FlatWriter, RowTable, Sorted, Store, TableReader, TableWriter};
 use crate::Result;
 

@@ -2,6 +2,7 @@
 
 mod buckets;
 mod list;
+mod merge;
 mod reader;
 mod sort;
 mod store;
@@ -16,6 +17,9 @@ pub use store::Writer;
 pub use store::{Store, WorkDir};
 pub use table::{FlatReader, FlatWriter, RowTable, TableReader, TableWriter};
 
+/// The words that one thread hands to another at a time.
+const BATCH_WORDS: usize = 1 << 16;
+
 /// Appends a row to `words`. Most rows are so short that a call to copy them would cost the most.
 #[inline(always)]
 pub fn append(words: &mut Vec<u64>, row: &[u64]) {
@@ -23,6 +27,7 @@ pub fn append(words: &mut Vec<u64>, row: &[u64]) {
         [a, b] => words.extend([a, b]),
         [a, b, c, d] => words.extend([a, b, c, d]),
         [a, b, c, d, e] => words.extend([a, b, c, d, e]),
+        [a, b, c, d, e, f] => words.extend([a, b, c, d, e, f]),
         [a] => words.push(a),
         [a, b, c] => words.extend([a, b, c]),
         _ => words.extend_from_slice(row),

@@ -2,14 +2,14 @@
 //!
 //! Equal rows are identical, so the result does not depend on the memory or the threads.
 
-use std::cmp::Ordering;
-
 use rayon::prelude::*;
 use tinpack_core::raw::{prefetch_line, width as bits_of};
 
-use super::{RowTable, Store, TableReader, TableWriter, append};
+use super::merge::Merge;
+use super::{BATCH_WORDS, RowTable, Store, TableWriter, append};
 use crate::Result;
 use crate::support::pages::{ask_for_huge_pages, zeros};
+use crate::support::threads::relay;
 
 /// The most runs that are merged at once, each with a block in memory and a file open.
 const FAN_IN: usize = 128;
@@ -66,8 +66,8 @@ impl<'s> Sorter<'s> {
 
     /// The rows' numbers in sorted order.
     fn order(&self) -> Vec<u64> {
-        let rows = || self.words.chunks_exact(self.width);
-        let index_bits = bits_of(rows().len() as u64);
+        let count = self.words.len() / self.width;
+        let index_bits = bits_of(count as u64);
         let index_mask = (1 << index_bits) - 1;
         // Each number carries as many leading bits of its row as fit beside it.
         let second = 1.min(self.width - 1);
@@ -85,10 +85,11 @@ impl<'s> Sorter<'s> {
         let [(least_a, bits_a), (least_b, bits_b)] =
             ranges.map(|[least, most]| (least, bits_of(most.saturating_sub(least))));
         let excess = (bits_a + bits_b).saturating_sub(64 - index_bits);
-        let keyed = rows().zip(0..).map(|(row, index): (_, u64)| {
+        let keyed = |index: usize| {
+            let row = &self.words[index * self.width..];
             let prefix = u128::from(row[0] - least_a) << bits_b | u128::from(row[second] - least_b);
-            ((prefix >> excess) as u64) << index_bits | index
-        });
+            ((prefix >> excess) as u64) << index_bits | index as u64
+        };
         let row =
             |keyed: u64| &self.words[(keyed & index_mask) as usize * self.width..][..self.width];
         let break_ties = |bucket: &mut [u64]| {
@@ -97,15 +98,13 @@ impl<'s> Sorter<'s> {
                 ties.iter_mut().for_each(|keyed| *keyed &= index_mask);
             }
         };
-        sorted_words(keyed, rows().len(), [index_bits, bits_a + bits_b - excess], break_ties)
+        sorted_words(keyed, count, [index_bits, bits_a + bits_b - excess], break_ties)
     }
 
     fn write_run(&mut self) -> Result<()> {
         let mut rows = InMemory::new(self);
         let mut run = TableWriter::scratch(self.store, self.width);
-        while let Some(row) = rows.next() {
-            run.push(row)?;
-        }
+        rows.for_each(|row| run.push(row))?;
         self.words = rows.words;
         self.words.clear();
         self.runs.push((0, run.finish()?));
@@ -120,11 +119,9 @@ impl<'s> Sorter<'s> {
 
     fn merge_from(&mut self, first: usize) -> Result<()> {
         let generation = self.runs[first].0 + 1;
-        let mut merge = Merge::new(self.store, self.runs.split_off(first))?;
+        let merge = Merge::new(self.store, self.runs.split_off(first))?;
         let mut run = TableWriter::scratch(self.store, self.width);
-        while let Some(row) = merge.next()? {
-            run.push(row)?;
-        }
+        Sorted::from(merge).for_each(|row| run.push(row))?;
         self.runs.push((generation, run.finish()?));
         Ok(())
     }
@@ -143,11 +140,11 @@ impl<'s> Sorter<'s> {
     }
 }
 
-/// `count` words in order, each an index and above it a key, with these numbers of bits. One radix
+/// The words `word(0..count)` in order, each an index and above it a key, with these numbers of bits. One radix
 /// pass on the keys' top bits makes buckets that mostly fit the L1 cache. Each is then sorted, and
 /// passed to `finish`.
 fn sorted_words(
-    words: impl Iterator<Item = u64> + Clone,
+    word: impl Fn(usize) -> u64 + Sync,
     count: usize,
     [index_bits, key_bits]: [u32; 2],
     finish: impl Fn(&mut [u64]) + Sync,
@@ -155,19 +152,30 @@ fn sorted_words(
     const BUCKET: usize = 1 << 10;
     let top_bits = bits_of((count / BUCKET) as u64).clamp(1, 11);
     let bucket = |word: u64| (word >> (index_bits + key_bits.saturating_sub(top_bits))) as usize;
-    let mut next = vec![0; 1 << top_bits];
+    // Each thread counts a part of the words, and then has a stretch of its own in every bucket.
+    let threads = rayon::current_num_threads().min(count / PART).max(1);
+    let part =
+        |thread: usize| (count * thread / threads..count * (thread + 1) / threads).map(&word);
+    let counted = |thread: usize| {
+        let mut counts = vec![0; 1 << top_bits];
+        part(thread).for_each(|word| counts[bucket(word)] += 1);
+        counts
+    };
+    let counts: Vec<Vec<usize>> = (0..threads).into_par_iter().map(counted).collect();
     let mut sorted = zeros(0, count);
-    words.clone().for_each(|word| next[bucket(word)] += 1);
-    next.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
-    for word in words {
-        sorted[next[bucket(word)]] = word;
-        next[bucket(word)] += 1;
-    }
     let mut rest = &mut sorted[..];
-    let mut buckets = Vec::new();
-    for end in next {
-        buckets.extend(rest.split_off_mut(..end + rest.len() - count));
+    let mut stretches = Vec::from_iter((0..threads).map(|_| Vec::new()));
+    for bucket in 0..1 << top_bits {
+        for (own, counts) in stretches.iter_mut().zip(&counts) {
+            own.extend(rest.split_off_mut(..counts[bucket]).map(|stretch| stretch.iter_mut()));
+        }
     }
+    stretches.into_par_iter().enumerate().for_each(|(thread, mut own)| {
+        part(thread).for_each(|word| *own[bucket(word)].next().expect("it was counted") = word);
+    });
+    let mut rest = &mut sorted[..];
+    let sizes = (0..1 << top_bits).map(|bucket| counts.iter().map(|it| it[bucket]).sum::<usize>());
+    let buckets = Vec::from_iter(sizes.filter_map(|size| rest.split_off_mut(..size)));
     buckets.into_par_iter().for_each(|bucket| {
         match bucket.len() > count / 8 {
             true => bucket.par_sort_unstable(),
@@ -201,6 +209,29 @@ impl Sorted<'_> {
             SortedRows::Runs(merge) => merge.next(),
         }
     }
+
+    /// Passes the rows to `each`, while other threads fetch those that follow. None may have been
+    /// taken by [`next`](Self::next).
+    pub fn for_each(self, mut each: impl FnMut(&[u64]) -> Result<()>) -> Result<()> {
+        let mut merge = match self.0 {
+            SortedRows::Memory(mut rows) => return rows.for_each(each),
+            SortedRows::Runs(merge) => merge,
+        };
+        let Some(width) = merge.next()?.map(|row| each(row).map(|()| row.len())).transpose()?
+        else {
+            return Ok(());
+        };
+        let fill = |batch: &mut Vec<u64>| {
+            batch.clear();
+            while batch.len() < BATCH_WORDS
+                && let Some(row) = merge.next()?
+            {
+                append(batch, row);
+            }
+            Ok(())
+        };
+        relay(None, fill, |batch| batch.chunks_exact(width).try_for_each(&mut each))
+    }
 }
 
 struct InMemory {
@@ -224,9 +255,9 @@ impl InMemory {
         }
     }
 
-    /// Fetches the next rows: up to one in 32, so that they add little to the memory.
+    /// Puts the next rows in `batch`: up to one in 32, so that they add little to the memory.
     #[inline(never)]
-    fn fetch(&mut self) {
+    fn fetch(&mut self, batch: &mut Vec<u64>) {
         let (words, width) = (&self.words[..], self.width);
         let count = (words.len() / width / 32).clamp(64, 8 * PART).min(self.order.len());
         let copy = |(rows, order): (&mut [u64], &[u64])| {
@@ -238,118 +269,31 @@ impl InMemory {
                 row.copy_from_slice(&words[index as usize * width..][..width]);
             }
         };
-        self.fetched.resize(count * width, 0);
+        batch.resize(count * width, 0);
         let order = &self.order.as_slice()[..count];
-        self.fetched.par_chunks_mut(PART * width).zip(order.par_chunks(PART)).for_each(copy);
+        batch.par_chunks_mut(PART * width).zip(order.par_chunks(PART)).for_each(copy);
         self.order.by_ref().take(count).for_each(drop);
-        self.end = 0;
+    }
+
+    fn for_each(&mut self, mut each: impl FnMut(&[u64]) -> Result<()>) -> Result<()> {
+        let width = self.width;
+        let fill = |batch: &mut Vec<u64>| {
+            self.fetch(batch);
+            Ok(())
+        };
+        relay(None, fill, |batch| batch.chunks_exact(width).try_for_each(&mut each))
     }
 
     #[inline]
     fn next(&mut self) -> Option<&[u64]> {
         if self.end == self.fetched.len() {
-            self.fetch();
+            let mut batch = std::mem::take(&mut self.fetched);
+            self.fetch(&mut batch);
+            (self.fetched, self.end) = (batch, 0);
         }
         let row = self.fetched.get(self.end..self.end + self.width)?;
         self.end += self.width;
         Some(row)
-    }
-}
-
-/// A k-way merge of sorted runs by a tournament tree. Each inner node keeps the loser of its match.
-pub(super) struct Merge<'s> {
-    store: &'s Store,
-    /// The files to delete as their runs end, if any.
-    names: Vec<String>,
-    /// The first word at which every run is taken to end.
-    end: Option<u64>,
-    /// `None` once a run has ended.
-    readers: Vec<Option<TableReader>>,
-    /// The first word of a run's current row, and the run. Node 0 is the winner.
-    nodes: Vec<(u64, usize)>,
-    started: bool,
-}
-
-impl<'s> Merge<'s> {
-    fn new(store: &'s Store, runs: Vec<(u32, RowTable)>) -> Result<Self> {
-        let readers =
-            runs.iter().map(|(_, run)| TableReader::new(store, run)).collect::<Result<_>>()?;
-        Self::of(store, readers, runs.into_iter().map(|(_, run)| run.name).collect(), None)
-    }
-
-    pub fn of(
-        store: &'s Store,
-        runs: Vec<TableReader>,
-        names: Vec<String>,
-        end: Option<u64>,
-    ) -> Result<Self> {
-        let count = runs.len();
-        let readers = runs.into_iter().map(Some).collect();
-        let mut merge =
-            Self { store, names, end, readers, nodes: vec![(0, 0); count], started: false };
-        let mut winners = vec![(0, 0); 2 * count];
-        for run in 0..count {
-            winners[count + run] = merge.advance(run)?;
-        }
-        for node in (1..count).rev() {
-            let (a, b) = (winners[2 * node], winners[2 * node + 1]);
-            (winners[node], merge.nodes[node]) = if merge.beats(a, b) { (a, b) } else { (b, a) };
-        }
-        merge.nodes[0] = winners[1];
-        Ok(merge)
-    }
-
-    #[inline]
-    fn advance(&mut self, run: usize) -> Result<(u64, usize)> {
-        if let Some(reader) = &mut self.readers[run]
-            && let Some(row) = reader.next()?
-            && self.end.is_none_or(|end| row[0] < end)
-        {
-            return Ok((row[0], run));
-        }
-        self.readers[run] = None;
-        self.names.get(run).inspect(|name| self.store.remove(name));
-        Ok((u64::MAX, run))
-    }
-
-    /// Passes over the leading rows whose first word is below `first`, and counts them.
-    pub fn skip_below(&mut self, first: u64) -> Result<u64> {
-        let mut skipped = 0;
-        self.started = true;
-        while self.nodes[0].0 < first {
-            self.next()?;
-            skipped += 1;
-        }
-        self.started = false;
-        Ok(skipped)
-    }
-
-    #[inline]
-    fn beats(&self, a: (u64, usize), b: (u64, usize)) -> bool {
-        if a.0 != b.0 {
-            return a.0 < b.0;
-        }
-        match (&self.readers[a.1], &self.readers[b.1]) {
-            (Some(a), Some(b)) => a.current().cmp(b.current()) == Ordering::Less,
-            (a, _) => a.is_some(),
-        }
-    }
-
-    #[inline]
-    fn next(&mut self) -> Result<Option<&[u64]>> {
-        if std::mem::replace(&mut self.started, true) {
-            let mut winner = self.advance(self.nodes[0].1)?;
-            let mut node = (self.nodes.len() + winner.1) / 2;
-            while node > 0 {
-                let held = self.nodes[node];
-                let swap = self.beats(held, winner);
-                (self.nodes[node], winner) =
-                    std::hint::select_unpredictable(swap, (winner, held), (held, winner));
-                node /= 2;
-            }
-            self.nodes[0] = winner;
-        }
-        Ok(self.readers[self.nodes[0].1].as_ref().map(TableReader::current))
     }
 }
 
@@ -366,17 +310,27 @@ mod tests {
             state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
             [0, u64::MAX, state >> 54, state][(state >> 40) as usize % 4]
         };
-        let mut rows: Vec<[u64; 3]> = (0..5000).map(|_| [random(), random(), random()]).collect();
+        let mut rows: Vec<[u64; 3]> = (0..9000).map(|_| [random(), random(), random()]).collect();
         // The least memory makes enough runs for two generations of merging.
-        for (memory, allowance) in [(1 << 20, 1 << 20), (4096, 1 << 20), (4096, 0), (64, 1 << 24)] {
+        let budgets = [(1 << 20, 1 << 20), (4096, 1 << 20), (4096, 0), (64, 1 << 24)];
+        let cases = budgets.into_iter().flat_map(|budget| [(budget, false), (budget, true)]);
+        for ((memory, allowance), relayed) in cases {
             let dir = WorkDir { path: folder.path().join("work"), fingerprint: None };
             let store = Store::open(dir, allowance).unwrap();
             let mut sorter = Sorter::new(&store, 3, memory);
             rows.iter().for_each(|row| sorter.push(row).unwrap());
             let mut sorted = sorter.finish().unwrap();
             let mut found = Vec::new();
-            while let Some(row) = sorted.next().unwrap() {
+            let mut keep = |row: &[u64]| {
                 found.push(<[u64; 3]>::try_from(row).unwrap());
+                Ok(())
+            };
+            if relayed {
+                sorted.for_each(keep).unwrap();
+            } else {
+                while let Some(row) = sorted.next().unwrap() {
+                    keep(row).unwrap();
+                }
             }
             let mut expected = rows.clone();
             expected.sort_unstable();

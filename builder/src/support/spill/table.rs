@@ -9,11 +9,13 @@
 //!
 //! A *flat* table holds the words as they are, and is read at any row.
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::store::{Store, Writer};
-use super::{Reader, append};
+use super::{BATCH_WORDS, Reader, append};
 use crate::Result;
+use crate::support::threads::relay;
 
 /// The words in a block, unless a single row is longer.
 const BLOCK_WORDS: usize = 4096;
@@ -53,6 +55,34 @@ impl RowTable {
             each(row)?;
         }
         Ok(())
+    }
+
+    /// As [`for_each`](Self::for_each), for what `convert` makes of each row, in `width` words.
+    /// Other threads read and convert the rows meanwhile.
+    pub fn for_each_converted(
+        &self,
+        store: &Store,
+        (width, convert): (usize, impl Fn(&[u64], &mut [u64]) + Sync),
+        mut each: impl FnMut(&[u64]) -> Result<()>,
+    ) -> Result<()> {
+        let mut reader = TableReader::new(store, self)?;
+        let mut rows = Vec::new();
+        let fill = |batch: &mut Vec<u64>| {
+            rows.clear();
+            while rows.len() < BATCH_WORDS && reader.table.rows > 0 {
+                reader.unpack()?;
+                rows.extend_from_slice(&reader.block);
+            }
+            batch.resize(rows.len() / self.width * width, 0);
+            let part = self.block_rows();
+            let parts = rows.par_chunks(part * self.width).zip(batch.par_chunks_mut(part * width));
+            parts.for_each(|(from, to)| {
+                let pairs = from.chunks_exact(self.width).zip(to.chunks_exact_mut(width));
+                pairs.for_each(|(from, to)| convert(from, to));
+            });
+            Ok(())
+        };
+        relay(None, fill, |batch| batch.chunks_exact(width).try_for_each(&mut each))
     }
 }
 

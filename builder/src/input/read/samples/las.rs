@@ -14,6 +14,7 @@ use crate::input::terrain::Ruler;
 use crate::model::crew::Solo;
 use crate::model::survey::Tile;
 use crate::support::crs::GeoKeys;
+use crate::support::threads::relay;
 use crate::{Error, Place, Result, Schema, Sink};
 
 /// The bytes in the header of LAS 1.0, and in that of 1.4.
@@ -221,6 +222,11 @@ impl Sender<'_> {
     }
 }
 
+enum Failure {
+    Decoding(io::Error),
+    Sending(Error),
+}
+
 /// Sends the points as vertices.
 pub fn read(mut input: Input, settings: &Settings, sink: &mut dyn Sink) -> Result<Tile> {
     let mut file = input.seekable()?;
@@ -237,26 +243,20 @@ pub fn read(mut input: Input, settings: &Settings, sink: &mut dyn Sink) -> Resul
     sink.begin(&Schema { announced, ..loose_schema(header.crs.clone(), settings) })?;
     let wanted = std::array::from_fn(|class| classes.is_none_or(|it| it.contains(&(class as u8))));
     let mut sender = Sender { header: &header, sink, wanted, met: [false; 256], done: 0 };
-    let (mut batch, mut next) = (Vec::new(), Vec::new());
-    loop {
-        if announced.is_none() {
-            sender.sink.progress("reading", sender.done, Some(header.count))?;
-        }
-        // The next batch is decoded while this one is sent, if there is a thread for that.
-        let mut decoded = Ok(());
-        if crew.pool.current_num_threads() > 1 {
-            crew.pool.in_place_scope(|scope| {
-                scope.spawn(|_| decoded = read(&mut next));
-                sender.send(&batch)
-            })?;
-        } else {
-            sender.send(&batch)?;
-            decoded = crew.pool.install(|| read(&mut next));
-        }
-        decoded.map_err(|error| fault(&input, Place::Vertex(sender.done), error))?;
-        if next.is_empty() {
-            return Ok(sender.finish());
-        }
-        std::mem::swap(&mut batch, &mut next);
+    let outcome = relay(
+        Some(&crew.pool),
+        |batch| read(batch).map_err(Failure::Decoding),
+        |batch| {
+            if announced.is_none() {
+                let progress = sender.sink.progress("reading", sender.done, Some(header.count));
+                progress.map_err(Failure::Sending)?;
+            }
+            sender.send(batch).map_err(Failure::Sending)
+        },
+    );
+    match outcome {
+        Ok(()) => Ok(sender.finish()),
+        Err(Failure::Decoding(error)) => Err(fault(&input, Place::Vertex(sender.done), error)),
+        Err(Failure::Sending(error)) => Err(error),
     }
 }

@@ -103,9 +103,9 @@ impl Ranker<'_> {
         self.table.push(&row[..self.gathered.width])
     }
 
-    fn run(mut self, crew: &impl Crew, mut sorted: Sorted<'_>) -> Result<(RowTable, Findings)> {
+    fn run(mut self, crew: &impl Crew, sorted: Sorted<'_>) -> Result<(RowTable, Findings)> {
         let (mut pile, mut done) = (None::<Pile>, 0u64);
-        while let Some(row) = sorted.next()? {
+        sorted.for_each(|row| {
             let row: &Row = row.try_into().expect("a sorted row");
             match &mut pile {
                 Some(pile) if pile.0[0] == row[0] && pile.0[1] >> 1 == row[1] >> 1 => {
@@ -116,8 +116,8 @@ impl Ranker<'_> {
                     whole.map_or(Ok(()), |whole| self.write(&whole))?;
                 }
             }
-            self.gathered.tick(crew, "ranking points", &mut done)?;
-        }
+            self.gathered.tick(crew, "ranking points", &mut done)
+        })?;
         pile.map_or(Ok(()), |whole| self.write(&whole))?;
         self.found.repeats.push(self.repeats.finish()?);
         Ok((self.table.finish()?, self.found))
@@ -143,11 +143,14 @@ pub fn run<C: Crew>(
             let [place, fine] = curve(at, bits);
             sorter.push(&[place, fine << 1, id, x.to_bits(), y.to_bits(), z.to_bits()])?;
         }
-        let mut done = 0;
-        gathered.tables[part].for_each(store, |row| {
+        let with_key = |row: &[u64], keyed: &mut [u64]| {
             let [place, fine] = curve(plane.place(position(row)), bits);
             let z = row.get(3).copied().unwrap_or(0);
-            sorter.push(&[place, fine << 1 | 1, row[2], row[0], row[1], z])?;
+            keyed.copy_from_slice(&[place, fine << 1 | 1, row[2], row[0], row[1], z]);
+        };
+        let mut done = 0;
+        gathered.tables[part].for_each_converted(store, (shape.1, with_key), |keyed| {
+            sorter.push(keyed)?;
             gathered.tick(crew, "sorting points", &mut done)
         })
     })?;

@@ -9,7 +9,7 @@
 use std::hint::select_unpredictable;
 
 use serde::{Deserialize, Serialize};
-use tinpack_core::raw::{count_while, prefetch_line};
+use tinpack_core::raw::count_while;
 
 use super::ingest::Ingested;
 use super::order::Ordered;
@@ -27,8 +27,6 @@ use crate::support::spill::{
 
 /// Each level of the queue tells this many bits of a slice's number apart.
 const DIGIT_BITS: u32 = 6;
-/// Faces are looked up this many at a time, so that their cache misses overlap.
-const BATCH: usize = 64;
 
 /// The stage's manifest.
 #[derive(Debug, Serialize, Deserialize)]
@@ -93,6 +91,41 @@ impl Queue<'_> {
     }
 }
 
+/// The source key of a corner whose rank is not known yet.
+#[inline(always)]
+fn key_of(row: &[u64], corner: usize) -> u64 {
+    SourceKey::new(SourceKey(row[FACE_KEY]).input(), 0).0.wrapping_add(row[corner] >> 1)
+}
+
+/// A slice of the table of ranks.
+struct Slice {
+    keys: Vec<u64>,
+    ranks: Vec<u64>,
+}
+
+impl Slice {
+    /// Gives a face the ranks that are here.
+    #[inline(always)]
+    fn look_up(&self, row: &mut [u64]) {
+        let first = self.keys.first().copied().unwrap_or(0);
+        let count = self.keys.len() as u64;
+        let dense = self.keys.last().is_some_and(|last| last - first + 1 == count);
+        for corner in 0..3 {
+            let key = key_of(row, corner);
+            let unknown = row[corner] & 1 == 0;
+            if dense {
+                // With no branch to mispredict, one lookup need not wait for the one before.
+                let here = unknown & (key.wrapping_sub(first) < count);
+                let rank =
+                    self.ranks[select_unpredictable(here, key.wrapping_sub(first), 0) as usize];
+                row[corner] = select_unpredictable(here, rank << 1 | 1, row[corner]);
+            } else if unknown && let Ok(at) = self.keys.binary_search(&key) {
+                row[corner] = self.ranks[at] << 1 | 1;
+            }
+        }
+    }
+}
+
 /// Replaces vertex ids by ranks. Meanwhile a face has each corner as `id << 1`, or as
 /// `rank << 1 | 1` once the rank is known.
 struct Resolver<'a, 's> {
@@ -100,80 +133,41 @@ struct Resolver<'a, 's> {
     meter: Meter<'a>,
     /// The first source key of each slice after the first.
     starts: Vec<u64>,
-    keys: Vec<u64>,
-    ranks: Vec<u64>,
     queue: Queue<'s>,
     sorter: &'a mut Sorter<'s>,
 }
 
 impl Resolver<'_, '_> {
-    /// Resolves what the loaded slice can of some faces, and sends each on.
-    fn resolve(&mut self, rows: &mut [u64]) -> Result<()> {
-        let key = |row: &[u64], corner: usize| {
-            SourceKey::new(SourceKey(row[FACE_KEY]).input(), 0).0.wrapping_add(row[corner] >> 1)
+    /// Resolves what `slice` can of the faces in `table`, and sends each on. They are `fresh` if
+    /// their corners are still plain ids.
+    fn resolve(&mut self, table: &RowTable, slice: &Slice, fresh: bool) -> Result<()> {
+        let look_up = |row: &[u64], resolved: &mut [u64]| {
+            for (nth, (to, from)) in resolved.iter_mut().zip(row).enumerate() {
+                *to = from << u32::from(fresh && nth < 3);
+            }
+            slice.look_up(resolved);
         };
-        let first = self.keys.first().copied().unwrap_or(0);
-        let count = self.keys.len() as u64;
-        let dense = self.keys.last().is_some_and(|last| last - first + 1 == count);
-        for row in rows.chunks_exact(self.queue.width).filter(|_| dense) {
-            let place = |corner: usize| key(row, corner).wrapping_sub(first) as usize;
-            (0..3)
-                .for_each(|corner| prefetch_line(self.ranks.as_ptr().wrapping_add(place(corner))));
-        }
-        for row in rows.chunks_exact_mut(self.queue.width) {
-            for corner in 0..3 {
-                let key = key(row, corner);
-                let unknown = row[corner] & 1 == 0;
-                if dense {
-                    // With no branch to mispredict, one lookup need not wait for the one before.
-                    let here = unknown & (key.wrapping_sub(first) < count);
-                    let rank =
-                        self.ranks[select_unpredictable(here, key.wrapping_sub(first), 0) as usize];
-                    row[corner] = select_unpredictable(here, rank << 1 | 1, row[corner]);
-                } else if unknown && let Ok(at) = self.keys.binary_search(&key) {
-                    row[corner] = self.ranks[at] << 1 | 1;
-                }
+        let mut finished = Vec::new();
+        let mut waiting = 0u64;
+        table.for_each_converted(self.job.store, (table.width, look_up), |row| {
+            if row[0] & row[1] & row[2] & 1 == 1 {
+                finished.clear();
+                finished.extend(sorted_face([row[0] >> 1, row[1] >> 1, row[2] >> 1]));
+                append(&mut finished, &row[3..]);
+                return self.sorter.push(&finished).and_then(|()| self.meter.tick());
             }
-        }
-        for row in rows.chunks_exact_mut(self.queue.width) {
-            let wanted = |corner: usize| key(row, corner) | (row[corner] & 1).wrapping_neg();
-            match (row[0] & row[1] & row[2] & 1 == 0)
-                .then(|| wanted(0).min(wanted(1)).min(wanted(2)))
-            {
-                None => {
-                    let sorted = sorted_face([row[0] >> 1, row[1] >> 1, row[2] >> 1]);
-                    row[..3].copy_from_slice(&sorted);
-                    self.sorter.push(row)?;
-                    self.meter.tick()?;
-                }
-                Some(wanted) => match self.starts.partition_point(|&start| start <= wanted) {
-                    slice if slice > self.queue.current => self.queue.push(slice, row)?,
-                    _ => return Err(missing_vertex(self.job, row[FACE_KEY], wanted)),
-                },
+            // Early slices finish few faces, but must still report progress.
+            waiting += 1;
+            if waiting.is_multiple_of(1 << 16) {
+                self.job.report(self.meter.stage, self.meter.done, self.meter.total)?;
             }
-        }
-        Ok(())
-    }
-
-    fn resolve_table(&mut self, table: &RowTable, fresh: bool) -> Result<()> {
-        let mut batch = Vec::new();
-        let mut passed = 0u64;
-        table.for_each(self.job.store, |row| {
-            append(&mut batch, row);
-            let corners = batch.len() - row.len()..batch.len() - row.len() + 3;
-            batch[corners].iter_mut().for_each(|id| *id <<= u32::from(fresh));
-            if batch.len() == BATCH * row.len() {
-                self.resolve(&mut batch)?;
-                batch.clear();
-                passed += 1;
-                // Early slices finish few faces, but must still report progress.
-                if passed.is_multiple_of(1024) {
-                    self.job.report(self.meter.stage, self.meter.done, self.meter.total)?;
-                }
+            let wanted = |corner: usize| key_of(row, corner) | (row[corner] & 1).wrapping_neg();
+            let wanted = wanted(0).min(wanted(1)).min(wanted(2));
+            match self.starts.partition_point(|&start| start <= wanted) {
+                next if next > self.queue.current => self.queue.push(next, row),
+                _ => Err(missing_vertex(self.job, row[FACE_KEY], wanted)),
             }
-            Ok(())
-        })?;
-        self.resolve(&mut batch)
+        })
     }
 }
 
@@ -199,26 +193,26 @@ fn resolve<'s>(
         job,
         meter: job.meter("joining faces", Some(faces.iter().map(|table| table.rows).sum())),
         starts,
-        keys: Vec::with_capacity(slice as usize),
-        ranks: Vec::with_capacity(slice as usize),
         queue: Queue { store: job.store, width, current: 0, bins: Vec::new() },
         sorter,
     };
-    ask_for_huge_pages(resolver.ranks.spare_capacity_mut());
+    let room = || Vec::with_capacity(slice as usize);
+    let mut loaded = Slice { keys: room(), ranks: room() };
+    ask_for_huge_pages(loaded.ranks.spare_capacity_mut());
     let mut reader = TableReader::new(job.store, ranks)?;
     for number in 0..=resolver.starts.len() {
-        resolver.keys.clear();
-        resolver.ranks.clear();
-        while resolver.keys.len() < slice as usize
+        loaded.keys.clear();
+        loaded.ranks.clear();
+        while loaded.keys.len() < slice as usize
             && let Some(row) = reader.next()?
         {
-            resolver.keys.push(row[0]);
-            resolver.ranks.push(row[1]);
+            loaded.keys.push(row[0]);
+            loaded.ranks.push(row[1]);
         }
         if number == 0 {
-            faces.iter().try_for_each(|table| resolver.resolve_table(table, true))?;
+            faces.iter().try_for_each(|table| resolver.resolve(table, &loaded, true))?;
         } else if let Some(waiting) = resolver.queue.advance()? {
-            resolver.resolve_table(&waiting, false)?;
+            resolver.resolve(&waiting, &loaded, false)?;
             job.store.remove(&waiting.name);
         }
     }

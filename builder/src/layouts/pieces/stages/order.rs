@@ -49,14 +49,14 @@ fn curve(about: &InputStats) -> impl Fn([u64; 2]) -> u64 {
 fn sort(job: &Job<'_>, about: &InputStats, part: &Part, sorter: &mut Sorter<'_>) -> Result<()> {
     let place = curve(about);
     let heights = usize::from(about.in_space());
-    let mut keyed = Vec::new();
-    let mut meter = job.meter("sorting vertices", Some(part.vertices.rows));
-    part.vertices.for_each(job.store, |row| {
-        keyed.clear();
-        keyed.push(place([row[0], row[1]]));
-        append(&mut keyed, row);
+    let with_key = |row: &[u64], keyed: &mut [u64]| {
+        keyed[0] = place([row[0], row[1]]);
+        keyed[1..].copy_from_slice(row);
         keyed.swap(1 + VERTEX_KEY, 1 + VERTEX_KEY + heights);
-        meter.tick().and_then(|()| sorter.push(&keyed))
+    };
+    let mut meter = job.meter("sorting vertices", Some(part.vertices.rows));
+    part.vertices.for_each_converted(job.store, (part.vertices.width + 1, with_key), |keyed| {
+        meter.tick().and_then(|()| sorter.push(keyed))
     })
 }
 
@@ -67,7 +67,7 @@ type Ranked = (RowTable, u64, ByKind, ByKind);
 fn rank(
     job: &Job<'_>,
     Ingested { parts, about }: &Ingested,
-    (bucket, mut sorted): (usize, Sorted<'_>),
+    (bucket, sorted): (usize, Sorted<'_>),
     by_key: &mut Sorter<'_>,
 ) -> Result<Ranked> {
     let mut vertices =
@@ -81,7 +81,7 @@ fn rank(
     let mut last = None;
     let mut meter =
         job.meter("ranking vertices", Some(parts.iter().map(|it| it.vertices.rows).sum()));
-    while let Some(keyed) = sorted.next()? {
+    sorted.for_each(|keyed| {
         row.clear();
         append(&mut row, &keyed[1..]);
         row.swap(VERTEX_KEY, VERTEX_KEY + heights);
@@ -110,8 +110,8 @@ fn rank(
             vertices.push(&row)?;
         }
         by_key.push(&[key.0, (bucket as u64) << BUCKET_SHIFT | rank])?;
-        meter.tick()?;
-    }
+        meter.tick()
+    })?;
     Ok((vertices.finish()?, welded, duplicates, conflicts))
 }
 
@@ -119,14 +119,15 @@ fn rank(
 fn list_ranks(
     job: &Job<'_>,
     part: &Part,
-    mut by_key: Sorted<'_>,
+    by_key: Sorted<'_>,
     starts: &[u64],
 ) -> Result<(RowTable, Count)> {
     let mut ranks = TableWriter::new(job.store, &format!("ranks.{}", part.first_input), 2);
     let mut gaps = Count::default();
     let mut last = None::<SourceKey>;
     let mut meter = job.meter("listing ranks", Some(part.vertices.rows));
-    while let Some(&[key, rank]) = by_key.next()? {
+    by_key.for_each(|row| {
+        let (key, rank) = (row[0], row[1]);
         let before =
             last.replace(SourceKey(key)).filter(|last| last.input() == SourceKey(key).input());
         match before.map(|last| key - last.0) {
@@ -142,8 +143,8 @@ fn list_ranks(
             _ => {}
         }
         ranks.push(&[key, starts[(rank >> BUCKET_SHIFT) as usize] + rank % (1 << BUCKET_SHIFT)])?;
-        meter.tick()?;
-    }
+        meter.tick()
+    })?;
     Ok((ranks.finish()?, gaps))
 }
 

@@ -113,13 +113,14 @@ fn sort_fans(
 fn link_vertices(
     job: &Job<'_>,
     joined: &Joined,
-    (mut fans, count): (Sorted<'_>, u64),
+    (fans, count): (Sorted<'_>, u64),
     linker: &mut Linker<'_, '_>,
 ) -> Result<()> {
     let mut meter = job.meter("linking", Some(count));
     let mut group = Vec::<Fan>::new();
     let most = (job.builder.memory / 1024) as usize;
-    while let Some(fan) = fans.next()?.map(Fan::read) {
+    fans.for_each(|row| {
+        let fan = Fan::read(row);
         if group.first().is_some_and(|first| first.rank != fan.rank) {
             linker.link(&group)?;
             group.clear();
@@ -134,8 +135,8 @@ fn link_vertices(
             ));
         }
         group.push(fan);
-        meter.tick()?;
-    }
+        meter.tick()
+    })?;
     linker.link(&group)
 }
 
