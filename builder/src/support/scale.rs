@@ -223,12 +223,23 @@ pub struct Quantiser {
     pub coarse: Scale,
     /// The bits of a column's [`coding`] that the values need.
     pub coding: u8,
+    /// The steps in a length of 1.
+    density: f64,
+    /// A value that is closer than this to a step, by a product in floats, is sure to round to it.
+    certain: f64,
 }
 
 impl Quantiser {
     /// The quantiser of a grid that has only one scale.
     pub fn on(scale: Scale) -> Self {
-        Self { fine: scale, coarse: scale, coding: 0 }
+        Self::new(scale, scale, 0)
+    }
+
+    fn new(fine: Scale, coarse: Scale, coding: u8) -> Self {
+        // A value is rounded to a unit first, which may move it by half of one.
+        let certain = (0.49 - 0.5 / f64::from(fine.per_step.get())).max(0.2);
+        let certain = if fine.phase().is_none() { certain } else { 0.0 };
+        Self { fine, coarse, coding, density: 1.0 / fine.step(), certain }
     }
 
     /// One quantiser for each of `spreads`, all with the same step and unit. The step must fit.
@@ -259,13 +270,19 @@ impl Quantiser {
             let lacks = spread.missing > 0;
             let origin = nearest_step(&scale(extra, 0), spread.range()[0]) - i64::from(lacks);
             let coding = if lacks { coding::MISSING } else { 0 };
-            Self { fine: scale(extra, origin), coarse: scale(0, origin), coding }
+            Self::new(scale(extra, origin), scale(0, origin), coding)
         })
     }
 
     /// The step nearest to a value in the spread, or 0 for a missing one.
     #[inline]
     pub fn snap(&self, value: f64) -> u64 {
+        // This saves an integer division, which is slow on older processors.
+        let steps = value * self.density;
+        let whole = (steps + 0.5f64.copysign(steps)) as i64;
+        if steps.abs() < (1u64 << 42) as f64 && (steps - whole as f64).abs() < self.certain {
+            return whole.wrapping_sub(self.fine.origin.get()).max(0) as u64;
+        }
         if value.is_nan() { 0 } else { nearest_step(&self.fine, value).max(0) as u64 }
     }
 }
@@ -314,6 +331,19 @@ mod tests {
         assert_eq!(Step::exact(&spread), None);
         let steps: Vec<f64> = Step::inexact(&spread).iter().map(|step| step.value()).collect();
         assert_eq!(steps, [1e-7, 1e-8, 1e-9]);
+    }
+
+    #[test]
+    fn the_quick_way_to_a_step_agrees_with_the_exact_one() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for (step, far) in [(0.01, 6e6), (2.0, 4e14), (3e-9, 9e3), (25.0, -1e13), (1e3, 3e15)] {
+            let low = far - 1e6 * step;
+            let [grid] = Quantiser::for_each(&spread(&[low, far]), Step::new(step).unwrap());
+            for _ in 0..20_000 {
+                let value = low + step * f64::from(rng.u32(..100_000_000)) / 100.0;
+                assert_eq!(grid.snap(value) as i64, nearest_step(&grid.fine, value), "{value}");
+            }
+        }
     }
 
     #[test]

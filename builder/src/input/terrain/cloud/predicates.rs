@@ -2,12 +2,14 @@
 
 use tinpack_core::raw::{Xy, area};
 
-use crate::support::geometry::Bounds;
+use crate::support::geometry::{Bounds, bounds_of};
 
 /// Whole numbers below this are exact in a float.
 const EXACT: f64 = (1u64 << 53) as f64;
 /// More than the relative error of any short sum of products here.
 const SLACK: f64 = 16.0 * f64::EPSILON;
+/// Further than any point, in steps.
+const FAR: f64 = (1u64 << 60) as f64;
 
 /// The vector from `origin` to `point`, which is exact.
 #[inline(always)]
@@ -76,6 +78,22 @@ fn near_circle([a, b, c]: [Xy; 3], d: Xy, exact: Option<f64>) -> bool {
     }
 }
 
+/// A box round the circles of some counter-clockwise triangles. It is looser than that of each
+/// [`Circle`], and much quicker.
+#[inline]
+pub fn round_circles(triangles: impl Iterator<Item = [Xy; 3]>) -> Bounds {
+    // No point of a circle is further than its diameter from a corner.
+    let mut squared_diameter = 0.0;
+    let [min, max] = bounds_of(triangles.map(|[a, b, c]| {
+        let sides = squared(offset(a, b)) * squared(offset(b, c)) * squared(offset(c, a));
+        let own = sides / turn(a, b, c).powi(2);
+        squared_diameter = if own > squared_diameter { own } else { squared_diameter };
+        a
+    }));
+    let reach = (squared_diameter.sqrt() * (1.0 + SLACK) + 2.0).min(FAR) as i64;
+    [min.map(|at| at - reach), max.map(|at| at + reach)]
+}
+
 /// The circle through a counter-clockwise triangle, with a bound on its rounding errors.
 ///
 /// It holds the offsets `p` from its origin at which `weight * |p|² - pull · p` is not positive.
@@ -104,7 +122,6 @@ impl Circle {
     /// A box that holds it.
     #[inline]
     pub fn bounds(&self) -> Bounds {
-        const FAR: f64 = (1u64 << 60) as f64;
         let reach = squared(self.centre).sqrt() + 4.0 * self.doubt / self.weight + 2.0;
         let side = |axis: usize, by: f64| {
             self.origin[axis] + (self.centre[axis] + by).clamp(-FAR, FAR) as i64

@@ -20,7 +20,17 @@ pub fn faces(index: &Index<'_>, cell: usize, samples: Option<&Index<'_>>) -> Res
     let mut table = TableWriter::new(ground.store, &format!("cloud.faces.{cell}"), 3);
     let mut samples = samples.map(Search::new);
     let mut patch = Patch::new(index, cell)?;
+    let keeps_all = ground.longest.is_none() && ground.plane.wide_turn().is_none();
+    let mut ring = Vec::new();
+    let first = index.first_rank(cell);
     for vertex in 0..patch.own {
+        // Most vertices need neither the other cells nor a test of their triangles.
+        if keeps_all && patch.sure_ring(vertex, &mut ring) {
+            for pair in ring.windows(2).filter(|pair| pair[0].max(pair[1]) < vertex) {
+                table.push(&[vertex, pair[0], pair[1]].map(|own| first + u64::from(own)))?;
+            }
+            continue;
+        }
         patch.star(vertex, |[a, b, c]| {
             let corners = [a.at, b.at, c.at];
             if a.rank < b.rank.max(c.rank) || ground.plane.is_too_wide(corners) {

@@ -12,8 +12,8 @@ use tinpack_core::raw::Xy;
 use super::tin::{Spot, Tin, UNKNOWN, WALL, next, previous};
 use crate::Result;
 use crate::input::terrain::cloud::index::{Index, Search, Site};
-use crate::input::terrain::cloud::predicates::Circle;
-use crate::support::geometry::{Bounds, bounds_of, edges};
+use crate::input::terrain::cloud::predicates::{Circle, round_circles};
+use crate::support::geometry::edges;
 
 /// Triangles are tested for being sure this many at a time, and then in eighths.
 const GROUP: usize = 64;
@@ -40,21 +40,24 @@ pub struct Patch<'a> {
     open: HashMap<[u32; 2], u32>,
 }
 
-/// Marks the sure ones of some triangles of a cell, each given with the box of its circle.
+/// Marks the sure ones of some triangles of a cell.
 fn mark_sure(
     (search, cell): (&mut Search<'_>, usize),
     tin: &Tin,
-    group: &[(u32, Bounds)],
+    group: &[u32],
     sure: &mut [bool],
 ) -> Result<()> {
-    let bounds = bounds_of(group.iter().flat_map(|(_, bounds)| *bounds));
-    let (lines, corners) = (&search.index.ground.lines, tin.corners(group[0].0));
+    let (lines, corners) = (&search.index.ground.lines, tin.corners(group[0]));
+    let bounds = match group {
+        [_] => Circle::through(corners).bounds(),
+        _ => round_circles(group.iter().map(|&face| tin.corners(face))),
+    };
     let unbroken = match group {
         [_] => edges(corners).iter().all(|&edge| lines.crossed_by(edge).is_none()),
         _ => !lines.may_enter(bounds),
     };
     if unbroken && search.all_foreign((cell, corners[0]), bounds, |_| false)? {
-        group.iter().for_each(|&(face, _)| sure[face as usize] = true);
+        group.iter().for_each(|&face| sure[face as usize] = true);
     } else if group.len() > 1 {
         for part in group.chunks(group.len().div_ceil(8)) {
             mark_sure((search, cell), tin, part, sure)?;
@@ -95,11 +98,10 @@ impl<'a> Patch<'a> {
         let mut sure = vec![false; tin.faces() as usize];
         let mut inner =
             (0..tin.faces()).filter(|&face| tin.vertices(face).iter().all(|&it| it < own));
-        let boxed = |face: u32| (face, Circle::through(tin.corners(face)).bounds());
         let mut group = Vec::new();
         loop {
             group.clear();
-            group.extend(inner.by_ref().take(GROUP).map(boxed));
+            group.extend(inner.by_ref().take(GROUP));
             if group.is_empty() {
                 break;
             }
@@ -226,6 +228,24 @@ impl<'a> Patch<'a> {
     fn keep_one(&mut self, edge: u32, corners: [Site; 3]) -> u32 {
         self.forget();
         if edge < 3 * self.sure { edge } else { self.add(corners) }
+    }
+
+    /// Whether sure triangles go all round one of the cell's vertices. If so, `ring` has its
+    /// neighbours counter-clockwise, with the first again at the end.
+    #[inline]
+    pub fn sure_ring(&self, vertex: u32, ring: &mut Vec<u32>) -> bool {
+        let start = self.out[vertex as usize];
+        let mut edge = start;
+        ring.clear();
+        while edge < 3 * self.sure {
+            ring.push(self.tin.from[next(edge) as usize]);
+            edge = self.tin.twin[previous(edge) as usize];
+            if edge == start {
+                ring.push(ring[0]);
+                return true;
+            }
+        }
+        false
     }
 
     /// Passes `each` the triangles round one of the cell's vertices, which is their first corner.

@@ -1,6 +1,8 @@
 //! The questions that a cell asks of the whole cloud. The answers are exact.
 
-use tinpack_core::raw::{Xy, area};
+use std::cell::Cell;
+
+use tinpack_core::raw::{Xy, area, minus};
 
 use super::tree::{Extent, Probe};
 use super::{Finder, Search, Site};
@@ -11,6 +13,9 @@ use crate::support::geometry::{Bounds, boxes_meet};
 
 /// How many breaklines that hid a point are remembered.
 const SHADOWS: usize = 4;
+/// A search for an apex starts this many edge lengths wide, and widens by as much each time.
+const WIDENING: i64 = 8;
+const EVERYWHERE: Bounds = [[i64::MIN; 2], [i64::MAX; 2]];
 
 /// Tells which points are hidden behind breaklines.
 struct Sight<'a> {
@@ -50,6 +55,34 @@ struct Apex<'a> {
     /// Any point that beats the first `best` will do.
     hasty: bool,
     sight: Sight<'a>,
+    /// Where it looks, and whether it has passed over something for being beyond that.
+    window: Bounds,
+    cut_short: Cell<bool>,
+}
+
+impl<'a> Apex<'a> {
+    /// With a `best`, it only asks whether some point beats that.
+    fn new(search: &Search<'a>, edge: [Xy; 2], best: Option<(Xy, Circle)>) -> Self {
+        let (sight, cut_short) = (Sight::new(search), Cell::new(false));
+        Self {
+            edge,
+            best,
+            found: None,
+            hasty: best.is_some(),
+            sight,
+            window: EVERYWHERE,
+            cut_short,
+        }
+    }
+
+    /// Whether the last search has seen all that could beat its best.
+    fn is_settled(&self) -> bool {
+        let [low, high] = self.window;
+        let within =
+            |[x, y]: Xy| (low[0]..=high[0]).contains(&x) && (low[1]..=high[1]).contains(&y);
+        !self.cut_short.take()
+            || self.best.is_some_and(|(_, circle)| circle.bounds().into_iter().all(within))
+    }
 }
 
 impl Probe for Apex<'_> {
@@ -61,6 +94,10 @@ impl Probe for Apex<'_> {
 
     #[inline]
     fn wants(&self, extent: &Extent) -> bool {
+        if !boxes_meet(&self.window, &extent.bounds) {
+            self.cut_short.set(true);
+            return false;
+        }
         let in_reach = self.best.as_ref().is_none_or(|(_, circle)| {
             circle.may_meet_box(extent.bounds)
                 && extent.line().is_none_or(|ends| circle.may_meet_segment(ends))
@@ -148,17 +185,26 @@ impl Search<'_> {
     /// The third corner of the triangle on the left of an edge of the triangulation, unless the
     /// outside is there.
     pub fn apex(&mut self, edge: [Xy; 2]) -> Result<Option<Site>> {
-        let mut apex =
-            Apex { edge, best: None, found: None, hasty: false, sight: Sight::new(self) };
-        self.run(&mut apex, None).map(|()| apex.found)
+        // The trees are searched depth first. Without a window, a poor first find would lead along
+        // the whole side of a subtree, which grows with the cloud.
+        let mut apex = Apex::new(self, edge, None);
+        let ([x, y], [across, up]) = (apex.focus(), minus(edge[1], edge[0]));
+        let mut reach = across.abs().max(up.abs());
+        loop {
+            reach *= WIDENING;
+            apex.window = [[x - reach, y - reach], [x + reach, y + reach]];
+            self.run(&mut apex, None)?;
+            if apex.is_settled() {
+                return Ok(apex.found);
+            }
+        }
     }
 
     /// Whether a counter-clockwise triangle that crosses no breakline is one of the triangulation.
     pub fn has_triangle(&mut self, [a, b, c]: [Xy; 3]) -> Result<bool> {
         // The left sides of two edges cover the circle.
         for corners @ [from, to, third] in [[a, b, c], [b, c, a]] {
-            let (best, sight) = (Some((third, Circle::through(corners))), Sight::new(self));
-            let mut apex = Apex { edge: [from, to], best, found: None, hasty: true, sight };
+            let mut apex = Apex::new(self, [from, to], Some((third, Circle::through(corners))));
             self.run(&mut apex, None)?;
             if apex.found.is_some() {
                 return Ok(false);
