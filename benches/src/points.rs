@@ -97,7 +97,10 @@ fn row(survey: &Survey, tiles: usize, folder: &Path, options: &str) -> f64 {
     fs::create_dir(&work).unwrap();
     let output = work.join("out.tin");
     let mut arguments = vec!["build", inputs.to_str().unwrap(), "-o", output.to_str().unwrap()];
-    arguments.extend("--threads 2 --duplicates first".split(' ').chain(options.split(' ')));
+    arguments.extend("--duplicates first".split(' ').chain(options.split(' ')));
+    if !options.contains("--threads") {
+        arguments.extend(["--threads", "2"]);
+    }
     let (seconds, peak, disk) = measure(&arguments, &work);
     let points = survey.points(tiles);
     let each = |amount: f64| amount / points as f64;
@@ -129,7 +132,7 @@ fn peers(survey: &Survey, folder: &Path, ours: f64) {
 }
 
 /// Builds 11 million points. Beside those it builds so many `millions`, or else runs the small
-/// budget, the thinning and the peers.
+/// budgets, the thinning and the peers.
 pub fn run(millions: Option<f64>, folder: &Path) {
     let Some(path) = tinpack_testkit::corpus(SURVEY) else { return };
     let (survey, folder) = (Survey::read(&path), tempfile::tempdir_in(folder).unwrap());
@@ -145,6 +148,7 @@ pub fn run(millions: Option<f64>, folder: &Path) {
         return println!("\nTime a point: {ratio:.2} of that for 16 tiles.");
     }
     row(5, "--memory 128M");
+    row(2, "--memory 64M --threads 16");
     row(16, "--memory 256M --classes 2 --max-error 0.1");
     println!();
     peers(&survey, folder.path(), sixteen);

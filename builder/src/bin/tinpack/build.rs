@@ -201,6 +201,7 @@ impl Args {
 
 pub fn run(args: &mut Args, out: &mut dyn Write) -> Outcome {
     args.check()?;
+    crate::heap::keep_within(args.memory, args.threads);
     args.inputs.expand()?.iter().for_each(|note| text::tell("note", note));
     let report = build(args.index.apply(args.builder())?, args)?;
     if report.resumed > 0 {

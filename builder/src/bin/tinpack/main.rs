@@ -7,6 +7,7 @@ mod demo;
 mod draw;
 mod emit;
 mod export;
+mod heap;
 mod help;
 mod index;
 mod info;
