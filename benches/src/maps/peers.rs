@@ -98,7 +98,7 @@ fn peer<T: 'static>(
         let test = |it: &GeomWithData<_, u32>| {
             test(it.data, point).map_or(ControlFlow::Continue(()), ControlFlow::Break)
         };
-        tree.0.locate_all_at_point_int(point, test).break_value()
+        tree.0.locate_all_at_point_int(&point, test).break_value()
     };
     let by_grid = move |&point: &Xy| grid.0.holding(point).find_map(|nth| in_grid(nth, point));
     let ways: [(_, _, _, Locate); 2] = [

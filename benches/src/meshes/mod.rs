@@ -26,7 +26,8 @@ const ROUNDS: usize = 7;
 const ENOUGH_SECONDS: f64 = 1.0;
 const SINGLE: usize = 100_000;
 const BATCH: usize = 1_000_000;
-/// The cache that holds a whole mesh, in bytes a triangle.
+/// The cache that holds a whole mesh, in bytes a triangle. It gets less if it would otherwise take,
+/// with the blob, over a quarter of rstar's bytes.
 const CACHE: usize = 17;
 
 /// The meshes of the corpus, each with whether it is a Delaunay mesh.
@@ -107,13 +108,19 @@ fn rows<'a>(mesh: &Plain, delaunay: bool, blobs: &'a [(f64, Blob); 3]) -> Vec<Ro
             ..Row::ours(name, Both, Packed::new(blob, widest, 0))
         });
     }
-    let cache = CACHE * mesh.triangles.len();
+    let room = rstar_bytes(&rows) / 4 - Packed::new(balanced, widest, 0).bytes;
+    let cache = room.min(CACHE * mesh.triangles.len());
     rows.push(Row::ours("`balanced`, cached", Singly, Packed::new(balanced, widest, cache)));
     for &narrower in &Vectors::available()[1..] {
         let name = format!("`balanced`, {}", decoder(narrower));
         rows.push(Row::ours(&name, Both, Packed::new(balanced, narrower, 0)));
     }
     rows
+}
+
+/// The bytes of rstar's smallest set-up.
+fn rstar_bytes(rows: &[Row<'_>]) -> usize {
+    rows.iter().filter(|row| row.name.starts_with("rstar")).map(|row| row.bytes).min().unwrap()
 }
 
 fn decoder(vectors: Vectors) -> &'static str {
@@ -193,7 +200,6 @@ fn compare(title: &str, mesh: &Plain, delaunay: bool) -> Vec<String> {
         let (plain, cached) = (ours("`balanced`"), ours("`balanced`, cached"));
         let speed =
             |row: &Row<'_>, peer, nth: usize| least(&rows, peer, nth) / row.times[nth].unwrap();
-        let rstar = rows.iter().filter(|row| row.name.starts_with("rstar")).map(|row| row.bytes);
         let hits = expected.iter().filter(|height| !height.is_nan()).count();
         summary.push(format!(
             "| {title}, {kind} | {:.0}% | {:.1} | {:.1} | {:.1} | {:.1} | {:.2} |",
@@ -202,7 +208,7 @@ fn compare(title: &str, mesh: &Plain, delaunay: bool) -> Vec<String> {
             speed(plain, "uniform grid", 2 * set + 1),
             speed(plain, "rstar", 2 * set),
             speed(cached, "rstar", 2 * set),
-            cached.bytes as f64 / rstar.min().unwrap() as f64,
+            cached.bytes as f64 / rstar_bytes(&rows) as f64,
         ));
     }
     println!("\n{heading} Answers that differ |\n{}|", "|---".repeat(4 + 2 * sets.len()));

@@ -152,7 +152,7 @@ pub fn rstar(mesh: &Plain) -> rstar::RTree<Leaf<[f64; 3]>> {
 
 impl Contender for rstar::RTree<Leaf<[f64; 3]>> {
     fn height(&mut self, point: Xy) -> f64 {
-        self.locate_at_point_int(point).map_or(f64::NAN, |leaf| plane(&(leaf.0, leaf.1), point))
+        self.locate_at_point_int(&point).map_or(f64::NAN, |leaf| plane(&(leaf.0, leaf.1), point))
     }
 }
 
@@ -170,7 +170,7 @@ impl RstarApart {
 impl Contender for RstarApart {
     fn height(&mut self, point: Xy) -> f64 {
         let height = |leaf: &Leaf<u32>| plane(&(leaf.0, self.1[leaf.1 as usize]), point);
-        self.0.locate_at_point_int(point).map_or(f64::NAN, height)
+        self.0.locate_at_point_int(&point).map_or(f64::NAN, height)
     }
 }
 
@@ -191,7 +191,7 @@ impl RstarShared {
 
 impl Contender for RstarShared {
     fn height(&mut self, point: Xy) -> f64 {
-        let found = self.0.locate_all_at_point_int(point, |leaf| {
+        let found = self.0.locate_all_at_point_int(&point, |leaf| {
             height_in(&of_shared(&self.1, leaf.data), point)
                 .map_or(ControlFlow::Continue(()), ControlFlow::Break)
         });
