@@ -1,7 +1,8 @@
 //! Writing a split tree's nodes, children first.
 //!
 //! A subtree is held back until it would outgrow a page, and is then written as one block, so that
-//! a walk through a large tree touches few pages.
+//! a walk through a large tree touches few pages. There a node shares a block only with the child
+//! that has more tiers of blocks below it, which keeps the top of the tree together.
 
 use tinpack_core::raw::{Xy, node, width};
 
@@ -31,8 +32,22 @@ pub enum Node {
     Written(u64),
     /// A leaf that is not written yet.
     Leaf(Vec<u64>),
-    /// A node that is not written yet, and about how many unwritten bytes its subtree has.
-    Inner(Cut, Box<[Node; 2]>, u64),
+    /// A node that is not written yet.
+    Inner {
+        cut: Cut,
+        children: Box<[Node; 2]>,
+        /// About how many unwritten bytes its subtree has.
+        waiting: u64,
+        /// The most written blocks on a walk down from it.
+        tier: u32,
+    },
+}
+
+impl Node {
+    /// The tier of a node that is not written yet.
+    fn tier(&self) -> Option<u32> {
+        if let Self::Inner { tier, .. } = *self { Some(tier) } else { None }
+    }
 }
 
 /// Takes the tree's bytes.
@@ -88,23 +103,36 @@ impl<'a, L: Leaves + ?Sized> NodeWriter<'a, L> {
             Cut::Edge(_) => 4,
         };
         let own = u64::from(coordinates * self.widths.0 / 8 + 6);
-        let [mut low, mut high] = children;
-        if own + self.waiting(&low) + self.waiting(&high) > PAGE {
-            for child in
-                [&mut low, &mut high].into_iter().filter(|child| matches!(child, Node::Inner(..)))
-            {
-                *child = Node::Written(self.flush(child)?);
-            }
+        let mut children = Box::new(children);
+        let mut tier = children.iter().filter_map(Node::tier).max().unwrap_or(0);
+        if self.is_paged() {
+            self.flush_below(tier, &mut children)?;
         }
-        let waiting = own + self.waiting(&low) + self.waiting(&high);
-        Ok(Node::Inner(cut, Box::new([low, high]), waiting))
+        if own + self.waiting(&children[0]) + self.waiting(&children[1]) > PAGE {
+            tier += 1;
+            self.flush_below(tier, &mut children)?;
+        }
+        let waiting = own + self.waiting(&children[0]) + self.waiting(&children[1]);
+        Ok(Node::Inner { cut, children, waiting, tier })
+    }
+
+    fn is_paged(&self) -> bool {
+        self.labels.count() > PAGED_LABELS
+    }
+
+    /// Writes those of `children` that are in a tier below this one.
+    fn flush_below(&mut self, tier: u32, children: &mut [Node; 2]) -> Result<()> {
+        for child in children.iter_mut().filter(|it| it.tier().is_some_and(|own| own < tier)) {
+            *child = Node::Written(self.flush(child)?);
+        }
+        Ok(())
     }
 
     fn waiting(&self, node: &Node) -> u64 {
         match node {
             Node::Written(_) => 0,
             Node::Leaf(labels) => 2 + (labels.len() as u64 * u64::from(self.widths.1)).div_ceil(8),
-            Node::Inner(.., waiting) => *waiting,
+            Node::Inner { waiting, .. } => *waiting,
         }
     }
 
@@ -117,7 +145,7 @@ impl<'a, L: Leaves + ?Sized> NodeWriter<'a, L> {
         let mut block = Vec::new();
         let mut root = self.put(node, &mut block);
         let room = PAGE - (self.in_blob + self.end) % PAGE;
-        if self.labels.count() > PAGED_LABELS && (room + 1..=PAGE).contains(&(block.len() as u64)) {
+        if self.is_paged() && (room + 1..=PAGE).contains(&(block.len() as u64)) {
             block = vec![0; room as usize];
             root = self.put(node, &mut block);
         }
@@ -136,7 +164,7 @@ impl<'a, L: Leaves + ?Sized> NodeWriter<'a, L> {
                 bits.put(count, width(count));
                 labels.iter().for_each(|&label| bits.put(label, label_bits));
             }
-            Node::Inner(cut, children, _) => {
+            Node::Inner { cut, children, .. } => {
                 let offsets = children.each_ref().map(|child| self.put(child, block));
                 let back = offsets.map(|child| self.end + block.len() as u64 - child);
                 let (kind, coordinates) = match cut {
@@ -160,5 +188,65 @@ impl<'a, L: Leaves + ?Sized> NodeWriter<'a, L> {
         let offset = self.end + block.len() as u64;
         bits.finish(block);
         offset
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::ops::Range;
+
+    use tinpack_core::raw::SplitTree;
+
+    use super::*;
+
+    const LABELS: u64 = 40_000;
+
+    struct Strips;
+
+    impl Leaves for Strips {
+        fn count(&self) -> u64 {
+            LABELS
+        }
+
+        fn cost(&mut self, _: &[u64]) -> Result<Cost> {
+            Ok(Cost::default())
+        }
+    }
+
+    /// A lopsided tree, in which each label is the x of its points.
+    fn subtree(writer: &mut NodeWriter<'_, Strips>, Range { start, end }: Range<u64>) -> Node {
+        if end - start == 1 {
+            return writer.leaf(vec![start], 0).unwrap();
+        }
+        let at = start + (2 * (end - start)).div_ceil(5);
+        let children = [subtree(writer, start..at), subtree(writer, at..end)];
+        writer.inner(Cut::Axis { axis: 0, at: at as i64 }, children, 0).unwrap()
+    }
+
+    #[test]
+    fn a_walk_through_a_tree_of_a_hundred_pages_touches_two() {
+        let mut bytes = Vec::new();
+        let mut emit = |block: &[u8]| {
+            bytes.extend_from_slice(block);
+            Ok(())
+        };
+        let mut strips = Strips;
+        let mut writer = NodeWriter::new(&mut emit, &mut strips, 16, [0; 2]);
+        let root = subtree(&mut writer, 0..LABELS);
+        let (root, _) = writer.finish(root).unwrap();
+        assert!(bytes.len() as u64 > 80 * PAGE);
+        bytes.extend([0; 16]);
+        let tree = SplitTree { bytes: &bytes[..], root, coordinate_bits: 16, label_bits: 16 };
+        for label in 0..LABELS {
+            let mut pages = vec![root / PAGE];
+            let mut step = tree.branches(root, [[label as i64, 0]; 2]).unwrap();
+            while let Some(child) = step.0[0].or(step.0[1]) {
+                pages.push(child / PAGE);
+                step = tree.branches(child, [[label as i64, 0]; 2]).unwrap();
+            }
+            pages.dedup();
+            assert!(pages.len() <= 2, "{pages:?}");
+            assert_eq!(Vec::from_iter(step.1), [label]);
+        }
     }
 }

@@ -13,6 +13,8 @@ use super::pages::{PAGE, PageCache, pages_of};
 const FIRST_BLOCK: u64 = 16 << 10;
 /// The same for later queries, which show that more are likely to come.
 const LATER_BLOCK: u64 = 64 << 10;
+/// What is fetched with the root of the split tree. Each walk that ends in it saves a request.
+const TREE_TOP: u64 = 64 << 10;
 /// A mesh's whole index is fetched by the second query that needs it, if it is no longer than this.
 const WHOLE_INDEX: u64 = 4 << 20;
 /// No more of a zone is fetched at once. Only one with hundreds of columns is longer.
@@ -59,8 +61,14 @@ impl Anatomy {
         } else if !is_first && index.contains(&offset) && index.end - index.start <= WHOLE_INDEX {
             index
         } else if self.tree.contains(&offset) {
-            // A walk reads backwards, as a node's children are written before it.
-            (offset + PAGE).saturating_sub(block)..offset + 64
+            // A walk reads backwards, as a node's children are written before it. Below the root it
+            // mostly stays on one page.
+            let back = match is_first {
+                true if self.tree.end - offset <= PAGE => TREE_TOP,
+                true => PAGE,
+                false => block,
+            };
+            (offset + PAGE).saturating_sub(back).max(index.start).min(offset)..offset + 64
         } else {
             offset.saturating_sub(block / 2)..offset + block / 2
         };
