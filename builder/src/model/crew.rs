@@ -88,6 +88,12 @@ impl Builder {
         (self.memory * 2 / 3 / CHUNK_BYTES).max(1)
     }
 
+    /// The chunks that are handed to so many `threads` at once. With memory for every thread, a long
+    /// batch evens out the chunks' times.
+    pub(crate) fn batch(&self, threads: usize) -> u64 {
+        if self.room() >= threads as u64 { 8 * threads as u64 } else { self.room() }
+    }
+
     pub(crate) fn pool(&self) -> Result<ThreadPool> {
         ThreadPoolBuilder::new().num_threads(self.threads).build().map_err(|error| {
             Error::Options(format!("cannot start the threads: {error}; ask for fewer"))
@@ -172,8 +178,7 @@ impl Crew for Solo {
         count: u64,
         work: impl Fn(u64) -> Result<T> + Sync + Send,
     ) -> Result<Vec<T>> {
-        let (room, threads) = (self.builder.room(), self.pool.current_num_threads() as u64);
-        let batch = if room >= threads { 4 * threads } else { room };
+        let batch = self.builder.batch(self.pool.current_num_threads());
         let mut results = Vec::new();
         for first in (0..count).step_by(batch as usize) {
             self.builder.report(stage, first, Some(count))?;

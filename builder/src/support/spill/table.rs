@@ -19,6 +19,8 @@ use crate::support::threads::relay;
 
 /// The words in a block, unless a single row is longer.
 const BLOCK_WORDS: usize = 4096;
+/// The rows that are converted together, so that their cache misses can overlap.
+const FEW_ROWS: usize = 64;
 
 /// A finished table.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -57,8 +59,8 @@ impl RowTable {
         Ok(())
     }
 
-    /// As [`for_each`](Self::for_each), for what `convert` makes of each row, in `width` words.
-    /// Other threads read and convert the rows meanwhile.
+    /// As [`for_each`](Self::for_each), for rows of `width` words that `convert` makes of a few
+    /// rows at a time. Other threads read and convert the rows meanwhile.
     pub fn for_each_converted(
         &self,
         store: &Store,
@@ -74,12 +76,9 @@ impl RowTable {
                 rows.extend_from_slice(&reader.block);
             }
             batch.resize(rows.len() / self.width * width, 0);
-            let part = self.block_rows();
-            let parts = rows.par_chunks(part * self.width).zip(batch.par_chunks_mut(part * width));
-            parts.for_each(|(from, to)| {
-                let pairs = from.chunks_exact(self.width).zip(to.chunks_exact_mut(width));
-                pairs.for_each(|(from, to)| convert(from, to));
-            });
+            let parts = rows.par_chunks(FEW_ROWS * self.width);
+            let parts = parts.zip(batch.par_chunks_mut(FEW_ROWS * width));
+            parts.with_min_len(16).for_each(|(from, to)| convert(from, to));
             Ok(())
         };
         relay(None, fill, |batch| batch.chunks_exact(width).try_for_each(&mut each))

@@ -143,13 +143,15 @@ pub fn run<C: Crew>(
             let [place, fine] = curve(at, bits);
             sorter.push(&[place, fine << 1, id, x.to_bits(), y.to_bits(), z.to_bits()])?;
         }
-        let with_key = |row: &[u64], keyed: &mut [u64]| {
-            let [place, fine] = curve(plane.place(position(row)), bits);
-            let z = row.get(3).copied().unwrap_or(0);
-            keyed.copy_from_slice(&[place, fine << 1 | 1, row[2], row[0], row[1], z]);
+        let with_keys = |rows: &[u64], keyed: &mut [u64]| {
+            for (row, keyed) in rows.chunks_exact(gathered.width).zip(keyed.as_chunks_mut().0) {
+                let [place, fine] = curve(plane.place(position(row)), bits);
+                let z = row.get(3).copied().unwrap_or(0);
+                *keyed = [place, fine << 1 | 1, row[2], row[0], row[1], z];
+            }
         };
         let mut done = 0;
-        gathered.tables[part].for_each_converted(store, (shape.1, with_key), |keyed| {
+        gathered.tables[part].for_each_converted(store, (shape.1, with_keys), |keyed| {
             sorter.push(keyed)?;
             gathered.tick(crew, "sorting points", &mut done)
         })

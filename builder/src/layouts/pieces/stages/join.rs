@@ -9,7 +9,7 @@
 use std::hint::select_unpredictable;
 
 use serde::{Deserialize, Serialize};
-use tinpack_core::raw::count_while;
+use tinpack_core::raw::{count_while, prefetch_line};
 
 use super::ingest::Ingested;
 use super::order::Ordered;
@@ -104,23 +104,29 @@ struct Slice {
 }
 
 impl Slice {
-    /// Gives a face the ranks that are here.
-    #[inline(always)]
-    fn look_up(&self, row: &mut [u64]) {
+    /// Gives some faces the ranks that are here.
+    fn look_up(&self, rows: &mut [u64], width: usize) {
         let first = self.keys.first().copied().unwrap_or(0);
         let count = self.keys.len() as u64;
         let dense = self.keys.last().is_some_and(|last| last - first + 1 == count);
-        for corner in 0..3 {
-            let key = key_of(row, corner);
-            let unknown = row[corner] & 1 == 0;
-            if dense {
-                // With no branch to mispredict, one lookup need not wait for the one before.
-                let here = unknown & (key.wrapping_sub(first) < count);
-                let rank =
-                    self.ranks[select_unpredictable(here, key.wrapping_sub(first), 0) as usize];
-                row[corner] = select_unpredictable(here, rank << 1 | 1, row[corner]);
-            } else if unknown && let Ok(at) = self.keys.binary_search(&key) {
-                row[corner] = self.ranks[at] << 1 | 1;
+        for row in rows.chunks_exact(width).filter(|_| dense) {
+            let place = |corner: usize| key_of(row, corner).wrapping_sub(first) as usize;
+            (0..3)
+                .for_each(|corner| prefetch_line(self.ranks.as_ptr().wrapping_add(place(corner))));
+        }
+        for row in rows.chunks_exact_mut(width) {
+            for corner in 0..3 {
+                let key = key_of(row, corner);
+                let unknown = row[corner] & 1 == 0;
+                if dense {
+                    // With no branch to mispredict, one lookup need not wait for the one before.
+                    let here = unknown & (key.wrapping_sub(first) < count);
+                    let rank =
+                        self.ranks[select_unpredictable(here, key.wrapping_sub(first), 0) as usize];
+                    row[corner] = select_unpredictable(here, rank << 1 | 1, row[corner]);
+                } else if unknown && let Ok(at) = self.keys.binary_search(&key) {
+                    row[corner] = self.ranks[at] << 1 | 1;
+                }
             }
         }
     }
@@ -141,19 +147,24 @@ impl Resolver<'_, '_> {
     /// Resolves what `slice` can of the faces in `table`, and sends each on. They are `fresh` if
     /// their corners are still plain ids.
     fn resolve(&mut self, table: &RowTable, slice: &Slice, fresh: bool) -> Result<()> {
-        let look_up = |row: &[u64], resolved: &mut [u64]| {
-            for (nth, (to, from)) in resolved.iter_mut().zip(row).enumerate() {
-                *to = from << u32::from(fresh && nth < 3);
+        let look_up = |rows: &[u64], resolved: &mut [u64]| {
+            resolved.copy_from_slice(rows);
+            for row in resolved.chunks_exact_mut(table.width).filter(|_| fresh) {
+                row[..3].iter_mut().for_each(|id| *id <<= 1);
             }
-            slice.look_up(resolved);
+            slice.look_up(resolved, table.width);
         };
         let mut finished = Vec::new();
         let mut waiting = 0u64;
         table.for_each_converted(self.job.store, (table.width, look_up), |row| {
             if row[0] & row[1] & row[2] & 1 == 1 {
                 finished.clear();
-                finished.extend(sorted_face([row[0] >> 1, row[1] >> 1, row[2] >> 1]));
-                append(&mut finished, &row[3..]);
+                append(&mut finished, row);
+                finished[..3].copy_from_slice(&sorted_face([
+                    row[0] >> 1,
+                    row[1] >> 1,
+                    row[2] >> 1,
+                ]));
                 return self.sorter.push(&finished).and_then(|()| self.meter.tick());
             }
             // Early slices finish few faces, but must still report progress.

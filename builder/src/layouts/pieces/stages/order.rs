@@ -49,13 +49,16 @@ fn curve(about: &InputStats) -> impl Fn([u64; 2]) -> u64 {
 fn sort(job: &Job<'_>, about: &InputStats, part: &Part, sorter: &mut Sorter<'_>) -> Result<()> {
     let place = curve(about);
     let heights = usize::from(about.in_space());
-    let with_key = |row: &[u64], keyed: &mut [u64]| {
-        keyed[0] = place([row[0], row[1]]);
-        keyed[1..].copy_from_slice(row);
-        keyed.swap(1 + VERTEX_KEY, 1 + VERTEX_KEY + heights);
+    let width = part.vertices.width;
+    let with_keys = |rows: &[u64], keyed: &mut [u64]| {
+        for (row, keyed) in rows.chunks_exact(width).zip(keyed.chunks_exact_mut(width + 1)) {
+            keyed[0] = place([row[0], row[1]]);
+            keyed[1..].copy_from_slice(row);
+            keyed.swap(1 + VERTEX_KEY, 1 + VERTEX_KEY + heights);
+        }
     };
     let mut meter = job.meter("sorting vertices", Some(part.vertices.rows));
-    part.vertices.for_each_converted(job.store, (part.vertices.width + 1, with_key), |keyed| {
+    part.vertices.for_each_converted(job.store, (width + 1, with_keys), |keyed| {
         meter.tick().and_then(|()| sorter.push(keyed))
     })
 }

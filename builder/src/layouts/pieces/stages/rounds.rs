@@ -175,10 +175,7 @@ impl<'a> Job<'a> {
         work: impl Fn(u64) -> Result<T> + Sync,
         mut gather: impl FnMut(T),
     ) -> Result<()> {
-        let room = self.builder.room();
-        let threads = rayon::current_num_threads() as u64;
-        // With memory for every thread, a longer batch evens out the chunks' times.
-        let batch = if room >= threads { 4 * threads } else { room };
+        let batch = self.builder.batch(rayon::current_num_threads());
         let per_chunk = self.recipe.chunk_faces as u64;
         for first in chunks.clone().step_by(batch as usize) {
             self.report(stage, first * per_chunk, Some(chunks.end * per_chunk))?;
